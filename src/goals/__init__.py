@@ -1,0 +1,53 @@
+"""Local and global variable importance in nonlinear regression.
+
+The public interface is `__all__` and `goals.methods.score`. Everything else is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from goals import methods
+    from goals.importance._explain import explain
+    from goals.importance._interactions import interactions
+    from goals.importance._rate import rate
+    from goals.importance._result import Explanation
+    from goals.importance._shapley import shapley
+    from goals.models._gaussian_process import GaussianProcess
+    from goals.models._network import BayesianNetwork
+
+__all__ = [
+    "BayesianNetwork",
+    "Explanation",
+    "GaussianProcess",
+    "explain",
+    "interactions",
+    "methods",
+    "rate",
+    "shapley",
+]
+
+# Every workflow job imports this package, so names load on first use.
+_HOMES = {
+    "BayesianNetwork": "models._network",
+    "Explanation": "importance._result",
+    "GaussianProcess": "models._gaussian_process",
+    "explain": "importance._explain",
+    "interactions": "importance._interactions",
+    "rate": "importance._rate",
+    "shapley": "importance._shapley",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "methods":
+        return import_module("goals.methods")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("goals-workflow")
+    if name in _HOMES:
+        return getattr(import_module(f"goals.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'goals' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

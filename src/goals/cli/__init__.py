@@ -1,0 +1,1 @@
+"""Private: the `goals` command and the steps that rules call."""

@@ -1,0 +1,1 @@
+"""Private: readers, sample matching and quality control."""

@@ -1,0 +1,1 @@
+"""Private: ROC curves, error rates and the claims table."""

@@ -1,0 +1,1 @@
+"""Private: GOALS, its posterior, pairs, RATE and Shapley values."""

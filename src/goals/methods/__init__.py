@@ -1,0 +1,53 @@
+"""The compared methods, behind one function: `score`."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from goals._errors import InputError
+from goals._types import Array
+from goals.methods._design import Design
+from goals.methods._registry import load_method, method_settings
+
+__all__ = ["score"]
+
+
+def score(
+    method: str, X: ArrayLike, y: ArrayLike, *, seed: int = 0, threads: int = 1, **settings: Any
+) -> Array:
+    """Give each feature one number; larger means more important.
+
+    Parameters
+    ----------
+    method : "goals", "rate", "scanone", "lasso", "elastic_net", "rf", "gbm", "bart",
+        "network" or "estimator"
+    X : array of shape (samples, features)
+    y : array of shape (samples,)
+    seed : fixes every random choice
+    threads : the most cores to use; scores do not depend on it
+    **settings : the method's own, as listed in config/README.md
+
+    Examples
+    --------
+    >>> goals.methods.score("rf", X, y, seed=0, trees=500)  # doctest: +SKIP
+    """
+    plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in settings.items()}
+    resolved = method_settings(method, plain, method)
+    features, target = np.asarray(X, dtype=float), np.asarray(y, dtype=float)
+    if features.ndim != 2 or target.shape != features.shape[:1]:
+        raise InputError(
+            f"X must be samples × features and y must have one value per sample, "
+            f"but their shapes are {features.shape} and {target.shape}."
+        )
+    for name, values in (("X", features), ("y", target)):
+        if not np.isfinite(values).all():
+            place = np.argwhere(~np.isfinite(values))[0].tolist()
+            raise InputError(f"{name}{place} is missing or infinite.")
+    if np.ptp(target) == 0:
+        raise InputError("y is constant, so no feature can explain it.")
+    with threadpool_limits(threads):
+        return load_method(method).score(
+            Design(features), target, seed=seed, threads=threads, **resolved
+        )

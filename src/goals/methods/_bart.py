@@ -1,0 +1,36 @@
+"""BART by stochtree's MCMC, scored by the mean number of splits on each feature."""
+
+import warnings
+
+import numpy as np
+
+from goals._schema import count
+from goals._types import Array
+from goals.methods._design import Design
+
+TITLE = "BART"
+CITATION = "Chipman, George and McCulloch (2010)"
+SETTINGS = {"trees": count(200), "burn_in": count(100, minimum=0), "draws": count(1000)}
+
+
+def score(
+    design: Design, y: Array, *, seed: int, threads: int, trees: int, burn_in: int, draws: int
+) -> Array:
+    from stochtree import BARTModel
+
+    model = BARTModel()
+    with warnings.catch_warnings():
+        # These notices concern the grow-from-root warm start, which is switched off.
+        warnings.filterwarnings("ignore", message="(?s).*grow-from-root")
+        model.sample(
+            X_train=design.X,
+            y_train=y,
+            num_gfr=0,
+            num_burnin=burn_in,
+            num_mcmc=draws,
+            # One chain is sequential, so further threads would not help.
+            general_params={"random_seed": seed, "num_threads": 1},
+            mean_forest_params={"num_trees": trees, "sample_sigma2_leaf": False},
+        )
+    splits = model.forest_container_mean.get_overall_split_counts(design.X.shape[1])
+    return np.asarray(splits, dtype=float) / draws

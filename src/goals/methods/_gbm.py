@@ -1,0 +1,67 @@
+"""Gradient boosting by xgboost, set up like R's gbm, scored by total gain."""
+
+from typing import Any
+
+import numpy as np
+
+from goals._schema import choice, count, fraction
+from goals._types import Array
+from goals.methods._design import Design
+from goals.methods._levels import level_codes
+
+TITLE = "GBM"
+CITATION = "Friedman (2001)"
+SETTINGS = {
+    "trees": count(100),
+    "depth": count(1),
+    "learning_rate": fraction(0.1),
+    "row_share": fraction(0.5),
+    "leaf_size": count(10),
+    "binning": choice("auto", "quantiles"),
+}
+
+
+def score(
+    design: Design,
+    y: Array,
+    *,
+    seed: int,
+    threads: int,
+    trees: int,
+    depth: int,
+    learning_rate: float,
+    row_share: float,
+    leaf_size: int,
+    binning: str,
+) -> Array:
+    import xgboost
+
+    matrix = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
+    matrix.set_label(y - y.mean())
+    parameters = {
+        "max_depth": depth,
+        "eta": learning_rate,
+        "subsample": row_share,
+        "min_child_weight": leaf_size,
+        "lambda": 0,
+        "base_score": 0,
+        "seed": seed,
+        "nthread": threads,
+    }
+    booster = xgboost.train(parameters, matrix, num_boost_round=trees)
+    gains = np.zeros(design.X.shape[1])
+    for name, gain in booster.get_score(importance_type="total_gain").items():
+        gains[int(name.removeprefix("f"))] = gain
+    return gains
+
+
+def _binned(design: Design, binning: str, threads: int) -> Any:
+    import xgboost
+
+    codes = level_codes(design) if binning == "auto" else None
+    if codes is None:
+        return xgboost.QuantileDMatrix(design.X, nthread=threads)
+    # The bins of coded features are known, which spares a quantile sketch of every row.
+    levels = np.repeat(np.arange(codes.max() + 1, dtype=np.int8)[:, None], codes.shape[1], axis=1)
+    bins = xgboost.QuantileDMatrix(levels, nthread=threads)
+    return xgboost.QuantileDMatrix(codes, ref=bins, nthread=threads)

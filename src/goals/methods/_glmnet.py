@@ -1,0 +1,115 @@
+"""Cross-validated glmnet, on R's grid of penalties, without the overfitted end of the path."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from goals._errors import InputError
+from goals._schema import choice, count, fraction
+from goals._types import Array, Settings
+from goals.methods._design import Design
+
+GRID_SIZE = 100
+# The error has turned once its minimum lies this many steps back, and the rise since then
+# is this many standard errors of the paired difference between folds.
+TURN_STEPS = 6
+TURN_ERRORS = 2.0
+FURTHER_STEPS = 8
+
+
+def settings(mixing: float) -> Settings:
+    return {
+        "mixing": fraction(mixing),
+        "folds": count(10, minimum=3),
+        "penalty": choice("lambda.1se", "lambda.min"),
+        "path": choice("short", "full"),
+    }
+
+
+@dataclass(frozen=True)
+class Selection:
+    penalty: float
+    coefficients: Array
+    steps: int
+
+
+def score(design: Design, y: Array, *, seed: int, threads: int, **options: Any) -> Array:
+    return np.abs(select(design, y, seed=seed, **options).coefficients)
+
+
+def select(
+    design: Design, y: Array, *, seed: int, mixing: float, folds: int, penalty: str, path: str
+) -> Selection:
+    from sklearn.model_selection import KFold
+
+    if folds > len(y):
+        raise InputError(f"{folds}-fold cross-validation needs more than {len(y)} samples.")
+    X = design.shared("column_major", lambda: np.asfortranarray(design.X))
+    grid = _grid(design, y, mixing)
+    splits = list(KFold(folds, shuffle=True, random_state=seed).split(y))
+    reach = GRID_SIZE if path == "full" else _pilot_steps(grid, y, mixing)
+    coefficients, intercepts = _fit_path(X, y, mixing, grid[:reach])
+    steps = GRID_SIZE if path == "full" else _first_guess(X, y, coefficients, intercepts)
+    while True:
+        errors = np.array([_fold_errors(X, y, *split, mixing, grid[:steps]) for split in splits])
+        if steps == GRID_SIZE or _has_turned(errors):
+            break
+        steps = min(GRID_SIZE, steps + FURTHER_STEPS)
+    mean = errors.mean(axis=0)
+    chosen = int(mean.argmin())
+    if penalty == "lambda.1se":
+        chosen = int(np.argmax(mean <= mean[chosen] + _standard_error(errors[:, chosen])))
+    if chosen == 0:  # the top of the grid is the smallest penalty that zeroes everything
+        return Selection(grid[0], np.zeros(X.shape[1]), steps)
+    if chosen >= reach:
+        coefficients, _ = _fit_path(X, y, mixing, grid[: chosen + 1])
+    return Selection(grid[chosen], coefficients[:, chosen], steps)
+
+
+def _grid(design: Design, y: Array, mixing: float) -> Array:
+    X = design.X
+    spread = design.shared("spread", lambda: np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), np.inf))
+    largest = np.abs((y - y.mean()) @ X / spread).max() / (len(y) * mixing)
+    smallest_share = 0.01 if X.shape[0] < X.shape[1] else 1e-4
+    return largest * np.geomspace(1, smallest_share, GRID_SIZE)
+
+
+def _pilot_steps(grid: Array, y: Array, mixing: float) -> int:
+    """Go down to the penalty at which pure noise enters the model freely."""
+    noise_level = y.std() / np.sqrt(len(y)) / mixing
+    return max(int((grid > noise_level).sum()), TURN_STEPS)
+
+
+def _first_guess(X: Array, y: Array, coefficients: Array, intercepts: Array) -> int:
+    """Generalised cross-validation hints at the turn. A short guess only costs another round."""
+    freedom = np.maximum(len(y) - np.count_nonzero(coefficients, axis=0), 1)
+    error = ((y[:, None] - X @ coefficients - intercepts) ** 2).sum(axis=0) / freedom**2
+    return min(GRID_SIZE, int(error.argmin()) + TURN_STEPS + 4)
+
+
+def _has_turned(errors: Array) -> bool:
+    best = int(errors.mean(axis=0).argmin())
+    rise = errors[:, -1] - errors[:, best]
+    far_enough = errors.shape[1] - 1 - best >= TURN_STEPS
+    return far_enough and rise.mean() > TURN_ERRORS * _standard_error(rise)
+
+
+def _standard_error(values: Array) -> float:
+    return float(values.std(ddof=1) / np.sqrt(len(values)))
+
+
+def _fold_errors(X: Array, y: Array, train: Array, test: Array, mixing: float, grid: Array) -> Array:
+    coefficients, intercepts = _fit_path(X.T.take(train, axis=1).T, y[train], mixing, grid)
+    used = np.flatnonzero(coefficients.any(axis=1))
+    predicted = X[np.ix_(test, used)] @ coefficients[used] + intercepts
+    return ((y[test, None] - predicted) ** 2).mean(axis=0)
+
+
+def _fit_path(X: Array, y: Array, mixing: float, grid: Array) -> tuple[Array, Array]:
+    from glmnet import ElasticNet
+
+    fit = ElasticNet(alpha=mixing, lambda_path=grid.copy(), n_splits=0).fit(X, y)
+    # glmnet may stop early on a saturated fit; later penalties then repeat its last solution.
+    reached = np.minimum(np.arange(len(grid)), fit.n_lambda_ - 1)
+    return fit.coef_path_[:, reached], fit.intercept_path_[reached]

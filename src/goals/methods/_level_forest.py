@@ -1,0 +1,154 @@
+"""A regression forest for features with few levels. It keeps importances, not trees.
+
+For each threshold of each feature, a node holds one int64 that packs two sums over the rows above
+the threshold: the bootstrap counts in the low bits, and the integer-rounded target in the high
+bits. Integer sums are exact. So a child's sums are its parent's less its sibling's, and columns
+that split a node alike tie exactly, which leaves the choice to the random order of features.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from numba import njit
+
+from goals._types import Array
+
+
+def forest_importance(
+    codes: Array, y: Array, *, trees: int, tried: int, node_size: int, seed: int, threads: int
+) -> Array:
+    """The decrease in RSS from each feature's splits, averaged over the trees."""
+    rows = len(y)
+    count_bits = rows.bit_length()
+    centred = y - y.mean()
+    unit = np.abs(centred).max() / 2.0 ** (62 - 2 * count_bits)
+    packed = (np.rint(centred / unit).astype(np.int64) << count_bits) + 1
+    thresholds = max(int(codes.max()), 1)
+
+    def grow(tree_seed: np.random.SeedSequence) -> Array:
+        rng = np.random.default_rng(tree_seed)
+        counts = np.bincount(rng.integers(rows, size=rows), minlength=rows)
+        state = rng.integers(1, 2**63, size=1, dtype=np.uint64)
+        return _grow(codes, packed, counts, thresholds, count_bits, tried, node_size, state)
+
+    with ThreadPoolExecutor(threads) as pool:
+        total = sum(pool.map(grow, np.random.SeedSequence(seed).spawn(trees)))
+    return total * unit**2 / trees
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _grow(
+    codes: Array,
+    packed: Array,
+    counts: Array,
+    thresholds: int,
+    count_bits: int,
+    tried: int,
+    node_size: int,
+    state: Array,
+) -> Array:
+    features = codes.shape[1]
+    rows = np.flatnonzero(counts)
+    weighted = packed * counts
+    order = np.arange(features).astype(np.uint32)
+    gains = np.zeros(features)
+    # The smaller child goes on top of the stack, so the stack's height is logarithmic.
+    sums = np.empty((count_bits + 2, thresholds, features), dtype=np.int64)
+    spans = np.empty((count_bits + 2, 2), dtype=np.int64)
+    _sum_rows(codes, weighted, rows, sums[0])
+    spans[0] = 0, len(rows)
+    top = 0
+    while top >= 0:
+        start, stop = spans[top]
+        node = rows[start:stop]
+        feature, threshold, gain = -1, 0, 0.0
+        if len(node) > node_size and packed[node].min() < packed[node].max():
+            total = weighted[node].sum()
+            feature, threshold, gain = _best_split(sums[top], total, count_bits, order, tried, state)
+        if feature < 0:
+            top -= 1
+            continue
+        gains[feature] += gain
+        middle = start + _partition(codes, node, feature, threshold)
+        small, large = (start, middle), (middle, stop)
+        if middle - start > stop - middle:
+            small, large = large, small
+        if large[1] - large[0] > node_size:
+            _sum_rows(codes, weighted, rows[small[0] : small[1]], sums[top + 1])
+            _subtract(sums[top].reshape(-1), sums[top + 1].reshape(-1))
+        spans[top] = large
+        spans[top + 1] = small
+        top += 1
+    return gains
+
+
+@njit(cache=True, nogil=True)
+def _sum_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
+    sums[:] = 0
+    last = len(rows) - 1
+    # Four rows a pass quarter the traffic to `sums`; spare places get a weight of zero.
+    for first in range(0, len(rows), 4):
+        a, b = rows[first], rows[min(first + 1, last)]
+        c, d = rows[min(first + 2, last)], rows[min(first + 3, last)]
+        wa, wb = weighted[a], weighted[b] * (first + 1 <= last)
+        wc, wd = weighted[c] * (first + 2 <= last), weighted[d] * (first + 3 <= last)
+        xa, xb, xc, xd = codes[a], codes[b], codes[c], codes[d]
+        for threshold in range(sums.shape[0]):
+            above, level = sums[threshold], np.int8(threshold)
+            for j in range(len(above)):
+                above[j] += (
+                    (wa if xa[j] > level else 0)
+                    + (wb if xb[j] > level else 0)
+                    + (wc if xc[j] > level else 0)
+                    + (wd if xd[j] > level else 0)
+                )
+
+
+@njit(cache=True, nogil=True)
+def _subtract(parent: Array, child: Array) -> None:
+    for j in range(len(parent)):
+        parent[j] -= child[j]
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _best_split(
+    sums: Array, total: int, count_bits: int, order: Array, tried: int, state: Array
+) -> tuple[int, int, float]:
+    """Search a fresh random subset of features, and go past it only if none of it can split."""
+    mask = (1 << count_bits) - 1
+    size, total_sum = float(total & mask), float(total >> count_bits)
+    best_feature, best_threshold, best = -1, 0, -1.0
+    random = state[0]
+    for drawn in range(len(order)):
+        if drawn >= tried and best_feature >= 0:
+            break
+        # One step of xorshift64 drives one step of a Fisher–Yates shuffle.
+        random ^= random << np.uint64(13)
+        random ^= random >> np.uint64(7)
+        random ^= random << np.uint64(17)
+        offset = ((random >> np.uint64(32)) * np.uint64(len(order) - drawn)) >> np.uint64(32)
+        pick = np.uint64(drawn) + offset
+        feature = order[pick]
+        order[pick] = order[drawn]
+        order[drawn] = feature
+        for threshold in range(sums.shape[0]):
+            above = sums[threshold, feature]
+            n_above, sum_above = float(above & mask), float(above >> count_bits)
+            n_below, sum_below = size - n_above, total_sum - sum_above
+            contrast = sum_above * n_below - sum_below * n_above
+            gain = contrast * contrast / (n_above * n_below)  # NaN, so skipped, if a side is empty
+            if gain > best:
+                best_feature, best_threshold, best = int(feature), threshold, gain
+    state[0] = random
+    return best_feature, best_threshold, best / size
+
+
+@njit(cache=True, nogil=True)
+def _partition(codes: Array, rows: Array, feature: int, threshold: int) -> int:
+    """Move the rows at or below the threshold to the front, and count them."""
+    below = 0
+    for i in range(len(rows)):
+        if codes[rows[i], feature] <= threshold:
+            rows[i], rows[below] = rows[below], rows[i]
+            below += 1
+    return below

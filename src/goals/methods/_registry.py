@@ -1,0 +1,38 @@
+"""Where each method lives.
+
+A method's module has TITLE, CITATION, SETTINGS (JSON-schema properties with defaults) and
+`score(design, y, *, seed, threads, **settings)`. It may add `factors(**settings)`, the work that
+depends on the design alone. It imports heavy libraries inside its functions, because the
+Snakefile reads SETTINGS.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
+from goals._errors import InputError, suggestion
+from goals._schema import complete
+from goals._types import Settings
+
+MODULES = {
+    "goals": "goals.methods._goals",
+    "rate": "goals.methods._rate",
+    "scanone": "goals.methods._scanone",
+    "lasso": "goals.methods._lasso",
+    "elastic_net": "goals.methods._elastic_net",
+    "rf": "goals.methods._rf",
+    "gbm": "goals.methods._gbm",
+    "bart": "goals.methods._bart",
+    "network": "goals.methods._network",
+    "estimator": "goals.methods._estimator",
+}
+
+
+def load_method(name: str) -> ModuleType:
+    if name not in MODULES:
+        raise InputError(f"{name!r} is not a method. {suggestion(name, MODULES)}")
+    return import_module(MODULES[name])
+
+
+def method_settings(name: str, settings: Settings, place: str) -> Settings:
+    """The checked settings of a method, with its defaults."""
+    return complete(settings, load_method(name).SETTINGS, place)

@@ -1,0 +1,1 @@
+"""Private: kernels and the models that GOALS explains."""

@@ -1,0 +1,1 @@
+"""Private: what the Snakefile needs to check a config and plan its jobs."""

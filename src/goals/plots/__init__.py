@@ -1,0 +1,1 @@
+"""Private: one file per kind of figure."""

@@ -1,0 +1,1 @@
+"""Private: simulated designs and traits."""
