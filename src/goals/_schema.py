@@ -1,9 +1,10 @@
 """Check settings against a JSON schema, in words that a user can act on, and fill in defaults."""
 
+import re
 from copy import deepcopy
 from typing import Any
 
-from jsonschema import Draft202012Validator, ValidationError
+from jsonschema import Draft202012Validator
 from jsonschema.exceptions import best_match
 
 from goals._errors import InputError, suggestion
@@ -51,7 +52,6 @@ def with_defaults(value: Any, schema: Settings) -> Any:
 
 
 def _describe(error: Any, place: str) -> str:
-    assert isinstance(error, ValidationError)
     while error.parent is not None and "description" not in error.schema:
         error = error.parent
     where = ".".join(str(part) for part in (place, *error.absolute_path) if part != "")
@@ -65,4 +65,6 @@ def _describe(error: Any, place: str) -> str:
         cause = f"{error.instance!r} is not {error.schema['description']}."
     else:
         cause = f"{error.message}."
+    if isinstance(error.instance, str) and re.fullmatch(r"\d+[eE][-+]?\d+", error.instance):
+        cause += " YAML reads a number such as 1e-3 as text: write 1.0e-3."
     return f"{where}: {cause}" if where else cause

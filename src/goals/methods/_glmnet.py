@@ -47,12 +47,15 @@ def select(
         raise InputError(f"{folds}-fold cross-validation needs more than {len(y)} samples.")
     X = design.shared("column_major", lambda: np.asfortranarray(design.X))
     grid = _grid(design, y, mixing)
-    splits = list(KFold(folds, shuffle=True, random_state=seed).split(y))
+    tests = [test for _, test in KFold(folds, shuffle=True, random_state=seed).split(y)]
     reach = GRID_SIZE if path == "full" else _pilot_steps(grid, y, mixing)
     coefficients, intercepts = _fit_path(X, y, mixing, grid[:reach])
-    steps = GRID_SIZE if path == "full" else _first_guess(X, y, coefficients, intercepts)
+    pilot = None if path == "full" else _residuals(X, y, coefficients, intercepts)
+    steps = GRID_SIZE if pilot is None else _first_guess(pilot, coefficients)
     while True:
-        errors = np.array([_fold_errors(X, y, *split, mixing, grid[:steps]) for split in splits])
+        errors = np.array(
+            [_fold_errors(design, X, y, test, mixing, grid[:steps], pilot) for test in tests]
+        )
         if steps == GRID_SIZE or _has_turned(errors):
             break
         steps = min(GRID_SIZE, steps + FURTHER_STEPS)
@@ -68,10 +71,8 @@ def select(
 
 
 def _grid(design: Design, y: Array, mixing: float) -> Array:
-    X = design.X
-    spread = design.shared("spread", lambda: np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), np.inf))
-    largest = np.abs((y - y.mean()) @ X / spread).max() / (len(y) * mixing)
-    smallest_share = 0.01 if X.shape[0] < X.shape[1] else 1e-4
+    largest = np.abs(design.correlations(y)).max() * y.std() / mixing
+    smallest_share = 0.01 if len(y) < design.X.shape[1] else 1e-4
     return largest * np.geomspace(1, smallest_share, GRID_SIZE)
 
 
@@ -81,10 +82,10 @@ def _pilot_steps(grid: Array, y: Array, mixing: float) -> int:
     return max(int((grid > noise_level).sum()), TURN_STEPS)
 
 
-def _first_guess(X: Array, y: Array, coefficients: Array, intercepts: Array) -> int:
+def _first_guess(residuals: Array, coefficients: Array) -> int:
     """Generalised cross-validation hints at the turn. A short guess only costs another round."""
-    freedom = np.maximum(len(y) - np.count_nonzero(coefficients, axis=0), 1)
-    error = ((y[:, None] - X @ coefficients - intercepts) ** 2).sum(axis=0) / freedom**2
+    freedom = np.maximum(len(residuals) - np.count_nonzero(coefficients, axis=0), 1)
+    error = (residuals**2).sum(axis=0) / freedom**2
     return min(GRID_SIZE, int(error.argmin()) + TURN_STEPS + 4)
 
 
@@ -99,11 +100,51 @@ def _standard_error(values: Array) -> float:
     return float(values.std(ddof=1) / np.sqrt(len(values)))
 
 
-def _fold_errors(X: Array, y: Array, train: Array, test: Array, mixing: float, grid: Array) -> Array:
-    coefficients, intercepts = _fit_path(X.T.take(train, axis=1).T, y[train], mixing, grid)
-    used = np.flatnonzero(coefficients.any(axis=1))
-    predicted = X[np.ix_(test, used)] @ coefficients[used] + intercepts
-    return ((y[test, None] - predicted) ** 2).mean(axis=0)
+def _fold_errors(
+    design: Design, X: Array, y: Array, test: Array, mixing: float, grid: Array, pilot: Array | None
+) -> Array:
+    """The held-out squared error at each penalty.
+
+    With a pilot's residuals, glmnet sees only the columns likeliest to enter. The optimality
+    condition is then checked on the others, and any that break it join a refit.
+    """
+    train = np.setdiff1d(np.arange(len(y)), test)
+
+    def pressure(residuals: Array) -> Array:
+        """Each column's largest gradient over its penalty; above 1, it belongs in the model."""
+        inside = residuals - residuals[train].mean(axis=0)
+        inside[test] = 0
+        gradients = np.abs(X.T @ inside) / grid[: inside.shape[1]]
+        return gradients.max(axis=1) / (len(train) * mixing * spread)
+
+    offered = np.ones(X.shape[1], dtype=bool)
+    # python-glmnet turns to a slower algorithm unless columns outnumber rows.
+    if pilot is not None and X.shape[1] > len(train) + 1:
+        spread = _training_spread(design, test)
+        offered[np.argsort(-pressure(pilot[:, : len(grid)]))[len(train) + 1 :]] = False
+    while True:
+        columns = X.T[offered]
+        fit = _fit_path(columns.take(train, axis=1).T, y[train], mixing, grid)
+        residuals = _residuals(columns.T, y, *fit)
+        if offered.all() or not (missed := ~offered & (pressure(residuals) > 1)).any():
+            return (residuals[test] ** 2).mean(axis=0)
+        offered |= missed
+
+
+def _training_spread(design: Design, test: Array) -> Array:
+    """Each column's standard deviation without the test rows; infinite where it is constant."""
+    X, kept = design.X, len(design.X) - len(test)
+    centre, variance = design.shared("moments", lambda: (X.mean(axis=0), X.var(axis=0)))
+    held_out = X[test] - centre
+    rest = (len(X) * variance - (held_out**2).sum(axis=0)) / kept - (
+        held_out.sum(axis=0) / kept
+    ) ** 2
+    return np.sqrt(np.where(rest > 1e-12 * variance, rest, np.inf))
+
+
+def _residuals(X: Array, y: Array, coefficients: Array, intercepts: Array) -> Array:
+    used = coefficients.any(axis=1)
+    return y[:, None] - X[:, used] @ coefficients[used] - intercepts
 
 
 def _fit_path(X: Array, y: Array, mixing: float, grid: Array) -> tuple[Array, Array]:

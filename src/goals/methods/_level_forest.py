@@ -64,7 +64,9 @@ def _grow(
         feature, threshold, gain = -1, 0, 0.0
         if len(node) > node_size and packed[node].min() < packed[node].max():
             total = weighted[node].sum()
-            feature, threshold, gain = _best_split(sums[top], total, count_bits, order, tried, state)
+            feature, threshold, gain = _best_split(
+                sums[top], total, count_bits, order, tried, state
+            )
         if feature < 0:
             top -= 1
             continue

@@ -13,10 +13,7 @@ SETTINGS: Settings = {}
 def score(design: Design, y: Array, *, seed: int, threads: int) -> Array:
     if len(y) < 3:
         raise ValueError("SCANONE needs at least 3 samples.")
-    X, centred = design.X, y - y.mean()
-    spread = design.shared("spread", lambda: np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), np.inf))
-    correlation = (centred @ X) / (len(y) * spread * centred.std())
-    unexplained = np.clip(1 - correlation**2, np.finfo(float).eps, 1)
+    unexplained = np.clip(1 - design.correlations(y) ** 2, np.finfo(float).eps, 1)
     return np.abs(_log_p(unexplained, (len(y) - 2) / 2)) / np.log(10)
 
 

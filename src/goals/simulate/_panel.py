@@ -21,8 +21,10 @@ class Panel:
     components: Array
 
     @classmethod
-    def of(cls, values: Array, names: Array | None = None, population: Array | None = None) -> "Panel":
-        """Without labels, features are numbered from 1 and each half of the rows is a population."""
+    def of(
+        cls, values: Array, names: Array | None = None, population: Array | None = None
+    ) -> "Panel":
+        """By default, features are numbered from 1 and each half of the rows is a population."""
         rows, columns = values.shape
         if names is None:
             names = np.arange(1, columns + 1).astype(str)

@@ -79,7 +79,9 @@ def locate_features(panel: Panel, features: list[int | str]) -> Array:
     return np.array([names.index(f) if isinstance(f, str) else f - 1 for f in features], dtype=int)
 
 
-def _choose_causal(panel: Panel, causal: int | list[int | str], rng: Generator) -> Array:
+def _choose_causal(panel: Panel, causal: str | int | list[int | str], rng: Generator) -> Array:
+    if isinstance(causal, str):
+        return np.arange(len(panel.names))
     if isinstance(causal, list):
         return locate_features(panel, causal)
     if causal > len(panel.names):

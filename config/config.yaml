@@ -1,0 +1,137 @@
+# The defaults: a small offline run. Any other config is merged over this one.
+# README.md in this folder explains every key.
+name: quick
+seed: 1
+batch_size: 10
+stages: [comparison, proof_of_concept, local_example, pairs, studies, claims]
+
+# What each stage runs. The names refer to the definitions further down.
+comparison:
+  scenarios: [additive, additive_structure, interactions, interactions_structure]
+  methods: [goals, goals_xi_0.05, goals_xi_0.25, goals_xi_0.5, goals_xi_1.5, goals_xi_2,
+            rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
+  replicates: 3
+  reference: goals
+proof_of_concept: {scenarios: [I, II, III, IV, V], replicates: 20, model: recommended}
+local_example: {scenario: VI, features: [8, 22, 25], model: recommended}
+pairs: {scenarios: [IV_equal], replicates: 20, model: recommended}
+calibration:
+  scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
+              sparse_unlinked, sparse_linked]
+  replicates: 500
+  permutations: 99
+  level: 0.05
+  model: recommended
+analyse: [diabetes]
+
+designs:
+  panel: {kind: coalescent, samples: 400, features: 500, segments: 5}
+  normal: {kind: normal, samples: 600, features: 25}
+  two_populations: {kind: populations, samples: 600, features: 25, populations: 2, fst: 0.25}
+  unlinked: {kind: independent, samples: 300, features: 200, min_maf: 0.05}
+  linked: {kind: coalescent, samples: 300, features: 200, segments: 2, min_maf: 0.05}
+  mice: {kind: mice}
+
+scenario_defaults:
+  design: panel
+  v2: 0.3
+  rho: 1.0
+  structure: 0.0
+  causal: 30
+  additive: all
+  interactions: all
+  hubs: 5
+  effects: normal
+  subpopulation: null
+
+scenarios:
+  # Figure 3
+  additive: {title: Additive}
+  additive_structure: {title: "Additive, with structure", structure: 0.1}
+  interactions: {title: Additive and interactions, rho: 0.5}
+  interactions_structure: {title: "Additive and interactions, with structure", rho: 0.5, structure: 0.1}
+
+  # Figures 1 and 2
+  I:
+    <<: &concept {design: normal, v2: 0.6, rho: 0.5, structure: 0.0, causal: [8, 9, 10, 23, 24, 25],
+                  additive: [23, 24, 25], batch_size: 50}
+    title: "I: the same features are additive and interact"
+    interactions: [[23, 25], [24, 25]]
+  II:
+    <<: *concept
+    title: "II: some features are additive, others interact"
+    interactions: [[8, 10], [9, 10]]
+  III:
+    <<: *concept
+    title: "III: additive and interacting features overlap"
+    interactions: [[8, 10], [9, 25]]
+  IV: &only_interactions
+    <<: *concept
+    title: "IV: interactions only"
+    rho: 0.0
+    interactions: [[8, 10], [9, 10], [23, 25], [24, 25]]
+  IV_equal: {<<: *only_interactions, title: IV with equal effects, effects: equal}
+  V: {<<: *concept, title: "V: noise only", v2: 0.0}
+  VI: &one_population
+    <<: *concept
+    title: "VI: feature 22 acts in one population"
+    design: two_populations
+    causal: [22, 23, 24, 25]
+    interactions: [[23, 25], [24, 25]]
+    subpopulation: {features: [22], share: 0.25}
+  VI_normal: {<<: *one_population, title: VI on standard normal features, design: normal}
+
+  # Calibration
+  noise_unlinked: &noise {title: "Noise, unlinked", design: unlinked, v2: 0.0, rho: 1.0, batch_size: 250}
+  noise_linked: {<<: *noise, title: "Noise, linked", design: linked}
+  polygenic_unlinked: &polygenic {<<: *noise, title: "Polygenic, unlinked", v2: 0.3, causal: all}
+  polygenic_linked: {<<: *polygenic, title: "Polygenic, linked", design: linked}
+  sparse_unlinked: &sparse {<<: *noise, title: "5 causal, unlinked", v2: 0.3, causal: 5}
+  sparse_linked: {<<: *sparse, title: "5 causal, linked", design: linked}
+
+# A label without `method` is the method of that name, with the paper's settings.
+methods:
+  goals: {title: "GOALS, ξ = 1"}
+  goals_xi_0.05: {method: goals, xi: 0.05, title: "GOALS, ξ = 0.05"}
+  goals_xi_0.25: {method: goals, xi: 0.25, title: "GOALS, ξ = 0.25"}
+  goals_xi_0.5: {method: goals, xi: 0.5, title: "GOALS, ξ = 0.5"}
+  goals_xi_1.5: {method: goals, xi: 1.5, title: "GOALS, ξ = 1.5"}
+  goals_xi_2: {method: goals, xi: 2.0, title: "GOALS, ξ = 2"}
+  goals_rms: {method: goals, summary: rms, title: GOALS rms}
+  rate: {title: "RATE, least squares"}
+  rate_covariance: {method: rate, projection: covariance, title: "RATE, covariance"}
+  scanone: {}
+  lasso: {}
+  elastic_net: {}
+  rf: {}
+  gbm: {}
+  bart: {}
+  network: {}
+
+models:
+  recommended: {theta: median, noise: auto, standardize: true, adjust: true}
+  published: {theta: inverse_features, noise: 0.001, standardize: false, adjust: false}
+
+studies:
+  diabetes:
+    data: {source: diabetes}
+    traits:
+      progression: {title: Diabetes progression}
+    group: sex
+    methods: [rate, rf, gbm, bart]
+    permutations: 199
+    pairs: 10
+  mice:
+    data: {source: mice}
+    traits:
+      hdl: {title: HDL, figure: fig4, comparison_figure: figS1, table: tableS1}
+      body_weight: {title: Body weight, figure: figS2, comparison_figure: figS3, table: tableS2}
+      cd8: {title: CD8+, figure: figS4, comparison_figure: figS5, table: tableS3}
+    covariates: [sex, study_day, season, year]
+    group: cage
+    models: [published, recommended]
+    methods: [rate, rate_covariance, rf, gbm, bart]
+    rank_by: mean
+    pairs: 20
+    local_figure: fig5
+    robustness: [0.001, 0.01, 0.1, 1.0]

@@ -1,0 +1,3 @@
+rerun-incomplete: true
+show-failed-logs: true
+scheduler: greedy

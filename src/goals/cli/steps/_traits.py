@@ -1,0 +1,24 @@
+"""Simulate a batch of replicates, and store each trait with its truth."""
+
+import numpy as np
+
+from goals._files import save_arrays
+from goals.cli._step import Job
+from goals.simulate._panel import Panel
+from goals.simulate._traits import simulate_trait
+
+
+def run(job: Job) -> None:
+    panel = Panel.load(job.input["design"])
+    traits = [
+        simulate_trait(panel, job.settings["scenario"], np.random.default_rng(seed))
+        for seed in job.settings["seeds"]
+    ]
+    save_arrays(
+        job.output["traits"],
+        {
+            "y": np.array([trait.y for trait in traits]),
+            "causal": np.array([trait.causal for trait in traits]),
+            "pairs": np.array([trait.pairs for trait in traits]),
+        },
+    )

@@ -1,0 +1,31 @@
+"""GOALS on any regressor that follows scikit-learn's interface, named by its import path."""
+
+from goals._types import Array, Settings
+from goals.methods._design import Design
+from goals.methods._factor_specs import SHIFT_SETTINGS
+
+TITLE = "GOALS, any model"
+CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
+SETTINGS = SHIFT_SETTINGS | {
+    "estimator": {"type": "string", "default": "xgboost.XGBRegressor"},
+    "arguments": {"type": "object", "default": {}},
+}
+
+
+def score(
+    design: Design,
+    y: Array,
+    *,
+    seed: int,
+    threads: int,
+    estimator: str,
+    arguments: Settings,
+    xi: float,
+    summary: str,
+) -> Array:
+    from goals.importance._explain import explain
+    from goals.models._by_name import build_estimator
+
+    model = build_estimator(estimator, arguments, seed).fit(design.X, y)
+    result = explain(model, design.X, xi=xi, xi_unit="sd", local=False)
+    return result._in_input_order[summary].abs().to_numpy()

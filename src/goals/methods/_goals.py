@@ -1,0 +1,39 @@
+"""GOALS on a Gaussian process: the magnitude of the mean local score, or its root mean square."""
+
+import numpy as np
+
+from goals._types import Array
+from goals.methods._design import Design
+from goals.methods._factor_specs import MODEL_SETTINGS, SHIFT_SETTINGS, Factor
+
+TITLE = "GOALS"
+CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
+SETTINGS = MODEL_SETTINGS | SHIFT_SETTINGS
+
+
+def factors(
+    *, kernel: str, theta: str | float, xi: float, summary: str, **_: object
+) -> list[Factor]:
+    mean = Factor("mean", kernel, theta, xi)
+    return [mean.basis, mean] if summary == "mean" else [mean.basis]
+
+
+def score(
+    design: Design,
+    y: Array,
+    *,
+    seed: int,
+    threads: int,
+    kernel: str,
+    theta: str | float,
+    noise: str | float,
+    xi: float,
+    summary: str,
+) -> Array:
+    from goals.importance._explain import explain
+    from goals.methods._factors import factor, fit_process
+
+    model = fit_process(design, y, kernel=kernel, theta=theta, noise=noise)
+    if summary == "mean":  # linear in α, so a trait needs one matrix–vector product
+        return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
+    return explain(model, xi=xi, local=False)._in_input_order["rms"].to_numpy()

@@ -1,0 +1,30 @@
+"""GOALS on the neural network with a variational Gaussian last layer."""
+
+from goals._schema import count
+from goals._types import Array
+from goals.methods import _estimator
+from goals.methods._design import Design
+from goals.methods._factor_specs import SHIFT_SETTINGS
+
+TITLE = "GOALS, network"
+CITATION = "Winn-Nuñez, Griffin and Crawford (2023), supplement"
+SETTINGS = SHIFT_SETTINGS | {
+    "hidden": {"type": "array", "items": count(1), "minItems": 1, "default": [64, 32]},
+    "penalty": {"type": "number", "minimum": 0, "default": 1.0},
+    "epochs": count(200),
+}
+
+
+def score(
+    design: Design, y: Array, *, seed: int, threads: int, xi: float, summary: str, **layers: object
+) -> Array:
+    return _estimator.score(
+        design,
+        y,
+        seed=seed,
+        threads=threads,
+        estimator="goals.BayesianNetwork",
+        arguments=layers,
+        xi=xi,
+        summary=summary,
+    )

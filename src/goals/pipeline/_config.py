@@ -1,0 +1,124 @@
+"""Check a merged config, and resolve it: every default filled in, every name known."""
+
+import json
+from pathlib import Path
+
+import yaml
+
+from goals._errors import InputError, suggestion
+from goals._schema import check, with_defaults
+from goals._types import Settings
+from goals.methods._registry import load_method, method_settings
+from goals.pipeline._feasibility import check_design, check_scenario, check_study
+
+SIMULATED_STAGES = ("comparison", "proof_of_concept", "pairs", "calibration")
+
+
+def resolve_config(config: Settings, schema_file: Path) -> Settings:
+    schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
+    # Through JSON, so that keys which YAML read as numbers are text again.
+    config = json.loads(json.dumps(config, default=str))
+    check(config, schema)
+    config = with_defaults(config, schema)
+    defaults = {"batch_size": config["batch_size"]} | config.pop("scenario_defaults")
+    for name, scenario in config["scenarios"].items():
+        config["scenarios"][name] = defaults | {"title": name} | scenario
+    for label, entry in config["methods"].items():
+        config["methods"][label] = _resolve_method(label, entry)
+    for name, study in config["studies"].items():
+        _name_outputs(name, study)
+    _check_selections(config)
+    return config
+
+
+def scenario_replicates(config: Settings) -> dict[str, int]:
+    """How many replicates of each scenario the stages draw on."""
+    needed = {config["local_example"]["scenario"]: 1}
+    for stage in SIMULATED_STAGES:
+        for scenario in config[stage]["scenarios"]:
+            needed[scenario] = max(needed.get(scenario, 0), config[stage]["replicates"])
+    return needed
+
+
+def _resolve_method(label: str, entry: Settings) -> Settings:
+    options = dict(entry)
+    name, title = options.pop("method", label), options.pop("title", None)
+    try:
+        module = load_method(name)
+    except InputError as error:
+        raise InputError(f"methods.{label}: {error} A new label needs a `method` key.") from None
+    title = title or (module.TITLE if label == name else label)
+    return {"method": name, "title": title} | method_settings(name, options, f"methods.{label}")
+
+
+def _name_outputs(name: str, study: Settings) -> None:
+    study.setdefault("local_figure", f"{name}_local")
+    for trait, entry in study["traits"].items():
+        stem = f"{name}_{trait}"
+        entry.setdefault("column", trait)
+        entry.setdefault("title", entry["column"])
+        entry.setdefault("figure", stem)
+        entry.setdefault("comparison_figure", f"{stem}_comparison")
+        entry.setdefault("table", f"{stem}_scores")
+
+
+def _check_selections(config: Settings) -> None:
+    def known(place: str, names: list[str], section: str) -> None:
+        for name in names:
+            if name not in config[section]:
+                hint = suggestion(name, config[section])
+                raise InputError(f"{place}: {name!r} is not defined under `{section}`. {hint}")
+
+    for stage in SIMULATED_STAGES:
+        known(f"{stage}.scenarios", config[stage]["scenarios"], "scenarios")
+    known("local_example.scenario", [config["local_example"]["scenario"]], "scenarios")
+    for stage in ("proof_of_concept", "local_example", "pairs", "calibration"):
+        model = config[stage]["model"]
+        known(f"{stage}.model", [model], "models")
+        if config["models"][model]["estimator"]:
+            raise InputError(f"{stage}.model: this stage needs a Gaussian process, not {model!r}.")
+    known("comparison.methods", config["comparison"]["methods"], "methods")
+    known("comparison.reference", [config["comparison"]["reference"]], "methods")
+    known("analyse", config["analyse"], "studies")
+
+    for name in scenario_replicates(config):
+        scenario = config["scenarios"][name]
+        known(f"scenarios.{name}.design", [scenario["design"]], "designs")
+        design = config["designs"][scenario["design"]]
+        check_design(scenario["design"], design)
+        check_scenario(name, scenario, design)
+    for name in config["analyse"]:
+        known(f"studies.{name}.models", config["studies"][name]["models"], "models")
+        known(f"studies.{name}.methods", config["studies"][name]["methods"], "methods")
+        check_study(name, config)
+    _check_stages(config)
+
+
+def _check_stages(config: Settings) -> None:
+    for stage, needs in (("comparison", "causal features"), ("pairs", "interactions")):
+        for name in config[stage]["scenarios"]:
+            scenario = config["scenarios"][name]
+            lacks = scenario["rho"] == 1 if stage == "pairs" else scenario["causal"] == "all"
+            if scenario["v2"] == 0 or lacks:
+                raise InputError(
+                    f"{stage}.scenarios: {name!r} cannot be scored. It needs {needs}, "
+                    f"and other features to tell them from."
+                )
+    calibration = config["calibration"]
+    if calibration["level"] * (calibration["permutations"] + 1) < 1:
+        raise InputError("calibration.permutations: there are too few to reach calibration.level.")
+    names = [
+        name
+        for study in (config["studies"][name] for name in config["analyse"])
+        for name in (
+            study["local_figure"],
+            *(
+                trait[key]
+                for trait in study["traits"].values()
+                for key in ("figure", "comparison_figure", "table")
+            ),
+        )
+    ]
+    for name in names:
+        if names.count(name) > 1 or name in ("fig1", "fig2", "fig3", "auc", "claims"):
+            raise InputError(f"studies: two outputs are both named {name!r}.")

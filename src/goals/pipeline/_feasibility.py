@@ -1,0 +1,73 @@
+"""Refuse values that are each valid but impossible together."""
+
+from pathlib import Path
+
+from goals._errors import InputError
+from goals._types import Settings
+from goals.pipeline._sizes import data_files, design_shape
+from goals.simulate._kinds import KINDS
+from goals.simulate._traits import variance_shares
+
+
+def check_design(name: str, design: Settings) -> None:
+    for key in KINDS[design["kind"]][1]:
+        if key not in design:
+            raise InputError(f"designs.{name}: a {design['kind']} design needs `{key}`.")
+    if design["kind"] == "plink":
+        _check_files(f"designs.{name}", {"path": design["path"]})
+    if _populations(design) > design_shape(design)[0]:
+        raise InputError(f"designs.{name}: there are more populations than samples.")
+
+
+def check_scenario(name: str, scenario: Settings, design: Settings) -> None:
+    def refuse(cause: str) -> None:
+        raise InputError(f"scenarios.{name}: {cause}")
+
+    shares, features = variance_shares(scenario), design_shape(design)[1]
+    if shares["noise"] < -1e-12:
+        refuse(f"v2 + structure = {1 - shares['noise']:g}, but shares of variance cannot exceed 1.")
+    causal, rule, limited = scenario["causal"], scenario["interactions"], scenario["subpopulation"]
+    count = features if causal == "all" else causal if isinstance(causal, int) else len(causal)
+    if count > features:
+        refuse(f"{count} causal features, but design {scenario['design']!r} has only {features}.")
+    lists = [causal, scenario["additive"], limited and limited["features"]]
+    for listed in lists + (rule if isinstance(rule, list) else []):
+        for feature in listed if isinstance(listed, list) else []:
+            if isinstance(feature, int) and feature > features:
+                refuse(f"feature {feature} is named, but the design has only {features}.")
+    if shares["additive"] > 0 and scenario["additive"] == "all" and count < 1:
+        refuse("additive effects need a causal feature.")
+    if shares["interaction"] > 0 and rule == "all" and count < 2:
+        refuse("interactions need at least 2 causal features.")
+    if shares["interaction"] > 0 and rule == "hubs" and count <= scenario["hubs"]:
+        refuse(f"{scenario['hubs']} hubs leave no partners among {count} causal features.")
+    if limited and limited["population"] > _populations(design):
+        refuse(f"the design has no population {limited['population']}.")
+
+
+def check_study(name: str, config: Settings) -> None:
+    study = config["studies"][name]
+    place, first = f"studies.{name}", study["models"][0]
+    if study["data"]["source"] == "files" and "path" not in study["data"]:
+        raise InputError(f"{place}.data: give the `path` of the features, or a bundled `source`.")
+    _check_files(f"{place}.data", study["data"])
+    if study["xi_by_group"] and not study["group"]:
+        raise InputError(f"{place}: `xi_by_group` needs a `group` column.")
+    if 0 < study["permutations"] < 19:
+        raise InputError(f"{place}.permutations: a 5% threshold needs at least 19.")
+    has_rate = any(config["methods"][label]["method"] == "rate" for label in study["methods"])
+    if config["models"][first]["estimator"] and (has_rate or study["robustness"]):
+        raise InputError(
+            f"{place}: RATE and `robustness` need a Gaussian process as the first model, "
+            f"and {first!r} is not one."
+        )
+
+
+def _check_files(place: str, data: Settings) -> None:
+    for path in data_files(data):
+        if not Path(path).is_file():
+            raise InputError(f"{place}: there is no file {path!r}.")
+
+
+def _populations(design: Settings) -> int:
+    return design["populations"] if "populations" in KINDS[design["kind"]][1] else 2

@@ -1,0 +1,65 @@
+"""How large a job's data is, and the memory and time to ask a scheduler for."""
+
+import gzip
+import math
+from functools import cache
+from pathlib import Path
+
+from goals._types import Settings
+from goals.data._bundled import BUNDLED
+from goals.data._plink_paths import plink_files
+
+Shape = tuple[int, int]
+
+
+def data_files(data: Settings) -> list[str]:
+    """The user's files behind a study's `data` entry or a PLINK design."""
+    named = [data[key] for key in ("path", "phenotypes", "covariates") if key in data]
+    return [str(file) for path in named for file in plink_files(path) or [path]]
+
+
+def design_shape(design: Settings) -> Shape:
+    if design["kind"] in BUNDLED:
+        return BUNDLED[design["kind"]][1]
+    if design["kind"] == "plink":
+        return _file_shape(design["path"])
+    return design["samples"], design["features"]
+
+
+def study_shape(data: Settings) -> Shape:
+    return BUNDLED[data["source"]][1] if data["source"] in BUNDLED else _file_shape(data["path"])
+
+
+def memory_mb(shape: Shape, *, squares: float = 0, matrices: float = 0) -> int:
+    """Python and its libraries, plus so many N × N and N × J arrays of floats."""
+    samples, features = shape
+    return math.ceil(1000 + 8e-6 * samples * (squares * samples + matrices * features))
+
+
+def minutes(shape: Shape, *, products: float = 0, passes: float = 0) -> int:
+    """Start-up, plus so many N × N × J products and N × J passes, on a slow core."""
+    samples, features = shape
+    cells = samples * max(features, samples)
+    return math.ceil(10 + (products * cells * samples / 5e9 + passes * cells / 2e8) / 60)
+
+
+@cache
+def _file_shape(path: str) -> Shape:
+    """Exact for PLINK. For other formats, an estimate that reads little of the file."""
+    if files := plink_files(path):
+        return _count_lines(files[2]), _count_lines(files[1])
+    size, name = Path(path).stat().st_size, path.lower()
+    if name.endswith((".xlsx", ".parquet", ".bcf")):
+        side = math.isqrt(4 * size)
+        return side, side
+    packed = name.endswith((".gz", ".bgz"))
+    with gzip.open(path) if packed else open(path, "rb") as stream:
+        lines = [line for line in stream.readlines(1 << 22) if not line.startswith(b"#")] or [b" "]
+    fields = 1 + max(lines[-1].count(mark) for mark in (b",", b";", b"\t", b" "))
+    count = max(len(lines), (10 if packed else 1) * size * len(lines) // sum(map(len, lines)))
+    return (fields, count) if ".vcf" in name else (count, fields)
+
+
+def _count_lines(path: Path) -> int:
+    with path.open("rb") as stream:
+        return sum(1 for line in stream if line.strip())

@@ -1,0 +1,219 @@
+# Every key of the config, with its default. config/README.md explains them.
+# A method's own settings are checked against SETTINGS in its module.
+# A `description` completes the error message "<value> is not ...".
+$schema: https://json-schema.org/draft/2020-12/schema
+
+$defs:
+  name: &name
+    type: string
+    pattern: "^[A-Za-z0-9][A-Za-z0-9_.-]*$"
+    description: a name of letters, digits, dots, hyphens and underscores
+  names: &names {type: array, items: *name, uniqueItems: true}
+  some_names: &some_names {<<: *names, minItems: 1}
+  text: &text {type: string}
+  path: &path {type: string, minLength: 1}
+  count: &count {type: integer, minimum: 1}
+  share: &share {type: number, minimum: 0, maximum: 1}
+  shift: &shift {type: number, not: {const: 0}, description: a number other than 0}
+  feature: &feature
+    anyOf: [*count, *text]
+    description: a feature's name, or its number counting from 1
+  features: &features {type: array, items: *feature, minItems: 1, uniqueItems: true}
+  named: &named {type: object, propertyNames: *name}
+  record: &record {type: object, additionalProperties: false}
+  bound: &bound
+    <<: *record
+    minProperties: 1
+    properties: {at_least: {type: number}, at_most: {type: number}}
+  simulated: &simulated
+    scenarios: *some_names
+    replicates: *count
+    model: *name
+    xi: {<<: *shift, default: 1.0}
+  scenario: &scenario
+    <<: *record
+    properties:
+      title: *text
+      design: *name
+      batch_size: *count
+      v2: *share
+      rho: *share
+      structure: *share
+      causal:
+        anyOf: [{type: integer, minimum: 0}, {const: all}, *features]
+        description: a count, "all", or a list of distinct features
+      additive:
+        anyOf: [{const: all}, *features]
+        description: '"all" or a list of distinct features'
+      interactions:
+        anyOf:
+          - enum: [all, hubs]
+          - {type: array, minItems: 1, items: {<<: *features, minItems: 2, maxItems: 2}}
+        description: '"all", "hubs" or a list of pairs of distinct features'
+      hubs: *count
+      effects: {enum: [normal, equal]}
+      subpopulation:
+        <<: *record
+        type: [object, "null"]
+        required: [features, share]
+        properties:
+          features: *features
+          share: {<<: *share, exclusiveMinimum: 0}
+          population: {<<: *count, default: 1}
+
+<<: *record
+properties:
+  name: {<<: *name, not: {const: published}, description: 'a name of letters, digits, dots, hyphens and underscores, other than "published"'}
+  seed: {type: integer, minimum: 0}
+  batch_size: *count
+  stages:
+    type: array
+    uniqueItems: true
+    items: {enum: [comparison, proof_of_concept, local_example, pairs, calibration, studies, claims]}
+
+  designs:
+    <<: *named
+    additionalProperties:
+      <<: *record
+      required: [kind]
+      properties:
+        kind: {enum: [normal, independent, populations, coalescent, mice, plink]}
+        samples: {type: integer, minimum: 10}
+        features: {type: integer, minimum: 2}
+        populations: {<<: *count, default: 3}
+        fst: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.02}
+        segments: {<<: *count, default: 35}
+        min_maf: {type: number, minimum: 0, exclusiveMaximum: 0.5, default: 0.01}
+        path: *path
+        chromosomes: {type: array, items: {type: [string, integer]}, default: []}
+
+  scenario_defaults: *scenario
+  scenarios: {<<: *named, additionalProperties: *scenario}
+
+  methods:
+    <<: *named
+    additionalProperties:
+      type: object
+      properties: {method: *text, title: *text}
+
+  models:
+    <<: *named
+    additionalProperties:
+      <<: *record
+      properties:
+        kernel: {enum: [rbf, linear, laplacian, cauchy, matern, matern32, matern52], default: rbf}
+        theta:
+          anyOf: [{enum: [median, inverse_features]}, {type: number, exclusiveMinimum: 0}]
+          description: '"median", "inverse_features" or a positive number'
+          default: median
+        noise:
+          anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
+          description: '"auto" or a positive number'
+          default: auto
+        standardize: {type: boolean, default: true}
+        adjust: {type: boolean, default: true}
+        estimator: {type: [string, "null"], default: null}
+        arguments: {type: object, default: {}}
+
+  comparison:
+    <<: *record
+    properties:
+      scenarios: *some_names
+      methods: *some_names
+      replicates: *count
+      reference: *name
+
+  proof_of_concept: {<<: *record, properties: *simulated}
+
+  local_example:
+    <<: *record
+    properties:
+      scenario: *name
+      features: *features
+      model: *name
+      xi: {<<: *shift, default: 1.0}
+
+  pairs:
+    <<: *record
+    properties:
+      <<: *simulated
+      top: {type: integer, minimum: 2, default: 50}
+
+  calibration:
+    <<: *record
+    properties:
+      <<: *simulated
+      permutations: *count
+      level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+
+  analyse: *names
+  studies:
+    <<: *named
+    additionalProperties:
+      <<: *record
+      required: [data, traits]
+      properties:
+        data:
+          <<: *record
+          properties:
+            source: {enum: [files, diabetes, mice], default: files}
+            path: *path
+            phenotypes: *path
+            covariates: *path
+            id: *text
+            family: *text
+            ignore: {type: array, items: *text}
+            categorical: {type: array, items: *text}
+            encoding: *text
+            decimal: {enum: [".", ","]}
+            sheet: *text
+            min_maf: {type: number, minimum: 0, maximum: 0.5}
+            min_call_rate: *share
+            drop_near_duplicates: {type: boolean}
+        traits:
+          <<: *named
+          minProperties: 1
+          additionalProperties:
+            <<: *record
+            properties:
+              column: *text
+              title: *text
+              figure: *name
+              comparison_figure: *name
+              table: *name
+        covariates: {type: array, items: *text, uniqueItems: true, default: []}
+        group: {type: [string, "null"], default: null}
+        models: {<<: *some_names, default: [recommended]}
+        methods: {<<: *names, default: []}
+        rank_by: {enum: [rms, mean], default: rms}
+        xi: {<<: *shift, default: 1.0}
+        xi_by_feature: {type: object, additionalProperties: *shift, default: {}}
+        xi_by_group: {type: object, additionalProperties: *shift, default: {}}
+        feature_groups:
+          type: object
+          additionalProperties: {type: array, items: *text, minItems: 1}
+          default: {}
+        permutations: {type: integer, minimum: 0, default: 0}
+        pairs: {type: integer, minimum: 0, not: {const: 1}, description: "0, or a count of at least 2", default: 0}
+        all_local: {type: boolean, default: false}
+        local_figure: *name
+        robustness:
+          type: array
+          items: {type: number, exclusiveMinimum: 0}
+          uniqueItems: true
+          default: []
+
+  claims:
+    <<: *named
+    additionalProperties:
+      <<: *record
+      required: [claim, measure, table, column, holds]
+      properties:
+        claim: *text
+        measure: *text
+        table: *name
+        where: {type: object, additionalProperties: {type: array}, default: {}}
+        column: *text
+        summary: {enum: [min, max, mean, sum], default: min}
+        holds: *bound
+        fails: *bound
