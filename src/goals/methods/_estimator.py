@@ -7,7 +7,7 @@ from goals.methods._factor_specs import SHIFT_SETTINGS
 TITLE = "GOALS, any model"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
 SETTINGS = SHIFT_SETTINGS | {
-    "estimator": {"type": "string", "default": "xgboost.XGBRegressor"},
+    "estimator": {"type": "string", "default": "sklearn.ensemble.GradientBoostingRegressor"},
     "arguments": {"type": "object", "default": {}},
 }
 

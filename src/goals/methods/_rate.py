@@ -26,12 +26,11 @@ def score(
     noise: str | float,
     projection: str,
 ) -> Array:
-    from goals.importance._rate import Projection, divergences
+    from goals.importance._rate import divergences
     from goals.methods._factors import factor, fit_process
 
     model = fit_process(design, y, kernel=kernel, theta=theta, noise=noise)
     stored = factor(design, Factor("rate", kernel, theta, projection))
-    kld = divergences(
-        model._posterior, Projection(stored["space"]), [(stored["effects"], stored["inverse"])]
-    )
+    maps = [(stored["forward"], stored["backward"])]
+    kld = divergences(model, stored["directions"], int(stored["rank"]), maps)
     return kld / kld.sum()

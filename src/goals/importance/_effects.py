@@ -1,0 +1,123 @@
+"""How shifts change a kernel matrix. With Δ = k(Z + shift, X) − k(Z, X), local scores are Δα."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from goals._types import Array
+from goals.importance._plan import Plan
+from goals.models._basis import Geometry
+from goals.models._columns import Scaled
+
+
+class Rows:
+    """The rows Z that are explained, and their kernel matrices, each computed on first use."""
+
+    def __init__(self, geometry: Geometry, Z: Scaled) -> None:
+        self.geometry, self.Z, self.X = geometry, Z, geometry.features
+        self.kernel = geometry.kernel
+        self.training = Z is geometry.features
+        self.count = Z.shape[0]
+
+    @cached_property
+    def base(self) -> Array:
+        return self.geometry.base if self.training else self.kernel.base(self.Z, self.X)
+
+    @cached_property
+    def K(self) -> Array:
+        return self.geometry.K if self.training else self.kernel(self.base)
+
+    @cached_property
+    def own_base(self) -> Array:
+        return self.base if self.training else self.kernel.base(self.Z, self.Z)
+
+    @cached_property
+    def own_K(self) -> Array:
+        return self.K if self.training else self.kernel(self.own_base)
+
+
+class Effect(Protocol):
+    """Δ for each of a few units, which are the last axis of every result."""
+
+    def local(self, alpha: Array) -> Array:
+        """Δα."""
+
+    @property
+    def mean_weights(self) -> Array:
+        """m = Δᵀ1/n, so that the global mean is mᵀα."""
+
+    def prior_variance(self) -> Array:
+        """The prior variance of the global mean, over τ."""
+
+
+@dataclass
+class Move:
+    """One unit's changed copies of rows. It suits any kernel, at O(N²) a unit.
+
+    `weights` (samples × copies) sums the changes into local scores; None means one copy a row.
+    """
+
+    rows: Rows
+    columns: Array
+    origins: Array | slice
+    shifts: Array
+    weights: csr_array | None = None
+
+    @cached_property
+    def change(self) -> Array:
+        """Δ."""
+        rows, kernel = self.rows, self.rows.kernel
+        z, x = self._start, rows.X.take(self.columns)
+        moved = kernel.moved(rows.base[self.origins], z, x, self.shifts)
+        return self._fold(kernel(moved) - rows.K[self.origins])
+
+    def local(self, alpha: Array) -> Array:
+        return self.change @ alpha[:, None]
+
+    @property
+    def mean_weights(self) -> Array:
+        return self.change.mean(axis=0)[:, None]
+
+    def prior_variance(self) -> Array:
+        return np.array([self.prior_covariance(self).mean()])
+
+    def prior_covariance(self, other: "Move") -> Array:
+        """Between this unit's local scores (rows) and another's (columns), over τ."""
+        kernel, Z = self.rows.kernel, self.rows.Z
+        neither = self.rows.own_base[self.origins][:, other.origins]
+        mine = kernel.moved(neither, self._start, Z.take(self.columns)[other.origins], self.shifts)
+        before = Z.take(other.columns)[self.origins]
+        after = before + self.shifts @ (self.columns[:, None] == other.columns)
+        theirs = kernel.moved(neither.T, other._start, before, other.shifts).T
+        both = kernel.moved(mine.T, other._start, after, other.shifts).T
+        second_difference = kernel(both) - kernel(mine) - kernel(theirs) + kernel(neither)
+        return other._fold(self._fold(second_difference).T).T
+
+    @cached_property
+    def _start(self) -> Array:
+        return self.rows.Z.take(self.columns)[self.origins]
+
+    def _fold(self, per_copy: Array) -> Array:
+        return per_copy if self.weights is None else self.weights @ per_copy
+
+
+class LinearEffect:
+    """For the linear kernel, a local score is the shift times the regression coefficient."""
+
+    def __init__(self, rows: Rows, plan: Plan, x: Array) -> None:
+        self.plan, self.theta, self.x = plan, rows.kernel.theta, x
+        self.shifts = plan.xi[:, plan.members]
+        self.mean_shift = np.bincount(plan.subset) @ self.shifts / rows.count
+
+    def local(self, alpha: Array) -> Array:
+        return self.plan.total(self.shifts * (self.theta * alpha @ self.x))[self.plan.subset]
+
+    @property
+    def mean_weights(self) -> Array:
+        return self.theta * self.plan.total(self.x * self.mean_shift)
+
+    def prior_variance(self) -> Array:
+        return self.theta * self.plan.total(self.mean_shift**2)

@@ -1,0 +1,57 @@
+"""GOALS for the Bayesian-last-layer network, where a local score is linear in the last weights."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from goals._types import Array
+from goals.importance._plan import Plan
+from goals.importance._scorer import Scorer, Scores, model_frame
+from goals.models._encoding import Encoding
+from goals.models._network import BayesianNetwork
+
+
+class NetworkScorer(Scorer):
+    default_unit = "sd"
+
+    def __init__(self, model: BayesianNetwork, X: Any) -> None:
+        frame = model_frame(model, X)
+        self.model, self.samples = model, frame.index
+        self.encoding = Encoding(Encoding.of(frame).names, {})
+        self.X = frame if hasattr(model, "feature_names_in_") else frame.to_numpy()
+        self._rows = model._rows(self.X)
+        self._first_layer = model._first_layer(self._rows)
+        self._hidden = model._activations(self._first_layer)
+
+    def unit_size(self, unit: str) -> Array:
+        return np.ones_like(self.model._spread) if unit == "sd" else 1 / self.model._spread
+
+    def values(self, features: Array) -> Array:
+        return self._rows[:, features]
+
+    def scores(self, plan: Plan, uncertainty: bool) -> Iterator[Scores]:
+        for unit in range(len(plan)):
+            change = self._change(plan, unit)
+            # No null sd: the hidden layers were trained on y, so a z score would not be normal.
+            sd = np.sqrt(self._covariance(change.mean(axis=0)[None]))[0] if uncertainty else None
+            yield Scores(np.array([unit]), change @ self.model.weights_[:, None], sd)
+
+    def local_covariance(self, plan: Plan, unit: int) -> Array:
+        return self._covariance(self._change(plan, unit))
+
+    def covariance(self, plan: Plan) -> Array:
+        means = [self._change(plan, unit).mean(axis=0) for unit in range(len(plan))]
+        return self._covariance(np.array(means))
+
+    def refitted(self, y: Array) -> Scorer:
+        return NetworkScorer(clone(self.model).fit(self.X, y), self.X)
+
+    def _change(self, plan: Plan, unit: int) -> Array:
+        """The change in the last hidden layer. A shift updates the first layer directly."""
+        step = plan.shifts_of(unit) @ self.model._layers[0][0][plan.features_of(unit)]
+        return self.model._activations(self._first_layer + step) - self._hidden
+
+    def _covariance(self, change: Array) -> Array:
+        return change @ self.model.weight_covariance_ @ change.T

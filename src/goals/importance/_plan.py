@@ -1,0 +1,133 @@
+"""What to shift and by how much. A unit is a feature, or a group of features that move together."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError, suggestion
+from goals._types import Array
+from goals.models._encoding import Encoding
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Unit u moves features `members[bounds[u]:bounds[u + 1]]`; row i, by `xi[subset[i]]`."""
+
+    names: pd.Index
+    members: Array
+    bounds: Array
+    xi: Array
+    subset: Array
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def features_of(self, unit: int) -> Array:
+        return self.members[self.bounds[unit] : self.bounds[unit + 1]]
+
+    def shifts_of(self, unit: int) -> Array:
+        """Rows × the unit's features."""
+        return self.xi[:, self.features_of(unit)][self.subset]
+
+    def with_units(self, names: pd.Index, units: Sequence[Array]) -> "Plan":
+        bounds = np.cumsum([0, *map(len, units)])
+        members = np.concatenate(units) if len(units) else np.empty(0, dtype=int)
+        return replace(self, names=names, members=members, bounds=bounds)
+
+    def only(self, units: Array) -> "Plan":
+        if len(self.members) == len(self):
+            bounds = np.arange(len(units) + 1)
+            return replace(
+                self, names=self.names[units], members=self.members[units], bounds=bounds
+            )
+        return self.with_units(self.names[units], [self.features_of(unit) for unit in units])
+
+    def total(self, values: Array) -> Array:
+        """Sum a last axis of members into one of units."""
+        if len(self.members) == len(self):
+            return values
+        return np.add.reduceat(values, self.bounds[:-1], axis=-1)
+
+    def blocks(self, units: Array, width: int) -> Iterator[Array]:
+        """These units, in runs of about `width` features."""
+        before = np.cumsum(np.diff(self.bounds)[units]) - 1
+        cuts = np.flatnonzero(np.diff(before // width)) + 1
+        return (block for block in np.split(units, cuts) if len(block))
+
+
+def make_plan(
+    encoding: Encoding, samples: pd.Index, xi: Any, unit: Array, groups: Mapping[Any, Any] | None
+) -> Plan:
+    """`unit` converts each feature's ξ to the model's working scale."""
+    names = encoding.names
+    amounts, subset = _parse_xi(xi, names, samples)
+    every = np.arange(len(names) + 1)
+    plan = Plan(names, every[:-1], every, amounts * unit, subset)
+    if groups is None:
+        return plan
+    if not isinstance(groups, Mapping) or not groups:
+        raise InputError("groups must map each group's name to a list of its features.")
+    units = []
+    for name, members in groups.items():
+        features = locate(names, members, f"groups[{name!r}]")
+        if len(features) == 0 or len(set(features)) < len(features):
+            raise InputError(f"groups[{name!r}] must list one or more features, each once.")
+        if len(features) > 1 and (found := set(features) & set(encoding.levels)):
+            raise InputError(
+                f"groups[{name!r}]: {names[found.pop()]!r} is categorical, so it cannot be "
+                f"shifted along with other features."
+            )
+        units.append(features)
+    return plan.with_units(pd.Index(list(groups)), units)
+
+
+def locate(names: pd.Index, wanted: Any, place: str) -> Array:
+    """Positions of features given by name, or else by position."""
+    wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
+    positions = names.get_indexer(pd.Index(wanted, dtype=object))
+    for i in np.flatnonzero(positions < 0):
+        by_position = isinstance(wanted[i], int | np.integer) and names.inferred_type != "integer"
+        if not by_position or not 0 <= wanted[i] < len(names):
+            hint = suggestion(wanted[i], names)
+            raise InputError(f"{place}: there is no feature {wanted[i]!r}. {hint}")
+        positions[i] = wanted[i]
+    return positions
+
+
+def _parse_xi(xi: Any, names: pd.Index, samples: pd.Index) -> tuple[Array, Array]:
+    """The distinct rows of ξ, and the one that each sample uses."""
+    if isinstance(xi, Mapping | pd.Series):
+        given, xi = dict(xi), np.ones(len(names))
+        xi[locate(names, list(given), "xi")] = list(given.values())
+    elif isinstance(xi, pd.DataFrame):
+        xi = align(xi, samples, "xi")
+        xi = xi.iloc[:, locate(xi.columns, names, "xi")] if xi.shape[1] > 1 else xi
+    try:
+        values = np.atleast_2d(np.asarray(xi, dtype=float))
+        np.broadcast_to(values, (len(samples), len(names)))
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"xi must be a number, one per feature (shape ({len(names)},), or a dict by name), "
+            f"or one per sample (shape ({len(samples)}, 1))."
+        ) from error
+    if not np.isfinite(values).all():
+        raise InputError("xi must be finite.")
+    if len(values) == 1:
+        return values, np.zeros(len(samples), dtype=int)
+    distinct, subset = np.unique(values, axis=0, return_inverse=True)
+    return distinct, subset.ravel()
+
+
+def align(values: Any, samples: pd.Index, what: str) -> Any:
+    """Put one value per sample in the samples' order: by index if it has theirs, else as given."""
+    if isinstance(values, pd.Series | pd.DataFrame) and not values.index.equals(samples):
+        if values.index.is_unique and samples.isin(values.index).all():
+            return values.loc[samples]
+        if not isinstance(samples, pd.RangeIndex) and not isinstance(values.index, pd.RangeIndex):
+            raise InputError(f"The index of {what} does not match the samples.")
+    if len(values) != len(samples):
+        raise InputError(f"{what} has {len(values)} entries for {len(samples)} samples.")
+    return values

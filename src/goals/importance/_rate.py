@@ -1,0 +1,147 @@
+"""RATE in closed form, from the Gaussian posterior of the effect-size analogue β = L f.
+
+Everything is held in K's eigenbasis U, where the posterior of f is diagonal but for covariates.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import eigh, solve_triangular
+from sklearn.utils.validation import check_is_fitted
+
+from goals._errors import InputError
+from goals._types import Array
+from goals.models._basis import Basis
+from goals.models._gaussian_process import GaussianProcess
+from goals.models._kernels import Kernel
+from goals.models._solver import EigenSolver
+
+PROJECTIONS = ("least_squares", "covariance")
+RANK_TOLERANCE = 1e-11
+
+
+def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.DataFrame:
+    """Relative centrality of each feature of a fitted `GaussianProcess`.
+
+    Parameters
+    ----------
+    projection : "least_squares" for β = X⁺f, or "covariance" for β = cov(X, f)
+
+    Returns
+    -------
+    DataFrame indexed by feature, best first, with columns kld and rate. Its `attrs` hold
+    `delta` (the distance from uniform) and `ess` (the effective sample size, in percent).
+    Where β's covariance is singular (J ≥ N, or collinear columns), kld is the mean-shift term.
+    """
+    if not isinstance(model, GaussianProcess):
+        raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
+    check_is_fitted(model)
+    if projection not in PROJECTIONS:
+        raise InputError(f"projection={projection!r} is not one of {PROJECTIONS}.")
+    basis = model._basis
+    space = ColumnSpace.of(basis)
+    kld = divergences(model, space.directions, space.rank, space.maps(basis, projection))
+    kld = np.add.reduceat(kld, basis.encoding.starts[:-1])  # a category sums its levels
+    shares = kld / kld.sum()
+    table = pd.DataFrame({"kld": kld, "rate": shares}, basis.encoding.names.rename("feature"))
+    table = table.sort_values("rate", ascending=False, kind="stable")
+    delta = float(shares[shares > 0] @ np.log(len(shares) * shares[shares > 0]))
+    table.attrs = {"delta": delta, "ess": 100 / (1 + delta)}
+    return table
+
+
+@dataclass(frozen=True)
+class ColumnSpace:
+    """X's left singular vectors. `directions` is them in the eigenbasis, then their complement."""
+
+    vectors: Array
+    squares: Array
+    directions: Array
+    rank: int
+
+    @classmethod
+    def of(cls, basis: Basis) -> "ColumnSpace":
+        X = basis.features
+        if X.shape[1] < X.shape[0]:
+            vectors, singular, _ = np.linalg.svd(X.take(slice(None)), full_matrices=False)
+            squares, tolerance = singular**2, RANK_TOLERANCE**2
+        else:
+            squares, vectors = eigh(Kernel("linear").base(X, X), driver="evd")
+            squares, vectors, tolerance = squares[::-1], vectors[:, ::-1].copy(), RANK_TOLERANCE
+        rank = int((squares > tolerance * squares[0]).sum())
+        return cls(vectors[:, :rank], squares[:rank], basis.eigenvectors.T @ vectors, rank)
+
+    def maps(self, basis: Basis, projection: str) -> Iterator[tuple[Array, Array]]:
+        """Uᵀ Lᵀ and Uᵀ L⁺, in blocks of features."""
+        X, inside = basis.features, self.directions[:, : self.rank]
+        for span in X.spans():
+            coordinates = self.vectors.T @ X.take(span)
+            plain, inverse = inside @ coordinates, inside @ (coordinates / self.squares[:, None])
+            freedom = X.shape[0] - 1
+            yield (
+                (inverse, plain)
+                if projection == "least_squares"
+                else (plain / freedom, inverse * freedom)
+            )
+
+
+def divergences(
+    model: GaussianProcess, directions: Array, rank: int, maps: Iterable[tuple[Array, Array]]
+) -> Array:
+    solver: Any = model._posterior.solver
+    if model.tau_ <= 0 or rank == 0:
+        raise InputError("RATE is undefined when y or every feature is constant.")
+    latent = _Latent(solver, model.tau_, directions, rank)
+    mean = solver.values * (solver.vectors.T @ model.alpha_)
+    full_rank = rank == model._basis.features.shape[1]
+    blocks = []
+    for forward, backward in maps:
+        effect, precision = mean @ forward, latent.precision(backward)
+        if full_rank:
+            variance = latent.variance(forward)
+            inflation = np.maximum(variance * precision, 1)
+            spread = inflation - 1 - np.log(inflation)
+            blocks.append((spread + effect**2 * (inflation - 1) / variance) / 2)
+        else:
+            blocks.append(effect**2 * precision / 2)
+    return np.concatenate(blocks)
+
+
+class _Latent:
+    """The posterior covariance of f, C = diag(c) + BBᵀ, seen from the column space of X."""
+
+    def __init__(self, solver: EigenSolver, tau: float, directions: Array, rank: int) -> None:
+        values = solver.values
+        self.c = tau * values * solver.noise / (values + solver.noise)
+        self.B = np.sqrt(tau) * values[:, None] * solver.root * solver.fixed
+        self.inside, outside = directions[:, :rank], directions[:, rank:]
+        # If X spans most of the space, it is cheaper to invert C and remove the rest.
+        self.by_complement = (
+            directions.shape[1] == len(values)
+            and 2 * rank > len(values)
+            and not self.B.size
+            and self.c.min() > 1e-6 * self.c.max()
+        )
+        if self.by_complement:
+            self.rest = (
+                np.linalg.qr(outside / np.sqrt(self.c)[:, None])[0] / np.sqrt(self.c)[:, None]
+            )
+        else:
+            root = np.vstack([np.sqrt(self.c)[:, None] * self.inside, self.B.T @ self.inside])
+            self.triangle = np.linalg.qr(root, mode="r")
+
+    def variance(self, M: Array) -> Array:
+        return self.c @ M**2 + _squares(self.B.T @ M)
+
+    def precision(self, M: Array) -> Array:
+        """diag(Mᵀ C⁺ M), with C restricted to the column space."""
+        if self.by_complement:
+            return np.einsum("i,ij,ij->j", 1 / self.c, M, M) - _squares(self.rest.T @ M)
+        return _squares(solve_triangular(self.triangle, self.inside.T @ M, trans="T"))
+
+
+def _squares(M: Array) -> Array:
+    return np.einsum("ij,ij->j", M, M)

@@ -1,0 +1,232 @@
+"""The result of `explain` and `shapley`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError
+from goals._types import Array
+from goals.importance._plan import Plan, align, locate
+from goals.importance._scorer import Scorer
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The model and shifts behind a result. `sign` is None for Shapley values."""
+
+    scorer: Scorer
+    plan: Plan
+    sign: int | None
+
+
+@dataclass(frozen=True)
+class FeatureValues:
+    """X beside the local scores: NaN for a group, and a position in `levels` for a category."""
+
+    matrix: Array
+    levels: dict[int, list[str]]
+
+
+class Explanation:
+    """Local and global scores. Get one from `goals.explain`, `goals.shapley` or `load`.
+
+    Attributes
+    ----------
+    local : DataFrame of samples × features, in input order and the units of y
+    table : DataFrame indexed by feature, largest `rms` first
+    """
+
+    def __init__(self, local: pd.DataFrame, table: pd.DataFrame, origin: Origin | None) -> None:
+        self.local = local
+        self._in_input_order = table.rename_axis("feature")
+        self.table = self._in_input_order.sort_values("rms", ascending=False, kind="stable")
+        self._origin = origin
+
+    def __repr__(self) -> str:
+        size = f"{len(self.local):,} samples and {len(self.table):,} features"
+        return f"Explanation of {size}\n{self.table.head(10)}"
+
+    def covariance(self, features: Any) -> pd.DataFrame:
+        """The joint posterior covariance of these features' `mean`."""
+        scorer, plan = self._source("A covariance", features)
+        return pd.DataFrame(scorer.covariance(plan), plan.names, plan.names)
+
+    def local_sd(self, features: Any = None) -> pd.DataFrame:
+        """The posterior sd of local scores, samples × features. It costs O(N³) a feature."""
+        scorer, plan = self._source(
+            "A local sd", self.local.columns if features is None else features
+        )
+        variances = [np.diag(scorer.local_covariance(plan, u)).copy() for u in range(len(plan))]
+        return pd.DataFrame(np.sqrt(np.maximum(variances, 0)).T, self.local.index, plan.names)
+
+    def local_draws(self, feature: Any, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
+        """Joint posterior draws of one feature's local scores, draws × samples."""
+        scorer, plan = self._source("A draw", [feature])
+        values, vectors = np.linalg.eigh(scorer.local_covariance(plan, 0))
+        mean = next(scorer.scores(plan, False)).local[:, 0]
+        noise = np.random.default_rng(seed).standard_normal((draws, len(mean)))
+        sampled = mean + (noise * np.sqrt(np.maximum(values, 0))) @ vectors.T
+        assert self._origin and self._origin.sign
+        return pd.DataFrame(self._origin.sign * sampled, columns=self.local.index)
+
+    def thresholds(
+        self,
+        level: float = 0.05,
+        *,
+        permutations: int = 199,
+        seed: int = 0,
+        y: Any = None,
+        rms: bool = True,
+        progress: bool | None = None,
+    ) -> pd.Series:
+        """Permutation max-T thresholds for |mean| and for rms.
+
+        If y is unrelated to X, the chance that any feature exceeds one is `level`. A Gaussian
+        process reuses its factorisation. Any other estimator is refitted, and needs `y`.
+        `rms=False` gives the threshold for the mean alone, far faster for a Gaussian process.
+        """
+        scorer, plan = self._source("A threshold", None)
+        rank = int(level * (permutations + 1) + 1e-9)
+        if not 0 < level < 1 or rank < 1:
+            raise InputError(
+                f"level={level} must lie between 0 and 1, and be at least 1/(permutations + 1)."
+            )
+        rng = np.random.default_rng(seed)
+        maxima = scorer.null_maxima(plan, permutations, rng, y, rms, progress)
+        found = pd.Series(np.sort(maxima, axis=0)[-rank], ["mean", "rms"], name="threshold")
+        return found if rms else found[["mean"]]
+
+    def by_group(self, labels: Any, features: Any = None) -> pd.DataFrame:
+        """Summarise local scores by a label per sample: group, feature, n, mean, sd and rms."""
+        local = self.local if features is None else self.local.iloc[:, self._kept(features)]
+        keys = self._labels(labels).to_numpy()
+        grouped, squared = (f.groupby(keys, dropna=False) for f in (local, local**2))
+        parts = {"n": grouped.count(), "mean": grouped.mean(), "sd": grouped.std()}
+        parts["rms"] = squared.mean() ** 0.5
+        index = pd.MultiIndex.from_product(
+            [parts["n"].index, local.columns], names=["group", "feature"]
+        )
+        return pd.DataFrame(
+            {k: v.to_numpy().ravel() for k, v in parts.items()}, index
+        ).reset_index()
+
+    def plot_bars(
+        self,
+        score: str = "mean",
+        *,
+        top: int = 20,
+        threshold: float | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Rank features by `mean` (with 95% intervals, if known) or by `rms`."""
+        return _plots("bars").bars(self.table, self._checked(score), top, threshold, ax)
+
+    def plot_strip(self, *, top: int = 10, ax: "Axes | None" = None) -> "Axes":
+        """Every local score of the top features, coloured by the feature's value."""
+        best = self.table.index[self.table.index.isin(self.local.columns)][:top]
+        kept = self._kept(best)
+        return _plots("local").strip(self.local.iloc[:, kept], self._values(kept).matrix, ax)
+
+    def plot_dependence(
+        self, feature: Any, *, against: Any = None, ax: "Axes | None" = None
+    ) -> "Axes":
+        """A feature's local scores against its own value, or against another feature's."""
+        kept, other = self._kept([feature]), self._kept([feature if against is None else against])
+        values, name = self._values(other), self.local.columns[other[0]]
+        if np.isnan(values.matrix).all():
+            raise InputError(f"{name!r} is a group, so it has no single value to plot against.")
+        x = pd.Series(values.matrix[:, 0], name=name)
+        return _plots("local").dependence(self.local.iloc[:, kept[0]], x, values.levels.get(0), ax)
+
+    def plot_by_group(
+        self, feature: Any, labels: Any, *, most: int = 8, ax: "Axes | None" = None
+    ) -> "Axes":
+        """A feature's local scores by sample label; of many groups, the `most` extreme."""
+        scores = self.local.iloc[:, self._kept([feature])[0]]
+        return _plots("groups").by_group(scores, self._labels(labels), most, ax)
+
+    def plot_manhattan(
+        self,
+        positions: pd.DataFrame | None = None,
+        score: str = "rms",
+        *,
+        threshold: float | None = None,
+        top: int = 10,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """`rms`, |`mean`| or −log₁₀ `p` along the genome.
+
+        `positions` is indexed by feature, with columns chromosome, position and perhaps gene.
+        Without it, features stand in input order.
+        """
+        self._checked(score, "p")
+        return _plots("manhattan").of_table(
+            self._in_input_order, score, positions, threshold, top, ax
+        )
+
+    def save(self, path: str | Path) -> None:
+        """Store the scores, without the model, in one zip file of open formats."""
+        import_module("goals._saved").save(self, path)
+
+    @staticmethod
+    def load(path: str | Path) -> "Explanation":
+        """Open what `save` wrote. It plots and summarises, but has no model for a posterior."""
+        return import_module("goals._saved").load(path)
+
+    def _source(self, what: str, features: Any) -> tuple[Scorer, Plan]:
+        if self._origin is None or self._origin.sign is None:
+            raise InputError(
+                f"{what} needs a result straight from goals.explain, not Shapley values or a "
+                f"loaded file."
+            )
+        plan = self._origin.plan
+        chosen = plan if features is None else plan.only(locate(plan.names, features, "features"))
+        return self._origin.scorer, chosen
+
+    def _kept(self, features: Any) -> Array:
+        names = self._in_input_order.index[locate(self._in_input_order.index, features, "feature")]
+        kept = self.local.columns.get_indexer(names)
+        if len(kept) == 0 or (kept < 0).any():
+            raise InputError("These local scores were not kept. Call explain with local=True.")
+        return kept
+
+    def _values(self, kept: Array) -> FeatureValues:
+        stored = self._feature_values
+        levels = {i: stored.levels[k] for i, k in enumerate(kept) if k in stored.levels}
+        return FeatureValues(stored.matrix[:, kept], levels)
+
+    @cached_property
+    def _feature_values(self) -> FeatureValues:
+        assert self._origin
+        scorer, plan = self._origin.scorer, self._origin.plan
+        plan = plan.only(plan.names.get_indexer(self.local.columns))
+        single, features = np.diff(plan.bounds) == 1, plan.members[plan.bounds[:-1]]
+        matrix = np.full(self.local.shape, np.nan)
+        if single.any():
+            matrix[:, single] = scorer.values(features[single])
+        known = scorer.encoding.levels
+        levels = {i: list(map(str, known[f])) for i, f in enumerate(features) if f in known}
+        return FeatureValues(matrix, levels)
+
+    def _labels(self, labels: Any) -> pd.Series:
+        aligned = np.asarray(align(labels, self.local.index, "labels"), dtype=object)
+        return pd.Series(aligned, self.local.index, name=getattr(labels, "name", None))
+
+    def _checked(self, score: str, *others: str) -> str:
+        allowed = [name for name in ("mean", "rms", *others) if name in self.table]
+        if score not in allowed:
+            raise InputError(f"score={score!r} is not one of {allowed}.")
+        return score
+
+
+def _plots(kind: str) -> Any:
+    """Loaded by name, so that computing scores depends on neither matplotlib nor the plots."""
+    return import_module(f"goals.plots._{kind}")

@@ -1,0 +1,106 @@
+"""What GOALS needs from a model, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from goals._errors import InputError
+from goals._progress import progress_bar
+from goals._types import Array
+from goals.importance._plan import Plan, align
+from goals.models._encoding import Encoding
+
+
+@dataclass
+class Scores:
+    """Local scores of some units. `sd` and `null_sd` are those of their means, where known."""
+
+    units: Array
+    local: Array
+    sd: Array | None = None
+    null_sd: Array | None = None
+
+
+class Scorer(ABC):
+    """A fitted model, and the rows at which it is explained."""
+
+    model: Any
+    encoding: Encoding
+    samples: pd.Index
+    default_unit = "input"
+
+    @abstractmethod
+    def unit_size(self, unit: str) -> Array:
+        """One "input" unit or one "sd" of each feature, on the scale that `scores` works in."""
+
+    @abstractmethod
+    def scores(self, plan: Plan, uncertainty: bool) -> Iterator[Scores]: ...
+
+    @abstractmethod
+    def values(self, features: Array) -> Array:
+        """These features as the user gave them, with a level's position for a categorical one."""
+
+    def local_covariance(self, plan: Plan, unit: int) -> Array:
+        raise self.no_posterior()
+
+    def covariance(self, plan: Plan) -> Array:
+        raise self.no_posterior()
+
+    def no_posterior(self) -> InputError:
+        return InputError(
+            f"{getattr(self.model, '__name__', type(self.model).__name__)} has no posterior, so it "
+            f"cannot give uncertainty. That needs a GaussianProcess, a BayesianNetwork or "
+            f"scikit-learn's GaussianProcessRegressor with an RBF kernel."
+        )
+
+    def null_maxima(
+        self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
+    ) -> Array:
+        """The largest |mean| and (if asked for) rms under each permutation of y, by refitting."""
+        if not hasattr(self.model, "get_params"):
+            raise InputError("Thresholds refit the model, so they need a scikit-learn estimator.")
+        if y is None:
+            raise InputError(
+                "Thresholds refit this model to permuted targets: pass y=, and explain the "
+                "rows that it was fitted to."
+            )
+        target, maxima = np.asarray(align(y, self.samples, "y")), np.zeros((count, 2))
+        with progress_bar(count, "Permutations", progress) as bar:
+            for largest in maxima:
+                for block in self.refitted(rng.permutation(target)).scores(plan, False):
+                    np.maximum(largest, peak(block.local), out=largest)
+                bar.update()
+        return maxima
+
+    def refitted(self, y: Array) -> "Scorer":
+        raise NotImplementedError
+
+
+def root_mean_square(local: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->j", local, local) / len(local))
+
+
+def peak(local: Array) -> Array:
+    return np.array([np.abs(local.mean(axis=0)).max(), root_mean_square(local).max()])
+
+
+def sample_labels(X: Any) -> pd.Index:
+    index = getattr(X, "index", None)
+    return index if isinstance(index, pd.Index) else pd.RangeIndex(np.shape(X)[0])
+
+
+def model_frame(model: Any, X: Any) -> Any:
+    """X as a DataFrame, under the names that the model was fitted with if X has none."""
+    if X is None:
+        raise InputError("Pass X: the rows at which to explain the model.")
+    if isinstance(X, pd.DataFrame):
+        return X
+    values, names = np.asarray(X), getattr(model, "feature_names_in_", None)
+    if values.ndim != 2 or (names is not None and len(names) != values.shape[1]):
+        raise InputError(f"X must be samples × the model's features, but has shape {values.shape}.")
+    return pd.DataFrame(values, columns=getattr(X, "columns", names)).infer_objects()

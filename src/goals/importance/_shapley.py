@@ -1,0 +1,224 @@
+"""Shapley values of an RBF model against one baseline row, by Gauss–Legendre quadrature.
+
+With kᵢₗ the kernel factor of feature l between x and training row i, and bᵢₗ that of the baseline,
+
+    φⱼ(x) = Σᵢ αᵢ ∫₀¹ (kᵢⱼ − bᵢⱼ) / uᵢⱼ · Πₗ uᵢₗ dt,    uᵢₗ = bᵢₗ + t (kᵢₗ − bᵢₗ).
+
+One pass over the features sums log u, and a second hands out each feature's share.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import roots_legendre
+
+from goals._errors import InputError
+from goals._progress import progress_bar
+from goals._types import Array
+from goals.importance._explain import plan_for
+from goals.importance._kernel_scorer import KernelScorer, as_slice
+from goals.importance._plan import locate
+from goals.importance._result import Explanation, Origin
+from goals.importance._scorer import root_mean_square
+from goals.models._columns import ArrayColumns
+
+FIRST_NODES = 6
+TOLERANCE = 1e-9  # of the sum of a row's values, relative to the spread of y
+FEW_LEVELS = 4
+PRODUCT_CELLS = 40_000_000
+CACHE_CELLS = 60_000
+
+
+def shapley(
+    model: Any,
+    X: Any = None,
+    *,
+    baseline: Any = None,
+    features: Any = None,
+    progress: bool | None = None,
+) -> Explanation:
+    """Shapley values, which for each row sum to f̂(x) − f̂(baseline).
+
+    Parameters
+    ----------
+    model : a fitted RBF `GaussianProcess`, or scikit-learn's `GaussianProcessRegressor`
+    X : the rows to explain; by default the training rows
+    baseline : one row, whose values stand in for absent features; by default the training means
+    features : keep the local values of these features only, to save memory
+    progress : show a progress bar; by default only for long work on a terminal
+    """
+    scorer = KernelScorer.of(model, X)
+    if scorer is None or scorer.rows.kernel.name != "rbf":
+        raise InputError(
+            "Shapley values need a fitted Gaussian process with an RBF kernel. "
+            "goals.explain takes any model."
+        )
+    names = scorer.encoding.names
+    kept = (
+        np.arange(len(names))
+        if features is None
+        else np.unique(locate(names, features, "features"))
+    )
+    game = _Game(scorer, _baseline_row(scorer, baseline))
+    exact = (len(names) + 1) // 2
+    nodes = min(FIRST_NODES, exact)
+    while True:
+        local, table, error = game.solve(nodes, kept, progress)
+        if nodes == exact or error <= TOLERANCE * scorer.posterior.residual.std():
+            break
+        nodes = min(2 * nodes, exact)
+    frame = pd.DataFrame(local, scorer.samples, names[kept], copy=False)
+    return Explanation(frame, table, Origin(scorer, plan_for(scorer, 1.0), None))
+
+
+def _baseline_row(scorer: KernelScorer, baseline: Any) -> Array:
+    train, encoding = scorer.rows.X, scorer.encoding
+    if baseline is None:
+        return np.zeros(train.shape[1])
+    if isinstance(baseline, pd.Series | dict):
+        baseline = pd.DataFrame([baseline])
+    named = isinstance(baseline, pd.DataFrame) and not isinstance(baseline.columns, pd.RangeIndex)
+    row = baseline if named else pd.DataFrame(np.atleast_2d(baseline))
+    if row.shape != (1, len(encoding.names)):
+        raise InputError(f"baseline must be one row of {len(encoding.names)} features.")
+    if named:
+        row = row.iloc[:, locate(row.columns, encoding.names, "baseline")]
+    return train.like(ArrayColumns(encoding.encode(row))).take(slice(None))[0]
+
+
+class _Pair:
+    """k and b from their logarithms, each divided by the larger so that neither underflows."""
+
+    def __init__(self, log_k: Array, log_b: Array) -> None:
+        self.log_scale = np.maximum(log_k, log_b)
+        self.b = np.exp(log_b - self.log_scale)
+        self.gap = np.exp(log_k - self.log_scale) - self.b
+
+    def u(self, t: float) -> Array:
+        mixed = self.gap * t
+        mixed += self.b
+        return mixed
+
+
+class _LevelBlock:
+    """Features with few values in the explained rows, whose sums are one-hot matrix products."""
+
+    def __init__(self, z: Array, x: Array, baseline: Array, theta: float) -> None:
+        log_b = -theta * (x - baseline) ** 2
+        self.shape, self.levels = z.shape, []
+        level = z.min(axis=0)
+        while np.isfinite(level).any():
+            log_k = -theta * (x - np.where(np.isfinite(level), level, 0)) ** 2
+            self.levels.append(((z == level).astype(float), _Pair(log_k, log_b)))
+            level = np.where(z > level, z, np.inf).min(axis=0)
+
+    def add_logs(self, nodes: Array, logs: Array) -> None:
+        for t, total in zip(nodes, logs, strict=True):
+            first, *others = [np.log(pair.u(t)) + pair.log_scale for _, pair in self.levels]
+            total += first.sum(axis=1)
+            for (one_hot, _), other in zip(self.levels[1:], others, strict=True):
+                total += one_hot @ (other - first).T
+
+    def shares(self, nodes: Array, products: Array) -> Array:
+        values = np.zeros(self.shape)
+        for t, product in zip(nodes, products, strict=True):
+            for one_hot, pair in self.levels:
+                values += one_hot * (product @ (pair.gap / pair.u(t)))
+        return values
+
+
+class _DenseBlock:
+    """Any features, a few rows at a time. `starts` gathers one-hot columns into one player."""
+
+    def __init__(self, z: Array, x: Array, baseline: Array, theta: float, starts: Array) -> None:
+        self.z, self.x, self.theta, self.starts = z, np.ascontiguousarray(x.T), theta, starts
+        self.log_b = self._log_factors(baseline[None])
+
+    def add_logs(self, nodes: Array, logs: Array) -> None:
+        for rows, pair in self._pairs():
+            scale = pair.log_scale.sum(axis=1)
+            for t, total in zip(nodes, logs, strict=True):
+                total[rows] += np.log(pair.u(t).prod(axis=1)) + scale
+
+    def shares(self, nodes: Array, products: Array) -> Array:
+        values = np.zeros((len(self.z), len(self.starts)))
+        for rows, pair in self._pairs():
+            for t, product in zip(nodes, products, strict=True):
+                values[rows] += ((pair.gap / pair.u(t)) @ product[rows, :, None])[..., 0]
+        return values
+
+    def _pairs(self) -> Iterator[tuple[slice, _Pair]]:
+        step = max(1, CACHE_CELLS // self.x.size)
+        for start in range(0, len(self.z), step):
+            rows = slice(start, start + step)
+            yield rows, _Pair(self._log_factors(self.z[rows]), self.log_b)
+
+    def _log_factors(self, z: Array) -> Array:
+        logs = -self.theta * (z[:, :, None] - self.x) ** 2
+        return (
+            logs if len(self.starts) == len(self.x) else np.add.reduceat(logs, self.starts, axis=1)
+        )
+
+
+class _Game:
+    # A product of this many u, each above the first node, cannot underflow.
+    DENSE_WIDTH = 25
+    LEVEL_WIDTH = 512
+
+    def __init__(self, scorer: KernelScorer, baseline: Array) -> None:
+        self.rows, self.encoding, self.baseline = scorer.rows, scorer.encoding, baseline
+        self.alpha, kernel = scorer.posterior.alpha, scorer.rows.kernel
+        at_baseline = kernel(kernel.base(ArrayColumns(baseline[None]), self.rows.X))
+        self.target = (self.rows.K - at_baseline) @ self.alpha
+        few = [
+            np.count_nonzero(np.diff(np.sort(self.rows.Z.take(span), axis=0), axis=0), axis=0)
+            < FEW_LEVELS
+            for span in self.rows.Z.spans()
+        ]
+        self.few_levels = np.concatenate(few)[self.encoding.starts[:-1]]
+        self.few_levels[list(self.encoding.levels)] = False
+
+    def solve(
+        self, count: int, kept: Array, progress: bool | None
+    ) -> tuple[Array, pd.DataFrame, float]:
+        """The kept local values, the table, and the largest error in a row's sum."""
+        nodes, weights = roots_legendre(count)
+        nodes, weights = (nodes + 1) / 2, weights / 2
+        samples, names = self.rows.count, self.encoding.names
+        local, missing = np.empty((samples, len(kept))), self.target.copy()
+        sums, squares = np.zeros(len(names)), np.zeros(len(names))
+        step = max(1, PRODUCT_CELLS // (count * len(self.alpha)))
+        starts = range(0, samples, step)
+        with progress_bar(2 * len(names) * len(starts), "Shapley values", progress) as bar:
+            for start in starts:
+                rows = slice(start, min(start + step, samples))
+                products = np.zeros((count, rows.stop - start, len(self.alpha)))
+                for features, block in self._blocks(rows):
+                    block.add_logs(nodes, products)
+                    bar.update(len(features))
+                np.exp(products, out=products)
+                products *= weights[:, None, None] * self.alpha
+                for features, block in self._blocks(rows):
+                    values = block.shares(nodes, products)
+                    missing[rows] -= values.sum(axis=1)
+                    sums[features] += values.sum(axis=0)
+                    squares[features] += len(values) * root_mean_square(values) ** 2
+                    wanted = np.isin(features, kept)
+                    local[rows, np.searchsorted(kept, features[wanted])] = values[:, wanted]
+                    bar.update(len(features))
+        table = pd.DataFrame({"mean": sums / samples, "rms": np.sqrt(squares / samples)}, names)
+        return local, table, float(np.abs(missing).max())
+
+    def _blocks(self, rows: slice) -> Iterator[tuple[Array, _LevelBlock | _DenseBlock]]:
+        for few, width in ((True, self.LEVEL_WIDTH), (False, self.DENSE_WIDTH)):
+            chosen = np.flatnonzero(self.few_levels == few)
+            for start in range(0, len(chosen), width):
+                features = chosen[start : start + width]
+                parts = [self.encoding.columns_of(feature) for feature in features]
+                columns = as_slice(np.concatenate(parts))
+                z, x = self.rows.Z.take(columns)[rows], self.rows.X.take(columns)
+                given = z, x, self.baseline[columns], self.rows.kernel.theta
+                starts = np.cumsum([0, *map(len, parts[:-1])])
+                yield features, _LevelBlock(*given) if few else _DenseBlock(*given, starts)

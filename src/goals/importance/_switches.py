@@ -1,0 +1,23 @@
+"""How a categorical feature is scored: by switching its level.
+
+Every switch compares another level with the reference (the first), signed as other less reference.
+A sample at another level is compared with itself at the reference. A sample at the reference is
+compared with itself at every other level, weighted by how common each is.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from goals._types import Array
+
+
+def level_switches(codes: Array, levels: int) -> tuple[Array, Array, csr_array]:
+    """The rows to change, their new levels, and weights that turn the changes into local scores."""
+    at_reference, elsewhere = np.flatnonzero(codes == 0), np.flatnonzero(codes > 0)
+    counts = np.bincount(codes, minlength=levels)[1:] if len(elsewhere) else np.ones(levels - 1)
+    others = np.flatnonzero(counts) + 1
+    rows = np.concatenate([elsewhere, np.tile(at_reference, len(others))])
+    targets = np.concatenate([np.zeros_like(elsewhere), np.repeat(others, len(at_reference))])
+    shares = np.concatenate([[-1], counts / max(counts.sum(), 1)])
+    weights = csr_array((shares[targets], (rows, np.arange(len(rows)))), (len(codes), len(rows)))
+    return rows, targets, weights

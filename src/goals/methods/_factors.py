@@ -1,0 +1,62 @@
+"""Compute the design-only factors that `_factor_specs` names, and fit a trait on them."""
+
+import numpy as np
+import pandas as pd
+
+from goals._types import Array, Arrays
+from goals.importance._effects import Rows
+from goals.importance._kernel_scorer import mean_weights
+from goals.importance._plan import make_plan
+from goals.importance._rate import ColumnSpace
+from goals.methods._design import Design
+from goals.methods._factor_specs import Factor
+from goals.models._basis import Basis
+from goals.models._columns import ArrayColumns
+from goals.models._encoding import Encoding
+from goals.models._gaussian_process import GaussianProcess
+
+
+def factor(design: Design, wanted: Factor) -> Arrays:
+    return design.shared(wanted.key, lambda: _BUILDERS[wanted.kind](design, wanted))
+
+
+def fit_process(
+    design: Design, y: Array, *, kernel: str, theta: str | float, noise: str | float
+) -> GaussianProcess:
+    basis = _basis(design, Factor("basis", kernel, theta))
+    return GaussianProcess(kernel, theta, noise)._fit_basis(basis, y)
+
+
+def _basis(design: Design, wanted: Factor) -> Basis:
+    def restore() -> Basis:
+        return Basis.from_arrays(
+            factor(design, wanted.basis), ArrayColumns(design.X), wanted.kernel
+        )
+
+    return design.shared(f"restored_{wanted.basis.key}", restore)
+
+
+def _build_basis(design: Design, wanted: Factor) -> Arrays:
+    source = ArrayColumns(design.X)
+    return Basis.of(source, Encoding.of(source), wanted.kernel, wanted.theta, True).to_arrays()
+
+
+def _build_mean(design: Design, wanted: Factor) -> Arrays:
+    basis, (samples, features) = _basis(design, wanted), design.X.shape
+    plan = make_plan(basis.encoding, pd.RangeIndex(samples), wanted.detail, np.ones(features), None)
+    return {"weights": mean_weights(Rows(basis, basis.features), basis.encoding, plan)}
+
+
+def _build_rate(design: Design, wanted: Factor) -> Arrays:
+    basis = _basis(design, wanted)
+    space = ColumnSpace.of(basis)
+    forward, backward = zip(*space.maps(basis, str(wanted.detail)), strict=True)
+    return {
+        "directions": space.directions,
+        "rank": np.array(space.rank),
+        "forward": np.hstack(forward),
+        "backward": np.hstack(backward),
+    }
+
+
+_BUILDERS = {"basis": _build_basis, "mean": _build_mean, "rate": _build_rate}

@@ -1,0 +1,95 @@
+"""The part of a Gaussian process that depends on X alone, which every trait can share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+from scipy.linalg import eigh
+
+from goals._errors import InputError
+from goals._types import Array, Arrays
+from goals.models._columns import Columns, Scaled, moments
+from goals.models._duplicates import near_duplicates
+from goals.models._encoding import Encoding
+from goals.models._kernels import Kernel
+
+
+@dataclass
+class Geometry:
+    """Training rows in the kernel's units. `spread` is each column's sd in the input's units."""
+
+    encoding: Encoding
+    features: Scaled
+    spread: Array
+    kernel: Kernel
+    base: Array
+
+    @cached_property
+    def K(self) -> Array:
+        return self.kernel(self.base)
+
+
+@dataclass
+class Basis(Geometry):
+    eigenvalues: Array
+    eigenvectors: Array
+
+    @classmethod
+    def of(
+        cls, source: Columns, encoding: Encoding, kernel: str, theta: object, standardize: bool
+    ) -> "Basis":
+        if theta not in ("median", "inverse_features") and not is_positive(theta):
+            raise InputError(
+                f'theta={theta!r} is not "median", "inverse_features" or a positive number.'
+            )
+        centre, spread = moments(source)
+        scale = spread.copy() if standardize else np.ones_like(spread)
+        for feature in encoding.levels:  # levels lie √2 apart, like two standardised values
+            scale[encoding.columns_of(feature)] = 1
+        features = Scaled(source, centre, scale)
+        base = Kernel(kernel).base(features, features)
+        if theta == "median":
+            theta = 1 / _median_distance(Kernel(kernel).distances(base))
+        elif theta == "inverse_features":
+            theta = 1 / len(encoding.names)
+        fitted = Kernel(kernel, float(theta))  # type: ignore[arg-type]
+        values, vectors = eigh(fitted(base).T, overwrite_a=True, driver="evd")
+        return cls(encoding, features, spread, fitted, base, np.maximum(values, 0), vectors)
+
+    def to_arrays(self) -> Arrays:
+        return {
+            "centre": self.features.centre,
+            "scale": self.features.scale,
+            "spread": self.spread,
+            "theta": np.array(self.kernel.theta),
+            "base": self.base,
+            "eigenvalues": self.eigenvalues,
+            "eigenvectors": self.eigenvectors,
+        }
+
+    @classmethod
+    def from_arrays(cls, stored: Arrays, source: Columns, kernel: str) -> "Basis":
+        return cls(
+            Encoding.of(source),
+            Scaled(source, stored["centre"], stored["scale"]),
+            stored["spread"],
+            Kernel(kernel, float(stored["theta"])),
+            stored["base"],
+            stored["eigenvalues"],
+            stored["eigenvectors"],
+        )
+
+    @cached_property
+    def near_duplicates(self) -> Array:
+        return near_duplicates(self.kernel.distances(self.base), len(self.encoding.names))
+
+
+def is_positive(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < np.inf
+
+
+def _median_distance(distances: Array) -> float:
+    pairs = distances[np.triu(np.ones(distances.shape, dtype=bool), k=1)]
+    # If most rows coincide the median is 0, and only the distinct ones can set a scale.
+    return float(np.median(pairs) or (np.median(pairs[pairs > 0]) if pairs.any() else 1))

@@ -1,0 +1,83 @@
+"""Feature matrices read in blocks of columns, so that they need not fit in memory."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from goals._types import Array
+
+BLOCK_CELLS = 3_000_000
+
+Selection = slice | Array
+
+
+def block_width(rows: int) -> int:
+    return max(64, BLOCK_CELLS // rows)
+
+
+class Columns(ABC):
+    shape: tuple[int, int]
+
+    @abstractmethod
+    def take(self, columns: Selection) -> Array:
+        """All rows of these columns, as floats. It may be a view: do not write to it."""
+
+    def spans(self) -> Iterator[slice]:
+        rows, columns = self.shape
+        width = block_width(rows)
+        return (slice(start, min(start + width, columns)) for start in range(0, columns, width))
+
+
+class ArrayColumns(Columns):
+    def __init__(self, values: Array) -> None:
+        self.values = values
+        self.shape = values.shape
+
+    def take(self, columns: Selection) -> Array:
+        return self.values[:, columns]
+
+
+class Scaled(Columns):
+    def __init__(self, source: Columns, centre: Array, scale: Array) -> None:
+        self.source, self.centre, self.scale = source, centre, scale
+        self.shape = source.shape
+
+    def take(self, columns: Selection) -> Array:
+        block = self.source.take(columns) - self.centre[columns]
+        block /= self.scale[columns]
+        return block
+
+    def like(self, source: Columns) -> "Scaled":
+        """Other rows on the same scale; this very object if they are the same rows."""
+        same = source is self.source or (
+            isinstance(source, ArrayColumns)
+            and isinstance(self.source, ArrayColumns)
+            and np.array_equal(source.values, self.source.values)
+        )
+        return self if same else Scaled(source, self.centre, self.scale)
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Checked numeric features that stay on disk; it stands in for a DataFrame."""
+
+    source: Columns
+    index: pd.Index
+    columns: pd.Index
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source.shape
+
+
+def moments(source: Columns) -> tuple[Array, Array]:
+    """Each column's mean and standard deviation; the latter is 1 for a constant column."""
+    centre, spread = np.empty(source.shape[1]), np.empty(source.shape[1])
+    for span in source.spans():
+        block = source.take(span)
+        centre[span] = block.mean(axis=0)
+        spread[span] = np.where(np.ptp(block, axis=0) > 0, block.std(axis=0), 1)
+    return centre, spread

@@ -1,0 +1,55 @@
+"""Covariates as centred, orthonormal columns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError
+from goals._types import Array
+from goals.models._columns import ArrayColumns, moments
+from goals.models._encoding import Encoding
+
+
+class Covariates:
+    """Dummy-codes text. Collinear columns are harmless: only their span matters."""
+
+    def __init__(self, covariates: Any, samples: int) -> None:
+        self.columns = np.empty((samples, 0))
+        if covariates is None or not (frame := _frame(covariates, samples)).size:
+            return
+        self._encoding = Encoding.of(frame, text_is_categorical=True)
+        values = self._encoding.encode(frame)
+        self._centre, spread = moments(ArrayColumns(values))
+        left, singular, right = np.linalg.svd((values - self._centre) / spread, full_matrices=False)
+        kept = singular > 1e-9 * np.sqrt(samples)
+        if kept.sum() > samples - 3:
+            raise InputError(
+                f"The covariates make {kept.sum()} columns for {samples} samples, which leaves "
+                f"nothing to explain. Is one of them an identifier?"
+            )
+        self._rotation = right[kept].T / singular[kept] / spread[:, None]
+        self.columns = left[:, kept]
+
+    def residual(self, y: Array) -> Array:
+        """y less its mean and its least-squares fit."""
+        centred = y - y.mean()
+        residual = centred - self.columns @ (self.columns.T @ centred)
+        if np.linalg.norm(residual) < 1e-9 * np.linalg.norm(centred):
+            raise InputError("The covariates explain y exactly. Is y itself among them?")
+        return residual
+
+    def transform(self, covariates: Any, samples: int) -> Array:
+        if not hasattr(self, "_encoding"):
+            raise InputError("The model was fitted without covariates.")
+        frame = _frame(covariates, samples)
+        if not frame.columns.equals(self._encoding.names):
+            raise InputError(f"The covariates must be {self._encoding.names.tolist()}, as in fit.")
+        return (self._encoding.encode(frame) - self._centre) @ self._rotation
+
+
+def _frame(covariates: Any, samples: int) -> pd.DataFrame:
+    frame = pd.DataFrame(covariates).infer_objects()
+    if len(frame) != samples:
+        raise InputError(f"The covariates have {len(frame)} rows, but X has {samples}.")
+    return frame

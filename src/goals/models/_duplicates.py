@@ -1,0 +1,23 @@
+"""Find samples that are nearly the same."""
+
+import numpy as np
+
+from goals._types import Array
+
+NEARNESS = 0.1
+NEIGHBOUR = 3
+
+
+def near_duplicates(distances: Array, features: int) -> Array:
+    """Pairs (earlier row, later row) whose squared distance is far below that of close neighbours.
+
+    The yardstick is the median squared distance to a row's third-nearest neighbour. With few
+    features, rows come close by chance, so the limit shrinks until chance pairs are rare.
+    """
+    rows = len(distances)
+    rank = min(NEIGHBOUR, rows - 1)
+    typical = np.median(np.partition(distances, rank, axis=1)[:, rank])
+    limit = typical * min(NEARNESS, (0.01 / rows) ** (2 / features))
+    close = np.tril(distances <= limit, k=-1)
+    later = np.flatnonzero(close.any(axis=1))
+    return np.column_stack([close[later].argmax(axis=1), later])

@@ -1,0 +1,83 @@
+"""Feature names, and the one-hot columns that stand for categorical features."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError, examples
+from goals._types import Array
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """`levels` maps a categorical feature's position to its levels, the reference first."""
+
+    names: pd.Index
+    levels: dict[int, list[Any]]
+
+    @classmethod
+    def of(cls, X: Any, *, text_is_categorical: bool = False) -> "Encoding":
+        names = X.columns if hasattr(X, "columns") else pd.RangeIndex(X.shape[1])
+        names = pd.Index(names)
+        if names.has_duplicates:
+            raise InputError(
+                f"Column names repeat: {examples(names[names.duplicated()].unique())}."
+            )
+        levels = {}
+        for position, dtype in enumerate(X.dtypes if isinstance(X, pd.DataFrame) else []):
+            is_text = not pd.api.types.is_numeric_dtype(dtype)
+            if isinstance(dtype, pd.CategoricalDtype) or (is_text and text_is_categorical):
+                column = X.iloc[:, position].astype("category")
+                levels[position] = column.cat.remove_unused_categories().cat.categories.tolist()
+        return cls(names, levels)
+
+    @cached_property
+    def starts(self) -> Array:
+        """The first encoded column of each feature, and then the number of columns."""
+        widths = np.ones(len(self.names), dtype=int)
+        for position, levels in self.levels.items():
+            widths[position] = len(levels)
+        return np.concatenate([[0], np.cumsum(widths)])
+
+    def columns_of(self, feature: int) -> Array:
+        return np.arange(self.starts[feature], self.starts[feature + 1])
+
+    def encode(self, frame: pd.DataFrame) -> Array:
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError("The model has categorical features, so it needs a DataFrame.")
+        encoded = np.empty((len(frame), self.starts[-1]))
+        for position in range(len(self.names)):
+            column = frame.iloc[:, position]
+            if position in self.levels:
+                values = np.eye(len(self.levels[position]))[self.codes(column, position)]
+            else:
+                values = numbers(column)[:, None]
+            encoded[:, self.columns_of(position)] = values
+        return encoded
+
+    def codes(self, column: pd.Series, position: int) -> Array:
+        codes = pd.Index(self.levels[position]).get_indexer(column.astype(object))
+        if (codes < 0).any():
+            row = int(np.argmax(codes < 0))
+            raise InputError(
+                f"Column {column.name!r}, row {column.index[row]}: {column.iloc[row]!r} is not "
+                f"one of the levels {examples(self.levels[position])}."
+            )
+        return codes
+
+
+def numbers(column: pd.Series) -> Array:
+    """A column as finite floats, or an error that names the first cell that is not one."""
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    if not np.isfinite(values).all():
+        row = int(np.argmax(~np.isfinite(values)))
+        cell = column.iloc[row]
+        if isinstance(cell, str):
+            cause = f"{cell!r} is text. For a categorical feature, use .astype('category')."
+        else:
+            cause = "the value is missing or infinite (NaN or inf)."
+        raise InputError(f"Column {column.name!r}, row {column.index[row]}: {cause}")
+    return values

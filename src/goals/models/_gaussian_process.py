@@ -1,0 +1,169 @@
+"""Exact Gaussian-process regression."""
+
+import warnings
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
+
+from goals._errors import InputError, examples
+from goals._types import Array
+from goals.models._basis import Basis, is_positive
+from goals.models._columns import ArrayColumns, Columns, Scaled, Stream
+from goals.models._covariates import Covariates
+from goals.models._encoding import Encoding
+from goals.models._posterior import Posterior
+from goals.models._solver import EigenSolver, estimate_noise
+
+NEAR_ZERO_NOISE = 0.01
+
+
+class GaussianProcess(RegressorMixin, BaseEstimator):
+    """Centred y = f + ε, with f ~ N(0, τK) and ε ~ N(0, τσ²I).
+
+    Parameters
+    ----------
+    kernel : "rbf", "linear", "laplacian", "cauchy", "matern32" (also "matern") or "matern52"
+    theta : "median", "inverse_features" or a positive number
+        The kernel is a function of θ‖x − x′‖², or θ x·x′ if linear. "median" is one over the
+        median squared distance between rows; "inverse_features" is 1/J.
+    noise : "auto" or a positive number
+        σ². "auto" maximises the marginal likelihood.
+    standardize : bool
+        Scale each feature to unit variance, which makes ξ a number of standard deviations.
+
+    Attributes
+    ----------
+    theta_, noise_, tau_ : the fitted θ, σ² and τ
+    alpha_ : array of shape (samples,), the weights A⁻¹y
+    loo_r2_ : leave-one-out R², with θ, σ² and the mean of y held fixed
+
+    Examples
+    --------
+    >>> model = goals.GaussianProcess().fit(X, y)  # doctest: +SKIP
+    >>> goals.explain(model, X).table  # doctest: +SKIP
+    """
+
+    def __init__(
+        self,
+        kernel: str = "rbf",
+        theta: str | float = "median",
+        noise: str | float = "auto",
+        standardize: bool = True,
+    ) -> None:
+        self.kernel = kernel
+        self.theta = theta
+        self.noise = noise
+        self.standardize = standardize
+
+    def fit(self, X: Any, y: ArrayLike, covariates: Any = None) -> Self:
+        """Fit to X (samples × features), whose `category` columns are categorical features.
+
+        `covariates` (samples × any number) are fixed effects. Text columns are dummy-coded.
+        """
+        if self.noise != "auto" and not is_positive(self.noise):
+            raise InputError(f'noise={self.noise!r} is not "auto" or a positive number.')
+        source, encoding, target = self._training_data(X, y)
+        samples = X.index if isinstance(X, pd.DataFrame | Stream) else None
+        basis = Basis.of(source, encoding, self.kernel, self.theta, self.standardize)
+        return self._fit_basis(basis, target, covariates, samples)
+
+    def predict(self, X: Any, covariates: Any = None) -> Array:
+        """The posterior mean. Without `covariates`, it is taken at their training averages."""
+        rows = self._rows(X)
+        basis = self._basis
+        K = (
+            basis.K
+            if rows is basis.features
+            else basis.kernel(basis.kernel.base(rows, basis.features))
+        )
+        prediction = self._mean + K @ self.alpha_
+        if covariates is not None:
+            columns = self._covariates.transform(covariates, len(K))
+            prediction += columns @ self._fixed_effects if columns.size else 0
+        return prediction
+
+    def _training_data(self, X: Any, y: ArrayLike) -> tuple[Columns, Encoding, Array]:
+        if isinstance(X, Stream):
+            self.n_features_in_ = X.shape[1]
+            return X.source, Encoding.of(X), np.asarray(y, dtype=float)
+        validate_data(self, X, y, skip_check_array=True)
+        encoding = Encoding.of(X) if isinstance(X, pd.DataFrame) else None
+        values, target = check_X_y(
+            _numeric(X, encoding),
+            y,
+            dtype=np.float64,
+            order="C",
+            copy=True,
+            y_numeric=True,
+            ensure_min_samples=2,
+            estimator=self,
+        )
+        return ArrayColumns(values), encoding or Encoding.of(values), target.astype(float)
+
+    def _fit_basis(
+        self, basis: Basis, y: Array, covariates: Any = None, samples: pd.Index | None = None
+    ) -> Self:
+        self._basis = basis
+        self._samples = pd.RangeIndex(len(y)) if samples is None else samples
+        self._mean = y.mean()
+        self._covariates = Covariates(covariates, len(y))
+        centred, columns = y - self._mean, self._covariates.columns
+        residual = self._covariates.residual(y)
+        # A centred linear kernel gives the mean no variance; left in, it would pull σ² to 0.
+        intercept = np.ones((len(y), int(basis.kernel.name == "linear")))
+        fixed = basis.eigenvectors.T @ np.hstack([columns, intercept])
+        spectrum = basis.eigenvalues, basis.eigenvectors
+        auto = self.noise == "auto"
+        self.theta_ = basis.kernel.theta
+        self.noise_ = estimate_noise(*spectrum, fixed, residual) if auto else float(self.noise)
+        solver = EigenSolver(*spectrum, self.noise_, fixed)
+        self.alpha_ = solver.solve(residual[:, None])[:, 0]
+        self.tau_ = float(residual @ self.alpha_) / (len(y) - fixed.shape[1])
+        # A covariate level with one sample fits it exactly, which leaves nothing to predict from.
+        leverage = solver.diagonal()
+        known = leverage > 1e-10 * leverage.max()
+        left_out = self.alpha_[known] / leverage[known]
+        self.loo_r2_ = float(1 - np.mean(left_out**2) / (np.mean(centred**2) or 1))
+        if columns.size:
+            explained = basis.K @ self.alpha_ + self.noise_ * self.alpha_
+            self._fixed_effects = columns.T @ (centred - explained)
+        self._posterior = Posterior(basis, solver, self.alpha_, self.tau_, residual)
+        self._warn_of_duplicates()
+        return self
+
+    def _warn_of_duplicates(self) -> None:
+        if self.noise_ < NEAR_ZERO_NOISE and len(pairs := self._basis.near_duplicates):
+            named = [f"{self._samples[a]} and {self._samples[b]}" for a, b in pairs]
+            warnings.warn(
+                f"{len(pairs)} pair(s) of near-duplicate rows meet a noise of only "
+                f"{self.noise_:.2g}: rows {examples(named, 10)}. The fit must bend to explain any "
+                f"difference in y within a pair, and that can dominate the scores. Drop one row "
+                f"of each pair, or allow more noise.",
+                stacklevel=4,
+            )
+
+    def _rows(self, X: Any) -> Scaled:
+        """X in the kernel's units; the stored training rows if X is None or equals them."""
+        check_is_fitted(self)
+        features, encoding = self._basis.features, self._basis.encoding
+        if X is None or isinstance(X, Stream):
+            return features if X is None else features.like(X.source)
+        if encoding.levels:
+            validate_data(self, X, reset=False, skip_check_array=True)
+            return features.like(ArrayColumns(encoding.encode(X)))
+        return features.like(ArrayColumns(validate_data(self, X, reset=False, dtype=np.float64)))
+
+
+def _numeric(X: Any, encoding: Encoding | None) -> Any:
+    """A DataFrame's numbers. The slow path, column by column, can name a faulty cell."""
+    if encoding is None:
+        return X
+    if not encoding.levels and all(map(pd.api.types.is_numeric_dtype, X.dtypes)):
+        values = X.to_numpy(dtype=float, na_value=np.nan)
+        if np.isfinite(values).all():
+            return values
+    return encoding.encode(X)

@@ -1,0 +1,42 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+from threadpoolctl import threadpool_limits
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def one_thread():
+    """Test workers share the cores."""
+    with threadpool_limits(1):
+        yield
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def frame(rng):
+    """Features on unlike scales, and a target with a main effect and an interaction."""
+    z = rng.standard_normal((60, 4))
+    X = pd.DataFrame(z * [1, 10, 0.1, 3] + [0, 100, 0, -5], columns=list("abcd"))
+    X.index = [f"s{i}" for i in range(60)]
+    return X, z[:, 0] + z[:, 1] * z[:, 2] + 0.3 * rng.standard_normal(60) + 7
+
+
+@pytest.fixture(scope="session")
+def mouse_folder():
+    folder = os.environ.get("GOALS_DATA")
+    if not folder or not Path(folder, "mice.RData").is_file():
+        pytest.skip("needs the mouse data: set GOALS_DATA to a folder that holds it")
+    return Path(folder)
