@@ -8,14 +8,25 @@ min_version("9.0")
 
 
 configfile: str(Path(workflow.basedir, "config", "config.yaml"))
+configfile: str(Path(workflow.basedir, "config", "claims.yaml"))
+
+
+report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/fit.smk"
+include: "workflow/rules/comparison.smk"
+include: "workflow/rules/proof_of_concept.smk"
+include: "workflow/rules/pairs.smk"
+include: "workflow/rules/calibration.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/account.smk"
 
 
 rule all:
     default_target: True
     input:
-        SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"]),
+        [getattr(rules, stage).input for stage in CONFIG["stages"]],
+        rules.provenance.output,

@@ -26,8 +26,8 @@ analyse: [diabetes]
 
 designs:
   panel: {kind: coalescent, samples: 400, features: 500, segments: 5}
-  normal: {kind: normal, samples: 600, features: 25}
-  two_populations: {kind: populations, samples: 600, features: 25, populations: 2, fst: 0.25}
+  normal: {kind: normal, samples: 1000, features: 25}
+  two_populations: {kind: populations, samples: 1000, features: 25, populations: 2, fst: 0.25, min_maf: 0.1}
   unlinked: {kind: independent, samples: 300, features: 200, min_maf: 0.05}
   linked: {kind: coalescent, samples: 300, features: 200, segments: 2, min_maf: 0.05}
   mice: {kind: mice}
@@ -55,31 +55,31 @@ scenarios:
   I:
     <<: &concept {design: normal, v2: 0.6, rho: 0.5, structure: 0.0, causal: [8, 9, 10, 23, 24, 25],
                   additive: [23, 24, 25], batch_size: 50}
-    title: "I: the same features are additive and interact"
+    title: "Scenario I: additive features also interact"
     interactions: [[23, 25], [24, 25]]
   II:
     <<: *concept
-    title: "II: some features are additive, others interact"
+    title: "Scenario II: some add, others interact"
     interactions: [[8, 10], [9, 10]]
   III:
     <<: *concept
-    title: "III: additive and interacting features overlap"
+    title: "Scenario III: the two sets overlap"
     interactions: [[8, 10], [9, 25]]
   IV: &only_interactions
     <<: *concept
-    title: "IV: interactions only"
+    title: "Scenario IV: interactions only"
     rho: 0.0
     interactions: [[8, 10], [9, 10], [23, 25], [24, 25]]
-  IV_equal: {<<: *only_interactions, title: IV with equal effects, effects: equal}
-  V: {<<: *concept, title: "V: noise only", v2: 0.0}
+  IV_equal: {<<: *only_interactions, title: Scenario IV with equal effects, effects: equal}
+  V: {<<: *concept, title: "Scenario V: noise only", v2: 0.0}
   VI: &one_population
     <<: *concept
-    title: "VI: feature 22 acts in one population"
+    title: "Scenario VI: feature 22 acts in one population"
     design: two_populations
     causal: [22, 23, 24, 25]
     interactions: [[23, 25], [24, 25]]
     subpopulation: {features: [22], share: 0.25}
-  VI_normal: {<<: *one_population, title: VI on standard normal features, design: normal}
+  VI_normal: {<<: *one_population, title: Scenario VI on standard normal features, design: normal}
 
   # Calibration
   noise_unlinked: &noise {title: "Noise, unlinked", design: unlinked, v2: 0.0, rho: 1.0, batch_size: 250}
@@ -117,7 +117,7 @@ studies:
     data: {source: diabetes}
     traits:
       progression: {title: Diabetes progression}
-    group: sex
+    group: age_band
     methods: [rate, rf, gbm, bart]
     permutations: 199
     pairs: 10
@@ -127,11 +127,12 @@ studies:
       hdl: {title: HDL, figure: fig4, comparison_figure: figS1, table: tableS1}
       body_weight: {title: Body weight, figure: figS2, comparison_figure: figS3, table: tableS2}
       cd8: {title: CD8+, figure: figS4, comparison_figure: figS5, table: tableS3}
-    covariates: [sex, study_day, season, year]
+    covariates: [sex, age, season, year]
     group: cage
     models: [published, recommended]
     methods: [rate, rate_covariance, rf, gbm, bart]
     rank_by: mean
+    permutations: 999
     pairs: 20
     local_figure: fig5
     robustness: [0.001, 0.01, 0.1, 1.0]

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from goals.importance._shapley import shapley
     from goals.models._gaussian_process import GaussianProcess
     from goals.models._network import BayesianNetwork
+    from goals.plots._pairs import plot_interactions
 
 __all__ = [
     "BayesianNetwork",
@@ -23,6 +24,7 @@ __all__ = [
     "explain",
     "interactions",
     "methods",
+    "plot_interactions",
     "rate",
     "shapley",
 ]
@@ -34,6 +36,7 @@ _HOMES = {
     "GaussianProcess": "models._gaussian_process",
     "explain": "importance._explain",
     "interactions": "importance._interactions",
+    "plot_interactions": "plots._pairs",
     "rate": "importance._rate",
     "shapley": "importance._shapley",
 }

@@ -12,6 +12,7 @@ from goals.pipeline._code import source_files
 from goals.pipeline._config import resolve_config
 from goals.pipeline._simulation import Simulation, method_modules
 from goals.pipeline._sizes import memory_mb, minutes
+from goals.pipeline._studies import Study
 
 try:
     CONFIG = resolve_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
@@ -21,6 +22,7 @@ except InputError as error:
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATION = Simulation(CONFIG, RESULTS)
+STUDIES = {name: Study(CONFIG, RESULTS, name) for name in CONFIG["analyse"]}
 PYTHON = sys.executable
 # Matrix products gain little beyond this. Snakemake lowers it to the cores that it has.
 ALGEBRA_THREADS = 8
@@ -67,8 +69,48 @@ def growing(estimate):
     return lambda wildcards, attempt: attempt * estimate(wildcards)
 
 
+def one_of(names):
+    """A wildcard constraint that admits these names alone."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def figure(name, caption, category):
+    """A PNG, which the report shows, and a PDF."""
+    png = report(
+        f"{RESULTS}/figures/{name}.png",
+        caption=f"../report/{caption}.rst",
+        category=category,
+        labels={"kind": "figure", "name": name},
+    )
+    return {"png": png, "pdf": f"{RESULTS}/figures/{name}.pdf"}
+
+
+def table(name, caption, category):
+    return report(
+        f"{RESULTS}/tables/{name}.tsv",
+        caption=f"../report/{caption}.rst",
+        category=category,
+        labels={"kind": "table", "name": name},
+    )
+
+
 def scenario_shape(wildcards):
     return SIMULATION.shape(SIMULATION.design_of(wildcards.scenario))
+
+
+def stage_inputs(stage):
+    """What a job needs to fit a Gaussian process to each trait of a batch."""
+    return {
+        "design": lambda w: SIMULATION.design_file(w.scenario),
+        "traits": f"{RESULTS}/traits/{{scenario}}/{{batch}}.npz",
+        "factors": lambda w: SIMULATION.factor_files(
+            SIMULATION.design_of(w.scenario), SIMULATION.stage_factors(stage)
+        ),
+    }
+
+
+def stage_figure(stage):
+    return SIMULATION.stage_summary(stage) | {"titles": SIMULATION.scenario_titles(stage)}
 
 
 def batch_size(wildcards):

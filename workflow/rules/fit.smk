@@ -43,3 +43,8 @@ rule fit:
         files=files,
     shell:
         step("fit")
+
+
+rule scores:
+    input:
+        SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"]),

@@ -38,3 +38,8 @@ rule traits:
         files=files,
     shell:
         step("traits")
+
+
+rule simulate:
+    input:
+        SIMULATION.stage_inputs("comparison", "traits"),

@@ -195,6 +195,8 @@ properties:
           default: {}
         permutations: {type: integer, minimum: 0, default: 0}
         pairs: {type: integer, minimum: 0, not: {const: 1}, description: "0, or a count of at least 2", default: 0}
+        posterior_features: {type: integer, minimum: 0, default: 0}
+        shapley: {type: boolean, default: true}
         all_local: {type: boolean, default: false}
         local_figure: *name
         robustness:
@@ -214,6 +216,7 @@ properties:
         table: *name
         where: {type: object, additionalProperties: {type: array}, default: {}}
         column: *text
+        among: {type: array}
         summary: {enum: [min, max, mean, sum], default: min}
         holds: *bound
         fails: *bound

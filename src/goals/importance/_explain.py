@@ -74,12 +74,21 @@ def explain(
             "a value crosses a split, so on whole-number features xi must be a whole step.",
             stacklevel=2,
         )
-    kept = np.arange(len(plan))
-    if not keep_all:
-        kept = np.sort(np.argsort(-columns["rms"], kind="stable")[:local])
-        _, scores = collect(scorer, plan.only(kept), SIGNS[sign], False, True, False)
-    frame = pd.DataFrame(scores, index=scorer.samples, columns=plan.names[kept], copy=False)
-    return Explanation(frame, pd.DataFrame(columns, plan.names), Origin(scorer, plan, SIGNS[sign]))
+    frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
+    result = Explanation(
+        frame, pd.DataFrame(columns, plan.names), Origin(scorer, plan, SIGNS[sign])
+    )
+    return result if keep_all or not local else keep_local(result, result.table.index[:local])
+
+
+def keep_local(result: Explanation, features: pd.Index) -> Explanation:
+    """Give a result the local scores of these features alone, by scoring them again."""
+    origin = result._origin
+    assert origin and origin.sign
+    plan = origin.plan.only(np.sort(origin.plan.names.get_indexer(features)))
+    _, scores = collect(origin.scorer, plan, origin.sign, False, True, False)
+    result.local = pd.DataFrame(scores, result.local.index, plan.names, copy=False)
+    return result
 
 
 def make_scorer(model: Any, X: Any, target_class: Any, batch_size: int | None) -> Scorer:

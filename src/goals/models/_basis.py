@@ -43,11 +43,7 @@ class Basis(Geometry):
             raise InputError(
                 f'theta={theta!r} is not "median", "inverse_features" or a positive number.'
             )
-        centre, spread = moments(source)
-        scale = spread.copy() if standardize else np.ones_like(spread)
-        for feature in encoding.levels:  # levels lie √2 apart, like two standardised values
-            scale[encoding.columns_of(feature)] = 1
-        features = Scaled(source, centre, scale)
+        features, spread = scaled_features(source, encoding, standardize)
         base = Kernel(kernel).base(features, features)
         if theta == "median":
             theta = 1 / _median_distance(Kernel(kernel).distances(base))
@@ -83,6 +79,14 @@ class Basis(Geometry):
     @cached_property
     def near_duplicates(self) -> Array:
         return near_duplicates(self.kernel.distances(self.base), len(self.encoding.names))
+
+
+def scaled_features(source: Columns, encoding: Encoding, standardize: bool) -> tuple[Scaled, Array]:
+    centre, spread = moments(source)
+    scale = spread.copy() if standardize else np.ones_like(spread)
+    for feature in encoding.levels:  # levels lie √2 apart, like two standardised values
+        scale[encoding.columns_of(feature)] = 1
+    return Scaled(source, centre, scale), spread
 
 
 def is_positive(value: object) -> bool:

@@ -20,7 +20,7 @@ def resolve_config(config: Settings, schema_file: Path) -> Settings:
     config = json.loads(json.dumps(config, default=str))
     check(config, schema)
     config = with_defaults(config, schema)
-    defaults = {"batch_size": config["batch_size"]} | config.pop("scenario_defaults")
+    defaults = {"batch_size": config["batch_size"]} | config["scenario_defaults"]
     for name, scenario in config["scenarios"].items():
         config["scenarios"][name] = defaults | {"title": name} | scenario
     for label, entry in config["methods"].items():

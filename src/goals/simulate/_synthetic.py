@@ -28,14 +28,15 @@ def independent(rng: Generator, *, samples: int, features: int, min_maf: float) 
 def populations(
     rng: Generator, *, samples: int, features: int, populations: int, fst: float, min_maf: float
 ) -> Panel:
-    """Unlinked genotypes whose frequencies drift apart by the Balding–Nichols model."""
+    """Unlinked genotypes whose frequencies drift apart (Balding–Nichols), but stay above min_maf."""
     labels = _labels(samples, populations)
     concentration = (1 - fst) / fst
 
     def draw(columns: int) -> Array:
         ancestral = rng.uniform(min_maf, 0.5, columns)
         shape = (ancestral * concentration, (1 - ancestral) * concentration)
-        return rng.binomial(2, rng.beta(*shape, (populations, columns))[labels - 1])
+        drifted = rng.beta(*shape, (populations, columns))
+        return rng.binomial(2, np.clip(drifted, min_maf, 1 - min_maf)[labels - 1])
 
     return Panel.of(_polymorphic(draw, features), population=labels)
 

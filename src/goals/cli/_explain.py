@@ -1,0 +1,136 @@
+"""`goals explain`: from a researcher's files to a folder of results."""
+
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import click
+
+LIST_OPTIONS = ("--covariates", "--ignore", "--categorical")
+
+
+class _ListsCommand(click.Command):
+    """Reads `--covariates A B` as `--covariates A --covariates B`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        expanded: list[str] = []
+        option = None
+        for argument in args:
+            if argument.startswith("-"):
+                name = argument.partition("=")[0]
+                option = name if name in LIST_OPTIONS else None
+            elif option and expanded[-1] != option:
+                expanded.append(option)
+            expanded.append(argument)
+        return super().parse_args(ctx, expanded)
+
+
+class _WordOrNumber(click.ParamType):
+    name = "value"
+
+    def __init__(self, *words: str) -> None:
+        self.words = words
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value in self.words:
+            return value
+        try:
+            if 0 < float(value) < math.inf:
+                return float(value)
+        except ValueError:
+            pass
+        self.fail(f"{value!r} is not {', '.join(self.words)} or a positive number.", param, ctx)
+
+
+def _nonzero(ctx: click.Context, param: click.Parameter, value: float) -> float:
+    if value == 0 or not math.isfinite(value):
+        raise click.BadParameter("it must be a finite number other than 0.")
+    return value
+
+
+def _zero_or_from(least: int) -> Any:
+    def check(ctx: click.Context, param: click.Parameter, value: int) -> int:
+        if value != 0 and value < least:
+            raise click.BadParameter(f"it must be 0, or at least {least}.")
+        return value
+
+    return check
+
+
+@click.command(cls=_ListsCommand, context_settings={"show_default": True})
+@click.argument("path", metavar="DATA")
+@click.option("--target", required=True, metavar="NAME", help="The column to explain.")
+@click.option(
+    "--out", required=True, type=click.Path(path_type=Path), help="The folder for results."
+)
+@click.option("--pheno", "phenotypes", metavar="FILE", help="A separate table of phenotypes.")
+@click.option("--covar", "covariates", metavar="FILE", help="A separate table of covariates.")
+@click.option("--id", metavar="COLUMN", help="The sample identifier, if it is not recognised.")
+@click.option("--covariates", "adjust_for", multiple=True, metavar="A B …", help="Fixed effects.")
+@click.option("--group", metavar="COLUMN", help="Summarise local scores by this label.")
+@click.option("--family", metavar="COLUMN", help="Impute within these families, such as FID.")
+@click.option("--ignore", multiple=True, metavar="A B …", help="Columns that are not features.")
+@click.option("--categorical", multiple=True, metavar="A B …", help="Read these as labels.")
+@click.option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, if ambiguous.")
+@click.option("--sheet", metavar="NAME", help="The sheet, where a workbook has several.")
+@click.option("--min-maf", type=click.FloatRange(0, 0.5), default=0.0, help="Drop rarer variants.")
+@click.option(
+    "--min-call-rate", type=click.FloatRange(0, 1), default=0.0, help="Drop gappier features."
+)
+@click.option(
+    "--drop-near-duplicates", is_flag=True, help="Keep the first of near-identical samples."
+)
+@click.option(
+    "--kernel",
+    type=click.Choice(["rbf", "linear", "laplacian", "cauchy", "matern", "matern32", "matern52"]),
+    default="rbf",
+)
+@click.option(
+    "--theta",
+    type=_WordOrNumber("median", "inverse_features"),
+    default="median",
+    help="median, inverse_features or a number.",
+)
+@click.option("--noise", type=_WordOrNumber("auto"), default="auto", help="σ²: auto or a number.")
+@click.option("--standardize/--no-standardize", default=True, help="Make ξ a number of sds.")
+@click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
+@click.option("--rank-by", type=click.Choice(["rms", "mean"]), default="rms")
+@click.option("--permutations", default=0, callback=_zero_or_from(19), help="For 5% thresholds.")
+@click.option(
+    "--pairs", default=0, callback=_zero_or_from(2), help="Pair up this many top features."
+)
+@click.option("--all-local", is_flag=True, help="Write local scores for all of many features.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Seeds the permutations.")
+@click.option(
+    "--max-memory",
+    "max_memory_gb",
+    type=click.FloatRange(0, min_open=True),
+    metavar="GB",
+    help="The memory to plan for, instead of what is free.",
+)
+def explain(
+    target: str, out: Path, adjust_for: tuple[str, ...], group: str | None, **given: Any
+) -> None:
+    """Rank the features in DATA: a CSV, TSV, XLSX or Parquet table, a PLINK .bed or a VCF."""
+    from goals.data._dataset import load_dataset
+    from goals.data._spec import DataSpec, Roles
+    from goals.study._analysis import ModelSpec, Options, analyse
+    from goals.study._folder import replacing
+    from goals.study._output import write_analysis
+
+    def build(kind: Any) -> Any:
+        return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
+
+    with replacing(out) as folder:
+        roles = Roles(target, adjust_for, group)
+        data = load_dataset(build(DataSpec), roles, dense=4 * given["all_local"])
+        samples, features = data.X.shape
+        click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
+        analysis = analyse(data, build(ModelSpec), build(Options))
+        write_analysis(analysis, folder)
+    click.echo(data.log.text())
+    click.echo(f"\nLeave-one-out R² = {analysis.facts['loo_r2']:.3f}")
+    click.echo(analysis.table.head(10).reset_index().to_string(index=False, float_format="%.3g"))
+    click.echo(f"\nOpen {out / 'summary.html'}")

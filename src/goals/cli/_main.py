@@ -1,0 +1,87 @@
+"""The `goals` command."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+
+import click
+
+from goals._errors import InputError
+from goals.cli._explain import explain
+
+PACKAGE = Path(__file__).parents[1]
+
+
+def workflow_root() -> Path:
+    """The workflow bundled in the wheel, or the checkout's own in an editable install."""
+    bundled = PACKAGE / "_bundle"
+    return bundled if bundled.is_dir() else PACKAGE.parents[1]
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(str(error)) from error
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}.") from error
+        except MemoryError as error:
+            raise click.ClickException(f"The machine ran out of memory. {error}") from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="goals-workflow")
+def main() -> None:
+    """Local and global variable importance in nonlinear regression."""
+
+
+main.add_command(explain)
+
+
+@main.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def run(arguments: tuple[str, ...]) -> None:
+    """Run the workflow in this folder, on all cores. ARGUMENTS go to Snakemake.
+
+    For example: goals run --configfile goals.yaml
+    """
+    root, given = workflow_root(), list(arguments)
+    for i, argument in enumerate(given[:-1]):
+        bundled = root / "profiles" / given[i + 1]
+        if argument == "--profile" and not Path(given[i + 1]).exists() and bundled.is_dir():
+            given[i + 1] = str(bundled)
+    for i, argument in enumerate(given):
+        # Lets `--configfile config/paper.yaml` work where there is no checkout.
+        if (
+            argument.startswith("config/")
+            and not Path(argument).exists()
+            and (root / argument).is_file()
+        ):
+            given[i] = str(root / argument)
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "--cores",
+        "all",
+        "--snakefile",
+        str(root / "Snakefile"),
+    ]
+    os.execv(sys.executable, [*command, *given])
+
+
+@main.command()
+@click.argument("path", type=click.Path(path_type=Path), default="goals.yaml")
+def init(path: Path) -> None:
+    """Write a config to edit (default: goals.yaml)."""
+    from goals._files import write_text
+
+    if path.exists():
+        raise InputError(f"{path}: the file exists already. Name another, or remove it.")
+    write_text(path, (workflow_root() / "config/examples/starter.yaml").read_text(encoding="utf-8"))
+    click.echo(f"Wrote {path}. Edit it, then run: goals run --configfile {shlex.quote(str(path))}")

@@ -1,0 +1,28 @@
+"""Run every significance test on a batch of simulated traits."""
+
+from goals._types import Array, Arrays
+from goals.cli._step import Job
+from goals.cli.steps._each_trait import measure_each
+from goals.cli.steps._fit import load_design
+from goals.importance._explain import explain
+from goals.methods import _scanone
+from goals.models._gaussian_process import GaussianProcess
+
+
+def run(job: Job) -> None:
+    design, settings = load_design(job), job.settings
+
+    def measure(model: GaussianProcess, y: Array, seed: int) -> Arrays:
+        result = explain(model, xi=settings["xi"], uncertainty=True, local=False)
+        table = result.table.sort_index()
+        limits = result.thresholds(
+            settings["level"], permutations=settings["permutations"], seed=seed
+        )
+        return {
+            "goals_z": table["p"].to_numpy(),
+            "goals_mean_max_t": table["mean"].abs().to_numpy() > limits["mean"],
+            "goals_rms_max_t": table["rms"].to_numpy() > limits["rms"],
+            "scanone": 10 ** -_scanone.score(design, y, seed=seed, threads=job.threads),
+        }
+
+    measure_each(job, design, measure)

@@ -1,0 +1,29 @@
+"""Record what a run was made from: the resolved config, the seeds and the package versions."""
+
+import platform
+import re
+from contextlib import suppress
+from importlib import metadata
+
+import pandas as pd
+import yaml
+
+from goals._files import FORMAT_VERSION, write_text
+from goals._tables import write_tsv
+from goals.cli._step import Job
+from goals.pipeline._seed_table import seed_table
+
+
+def run(job: Job) -> None:
+    config = job.settings["config"]
+    text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
+    write_text(job.output["config"], f"# GOALS run, format version {FORMAT_VERSION}\n{text}")
+    write_tsv(job.output["seeds"], pd.DataFrame(seed_table(config)))
+    versions = {"python": platform.python_version()}
+    for requirement in ["goals-workflow", *(metadata.requires("goals-workflow") or [])]:
+        name = re.split(r"[^\w-]", requirement)[0]
+        with suppress(metadata.PackageNotFoundError):  # it is for another platform, or an extra
+            versions[name] = metadata.version(name)
+    write_tsv(
+        job.output["versions"], pd.DataFrame(versions.items(), columns=["package", "version"])
+    )

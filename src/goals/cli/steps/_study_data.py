@@ -1,0 +1,18 @@
+"""Load one trait of a study, as its job's settings describe it."""
+
+from dataclasses import replace
+
+from goals.cli._step import Job
+from goals.data._dataset import Dataset, load_dataset
+from goals.data._spec import DataSpec, Roles
+
+
+def load_trait(
+    job: Job, adjust: bool, drop_near_duplicates: bool = False, dense: int = 0
+) -> Dataset:
+    spec, roles = DataSpec(**job.settings["data"]), Roles(**job.settings["roles"])
+    if not adjust:  # unused covariates are still no features
+        roles = replace(roles, covariates=(), others=[*roles.others, *roles.covariates])
+    if drop_near_duplicates:
+        spec = replace(spec, drop_near_duplicates=True)
+    return load_dataset(spec, roles, dense=dense)

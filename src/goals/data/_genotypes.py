@@ -1,0 +1,39 @@
+"""A genotype file whose samples are known, but whose dosages are not yet read."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from goals._types import Array
+from goals.data._log import QualityLog
+from goals.data._table import Table
+from goals.models._columns import Columns
+
+
+@dataclass
+class Genotypes:
+    """`read(rows)` gives dosages (NaN where missing) and an annotation indexed by variant.
+
+    The annotation has chromosome, position, counted_allele and other_allele.
+    """
+
+    samples: Table
+    variants: int
+    read: Callable[[Array], tuple[Columns, pd.DataFrame]]
+
+
+def annotate(variants: pd.DataFrame, path: str, log: QualityLog) -> pd.DataFrame:
+    """Index variants by `name`, giving the unnamed and the repeated ones a name of their own."""
+    names = variants.pop("name")
+    unclear = (names == ".") | names.duplicated(keep=False)
+    if unclear.any():
+        parts = variants[unclear].astype(str)
+        sites = parts["chromosome"].str.cat(
+            parts[["position", "other_allele", "counted_allele"]], ":"
+        )
+        names[unclear] = sites.where(names[unclear] == ".", names[unclear] + "@" + sites)
+        copy = names.groupby(names).cumcount()
+        names = names.where(copy == 0, names + "#" + (copy + 1).astype(str))
+        log.notice(f"{path}: {unclear.sum():,} unnamed or same-named variants are named by site.")
+    return variants.set_axis(pd.Index(names, name="feature"))

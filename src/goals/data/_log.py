@@ -1,0 +1,35 @@
+"""The record of everything done to a user's data."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass
+class QualityLog:
+    counts: dict[str, int] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
+    removed: list[tuple[str, str, str]] = field(default_factory=list)
+
+    def count(self, step: str, number: int) -> None:
+        self.counts[step] = self.counts.get(step, 0) + int(number)
+
+    def notice(self, text: str) -> None:
+        if text not in self.notices:
+            self.notices.append(text)
+
+    def remove(self, kind: str, names: Iterable[object], reason: str) -> None:
+        entries = [(kind, str(name), reason) for name in names]
+        self.removed += entries
+        self.count(f"{kind}s left out: {reason}", len(entries))
+
+    def count_table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.counts.items(), columns=["step", "count"])
+
+    def removed_table(self) -> pd.DataFrame:
+        return pd.DataFrame(self.removed, columns=["kind", "name", "reason"])
+
+    def text(self) -> str:
+        lines = [f"{count:>12,}  {step}" for step, count in self.counts.items()]
+        return "\n".join(lines + [f"Note: {notice}" for notice in self.notices])

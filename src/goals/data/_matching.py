@@ -1,0 +1,134 @@
+"""Find each table's sample identifiers, and match tables by them. Order is never used."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError, examples
+from goals._types import Array
+from goals.data._log import QualityLog
+from goals.data._table import NUMBER, Table, name_key
+
+WHO = "sample|subject|individual|participant|patient|person|animal|mouse|row|record"
+ROW_NAMES = ("", "unnamed: 0")
+SAMPLE_NAME = re.compile(rf"[ie]?id|identifier|({WHO})[ ._-]?(id|name|no|number)")
+ID_NAME = re.compile(rf"{SAMPLE_NAME.pattern}|fid|.+[ ._-]id")
+LIKELY_ID_NAME = re.compile(rf"{WHO}|name|index")
+
+
+def looks_like_identifier(table: Table, name: str) -> bool:
+    if name_key(name) in ROW_NAMES or ID_NAME.fullmatch(name_key(name)):
+        return True
+    if table.columns[name].dtype != object and not LIKELY_ID_NAME.fullmatch(name_key(name)):
+        return False
+    cells = table.text(name)
+    if len(set(cells)) < len(cells):
+        return False
+    has_words = all(
+        re.search(r"[^\W\d_]", c) and not NUMBER.fullmatch(c.replace(",", ".")) for c in cells
+    )
+    has_units = all(re.fullmatch(r"[-+]?[\d.,]+\s\S+", cell) for cell in cells)
+    zero_padded = all(map(str.isdigit, cells)) and any(c != "0" and c[0] == "0" for c in cells)
+    named = LIKELY_ID_NAME.fullmatch(name_key(name)) and not any("." in cell for cell in cells)
+    return (has_words and not has_units) or zero_padded or bool(named)
+
+
+def id_column(table: Table, wanted: str | None, taken: set[str]) -> str | None:
+    """`taken` holds the columns that have another role."""
+    for name in (wanted, "IID"):
+        if name and (found := table.find(name)) is not None:
+            return found
+    free = [name for name in table.columns if name not in taken and name_key(name) != "fid"]
+    # A "cage_id" that repeats is just a label, but an "id" that repeats is a fault to report.
+    plain = [name for name in free if SAMPLE_NAME.fullmatch(name_key(name))]
+    others = [name for name in free if name not in plain and looks_like_identifier(table, name)]
+    distinct = [name for name in plain + others if len(set(table.text(name))) == len(table)]
+    ranked = sorted(distinct + plain, key=lambda name: name_key(name) in ROW_NAMES)
+    return ranked[0] if ranked else None
+
+
+@dataclass
+class Identifiers:
+    table: Table
+    column: str | None
+
+    def __post_init__(self) -> None:
+        if self.column is None:
+            self.own = self.table.lines.astype(str).astype(object)
+        else:
+            self.own = self.table.text(self.column)
+            if not self.own.all():
+                place = self.table.place(self.column, int(np.argmax(self.own == "")))
+                raise InputError(f"{place}: the sample identifier is empty.")
+        family = self.table.find("FID")
+        self.family = None if family is None else self.table.text(family)
+
+    @property
+    def repeats(self) -> bool:
+        return len(set(self.own)) < len(self.own)
+
+    def keys(self, with_family: bool) -> pd.Index:
+        joined = with_family and self.family is not None
+        keys = pd.Index(self.family + "_" + self.own if joined else self.own, dtype=object)  # type: ignore[operator]
+        if keys.has_duplicates:
+            repeated = keys[keys.duplicated()].unique()
+            first, second = self.table.lines[keys == repeated[0]][:2]
+            raise InputError(
+                f"{self.table.path}, {self.table.row_word}s {first} and {second}: duplicate sample "
+                f"identifier {repeated[0]!r} in column {self.column!r} ({len(repeated)} in "
+                f"all). Keep one row a sample, or choose another identifier column (--id)."
+            )
+        return keys
+
+    @property
+    def are_row_numbers(self) -> bool:
+        counting = np.arange(len(self.own))
+        numbered = any((self.own == (counting + first).astype(str)).all() for first in (0, 1))
+        return self.column is None or (name_key(self.column) in ROW_NAMES and numbered)
+
+
+def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
+    """For each sample of `main`, its row in `other`, or −1."""
+    for side in (main, other):
+        if side.column is None or (main.are_row_numbers and other.are_row_numbers):
+            raise InputError(
+                f"{side.table.path}: no column identifies the samples, and files are never matched "
+                f"by row order. Name the identifier column (--id)."
+            )
+    # PLINK identifiers need be unique only within a family.
+    with_family = main.repeats or other.repeats
+    mine, theirs = main.keys(with_family), other.keys(with_family)
+    one_has_family = (main.family is None) != (other.family is None)
+    if (
+        one_has_family
+        and not mine.isin(theirs).any()
+        and main.keys(True).isin(other.keys(True)).any()
+    ):
+        mine, theirs = main.keys(True), other.keys(True)  # PLINK writes FID_IID into a VCF
+    rows = theirs.get_indexer(mine)
+    only_mine, only_theirs = mine[rows < 0], theirs[~theirs.isin(mine)]
+    paths = main.table.path, other.table.path
+    respelt = {_loose(key): key for key in only_theirs}
+    if pairs := [(key, respelt[_loose(key)]) for key in only_mine if _loose(key) in respelt]:
+        raise InputError(
+            f"{paths[0]} has the sample {pairs[0][0]!r} where {paths[1]} has {pairs[0][1]!r} "
+            f"({len(pairs)} such in all). They differ only in leading zeros, letter case or a "
+            f"decimal point, as when a spreadsheet has rewritten them. Make the two files agree."
+        )
+    if (rows < 0).all():
+        raise InputError(
+            f"No sample identifier is in both files. {paths[0]} (column {main.column!r}) has "
+            f"{examples(mine)}; {paths[1]} (column {other.column!r}) has {examples(theirs)}."
+        )
+    log.remove("sample", only_theirs, f"in {paths[1]} but without features")
+    if main.family is not None and other.family is not None:
+        ours, others = main.family[rows >= 0], other.family[rows[rows >= 0]]
+        if differing := ((ours != others) & (ours != "0") & (others != "0")).sum():
+            log.notice(f"{differing} samples were matched by IID though their FID differs.")
+    return rows
+
+
+def _loose(identifier: str) -> str:
+    return identifier.casefold().removesuffix(".0").lstrip("0")

@@ -1,0 +1,87 @@
+"""PLINK .bed, .bim and .fam files. The dosage counts the first allele of the .bim."""
+
+import io
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError
+from goals._types import Array
+from goals.data._genotypes import Genotypes, annotate
+from goals.data._log import QualityLog
+from goals.data._spec import DataSpec
+from goals.data._table import Table
+from goals.data._text import Row, read_text
+from goals.models._columns import Columns, Selection
+
+MAGIC = b"\x6c\x1b\x01"
+FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
+
+
+class BedColumns(Columns):
+    def __init__(self, path: Path, shape: tuple[int, int], rows: Array) -> None:
+        from bed_reader import open_bed
+
+        self._bed, self._rows = open_bed(path, iid_count=shape[0], sid_count=shape[1]), rows
+        self.shape = len(rows), shape[1]
+
+    def take(self, columns: Selection) -> Array:
+        return self._bed.read(index=(self._rows, columns), dtype="float64")
+
+
+def open_plink(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
+    bed, bim, fam = files
+    for path in files:
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. PLINK needs .bed, .bim and .fam.")
+    samples, variants = read_fam(str(fam), spec, log), _read_bim(str(bim), spec, log)
+    shape = len(samples), len(variants)
+    with bed.open("rb") as stream:
+        if stream.read(3) != MAGIC:
+            raise InputError(f"{bed}: this is not a variant-major PLINK .bed file.")
+    expected = len(MAGIC) + shape[1] * ((shape[0] + 3) // 4)
+    if bed.stat().st_size != expected:
+        raise InputError(
+            f"{bed}: it has {bed.stat().st_size:,} bytes, but the {shape[0]:,} samples of the .fam "
+            f"and {shape[1]:,} variants of the .bim need {expected:,}. It is cut short, or the "
+            f"files do not belong together."
+        )
+    return Genotypes(samples, shape[1], lambda rows: (BedColumns(bed, shape, rows), variants))
+
+
+def read_fam(path: str, spec: DataSpec, log: QualityLog) -> Table:
+    lines, rows = zip(*_rows(path, spec, log), strict=True)
+    cells = np.array(rows, dtype=object)
+    names = FAM_COLUMNS + [f"PHENOTYPE{i}" for i in range(2, cells.shape[1] - 4)]
+    columns = dict(zip(names, cells.T, strict=True))
+    # 0 means unknown for sex, and for a case-control phenotype.
+    for name in names[4:]:
+        if name == "SEX" or set(columns[name]) <= {"0", "1", "2", "-9", "NA"}:
+            coded_from_one = name == "SEX" or "2" in columns[name]
+            columns[name] = np.where(coded_from_one & (columns[name] == "0"), "NA", columns[name])
+    return Table(path, columns, np.array(lines), plink=True)
+
+
+def _read_bim(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
+    records = []
+    for line, (chromosome, name, _, position, counted, other, *_) in _rows(path, spec, log):
+        try:
+            records.append((name, chromosome, int(float(position)), counted, other))
+        except (ValueError, OverflowError):
+            raise InputError(f"{path}, line {line}: {position!r} is not a position.") from None
+    columns = ["name", "chromosome", "position", "counted_allele", "other_allele"]
+    return annotate(pd.DataFrame(records, columns=columns), path, log)
+
+
+def _rows(path: str, spec: DataSpec, log: QualityLog) -> Iterator[Row]:
+    width = 0
+    for line, text in enumerate(io.StringIO(read_text(path, spec.encoding, log)), 1):
+        if cells := text.split():
+            width = width or max(len(cells), 6)
+            if len(cells) != width:
+                raise InputError(f"{path}, line {line}: it has {len(cells)} fields, not {width}.")
+            yield line, cells
+    if not width:
+        raise InputError(f"{path}: the file is empty.")

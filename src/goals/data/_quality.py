@@ -1,0 +1,86 @@
+"""Filter features and impute missing values, block by block."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array
+
+from goals._progress import progress_bar
+from goals._types import Array
+from goals.data._log import QualityLog
+from goals.data._spec import DataSpec
+from goals.models._columns import Columns, Selection
+
+
+class Cleaned(Columns):
+    """The kept columns. A gap takes its family's mean if there is one, and else the column's."""
+
+    def __init__(self, source: Columns, kept: Array, means: Array, family: Array | None) -> None:
+        self.source, self.kept, self.means = source, kept, means
+        self.shape = source.shape[0], len(kept)
+        self.membership = None
+        if family is not None:
+            codes, known = pd.factorize(family)[0], np.flatnonzero(pd.notna(family))
+            shape = len(family), codes.max() + 1
+            self.membership = csr_array((np.ones(len(known)), (known, codes[known])), shape)
+
+    def take(self, columns: Selection) -> Array:
+        block = self.source.take(self.kept[columns])  # by positions, so it is a copy
+        gaps = np.isnan(block)
+        if not gaps.any():
+            return block
+        fill = self.means[self.kept[columns]]
+        if self.membership is not None:
+            sums, counts = (
+                self.membership @ (self.membership.T @ part)
+                for part in (np.where(gaps, 0, block), 1.0 - gaps)
+            )
+            fill = np.where(counts > 0, sums / np.maximum(counts, 1), fill)
+        np.copyto(block, fill, where=gaps)
+        return block
+
+
+def clean(
+    source: Columns,
+    names: pd.Index,
+    family: Array | None,
+    spec: DataSpec,
+    log: QualityLog,
+    *,
+    dosages: bool,
+    eligible: Array | None = None,
+) -> Cleaned:
+    """Unless `dosages` says that all are, a column counts as one if it holds only 0, 1 and 2."""
+    samples, features = source.shape
+    missing, means = np.empty(features, dtype=int), np.empty(features)
+    varies, is_dosage = np.empty(features, dtype=bool), np.full(features, dosages)
+    with progress_bar(features, "Quality control") as bar, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Mean of empty slice")
+        for span in source.spans():
+            block = source.take(span)
+            gaps = np.isnan(block)
+            missing[span] = gaps.sum(axis=0)
+            means[span] = np.nanmean(block, axis=0) if gaps.any() else block.mean(axis=0)
+            varies[span] = np.fmax.reduce(block) > np.fmin.reduce(block)
+            if spec.min_maf and not dosages:
+                is_dosage[span] = (np.isin(block, (0, 1, 2)) | gaps).all(axis=0)
+            bar.update(block.shape[1])
+    keep = np.ones(features, dtype=bool) if eligible is None else eligible.copy()
+    rare = is_dosage & (np.minimum(means, 2 - means) / 2 < spec.min_maf - 1e-12)
+    for failing, reason in (
+        (
+            1 - missing / samples < spec.min_call_rate - 1e-12,
+            f"call rate below {spec.min_call_rate:g}",
+        ),
+        (~varies, "constant or empty"),
+        (rare, f"minor allele frequency below {spec.min_maf:g}"),
+    ):
+        if not reason.endswith("below 0"):  # that filter is off
+            log.remove("feature", names[keep & failing], reason)
+        keep &= ~failing
+    log.count(
+        f"missing values imputed by the {'mean' if family is None else 'family mean'}",
+        missing[keep].sum(),
+    )
+    return Cleaned(source, np.flatnonzero(keep), means, family)

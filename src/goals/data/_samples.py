@@ -1,0 +1,71 @@
+"""The main file's samples, each one's row in the other tables, and which are still in use."""
+
+import numpy as np
+import pandas as pd
+
+from goals._types import Array
+from goals.data._genotypes import Genotypes
+from goals.data._log import QualityLog
+from goals.data._matching import Identifiers, id_column, match_rows
+from goals.data._spec import DataSpec, Roles
+from goals.data._table import Table, find_column
+
+
+class Samples:
+    def __init__(
+        self,
+        source: Table | Genotypes,
+        sides: list[Table],
+        spec: DataSpec,
+        roles: Roles,
+        log: QualityLog,
+    ) -> None:
+        main = source if isinstance(source, Table) else source.samples
+        self.main, self.tables, self.log = main, [*sides, main], log
+        for name in spec.categorical:
+            table, found = find_column(self.tables, name, "categorical")
+            table.categorical.add(found)
+        if spec.id:
+            find_column(self.tables, spec.id, "identifier")
+        if main is source and spec.ignore:
+            ignored = [find_column(self.tables, name, "ignored")[1] for name in spec.ignore]
+            log.remove("column", ignored, "ignored on request")
+        named = [
+            roles.target,
+            *roles.covariates,
+            *roles.others,
+            roles.group,
+            spec.family,
+            *spec.ignore,
+        ]
+
+        def taken(table: Table) -> set[str]:
+            return {found for name in named if name and (found := table.find(name)) is not None}
+
+        ids, *others = (Identifiers(t, id_column(t, spec.id, taken(t))) for t in (main, *sides))
+        self.not_features = taken(main)
+        if main is source and ids.column is not None:
+            self.not_features.add(ids.column)
+            column = f"column {ids.column!r}" if ids.column else "the unnamed first column"
+            log.notice(f"{main.path}: {column} identifies the samples.")
+        self.index = ids.keys(ids.repeats).rename("sample")
+        log.count("samples read", len(main))
+        self.kept = np.ones(len(main), dtype=bool)
+        self._rows = {id(main): np.arange(len(main))}
+        for other in others:
+            rows = self._rows[id(other.table)] = match_rows(ids, other, log)
+            self.keep(rows >= 0, f"not in {other.table.path}")
+
+    def keep(self, usable: Array | pd.Series, reason: str) -> None:
+        self.log.remove("sample", self.index[self.kept & ~np.asarray(usable)], reason)
+        self.kept &= np.asarray(usable)
+
+    def aligned(self, table: Table, values: Array) -> pd.Series:
+        rows = self._rows[id(table)]
+        return pd.Series(values[rows], self.index).where(rows >= 0)
+
+    def labels(self, name: str | None, role: str) -> pd.Series | None:
+        if name is None:
+            return None
+        table, found = find_column(self.tables, name, role)
+        return self.aligned(table, table.labels(found)).rename(found)

@@ -1,0 +1,33 @@
+"""What to read: the options that `goals explain` and a study's `data` entry share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class DataSpec:
+    source: str = "files"
+    path: str | None = None
+    phenotypes: str | None = None
+    covariates: str | None = None
+    id: str | None = None
+    family: str | None = None
+    ignore: Sequence[str] = ()
+    categorical: Sequence[str] = ()
+    encoding: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    min_maf: float = 0.0
+    min_call_rate: float = 0.0
+    drop_near_duplicates: bool = False
+    max_memory_gb: float | None = None
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The columns that are not features. `others` are a study's other traits and covariates."""
+
+    target: str
+    covariates: Sequence[str] = ()
+    group: str | None = None
+    others: Sequence[str] = ()

@@ -1,0 +1,41 @@
+"""ROC curves and their areas. Tied scores enter together, as one diagonal step."""
+
+import numpy as np
+import pandas as pd
+
+from goals._types import Array
+
+PARTIAL_LIMIT = 0.2
+GRID = np.concatenate([np.linspace(0, PARTIAL_LIMIT, 201), np.linspace(PARTIAL_LIMIT, 1, 81)[1:]])
+
+
+def roc_curve(scores: Array, causal: Array) -> tuple[Array, Array]:
+    _, level = np.unique(-scores, return_inverse=True)
+    false, true = (np.cumsum([0, *np.bincount(level, weights=kind)]) for kind in (~causal, causal))
+    return false / false[-1], true / true[-1]
+
+
+def area(fpr: Array, tpr: Array, limit: float = 1.0) -> float:
+    """The area up to `limit`, unscaled: a perfect ranking gives `limit`."""
+    inside = fpr <= limit
+    x, y = np.append(fpr[inside], limit), np.append(tpr[inside], np.interp(limit, fpr, tpr))
+    return float(np.trapezoid(y, x))
+
+
+def auc(scores: Array, causal: Array) -> float:
+    """NaN if there is nothing to tell apart."""
+    return area(*roc_curve(scores, causal)) if 0 < causal.sum() < len(causal) else np.nan
+
+
+def evaluate(scores: Array, causal: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """From replicates × features: each replicate's areas, and the mean curve on a grid of FPR."""
+    curves = [roc_curve(*replicate) for replicate in zip(scores, causal, strict=True)]
+    areas = pd.DataFrame(
+        {
+            "replicate": np.arange(1, len(curves) + 1),
+            "auc": [area(*curve) for curve in curves],
+            "pauc": [area(*curve, PARTIAL_LIMIT) for curve in curves],
+        }
+    )
+    mean = np.mean([np.interp(GRID, *curve) for curve in curves], axis=0)
+    return areas, pd.DataFrame({"fpr": GRID, "tpr": mean})

@@ -1,0 +1,107 @@
+"""The jobs of the real-data studies: what each reads, and its slice of the config."""
+
+from goals._seeds import derive_seed
+from goals._types import Settings
+from goals.data._bundled import BUNDLED
+from goals.pipeline._simulation import method_slice
+from goals.pipeline._sizes import Shape, data_files, study_shape
+
+STREAMED = (".bed", ".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
+SHIFT_OPTIONS = ("rank_by", "xi", "xi_by_feature", "xi_by_group")
+MORE_OPTIONS = ("feature_groups", "permutations", "pairs", "posterior_features", "all_local")
+
+
+class Study:
+    def __init__(self, config: Settings, results: str, name: str) -> None:
+        self.config, self.name = config, name
+        self.entry = entry = config["studies"][name]
+        self.folder = f"{results}/studies/{name}"
+        self.traits, self.models = entry["traits"], entry["models"]
+        self.first_model = self.models[0]
+        self.methods = [label for label in entry["methods"] if label != "goals"]
+        self.titles = {trait: settings["title"] for trait, settings in self.traits.items()}
+        self.sources = data_files(entry["data"])
+        self.shape: Shape = study_shape(entry["data"])
+        source = entry["data"]["source"]
+        self.modules = [BUNDLED[source][0]] if source in BUNDLED else []
+
+    def model_folder(self, trait: str, model: str) -> str:
+        return f"{self.folder}/{trait}/goals/{model}"
+
+    def first_folders(self) -> list[str]:
+        return [self.model_folder(trait, self.first_model) for trait in self.traits]
+
+    def arrays_held(self, label: str | None) -> float:
+        """How many N × J arrays a method's job, or else a GOALS job, holds at once."""
+        samples, features = self.shape
+        if label is None:
+            estimators = [self.config["models"][model]["estimator"] for model in self.models]
+            dense = self.entry["all_local"] or any(estimators)
+        else:
+            dense = self.config["methods"][label]["method"] != "rate"
+        streams = (
+            self.entry["data"].get("path", "").lower().endswith(STREAMED) or len(self.sources) > 3
+        )
+        return 8 if dense or not streams else min(8, 1e8 / (samples * features))
+
+    @property
+    def products(self) -> int:
+        """The cost of a GOALS job, in N × N × J matrix products."""
+        permutations = self.entry["permutations"] * (self.entry["rank_by"] == "rms")
+        return 20 + 100 * self.entry["shapley"] + permutations
+
+    def method_files(self, trait: str, labels: list[str]) -> list[str]:
+        return [f"{self.folder}/{trait}/methods/{label}.tsv" for label in labels]
+
+    def figure_methods(self) -> dict[str, list[str]]:
+        """RATE shares the main figure with GOALS; the other methods get their own."""
+        rates = [m for m in self.methods if self.config["methods"][m]["method"] == "rate"]
+        others = [label for label in self.methods if label not in rates]
+        return {"figure": rates} | ({"comparison_figure": others} if others else {})
+
+    def goals(self, trait: str, model: str) -> Settings:
+        options = self._options(trait, *SHIFT_OPTIONS, *MORE_OPTIONS)
+        options["shapley"] = self.entry["shapley"] and model == self.first_model
+        return self._data(trait) | {"model": self.config["models"][model], "options": options}
+
+    def method(self, trait: str, label: str) -> Settings:
+        entry, model = method_slice(self.config, label), self.config["models"][self.first_model]
+        return (
+            self._data(trait)
+            | entry
+            | {
+                "model": model if entry["method"] == "rate" else {"adjust": model["adjust"]},
+                "seed": derive_seed(self.config["seed"], self.name, trait, label),
+            }
+        )
+
+    def figure(self, trait: str, which: str) -> Settings:
+        entries = [self.config["methods"][label] for label in self.figure_methods()[which]]
+        return {
+            "title": self.titles[trait],
+            "model": self.first_model,
+            "with_goals": which == "figure",
+            "methods": [(entry["method"], entry["title"]) for entry in entries],
+        }
+
+    def robustness(self, trait: str) -> Settings:
+        return self._data(trait) | {
+            "models": {name: self.config["models"][name] for name in self.models},
+            "noises": self.entry["robustness"],
+            "options": self._options(trait, *SHIFT_OPTIONS),
+        }
+
+    def _data(self, trait: str) -> Settings:
+        # In one table with the features, the other traits must be kept out of them.
+        others = [entry["column"] for name, entry in self.traits.items() if name != trait]
+        roles = {
+            "target": self.traits[trait]["column"],
+            "covariates": self.entry["covariates"],
+            "group": self.entry["group"],
+            "others": [] if self.modules else others,
+        }
+        return {"data": self.entry["data"], "roles": roles}
+
+    def _options(self, trait: str, *keys: str) -> Settings:
+        seed = derive_seed(self.config["seed"], self.name, trait, "(goals)")
+        return {key: self.entry[key] for key in keys} | {"seed": seed}

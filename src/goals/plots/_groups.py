@@ -1,0 +1,43 @@
+"""One feature's local scores, by a label of the samples."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from goals._types import Settings
+from goals.plots._local import jitter
+from goals.plots._style import BLUE, GREY, LIGHT_GREY, axes, null_line, plain
+
+
+def by_group(
+    scores: pd.Series,
+    labels: pd.Series,
+    most: int,
+    ax: Axes | None = None,
+    *,
+    order_by: pd.Series | None = None,
+    colour: str = BLUE,
+) -> Axes:
+    """Groups stand in order of their mean; of more than `most`, only the two ends are drawn."""
+    ax = axes(ax)
+    names = labels.astype(object).fillna("(missing)").astype(str).to_numpy()
+    order = (scores if order_by is None else order_by).groupby(names).mean().sort_values().index
+    label = plain(labels.name or "Group")
+    if len(order) > most:
+        low = most // 2
+        label += f" (lowest {low} and highest {most - low} of {len(order)})"
+        order = order[:low].append(order[len(order) - most + low :])
+        ax.axvline(low - 0.5, color=LIGHT_GREY, linewidth=0.6)
+    for place, name in enumerate(order):
+        members = scores[names == name]
+        ax.vlines(place, members.min(), members.max(), color=LIGHT_GREY, linewidth=1)
+        ax.scatter(place + jitter(len(members), 0.15), members, s=5, color=GREY, linewidths=0)
+        ax.plot(place, members.mean(), "D", color=colour, markersize=5, markeredgecolor="white")
+    null_line(ax, 0)
+    ticks = [plain(name, 14) for name in order]
+    slant: Settings = (
+        {"rotation": 45, "ha": "right"} if len(ticks) * max(map(len, ticks)) > 36 else {}
+    )
+    ax.set_xticks(range(len(order)), ticks, **slant)
+    ax.set(xlabel=label, ylabel=f"Local score of {plain(scores.name, 24)}")
+    ax.set_xlim(-0.6, len(order) - 0.4)
+    return ax

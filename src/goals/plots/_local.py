@@ -1,0 +1,58 @@
+"""Local scores, one point per sample."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+
+from goals._types import Array, Settings
+from goals.plots._style import BLUE, GREY, LIGHT_GREY, axes, null_line, plain
+
+POINTS: Settings = {"s": 7, "linewidths": 0, "rasterized": True}
+
+
+def jitter(count: int, width: float) -> Array:
+    return np.random.default_rng(0).uniform(-width, width, count)
+
+
+def strip(local: pd.DataFrame, values: Array, ax: Axes | None = None) -> Axes:
+    ax = axes(ax, height=1.2 + 0.35 * local.shape[1])
+    ranks = pd.DataFrame(values).rank(pct=True)
+    ranks = ((ranks - ranks.min()) / (ranks.max() - ranks.min())).to_numpy()
+    scale = ScalarMappable(cmap="viridis")
+    scale.set_clim(0, 1)
+    for place in range(local.shape[1]):
+        colours = GREY if np.isnan(ranks[:, place]).all() else scale.to_rgba(ranks[:, place])
+        ax.scatter(local.iloc[:, place], place + jitter(len(local), 0.3), c=colours, **POINTS)
+    null_line(ax, 0, vertical=True)
+    ax.set_yticks(range(local.shape[1]), [plain(name) for name in local.columns])
+    ax.set(xlabel="Local score", ylim=(local.shape[1] - 0.4, -0.6))
+    bar = ax.figure.colorbar(scale, ax=ax, label="Feature value", aspect=30)
+    bar.set_ticks([0, 1], labels=["low", "high"])
+    return ax
+
+
+def dependence(
+    scores: pd.Series, values: pd.Series, levels: list[str] | None, ax: Axes | None = None
+) -> Axes:
+    ax = axes(ax)
+    distinct = np.unique(values.dropna())
+    few = 1 < len(distinct) <= 8
+    spread = jitter(len(values), 0.15 * np.diff(distinct).min()) if few else 0
+    ax.scatter(values + spread, scores, color=BLUE, alpha=0.7, **POINTS)
+    if levels:
+        slant: Settings = {"rotation": 45, "ha": "right"} if len(levels) > 4 else {}
+        ax.set_xticks(range(len(levels)), [plain(level, 14) for level in levels], **slant)
+    elif few and len(distinct) <= 4:
+        ax.set_xticks(distinct)
+    null_line(ax, 0)
+    ax.set(xlabel=plain(values.name), ylabel=f"Local score of {plain(scores.name, 24)}")
+    return ax
+
+
+def by_sample(scores: Array, has_effect: Array, ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    colours = np.where(has_effect, BLUE, LIGHT_GREY).tolist()
+    ax.scatter(np.arange(1, len(scores) + 1), scores, c=colours, **POINTS)
+    null_line(ax, 0)
+    return ax

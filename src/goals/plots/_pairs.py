@@ -1,0 +1,46 @@
+"""Pair scores as a heat map."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from goals._errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_interactions(
+    pairs: pd.DataFrame,
+    *,
+    top: int = 25,
+    order: Sequence[Any] | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the result of `goals.interactions`, for the `top` features of the strongest pairs.
+
+    `order` gives the features and their order instead.
+    """
+    from goals.plots._style import axes, plain  # a public name must not load matplotlib
+
+    if pairs.empty:
+        raise InputError("There are no pairs to draw.")
+    ax = axes(ax, 6, 5)
+    strongest = pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:top]
+    names = pd.Index(strongest if order is None else order)
+    first, second = (names.get_indexer(pairs[side]) for side in ("first", "second"))
+    shown = (first >= 0) & (second >= 0)
+    matrix = np.full((len(names), len(names)), np.nan)
+    matrix[first[shown], second[shown]] = matrix[second[shown], first[shown]] = pairs["score"][
+        shown
+    ]
+    limit = np.nanmax(np.abs(matrix)) or 1
+    ax.set_facecolor("#D0D0D0")
+    image = ax.imshow(matrix, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
+    labels = [plain(name, 20) for name in names]
+    ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=7)
+    ax.set_yticks(range(len(names)), labels, fontsize=7)
+    ax.figure.colorbar(image, ax=ax, label="Mean second difference", shrink=0.8)
+    return ax

@@ -1,0 +1,31 @@
+"""Error rates or power: a row per scenario, and a marker per test."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from goals.plots._style import BLUE, GREEN, PINK, SKY, axes, plain
+
+TESTS = {
+    "goals_z": ("GOALS z (Bonferroni if family-wise)", BLUE, "o"),
+    "goals_mean_max_t": ("GOALS mean, max-T", SKY, "s"),
+    "goals_rms_max_t": ("GOALS rms, max-T", GREEN, "^"),
+    "scanone": ("SCANONE (Bonferroni if family-wise)", PINK, "D"),
+}
+
+
+def rates(table: pd.DataFrame, column: str, titles: dict[str, str], ax: Axes | None = None) -> Axes:
+    ax = axes(ax)
+    scenarios = pd.Index(list(titles))
+    for offset, (test, (label, colour, marker)) in zip(
+        np.linspace(-0.27, 0.27, len(TESTS)), TESTS.items(), strict=True
+    ):
+        rows = table[table["test"] == test]
+        places = scenarios.get_indexer(rows["scenario"]) + offset
+        error = 1.96 * rows[f"{column}_se"].fillna(0)
+        ax.errorbar(rows[column], places, xerr=error, fmt=marker, color=colour, ms=4, label=label)
+    for between in np.arange(len(scenarios) - 1) + 0.5:
+        ax.axhline(between, color="#E4E4E4", linewidth=0.6)
+    ax.set_yticks(range(len(scenarios)), [plain(title) for title in titles.values()])
+    ax.set(ylim=(len(scenarios) - 0.5, -0.5), xlim=(0, None))
+    return ax

@@ -1,0 +1,45 @@
+"""Designs from real genotypes."""
+
+import logging
+
+import numpy as np
+from numpy.random import Generator
+
+from goals._errors import InputError, examples
+from goals.data import _mice
+from goals.data._genotypes import Genotypes
+from goals.data._log import QualityLog
+from goals.data._plink import open_plink
+from goals.data._plink_paths import plink_files
+from goals.data._quality import clean
+from goals.data._spec import DataSpec
+from goals.simulate._panel import Panel
+
+
+def mice(rng: Generator, *, min_maf: float, chromosomes: list[str | int]) -> Panel:
+    return _panel(_mice.load()[0], min_maf, chromosomes, QualityLog())
+
+
+def plink(rng: Generator, *, path: str, min_maf: float, chromosomes: list[str | int]) -> Panel:
+    log = QualityLog()
+    return _panel(open_plink(plink_files(path) or [], DataSpec(), log), min_maf, chromosomes, log)
+
+
+def _panel(
+    genotypes: Genotypes, min_maf: float, chromosomes: list[str | int], log: QualityLog
+) -> Panel:
+    raw, annotation = genotypes.read(np.arange(len(genotypes.samples)))
+    present = annotation["chromosome"]
+    if absent := set(map(str, chromosomes)) - set(present):
+        raise InputError(
+            f"The design has no chromosome {absent.pop()!r}, only {examples(present.unique(), 30)}."
+        )
+    chosen = present.isin(list(map(str, chromosomes)) or present).to_numpy()
+    log.count("features read", len(chosen))
+    log.remove("feature", annotation.index[~chosen], "on other chromosomes")
+    spec = DataSpec(min_maf=min_maf)
+    cleaned = clean(raw, annotation.index, None, spec, log, dosages=True, eligible=chosen)
+    logging.getLogger(__name__).info(log.text())
+    if cleaned.shape[1] < 2:
+        raise InputError("Fewer than 2 features of the design pass its filters.")
+    return Panel.of(cleaned.take(slice(None)), annotation.index[cleaned.kept].to_numpy(dtype=str))

@@ -1,0 +1,41 @@
+"""Pair scores against the simulated true pairs."""
+
+
+rule pair_scores:
+    input:
+        **stage_inputs("pairs"),
+        code=code("pair_scores"),
+    output:
+        scores=f"{RESULTS}/pairs/{{scenario}}/{{batch}}.npz",
+    log:
+        f"{RESULTS}/logs/pair_scores/{{scenario}}/{{batch}}.log",
+    threads: 1
+    resources:
+        mem_mb=growing(lambda w: memory_mb(scenario_shape(w), squares=8, matrices=4)),
+        runtime=growing(lambda w: minutes(scenario_shape(w), products=5 * batch_size(w))),
+    params:
+        settings=settings(lambda w: SIMULATION.stage_batch("pairs", w.scenario, w.batch)),
+        files=files,
+    shell:
+        step("pair_scores")
+
+
+rule pair_figure:
+    input:
+        after=SIMULATION.stage_inputs("pairs", "pairs"),
+        code=code("pair_figure"),
+    output:
+        **figure("pairs", "pairs", "Pairs"),
+        table=table("pairs", "pairs", "Pairs"),
+    log:
+        f"{RESULTS}/logs/pair_figure.log",
+    params:
+        settings=settings(lambda w: stage_figure("pairs")),
+        files=files,
+    shell:
+        step("pair_figure")
+
+
+rule pairs:
+    input:
+        rules.pair_figure.output,
