@@ -1,4 +1,4 @@
-"""GOALS: run `snakemake --cores N`, with `--configfile FILE` for anything but the quick default."""
+# GOALS: run `snakemake --cores N`, with `--configfile FILE` for anything but the quick default.
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The account of a run: the paper's claims against its numbers, and what it was made from."""
+# The account of a run: the paper's claims against its numbers, and what it was made from.
 
 CLAIM_TABLES = {f"{RESULTS}/tables/{claim['table']}.tsv" for claim in CONFIG["claims"].values()}
 

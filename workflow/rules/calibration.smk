@@ -1,4 +1,4 @@
-"""Error rates and power of the significance tests."""
+# Error rates and power of the significance tests.
 
 
 rule calibration_tests:
@@ -12,7 +12,11 @@ rule calibration_tests:
     threads: 1
     resources:
         mem_mb=growing(lambda w: memory_mb(scenario_shape(w), squares=8, matrices=4)),
-        runtime=growing(lambda w: minutes(scenario_shape(w), products=CONFIG["calibration"]["permutations"] * batch_size(w))),
+        runtime=growing(
+            lambda w: minutes(
+                scenario_shape(w), products=CONFIG["calibration"]["permutations"] * batch_size(w)
+            )
+        ),
     params:
         settings=settings(lambda w: SIMULATION.stage_batch("calibration", w.scenario, w.batch)),
         files=files,

@@ -1,4 +1,4 @@
-"""The resolved config, and the one command that every rule runs."""
+# The resolved config, and the one command that every rule runs.
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""The comparison of methods: its tables, and Figure 3."""
+# The comparison of methods: its tables, and Figure 3.
 
 COMPARED = {label: CONFIG["methods"][label] for label in CONFIG["comparison"]["methods"]}
 

@@ -1,4 +1,4 @@
-"""The work that a design's replicates share, and each method's fits."""
+# The work that a design's replicates share, and each method's fits.
 
 
 rule factor:

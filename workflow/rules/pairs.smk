@@ -1,4 +1,4 @@
-"""Pair scores against the simulated true pairs."""
+# Pair scores against the simulated true pairs.
 
 
 rule pair_scores:

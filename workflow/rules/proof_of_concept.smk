@@ -1,4 +1,4 @@
-"""Figures 1 and 2: small simulations whose truth can be read off the plot."""
+# Figures 1 and 2: small simulations whose truth can be read off the plot.
 
 
 rule concept_scores:
@@ -59,7 +59,9 @@ rule local_figure:
         f"{RESULTS}/logs/local_figure.log",
     threads: 1
     resources:
-        mem_mb=growing(lambda w: memory_mb(SIMULATION.shape(EXAMPLE_DESIGN), squares=16, matrices=4)),
+        mem_mb=growing(
+            lambda w: memory_mb(SIMULATION.shape(EXAMPLE_DESIGN), squares=16, matrices=4)
+        ),
         runtime=growing(lambda w: minutes(SIMULATION.shape(EXAMPLE_DESIGN), products=100)),
     params:
         settings=settings(

@@ -1,4 +1,4 @@
-"""Designs and traits."""
+# Designs and traits.
 
 
 rule design:

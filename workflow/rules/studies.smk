@@ -1,4 +1,4 @@
-"""Studies of real data. Figures and tables take the names that the config gives them."""
+# Studies of real data. Figures and tables take the names that the config gives them.
 
 TRAIT_FIGURES = {
     entry[which]: (study, trait, which)
@@ -50,19 +50,15 @@ rule study_goals:
         after=lambda w: STUDIES[w.study].sources,
         code=lambda w: code("study_goals", *STUDIES[w.study].modules, *RESULT_MODULES),
     output:
-        folder=report(
-            directory(f"{RESULTS}/studies/{{study}}/{{trait}}/goals/{{model}}"),
-            htmlindex="summary.html",
-            caption="../report/study_summary.rst",
-            category="Studies",
-            labels={"kind": "summary", "name": "{study}, {trait}, {model}"},
-        ),
+        folder=directory(f"{RESULTS}/studies/{{study}}/{{trait}}/goals/{{model}}"),
     log:
         f"{RESULTS}/logs/studies/{{study}}/{{trait}}/goals/{{model}}.log",
     threads: study_threads
     resources:
         mem_mb=growing(study_memory),
-        runtime=growing(lambda w: minutes(STUDIES[w.study].shape, products=STUDIES[w.study].products)),
+        runtime=growing(
+            lambda w: minutes(STUDIES[w.study].shape, products=STUDIES[w.study].products)
+        ),
     params:
         settings=settings(lambda w: STUDIES[w.study].goals(w.trait, w.model)),
         files=files,

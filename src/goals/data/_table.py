@@ -81,7 +81,9 @@ class Table:
     def labels(self, name: str) -> Array:
         """Cells as category labels, with None where one is missing."""
         missing = MISSING | {str(PLINK_MISSING)} if self.plink else MISSING
-        return np.array([None if cell in missing else cell for cell in self.text(name)])
+        return np.array(
+            [None if cell in missing else cell for cell in self.text(name)], dtype=object
+        )
 
     def numbers(self, name: str) -> Array | None:
         """Floats with NaN where missing, or None for a column of words. A mixture is an error."""

@@ -10,6 +10,7 @@ from goals._schema import check, with_defaults
 from goals._types import Settings
 from goals.methods._registry import load_method, method_settings
 from goals.pipeline._feasibility import check_design, check_scenario, check_study
+from goals.pipeline._sizes import design_shape
 
 SIMULATED_STAGES = ("comparison", "proof_of_concept", "pairs", "calibration")
 
@@ -31,11 +32,12 @@ def resolve_config(config: Settings, schema_file: Path) -> Settings:
     return config
 
 
-def scenario_replicates(config: Settings) -> dict[str, int]:
-    """How many replicates of each scenario the stages draw on."""
-    needed = {config["local_example"]["scenario"]: 1}
+def scenario_replicates(config: Settings, *, listed_only: bool = False) -> dict[str, int]:
+    """How many replicates of each scenario are drawn on, by all stages or by those in `stages`."""
+    stages = config["stages"] if listed_only else (*SIMULATED_STAGES, "local_example")
+    needed = {config["local_example"]["scenario"]: 1} if "local_example" in stages else {}
     for stage in SIMULATED_STAGES:
-        for scenario in config[stage]["scenarios"]:
+        for scenario in config[stage]["scenarios"] if stage in stages else []:
             needed[scenario] = max(needed.get(scenario, 0), config[stage]["replicates"])
     return needed
 
@@ -86,7 +88,8 @@ def _check_selections(config: Settings) -> None:
         known(f"scenarios.{name}.design", [scenario["design"]], "designs")
         design = config["designs"][scenario["design"]]
         check_design(scenario["design"], design)
-        check_scenario(name, scenario, design)
+        if name in scenario_replicates(config, listed_only=True):
+            check_scenario(name, scenario, design)
     for name in config["analyse"]:
         known(f"studies.{name}.models", config["studies"][name]["models"], "models")
         known(f"studies.{name}.methods", config["studies"][name]["methods"], "methods")
@@ -96,9 +99,10 @@ def _check_selections(config: Settings) -> None:
 
 def _check_stages(config: Settings) -> None:
     for stage, needs in (("comparison", "causal features"), ("pairs", "interactions")):
-        for name in config[stage]["scenarios"]:
+        for name in config[stage]["scenarios"] if stage in config["stages"] else []:
             scenario = config["scenarios"][name]
-            lacks = scenario["rho"] == 1 if stage == "pairs" else scenario["causal"] == "all"
+            every = ("all", design_shape(config["designs"][scenario["design"]])[1])
+            lacks = scenario["rho"] == 1 if stage == "pairs" else scenario["causal"] in every
             if scenario["v2"] == 0 or lacks:
                 raise InputError(
                     f"{stage}.scenarios: {name!r} cannot be scored. It needs {needs}, "

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from goals._errors import InputError
 from goals._types import Settings
+from goals.data._plink_paths import plink_files
 from goals.pipeline._sizes import data_files, design_shape
 from goals.simulate._kinds import KINDS
 from goals.simulate._traits import variance_shares
@@ -15,6 +16,8 @@ def check_design(name: str, design: Settings) -> None:
             raise InputError(f"designs.{name}: a {design['kind']} design needs `{key}`.")
     if design["kind"] == "plink":
         _check_files(f"designs.{name}", {"path": design["path"]})
+        if not plink_files(design["path"]):
+            raise InputError(f"designs.{name}: {design['path']!r} is not a PLINK .bed file.")
     if _populations(design) > design_shape(design)[0]:
         raise InputError(f"designs.{name}: there are more populations than samples.")
 
@@ -48,8 +51,8 @@ def check_scenario(name: str, scenario: Settings, design: Settings) -> None:
 def check_study(name: str, config: Settings) -> None:
     study = config["studies"][name]
     place, first = f"studies.{name}", study["models"][0]
-    if study["data"]["source"] == "files" and "path" not in study["data"]:
-        raise InputError(f"{place}.data: give the `path` of the features, or a bundled `source`.")
+    if (study["data"]["source"] == "files") != ("path" in study["data"]):
+        raise InputError(f"{place}.data: give either `path` or `source`.")
     _check_files(f"{place}.data", study["data"])
     if study["xi_by_group"] and not study["group"]:
         raise InputError(f"{place}: `xi_by_group` needs a `group` column.")

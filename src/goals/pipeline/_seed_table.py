@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from goals._seeds import derive_seed
 from goals._types import Settings
-from goals.pipeline._config import SIMULATED_STAGES, scenario_replicates
+from goals.pipeline._config import scenario_replicates
 
 
 def seed_table(config: Settings) -> list[Settings]:
@@ -16,12 +16,10 @@ def seed_table(config: Settings) -> list[Settings]:
 
 
 def _keys(config: Settings) -> Iterator[tuple[str, str | int | None, str | None]]:
-    stages, counts = config["stages"], scenario_replicates(config)
-    used = [s for stage in SIMULATED_STAGES if stage in stages for s in config[stage]["scenarios"]]
-    used += [config["local_example"]["scenario"]] * ("local_example" in stages)
-    for scenario in used:
+    stages = config["stages"]
+    for scenario, count in scenario_replicates(config, listed_only=True).items():
         yield config["scenarios"][scenario]["design"], None, None
-        yield from ((scenario, r + 1, "(trait)") for r in range(counts[scenario]))
+        yield from ((scenario, r + 1, "(trait)") for r in range(count))
     drawn = {"comparison": config["comparison"]["methods"], "calibration": ["(calibration)"]}
     for stage, purposes in drawn.items():
         for scenario in config[stage]["scenarios"] if stage in stages else []:

@@ -28,7 +28,7 @@ def independent(rng: Generator, *, samples: int, features: int, min_maf: float) 
 def populations(
     rng: Generator, *, samples: int, features: int, populations: int, fst: float, min_maf: float
 ) -> Panel:
-    """Unlinked genotypes whose frequencies drift apart (Balding–Nichols), but stay above min_maf."""
+    """Unlinked genotypes whose frequencies drift apart (Balding–Nichols), bounded by min_maf."""
     labels = _labels(samples, populations)
     concentration = (1 - fst) / fst
 

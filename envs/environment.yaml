@@ -1,0 +1,8 @@
+# From the root of the checkout:
+#   conda env create --file envs/environment.yaml
+#   conda activate goals
+#   pip install --requirement envs/requirements.txt --editable .
+# The pins come second because conda copies this file, which breaks relative paths in it.
+name: goals
+channels: [conda-forge, nodefaults]
+dependencies: [python=3.11, pip]

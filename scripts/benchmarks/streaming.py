@@ -1,0 +1,61 @@
+"""`goals explain` on a PLINK file the size of the whole WTCCC panel, and on a tenth of it."""
+
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from bed_reader import open_bed
+from benchmarks.common import in_new_process, peak_gb, seconds, show
+
+from goals.data._plink import MAGIC
+
+SAMPLES, VARIANTS, CAUSAL = 2938, 458_868, 5
+
+
+def write_plink(stem: Path, variants: int) -> None:
+    """Independent genotypes with 0.5% missing, and a trait of the first few variants."""
+    rng, padded = np.random.default_rng(0), -(-SAMPLES // 4) * 4
+    with stem.with_suffix(".bed").open("wb") as bed:
+        bed.write(MAGIC)
+        for start in range(0, variants, 2000):
+            p = rng.uniform(0.05, 0.5, (min(2000, variants - start), 1)).astype(np.float32)
+            u = rng.random((len(p), padded), dtype=np.float32)
+            # The format's codes: 0 and 3 are the homozygotes, 2 the heterozygote and 1 missing.
+            codes = (u > p**2) * np.uint8(2) + (u > 1 - (1 - p) ** 2)
+            codes[u > 0.995] = 1
+            packed = (
+                codes[:, 0::4] | codes[:, 1::4] << 2 | codes[:, 2::4] << 4 | codes[:, 3::4] << 6
+            )
+            bed.write(packed.tobytes())
+    bim = (f"{1 + 22 * j // variants} snp{j} 0 {1000 * j + 1} G A\n" for j in range(variants))
+    stem.with_suffix(".bim").write_text("".join(bim))
+    with open_bed(stem.with_suffix(".bed"), iid_count=SAMPLES, sid_count=variants) as bed:
+        y = 0.4 * np.nansum(bed.read(np.s_[:, :CAUSAL]), axis=1) + rng.standard_normal(SAMPLES)
+    stem.with_suffix(".fam").write_text("".join(f"0 s{i} 0 0 0 {v}\n" for i, v in enumerate(y)))
+
+
+def measure(variants: int) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        write_plink(Path(folder, "panel"), variants)
+        command = [sys.executable, "-m", "goals", "explain", "panel.bed", "--target", "PHENOTYPE"]
+        options = {"cwd": folder, "check": True, "stdout": subprocess.DEVNULL}
+        elapsed = seconds(subprocess.run, [*command, "--out", "out"], **options)
+        table = pd.read_csv(Path(folder, "out/global.tsv"), sep="\t")
+    found = table.nsmallest(CAUSAL, "p")["feature"].isin([f"snp{j}" for j in range(CAUSAL)]).sum()
+    return {
+        "J": variants,
+        "seconds": elapsed,
+        "ms per variant": 1000 * elapsed / variants,
+        "peak memory, GB": peak_gb(resource.RUSAGE_CHILDREN),
+        f"causal in the top {CAUSAL}": found,
+    }
+
+
+if __name__ == "__main__":
+    rows = [in_new_process(measure, variants) for variants in (VARIANTS // 10, VARIANTS)]
+    show(f"goals explain with uncertainty, N = {SAMPLES}, from file to results, all cores", rows)

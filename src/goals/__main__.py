@@ -1,0 +1,3 @@
+from goals.cli._main import main
+
+main(prog_name="goals")

@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from sklearn.metrics import roc_auc_score
+
+from goals.evaluate._claims import judge_claims
+from goals.evaluate._error_rates import error_rates
+from goals.evaluate._roc import evaluate
+from goals.evaluate._summaries import between_group_share, paired_differences
+
+
+@given(seed=st.integers(0, 10**6), levels=st.sampled_from([1, 2, 5, 1000]))
+def test_areas_match_scikit_learn_with_ties(seed, levels):
+    rng = np.random.default_rng(seed)
+    causal = rng.permutation(60) < 9
+    scores = rng.integers(levels, size=60) * (1 + causal * (levels > 1))
+    areas, _ = evaluate(scores[None], causal[None])
+    assert areas["auc"][0] == pytest.approx(roc_auc_score(causal, scores))
+    rescaled = 0.5 * (1 + (areas["pauc"][0] - 0.02) / 0.18)
+    assert rescaled == pytest.approx(roc_auc_score(causal, scores, max_fpr=0.2))
+
+
+def test_tied_scores_give_the_diagonal_whatever_the_column_order():
+    _, curve = evaluate(np.zeros((1, 50)), np.arange(50)[None] < 5)
+    np.testing.assert_allclose(curve["tpr"], curve["fpr"])
+
+
+def test_differences_are_paired(rng):
+    ours, theirs = rng.random(12) + np.array([[0.1], [0]]) + 0.05 * rng.random((2, 12))
+    rows = [
+        ("s", m, r, a, a)
+        for m, areas in (("goals", ours), ("rf", theirs))
+        for r, a in enumerate(areas)
+    ]
+    areas = pd.DataFrame(rows, columns=["scenario", "method", "replicate", "auc", "pauc"])
+    found = paired_differences(areas.sample(frac=1, random_state=0), "goals")
+    assert found["auc_z"].tolist() == pytest.approx([stats.ttest_rel(ours, theirs).statistic])
+
+
+def test_the_share_between_groups_follows_from_the_f_statistic(rng):
+    labels = np.repeat(np.arange(5), 8)
+    values = rng.standard_normal(40) + labels
+    f = stats.f_oneway(*values.reshape(5, 8)).statistic
+    assert between_group_share(pd.Series(values), pd.Series(labels)) == pytest.approx(
+        1 - 39 / (4 * f + 35)
+    )
+
+
+def test_error_rates_on_a_case_small_enough_to_count():
+    causal = np.array([[1, 0, 0, 0, 0]] * 2, dtype=bool)
+    alone = np.array([[1, 1, 1, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
+    jointly = np.array([[0, 1, 0, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
+    found = error_rates(alone, jointly, causal)
+    names = ("type_i_error", "family_wise_error", "power", "family_wise_power")
+    assert [found[name] for name in names] == [0.25, 0.5, 0.5, 0]
+
+
+@pytest.mark.parametrize(
+    ("z", "methods", "verdict"),
+    [
+        ("3", ["rf"], "holds"),
+        ("1", ["rf"], "inconclusive"),
+        ("NA", ["rf"], "inconclusive"),
+        ("-3", ["rf"], "does not hold"),
+        ("3", ["rf", "bart"], "not run"),
+    ],
+)
+def test_a_verdict_follows_from_the_number(z, methods, verdict):
+    claim = {"claim": "", "measure": "", "table": "t", "column": "z", "summary": "min"}
+    claim |= {"where": {"method": methods}, "holds": {"at_least": 2}, "fails": {"at_most": -2}}
+    table = pd.DataFrame({"method": ["rf", "rf", "gbm"], "z": ["5", z, "-9"]})
+    assert judge_claims({"c": claim}, {"t": table})["verdict"].tolist() == [verdict]

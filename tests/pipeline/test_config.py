@@ -1,0 +1,91 @@
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+from snakemake.utils import update_config
+
+from goals._errors import InputError
+from goals.methods._registry import MODULES, load_method
+from goals.pipeline._batches import plan_batches
+from goals.pipeline._code import source_files
+from goals.pipeline._config import resolve_config
+
+ROOT = Path(__file__).parents[2]
+SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
+
+
+def resolve(text):
+    config = {}
+    for name in ("config.yaml", "claims.yaml"):
+        update_config(config, yaml.safe_load((ROOT / "config" / name).read_text(encoding="utf-8")))
+    update_config(config, yaml.safe_load(text))
+    return resolve_config(config, SCHEMA)
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.stem)
+def test_every_shipped_config_resolves_and_its_record_does_too(path):
+    resolved = resolve(path.read_text(encoding="utf-8"))
+    assert resolved["methods"]["bart"]["draws"] == 1000
+    assert resolve(yaml.safe_dump(resolved)) == resolved
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("sead: 3", "unknown key 'sead'. Did you mean 'seed'"),
+        ("comparison: {replicats: 3}", "comparison: unknown key .* 'replicates'"),
+        ("scenarios: {additive: {roh: 1}}", "scenarios.additive: unknown key .* 'rho'"),
+        ("methods: {rf: {tree: 5}}", "methods.rf: unknown key .* 'trees'"),
+        ("methods: {mine: {trees: 5}}", "methods.mine: .* needs a `method` key"),
+        ("comparison: {methods: [laso]}", "Did you mean 'lasso'"),
+        ("designs: {panel: {kind: coalesent}}", "Did you mean 'coalescent'"),
+        ("scenario_defaults: {v2: 1.2}", "scenario_defaults.v2: 1.2 is greater than"),
+        ("scenario_defaults: {v2: 0.95}", "additive_structure: v2 . structure = 1.05"),
+        (
+            "scenario_defaults: {causal: 501}",
+            "501 causal features, but design 'panel' has only 500",
+        ),
+        ("scenario_defaults: {causal: 500}", "cannot be scored"),
+        ("scenario_defaults: {causal: 4, interactions: hubs}", "5 hubs leave no partners"),
+        ("designs: {normal: {features: 24}}", "feature 25 is named"),
+        ("scenarios: {I: {interactions: [[3, 3]]}}", "pairs of distinct features"),
+        ("comparison: {scenarios: [V]}", "'V' cannot be scored"),
+        ("designs: {panel: {kind: plink, path: absent.bed}}", "there is no file 'absent.bed'"),
+        ("designs: {panel: {kind: plink, path: README.md}}", "not a PLINK"),
+        ("name: ../elsewhere", "name: .* is not a name"),
+        ("name: published", "other than"),
+        ("models: {published: {noise: 1e-3}}", "write 1.0e-3"),
+        ("studies: {diabetes: {data: {path: README.md}}}", "either `path` or `source`"),
+        ("studies: {diabetes: {traits: {progression: {figure: fig3}}}}", "both named 'fig3'"),
+    ],
+)
+def test_mistakes_are_refused(text, message, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    with pytest.raises(InputError, match=message):
+        resolve(text)
+
+
+def test_the_config_readme_explains_every_key():
+    def keys(node):
+        if isinstance(node, dict):
+            yield from node.get("properties", {})
+            for child in node.values():
+                yield from keys(child)
+
+    wanted = set(keys(yaml.safe_load(SCHEMA.read_text(encoding="utf-8"))))
+    wanted |= {key for name in MODULES for key in load_method(name).SETTINGS}
+    explained = re.findall(r"`(\w+)`", (ROOT / "config/README.md").read_text(encoding="utf-8"))
+    assert wanted - set(explained) == set()
+
+
+def test_batches_on_disk_are_kept(tmp_path):
+    assert plan_batches(tmp_path, 25, 10) == ["1-10", "11-20", "21-25"]
+    for name in ("4-6", "7-7", "12-30"):
+        (tmp_path / f"{name}.npz").touch()
+    assert plan_batches(tmp_path, 13, 2) == ["1-2", "3-3", "4-6", "7-7", "8-9", "10-11", "12-30"]
+
+
+def test_a_fit_depends_on_its_own_code_only():
+    names = {Path(path).name for path in source_files("goals.cli.steps._fit", MODULES["rf"])}
+    assert "_level_forest.py" in names and not names & {"_bart.py", "_style.py", "_kernels.py"}
