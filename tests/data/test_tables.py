@@ -95,6 +95,8 @@ def test_missing_cells_are_counted(gap, load):
         ("y,x\n" + "1,2\n1,3\n" * 3, "the target is constant"),
         ("y,x\n1,2\n2,3\n", "only 2 samples"),
         ("y,x\n" + "1,2\n2,2\n" * 3, "no feature is left"),
+        (CLEAN + "Total,0,3,-3\n", "line 8: the last row, 'Total', looks like a summary"),
+        (CLEAN.encode().replace(b"s4", b"s\xe94"), "line 5: the text is not utf-8"),
         ("y,x\n", "no rows below the header"),
         ("\n\n", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\r" + bytes(range(65, 120)), "not a text table"),

@@ -1,5 +1,6 @@
 """The `goals` command."""
 
+import io
 import os
 import shlex
 import sys
@@ -38,6 +39,8 @@ class _Commands(click.Group):
 @click.version_option(package_name="goals-workflow")
 def main() -> None:
     """Local and global variable importance in nonlinear regression."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 main.add_command(explain)

@@ -20,6 +20,6 @@ def load() -> tuple[Table, Table]:
     X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
     ids = np.arange(1, len(X) + 1)
     features = X.rename(columns=BLOOD_TESTS | {"bp": "blood_pressure"}).assign(id=ids)
-    bands = pd.cut(X["age"], [0, 39, 49, 59, 200], labels=["under 40", "40s", "50s", "60 and over"])
+    bands = pd.cut(X["age"], [0, 39, 49, 59, 200], labels=["19–39", "40–49", "50–59", "60–79"])
     outcomes = pd.DataFrame({"id": ids, "progression": y, "age_band": bands})
     return Table.from_frame("diabetes", features), Table.from_frame("diabetes outcomes", outcomes)

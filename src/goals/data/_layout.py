@@ -12,6 +12,7 @@ from goals.data._table import MISSING, NUMBER, Table
 from goals.data._text import Row
 
 PLINK_HEADS = {"fid", "iid", "#fid", "#iid"}
+SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}
 COMMA_NUMBER = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
 POINT_NUMBER = re.compile(r"[-+−]?\d*\.\d+([eE][-+]?\d+)?")
 THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2},\d{3}")
@@ -54,6 +55,13 @@ def build_table(
     if len(header) == width - 1 and any(cells[-1] for _, cells in body if len(cells) == width):
         header = ["", *header]  # R gives its row names no header cell
     header = [header[0].removeprefix("#").strip(), *header[1:]]
+    if (label := body[-1][1][0]).casefold().rstrip(":") in SUMMARY_ROWS and (
+        sum(cells[0] == label for _, cells in body) == 1
+    ):
+        raise InputError(
+            f"{path}, {row_word} {body[-1][0]}: the last row, {label!r}, looks like a summary and "
+            f"not a sample. Remove it, or rename the sample."
+        )
     cells = _rectangle(path, header, body, row_word)
     lines = np.array([number for number, _ in body])
     columns = _name_columns(f"{path}, {row_word} {line}", header, cells)

@@ -104,6 +104,9 @@ def _guess_encoding(path: str, content: bytes, log: QualityLog) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
+        lenient = content.decode("utf-8", errors="replace")
+        if len(re.findall(r"[^\x00-\x7f]", lenient)) > 2 * lenient.count("\ufffd"):
+            return "utf-8"  # but for a stray byte, whose line the caller names
         guess = "cp1252"
         if words := re.findall(rb"[\x80-\xff]{4,}", content):  # whole words in another alphabet
             best = from_bytes(b" ".join(words), cp_isolation=OTHER_CODE_PAGES).best()

@@ -24,7 +24,7 @@ def bars(
         line = null_line(ax, threshold, "Threshold", vertical=True)
         if (best[score] < 0).any():
             null_line(ax, -threshold, "Threshold", vertical=True)
-        ax.legend(handles=[line], loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+        ax.legend(handles=[line], loc="lower right", frameon=True, framealpha=0.9, edgecolor="none")
     ax.set_yticks(places, [plain(name) for name in best.index])
     ax.set(xlabel=label, ylim=(len(best) - 0.4, -0.6))
     return ax

@@ -1,5 +1,6 @@
 """One feature's local scores, by a label of the samples."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -17,16 +18,17 @@ def by_group(
     order_by: pd.Series | None = None,
     colour: str = BLUE,
 ) -> Axes:
-    """Groups stand in order of their mean; of more than `most`, only the two ends are drawn."""
+    """Of more than `most` groups, those with the lowest and the highest means are drawn."""
     ax = axes(ax)
     names = labels.astype(object).fillna("(missing)").astype(str).to_numpy()
-    order = (scores if order_by is None else order_by).groupby(names).mean().sort_values().index
+    means = (scores if order_by is None else order_by).groupby(names).mean()
     label = plain(labels.name or "Group")
-    if len(order) > most:
+    if len(means) > most:
         low = most // 2
-        label += f" (lowest {low} and highest {most - low} of {len(order)})"
-        order = order[:low].append(order[len(order) - most + low :])
+        label += f" (lowest {low} and highest {most - low} of {len(means)})"
+        means = means.sort_values().iloc[np.r_[:low, len(means) - most + low : len(means)]]
         ax.axvline(low - 0.5, color=LIGHT_GREY, linewidth=0.6)
+    order = means.index
     for place, name in enumerate(order):
         members = scores[names == name]
         ax.vlines(place, members.min(), members.max(), color=LIGHT_GREY, linewidth=1)
