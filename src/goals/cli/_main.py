@@ -66,15 +66,10 @@ def run(arguments: tuple[str, ...]) -> None:
             and (root / argument).is_file()
         ):
             given[i] = str(root / argument)
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "--cores",
-        "all",
-        "--snakefile",
-        str(root / "Snakefile"),
-    ]
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile")]
+    # On a cluster, this machine's cores must not cap the jobs.
+    if not any(argument.startswith(("--profile", "--executor")) for argument in given):
+        command += ["--cores", "all"]
     os.execv(sys.executable, [*command, *given])
 
 
