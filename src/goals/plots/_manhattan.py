@@ -50,7 +50,9 @@ def manhattan(
         ax.plot(x[chosen], y[chosen], ".", color=colour, ms=3.5, mew=0, rasterized=True)
     best = np.argsort(-y, kind="stable")[:top]
     best = best[y[best] > 0]
-    highest = max(y.max(), threshold or 0) or 1
+    # A threshold far above every score would flatten them, so the legend gives it instead.
+    off_scale = threshold is not None and threshold > 2 * y.max()
+    highest = (y.max() if off_scale else max(y.max(), threshold or 0)) or 1
     ax.set(xlim=(-0.01, 1.01), ylim=(0, 1.2 * highest), ylabel=label)
     ax.plot(x[best], y[best], "o", color=VERMILION, ms=4, mec="white", mew=0.4)
     _number(ax, x[best], y[best], 1.11 * highest)
@@ -63,7 +65,7 @@ def manhattan(
     handles = [Line2D([], [], linestyle="") for _ in names]
     if threshold is not None:
         handles.append(null_line(ax, threshold, threshold_name))
-        names.append(threshold_name)
+        names.append(threshold_name + f"\n({threshold:.2g}, above the axis)" * off_scale)
     ax.legend(
         handles,
         names,

@@ -37,6 +37,8 @@ def run(job: Job) -> None:
                 panel_title(ax, place, f"{title}, {feature}", 40)
                 share = between_group_share(local[method], labels)
                 rows.append((trait, feature, method, labels.nunique(), share))
-        figure.supxlabel("Points are samples, and diamonds are group means.")
+        figure.supxlabel(
+            "Points are samples; diamonds are group means. GOALS picks the groups shown."
+        )
     columns_out = ["trait", "feature", "method", "groups", "between_group_share"]
     write_tsv(job.output["table"], pd.DataFrame(rows, columns=columns_out), digits=6)
