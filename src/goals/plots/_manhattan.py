@@ -65,7 +65,8 @@ def manhattan(
     handles = [Line2D([], [], linestyle="") for _ in names]
     if threshold is not None:
         handles.append(null_line(ax, threshold, threshold_name))
-        names.append(threshold_name + f"\n({threshold:.2g}, above the axis)" * off_scale)
+        remark = f"\n({threshold:.2g}, above the axis)" if off_scale else ""
+        names.append(threshold_name + remark)
     ax.legend(
         handles,
         names,
