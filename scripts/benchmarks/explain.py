@@ -5,7 +5,7 @@ from benchmarks.common import PAPER_SHAPE, genotypes, peak_gb, seconds, show
 
 import goals
 
-ROUNDS = 7
+ROUNDS = 11
 FORMULA_FEATURES = 20
 
 
@@ -28,7 +28,7 @@ def main() -> None:
         "fit, s": fit,
         "K @ X, s": product,
         "explain, s": explain,
-        "explain / (K @ X)": explain / product,
+        "explain / (K @ X), within a round": np.median([b / a for a, b in rounds]),
         "peak memory, GB": memory,
         "explain with uncertainty, s": seconds(goals.explain, model, X, uncertainty=True),
         f"per-feature formula, s (from {FORMULA_FEATURES} features)": formula,

@@ -42,8 +42,8 @@ class Rows:
 class Effect(Protocol):
     """Δ for each of a few units, which are the last axis of every result."""
 
-    def local(self, alpha: Array) -> Array:
-        """Δα."""
+    def local(self, alpha: Array, out: Array | None = None) -> Array:
+        """Δα, which may be written to `out`."""
 
     @property
     def mean_weights(self) -> Array:
@@ -74,7 +74,7 @@ class Move:
         moved = kernel.moved(rows.base[self.origins], z, x, self.shifts)
         return self._fold(kernel(moved) - rows.K[self.origins])
 
-    def local(self, alpha: Array) -> Array:
+    def local(self, alpha: Array, out: Array | None = None) -> Array:
         return self.change @ alpha[:, None]
 
     @property
@@ -112,7 +112,7 @@ class LinearEffect:
         self.shifts = plan.xi[:, plan.members]
         self.mean_shift = np.bincount(plan.subset) @ self.shifts / rows.count
 
-    def local(self, alpha: Array) -> Array:
+    def local(self, alpha: Array, out: Array | None = None) -> Array:
         return self.plan.total(self.shifts * (self.theta * alpha @ self.x))[self.plan.subset]
 
     @property

@@ -115,7 +115,7 @@ def collect(
     local = np.empty((len(scorer.samples), len(plan) if keep else 0))
     columns: Arrays = {"mean": np.empty(len(plan)), "rms": np.empty(len(plan))}
     with progress_bar(len(plan), "Scores", progress) as bar:
-        for block in scorer.scores(plan, uncertainty):
+        for block in scorer.scores(plan, uncertainty, local if keep else None):
             scores = block.local if sign > 0 else -block.local
             if keep:
                 local[:, as_slice(block.units)] = scores

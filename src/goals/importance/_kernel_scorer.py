@@ -62,10 +62,11 @@ class KernelScorer(Scorer):
             values[:, i] = self._codes(features[i])
         return values
 
-    def scores(self, plan: Plan, uncertainty: bool) -> Iterator[Scores]:
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         posterior = self.posterior
         for units, effect in effects(self.rows, self.encoding, plan):
-            scores = Scores(units, effect.local(posterior.alpha))
+            view = None if out is None else out[:, as_slice(units)]
+            scores = Scores(units, effect.local(posterior.alpha, view))
             if uncertainty:
                 white = posterior.solver.whiten(effect.mean_weights)
                 learnt = np.einsum("ij,ij->j", white, white)
@@ -129,7 +130,7 @@ def effects(rows: Rows, encoding: Encoding, plan: Plan) -> Iterator[tuple[Array,
         if not factorises:
             yield units, LinearEffect(rows, block, x)
             continue
-        bounds = exponent_bounds(rows.kernel.theta, block, z, x)
+        bounds = exponent_bounds(rows, block, encoding.starts[block.members], z, x)
         direct[units[bounds > LARGE]] = True
         for small, chosen in (
             (True, bounds <= SMALL),

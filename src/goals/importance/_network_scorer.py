@@ -31,7 +31,7 @@ class NetworkScorer(Scorer):
     def values(self, features: Array) -> Array:
         return self._rows[:, features]
 
-    def scores(self, plan: Plan, uncertainty: bool) -> Iterator[Scores]:
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         for unit in range(len(plan)):
             change = self._change(plan, unit)
             # No null sd: the hidden layers were trained on y, so a z score would not be normal.

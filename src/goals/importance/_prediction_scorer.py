@@ -50,7 +50,7 @@ class PredictionScorer(Scorer):
     def values(self, features: Array) -> Array:
         return np.column_stack([self._column(feature) for feature in features]).astype(float)
 
-    def scores(self, plan: Plan, uncertainty: bool) -> Iterator[Scores]:
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         if uncertainty:
             raise self.no_posterior()
         for unit in range(len(plan)):

@@ -3,6 +3,7 @@
 k(z + s, x) = k(z, x) · exp(−θ‖s‖² − 2θ s·z) · exp(2θ s·x) = k(z, x) · F(z) · E(x)
 """
 
+from collections.abc import Callable
 from functools import cached_property, reduce
 
 import numpy as np
@@ -10,24 +11,31 @@ import numpy as np
 from goals._types import Array
 from goals.importance._effects import Rows
 from goals.importance._plan import Plan
+from goals.models._columns import Selection
 
 # Exponents up to SMALL are held as expm1, so that a small ξ loses nothing to cancellation.
 # Beyond it that form would itself cancel, and beyond LARGE the factors could overflow.
 SMALL = 2.0
 LARGE = 60.0
+CACHE_CELLS = 16_000
 
 
-def exponent_bounds(theta: float, plan: Plan, z: Array, x: Array) -> Array:
+def exponent_bounds(rows: Rows, plan: Plan, columns: Selection, z: Array, x: Array) -> Array:
     """For each unit, a bound on the exponents of F and E."""
-    extent = np.maximum(x.max(axis=0), -x.min(axis=0))
-    if z is not x:
-        extent = np.maximum(extent, np.abs(z).max(axis=0))
     shift = np.abs(plan.xi[:, plan.members]).max(axis=0)
-    return plan.total(theta * shift * (shift + 2 * extent))
+
+    def bounds(extent: Array) -> Array:
+        return plan.total(rows.kernel.theta * shift * (shift + 2 * extent))
+
+    # No value lies more than √N standard deviations from its mean, which often spares a pass.
+    spread = rows.geometry.spread[columns] / rows.X.scale[columns]
+    if z is x and (loose := bounds(np.sqrt(len(x)) * spread)).max() <= SMALL:
+        return loose
+    return bounds(np.maximum(np.abs(x).max(axis=0), np.abs(z).max(axis=0)))
 
 
 class _Factors:
-    """F and E for one shift, each less 1 if `small`."""
+    """F and E for one shift, each less 1 if `small`. If z is x, that array is overwritten."""
 
     def __init__(
         self, theta: float, plan: Plan, z: Array, x: Array, shift: Array, small: bool
@@ -35,30 +43,35 @@ class _Factors:
         self.small = small
         exp = np.expm1 if small else np.exp
         offset = -theta * plan.total(shift**2)
-        self.E = plan.total(x * (2 * theta * shift))
+        self.E = plan.total(np.multiply(x, 2 * theta * shift, out=x if z is x else None))
         exp(self.E, out=self.E)
-        if z is x and small:  # F = exp(offset) / E, without a second exponential
-            self.F = exp(offset) - self.E
-            self.F /= self.E + 1
+        constant, E = exp(offset), self.E
+        self._F: Callable[[slice], Array]
+        if z is x and small:  # F = exp(offset) / E, which spares an exponential and an array
+            self._F = lambda rows: (constant - E[rows]) / (E[rows] + 1)
+        elif z is x:
+            self._F = lambda rows: constant / E[rows]
         else:
-            self.F = exp(offset - plan.total(z * (2 * theta * shift)))
+            self._F = exp(offset - plan.total(z * (2 * theta * shift))).__getitem__
 
-    def right(self, K: Array, weights: Array) -> Array:
+    def right(self, K: Array, weights: Array, out: Array | None = None) -> Array:
         """Δ · weights."""
-        return self._apply(K, self.F, self.E, weights)
+        return self._finish(np.matmul(K, weights[:, None] * self.E, out=out), K @ weights, self._F)
 
     def left(self, K: Array) -> Array:
         """Δᵀ1."""
-        return self._apply(K.T, self.E, self.F, np.ones(len(K)))
+        return self._finish(K.T @ self._F(slice(None)), K.sum(axis=0), self.E.__getitem__)
 
-    def _apply(self, K: Array, outer: Array, inner: Array, weights: Array) -> Array:
-        product, unshifted = K @ (weights[:, None] * inner), (K @ weights)[:, None]
-        if not self.small:
-            return outer * product - unshifted
-        change = product + unshifted
-        change *= outer
-        change += product
-        return change
+    def _finish(self, product: Array, unshifted: Array, outer: Callable[[slice], Array]) -> Array:
+        """In place and a few rows at a time, so that the intermediate arrays stay in the cache."""
+        step = max(1, CACHE_CELLS // product.shape[1])
+        for start in range(0, len(product), step):
+            rows = slice(start, start + step)
+            if self.small:
+                product[rows] += outer(rows) * (product[rows] + unshifted[rows, None])
+            else:
+                product[rows] = outer(rows) * product[rows] - unshifted[rows, None]
+        return product
 
 
 class RbfEffect:
@@ -76,10 +89,10 @@ class RbfEffect:
             for subset, shift in zip(self.subsets, self.shifts, strict=True)
         ]
 
-    def local(self, alpha: Array) -> Array:
-        pieces = [factors.right(K, alpha) for K, factors in self.parts]
+    def local(self, alpha: Array, out: Array | None = None) -> Array:
         if self.whole:
-            return pieces[0]
+            return self.parts[0][1].right(self.rows.K, alpha, out)
+        pieces = [factors.right(K, alpha) for K, factors in self.parts]
         return np.vstack(pieces)[np.argsort(np.concatenate(self.subsets))]
 
     @cached_property

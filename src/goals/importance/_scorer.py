@@ -39,7 +39,8 @@ class Scorer(ABC):
         """One "input" unit or one "sd" of each feature, on the scale that `scores` works in."""
 
     @abstractmethod
-    def scores(self, plan: Plan, uncertainty: bool) -> Iterator[Scores]: ...
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
+        """Blocks that cover the plan. They may be views of `out`, to spare a copy."""
 
     @abstractmethod
     def values(self, features: Array) -> Array:
