@@ -121,6 +121,11 @@ def test_identifiers_never_become_features(load):
     assert data.log.counts["columns left out: identifier"] == 3
 
 
+def test_a_running_number_and_a_camel_case_name_are_identifiers(load):
+    data = load("subj,StudyID,y,x\n" + "".join(f"{9 - i},{i**3},{i**2},{i}\n" for i in range(8)))
+    assert list(data.X) == ["x"] and data.X.index[0] == "9"
+
+
 def test_text_is_a_category_and_codes_can_be_declared_one(load):
     rows = [f"{i**2},{['b', 'a', 'NA'][i % 3]},{i % 4},{'FM'[i % 2]},k" for i in range(12)]
     data = load(

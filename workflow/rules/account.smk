@@ -35,6 +35,7 @@ rule provenance:
     output:
         config=f"{RESULTS}/config.resolved.yaml",
         seeds=f"{RESULTS}/seeds.tsv",
+        citations=f"{RESULTS}/citations.tsv",
         versions=f"{RESULTS}/versions.tsv",
     log:
         f"{RESULTS}/logs/provenance.log",

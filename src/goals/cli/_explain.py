@@ -7,6 +7,8 @@ from typing import Any
 
 import click
 
+from goals.methods._factor_specs import MODEL_SETTINGS
+
 LIST_OPTIONS = ("--covariates", "--ignore", "--categorical")
 
 
@@ -84,7 +86,7 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option(
     "--kernel",
-    type=click.Choice(["rbf", "linear", "laplacian", "cauchy", "matern", "matern32", "matern52"]),
+    type=click.Choice(MODEL_SETTINGS["kernel"]["enum"]),
     default="rbf",
 )
 @click.option(

@@ -9,19 +9,19 @@ import pandas as pd
 
 from goals._errors import InputError
 from goals._types import Array
-from goals.data import _vcf
 from goals.data._bundled import BUNDLED
+from goals.data._genotype_paths import VCF_SUFFIXES, plink_files
 from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
 from goals.data._memory import check_fit
 from goals.data._plink import open_plink
-from goals.data._plink_paths import plink_files
 from goals.data._quality import clean
 from goals.data._readers import read_table
 from goals.data._samples import Samples
 from goals.data._spec import DataSpec, Roles
 from goals.data._table import Table, find_column
 from goals.data._variables import read_features, read_target, read_variable
+from goals.data._vcf import open_vcf
 from goals.models._basis import scaled_features
 from goals.models._columns import ArrayColumns, Columns, Stream
 from goals.models._duplicates import near_duplicates
@@ -74,8 +74,8 @@ def open_sources(spec: DataSpec, log: QualityLog) -> tuple[Table | Genotypes, li
         sides.append(bundled)
     elif files := plink_files(path):
         main = open_plink(files, spec, log)
-    elif path.lower().endswith(_vcf.SUFFIXES) and Path(path).is_file():
-        main = _vcf.open_vcf(path, log)
+    elif path.lower().endswith(VCF_SUFFIXES) and Path(path).is_file():
+        main = open_vcf(path, log)
     else:
         main = read_table(path, spec, log)
     named = {spec.covariates: "COVAR", spec.phenotypes: "PHENO"}

@@ -21,6 +21,8 @@ LIKELY_ID_NAME = re.compile(rf"{WHO}|name|index")
 def looks_like_identifier(table: Table, name: str) -> bool:
     if name_key(name) in ROW_NAMES or ID_NAME.fullmatch(name_key(name)):
         return True
+    if re.search("[a-z]I[Dd]$", name) or _is_running_number(table, name):
+        return True
     if table.columns[name].dtype != object and not LIKELY_ID_NAME.fullmatch(name_key(name)):
         return False
     cells = table.text(name)
@@ -33,6 +35,15 @@ def looks_like_identifier(table: Table, name: str) -> bool:
     zero_padded = all(map(str.isdigit, cells)) and any(c != "0" and c[0] == "0" for c in cells)
     named = LIKELY_ID_NAME.fullmatch(name_key(name)) and not any("." in cell for cell in cells)
     return (has_words and not has_units) or zero_padded or bool(named)
+
+
+def _is_running_number(table: Table, name: str) -> bool:
+    """A first column that holds an unbroken run of whole numbers, in any order."""
+    if name != next(iter(table.columns)) or len(table.columns) < 3:
+        return False
+    cells = table.text(name)
+    numbers = {int(cell) for cell in cells if cell.isdecimal()}
+    return len(numbers) == len(cells) and max(numbers) - min(numbers) == len(cells) - 1
 
 
 def id_column(table: Table, wanted: str | None, taken: set[str]) -> str | None:
@@ -56,7 +67,7 @@ class Identifiers:
 
     def __post_init__(self) -> None:
         if self.column is None:
-            self.own = self.table.lines.astype(str).astype(object)
+            self.own = np.arange(1, len(self.table) + 1).astype(str).astype(object)
         else:
             self.own = self.table.text(self.column)
             if not self.own.all():

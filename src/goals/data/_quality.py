@@ -68,17 +68,15 @@ def clean(
             bar.update(block.shape[1])
     keep = np.ones(features, dtype=bool) if eligible is None else eligible.copy()
     rare = is_dosage & (np.minimum(means, 2 - means) / 2 < spec.min_maf - 1e-12)
-    for failing, reason in (
-        (
-            1 - missing / samples < spec.min_call_rate - 1e-12,
-            f"call rate below {spec.min_call_rate:g}",
-        ),
-        (~varies, "constant or empty"),
-        (rare, f"minor allele frequency below {spec.min_maf:g}"),
+    gappy = 1 - missing / samples < spec.min_call_rate - 1e-12
+    for enabled, failing, reason in (
+        (spec.min_call_rate, gappy, f"call rate below {spec.min_call_rate:g}"),
+        (True, ~varies, "constant or empty"),
+        (spec.min_maf, rare, f"minor allele frequency below {spec.min_maf:g}"),
     ):
-        if not reason.endswith("below 0"):  # that filter is off
+        if enabled:
             log.remove("feature", names[keep & failing], reason)
-        keep &= ~failing
+            keep &= ~failing
     log.count(
         f"missing values imputed by the {'mean' if family is None else 'family mean'}",
         missing[keep].sum(),

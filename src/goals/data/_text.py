@@ -70,7 +70,7 @@ def split_rows(path: str, text: str) -> tuple[list[Row], str]:
     separator = max(SEPARATORS, key=votes.__getitem__)
     # Spaces also occur within cells, so a ragged row or two must not tip the vote to them.
     if separator == WHITESPACE and _first_line_has_no_spaces(text):
-        separator = max(SEPARATORS[:-1], key=votes.__getitem__) if "\t" not in text else separator
+        separator = max(SEPARATORS[:-1], key=votes.__getitem__)
     return list(_rows(path, text, separator, strict=True)), separator
 
 

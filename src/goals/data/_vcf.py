@@ -19,8 +19,6 @@ from goals.data._log import QualityLog
 from goals.data._table import Table
 from goals.models._columns import Columns, Selection
 
-SUFFIXES = (".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
-
 
 class SpooledColumns(Columns):
     """Dosages in a temporary file, because a VCF can only be parsed from start to end."""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from goals._errors import InputError
 from goals._types import Settings
-from goals.data._plink_paths import plink_files
+from goals.data._genotype_paths import plink_files
 from goals.pipeline._sizes import data_files, design_shape
 from goals.simulate._kinds import KINDS
 from goals.simulate._traits import variance_shares

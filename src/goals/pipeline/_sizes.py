@@ -7,7 +7,7 @@ from pathlib import Path
 
 from goals._types import Settings
 from goals.data._bundled import BUNDLED
-from goals.data._plink_paths import plink_files
+from goals.data._genotype_paths import plink_files
 
 Shape = tuple[int, int]
 

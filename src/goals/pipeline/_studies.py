@@ -3,10 +3,10 @@
 from goals._seeds import derive_seed
 from goals._types import Settings
 from goals.data._bundled import BUNDLED
+from goals.data._genotype_paths import VCF_SUFFIXES, plink_files
 from goals.pipeline._simulation import method_slice
 from goals.pipeline._sizes import Shape, data_files, study_shape
 
-STREAMED = (".bed", ".vcf", ".vcf.gz", ".vcf.bgz", ".bcf")
 SHIFT_OPTIONS = ("rank_by", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = ("feature_groups", "permutations", "pairs", "posterior_features", "all_local")
 
@@ -39,9 +39,8 @@ class Study:
             dense = self.entry["all_local"] or any(estimators)
         else:
             dense = self.config["methods"][label]["method"] != "rate"
-        streams = (
-            self.entry["data"].get("path", "").lower().endswith(STREAMED) or len(self.sources) > 3
-        )
+        path = self.entry["data"].get("path", "")
+        streams = plink_files(path) or path.lower().endswith(VCF_SUFFIXES)
         return 8 if dense or not streams else min(8, 1e8 / (samples * features))
 
     @property

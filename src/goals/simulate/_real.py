@@ -7,10 +7,10 @@ from numpy.random import Generator
 
 from goals._errors import InputError, examples
 from goals.data import _mice
+from goals.data._genotype_paths import plink_files
 from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
 from goals.data._plink import open_plink
-from goals.data._plink_paths import plink_files
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
 from goals.simulate._panel import Panel

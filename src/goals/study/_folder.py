@@ -28,8 +28,10 @@ def replacing(folder: Path) -> Iterator[Path]:
         (work / "old").mkdir()
         yield work / "new"
         _swap(folder, work, previous)
+        shutil.rmtree(work / "old")
     finally:
-        shutil.rmtree(work)
+        if not any(work.glob("old/*")):  # else even putting them back failed, so keep them
+            shutil.rmtree(work)
         if created and not any(folder.iterdir()):
             folder.rmdir()
 

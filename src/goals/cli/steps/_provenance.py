@@ -1,4 +1,4 @@
-"""Record what a run was made from: the resolved config, the seeds and the package versions."""
+"""Record what a run was made from: its resolved config, seeds, methods and package versions."""
 
 import platform
 import re
@@ -11,6 +11,7 @@ import yaml
 from goals._files import FORMAT_VERSION, write_text
 from goals._tables import write_tsv
 from goals.cli._step import Job
+from goals.methods._registry import load_method
 from goals.pipeline._seed_table import seed_table
 
 
@@ -19,6 +20,9 @@ def run(job: Job) -> None:
     text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_text(job.output["config"], f"# GOALS run, format version {FORMAT_VERSION}\n{text}")
     write_tsv(job.output["seeds"], pd.DataFrame(seed_table(config)))
+    names = dict.fromkeys(entry["method"] for entry in config["methods"].values())
+    citations = [(name, load_method(name).CITATION) for name in names]
+    write_tsv(job.output["citations"], pd.DataFrame(citations, columns=["method", "citation"]))
     versions = {"python": platform.python_version()}
     for requirement in ["goals-workflow", *(metadata.requires("goals-workflow") or [])]:
         name = re.split(r"[^\w-]", requirement)[0]
