@@ -16,6 +16,7 @@ GRID_SIZE = 100
 TURN_STEPS = 6
 TURN_ERRORS = 2.0
 FURTHER_STEPS = 8
+RESERVE = 5  # columns offered to a fold, for each one that the pilot would admit
 
 
 def settings(mixing: float) -> Settings:
@@ -121,7 +122,9 @@ def _fold_errors(
     # python-glmnet turns to a slower algorithm unless columns outnumber rows.
     if pilot is not None and X.shape[1] > len(train) + 1:
         spread = _training_spread(design, test)
-        offered[np.argsort(-pressure(pilot[:, : len(grid)]))[len(train) + 1 :]] = False
+        foreseen = pressure(pilot[:, : len(grid)])
+        count = max(len(train) + 1, int(RESERVE * np.sum(foreseen > 1)))
+        offered[np.argsort(-foreseen)[count:]] = False
     while True:
         columns = X.T[offered]
         fit = _fit_path(columns.take(train, axis=1).T, y[train], mixing, grid)
