@@ -3,3 +3,6 @@ show-failed-logs: true
 scheduler: greedy
 # Outputs are written atomically, so a killed run can resume without unlocking.
 nolock: true
+# The usual rate over a longer span. The scheduler wakes once a span for every finished job,
+# which at one second takes a good part of a core in a long run.
+max-jobs-per-timespan: 500/5s
