@@ -44,11 +44,11 @@ claims:
     holds: {at_least: 0.9}
   shap_separates_less:
     claim: Shapley values show that split less clearly (Figure 2)
-    measure: The same AUC for the Shapley values of feature 22
+    measure: That AUC for the Shapley values of feature 22, less that of GOALS
     table: local_example
     where: {method: [shap], feature: [22]}
-    column: population_auc
-    holds: {at_most: 0.75}
+    column: population_auc_less_goals
+    holds: {at_most: 0}
   beats_penalised_regression:
     claim: GOALS outperforms the LASSO and the Elastic Net in every scenario (Figure 3)
     measure: Lowest paired z of the AUC difference

@@ -50,12 +50,14 @@ def _grow(
     features = codes.shape[1]
     rows = np.flatnonzero(counts)
     weighted = packed * counts
+    negated = -weighted
     order = np.arange(features).astype(np.uint32)
     gains = np.zeros(features)
     # The smaller child goes on top of the stack, so the stack's height is logarithmic.
     sums = np.empty((count_bits + 2, thresholds, features), dtype=np.int64)
     spans = np.empty((count_bits + 2, 2), dtype=np.int64)
-    _sum_rows(codes, weighted, rows, sums[0])
+    sums[0].reshape(-1).fill(0)
+    _add_rows(codes, weighted, rows, sums[0])
     spans[0] = 0, len(rows)
     top = 0
     while top >= 0:
@@ -75,9 +77,13 @@ def _grow(
         small, large = (start, middle), (middle, stop)
         if middle - start > stop - middle:
             small, large = large, small
-        if large[1] - large[0] > node_size:
-            _sum_rows(codes, weighted, rows[small[0] : small[1]], sums[top + 1])
+        leaving = rows[small[0] : small[1]]
+        if len(leaving) > node_size:
+            sums[top + 1].reshape(-1).fill(0)
+            _add_rows(codes, weighted, leaving, sums[top + 1])
             _subtract(sums[top].reshape(-1), sums[top + 1].reshape(-1))
+        elif large[1] - large[0] > node_size:  # a leaf needs no sums of its own
+            _add_rows(codes, negated, leaving, sums[top])
         spans[top] = large
         spans[top + 1] = small
         top += 1
@@ -85,8 +91,7 @@ def _grow(
 
 
 @njit(cache=True, nogil=True)
-def _sum_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
-    sums[:] = 0
+def _add_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
     last = len(rows) - 1
     # Four rows a pass quarter the traffic to `sums`; spare places get a weight of zero.
     for first in range(0, len(rows), 4):

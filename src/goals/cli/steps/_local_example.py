@@ -62,4 +62,7 @@ def run(job: Job) -> None:
             loc="outside lower center",
             ncols=2,
         )
-    write_tsv(job.output["table"], pd.DataFrame(rows), digits=6)
+    table = pd.DataFrame(rows)
+    of_goals = table.groupby("feature")["population_auc"].transform("first")
+    table["population_auc_less_goals"] = table["population_auc"] - of_goals
+    write_tsv(job.output["table"], table, digits=6)
