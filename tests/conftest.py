@@ -21,6 +21,12 @@ def one_thread():
         yield
 
 
+@pytest.fixture(autouse=True)
+def seeded_libraries():
+    """Some libraries draw from NumPy's global generator, whatever ran before."""
+    np.random.seed(0)
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)

@@ -5,6 +5,11 @@ import pandas as pd
 from bed_reader import to_bed
 
 
+def by_message(value):
+    """Name a case by its message. A file's bytes would make a long id that may hold the time."""
+    return value if isinstance(value, str) and "\n" not in value else "file"
+
+
 def cohort(samples=40, variants=12):
     """Genotypes with a few gaps, and phenotypes in which the counted allele of rs3 raises y."""
     rng = np.random.default_rng(1)

@@ -3,7 +3,7 @@ import gzip
 import numpy as np
 import pandas as pd
 import pytest
-from files import cohort, vcf_text, write_plink
+from files import by_message, cohort, vcf_text, write_plink
 
 import goals
 from goals._errors import InputError
@@ -38,6 +38,7 @@ def test_vcf_dosages(load):
         (vcf_text(SIX, [("a", "G", "DS", ["3"] * 6)]), "1:100: a dosage"),
         ("id,y\n", "a VCF starts with"),
     ],
+    ids=by_message,
 )
 def test_vcf_faults_are_named(text, message, load):
     with pytest.raises(InputError, match=message):

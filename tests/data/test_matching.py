@@ -1,5 +1,5 @@
 import pytest
-from files import cohort, write_plink, write_vcf
+from files import by_message, cohort, write_plink, write_vcf
 
 from goals._errors import InputError
 from goals.data._dataset import load_dataset
@@ -82,6 +82,7 @@ def test_covariates_from_a_third_file(bed, tmp_path):
         (pheno_text("y,x\n", "{y},1"), "never matched by row order"),
         (None, "Give a phenotype file"),
     ],
+    ids=by_message,
 )
 def test_matching_faults_are_named(pheno, message, bed, load):
     with pytest.raises(InputError, match=message):

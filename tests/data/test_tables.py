@@ -5,6 +5,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from files import by_message
 
 from goals._errors import InputError
 
@@ -26,7 +27,7 @@ FORMS = {
     "tabs": CLEAN.replace(",", "\t"),
     "aligned by spaces": "  " + CLEAN.replace(",", "   "),
     "tabs and spaces": CLEAN.replace(",", " ").replace(" ", "\t", 3),
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "utf-16": CLEAN.replace(",", "\t").encode("utf-16"),
     "utf-16 without a mark": CLEAN.encode("utf-16-be"),
@@ -100,10 +101,11 @@ def test_missing_cells_are_counted(gap, load):
         ("y,x\n", "no rows below the header"),
         ("\n\n", "the file is empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\r" + bytes(range(65, 120)), "not a text table"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged or cut short"),
         (b"PAR1 cut short", "Parquet file cannot be read"),
         (b"PK\x03\x04 cut short", "not a readable XLSX"),
     ],
+    ids=by_message,
 )
 def test_faults_are_named(content, message, load):
     with pytest.raises(InputError, match=message):

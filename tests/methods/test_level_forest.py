@@ -20,7 +20,7 @@ def test_importances_agree_with_scikit_learn_as_its_seeds_do(rng):
 def test_one_tree_matches_scikit_learn_on_the_same_bootstrap(rng):
     X, y = rng.integers(0, 5, (400, 4)), rng.standard_normal(400)
     bootstrap = np.random.default_rng(np.random.SeedSequence(3).spawn(1)[0]).integers(400, size=400)
-    tree = DecisionTreeRegressor(min_samples_split=31).fit(
+    tree = DecisionTreeRegressor(min_samples_split=31, random_state=0).fit(
         X, y, np.bincount(bootstrap, minlength=400)
     )
     expected = 400 * tree.tree_.compute_feature_importances(normalize=False)

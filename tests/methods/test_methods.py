@@ -56,7 +56,9 @@ def test_scanone_matches_scipy_and_survives_underflow(rng):
 
 @pytest.mark.parametrize("binning", ["auto", "quantiles"])
 def test_gbm_gain_matches_scikit_learn(binning, genotypes):
-    other = GradientBoostingRegressor(n_estimators=30, max_depth=1, min_samples_leaf=10)
+    other = GradientBoostingRegressor(
+        n_estimators=30, max_depth=1, min_samples_leaf=10, random_state=0
+    )
     found = score("gbm", *genotypes, trees=30, row_share=1, binning=binning)
     np.testing.assert_allclose(
         found / found.sum(), other.fit(*genotypes).feature_importances_, atol=1e-4
