@@ -34,7 +34,7 @@ claims:
     table: proof_of_concept
     where: {scenario: [V], score: [goals_mean]}
     column: null_above_line_less_rate
-    holds: {at_most: 0}
+    holds: {at_most: -0.01}
   local_scores_find_subpopulation:
     claim: Local GOALS scores single out the samples in which a feature acts (Figure 2)
     measure: AUC with which the scores of feature 22 tell the two populations apart
@@ -48,26 +48,29 @@ claims:
     table: local_example
     where: {method: [shap], feature: [22]}
     column: population_auc_less_goals
-    holds: {at_most: 0}
+    holds: {at_most: -0.01}
   beats_penalised_regression:
     claim: GOALS outperforms the LASSO and the Elastic Net in every scenario (Figure 3)
     measure: Lowest paired z of the AUC difference
     table: auc_differences
-    where: {reference: [goals], method: [lasso, elastic_net]}
+    where:
+      reference: [goals]
+      scenario: &figure_3 [additive, additive_structure, interactions, interactions_structure]
+      method: [lasso, elastic_net]
     column: auc_z
     <<: *clearly_better
   beats_trees:
     claim: GOALS outperforms RF, GBM and BART in every scenario (Figure 3)
     measure: Lowest paired z of the AUC difference
     table: auc_differences
-    where: {reference: [goals], method: [rf, gbm, bart]}
+    where: {reference: [goals], scenario: *figure_3, method: [rf, gbm, bart]}
     column: auc_z
     <<: *clearly_better
   competitive_with_scanone_and_rate:
     claim: GOALS is competitive with SCANONE and RATE in every scenario (Figure 3)
     measure: Lowest AUC difference, GOALS less the other
     table: auc_differences
-    where: {reference: [goals], method: [scanone, rate, rate_covariance]}
+    where: {reference: [goals], scenario: *figure_3, method: [scanone, rate, rate_covariance]}
     column: auc_difference
     holds: {at_least: -0.02}
   top_under_structure:
@@ -86,6 +89,7 @@ claims:
     table: auc_differences
     where:
       reference: [goals]
+      scenario: *figure_3
       method: [goals_xi_0.05, goals_xi_0.25, goals_xi_0.5, goals_xi_1.5, goals_xi_2]
     column: auc_gap
     summary: max
@@ -108,28 +112,38 @@ claims:
     holds: {at_least: 2}
   hdl_chromosomes:
     claim: For HDL, GOALS finds signal on chromosomes 3, 11, 12, 15 and 17 (Figure 4)
-    measure: How many of the top ten lie there
+    measure: How many of those five chromosomes hold one of the top ten
     <<: &top_ten {table: mice_top_hits, column: chromosome, summary: sum}
     where: {trait: [hdl], method: [goals], model: [published]}
     among: [3, 11, 12, 15, 17]
-    holds: {at_least: 10}
+    summary: distinct
+    holds: {at_least: 5}
   hdl_hits_robust:
     claim: Those HDL hits reflect biology that the other methods miss
-    measure: Best rank of the top two once σ² is estimated or near-duplicate mice are dropped
+    measure: Worst rank of the top two, with σ² estimated, near-duplicate mice dropped, or both
     table: mice_robustness
     where:
       trait: [hdl]
       top_in: [published]
       variant: [as_configured, no_near_duplicates]
-      noise_setting: [auto]
+      noise_setting: [auto, 0.001]
+    column: rank
+    summary: max
+    holds: {at_most: 100}
+  hdl_hits_without_duplicates:
+    claim: Those HDL hits do not rest on a few pairs of nearly identical mice
+    measure: Best rank of the top two at the published σ², with one mouse of each pair dropped
+    table: mice_robustness
+    where: {trait: [hdl], top_in: [published], variant: [no_near_duplicates], noise_setting: [0.001]}
     column: rank
     holds: {at_most: 100}
   hdl_others_on_1_and_x:
     claim: For HDL, the other methods' hits lie mainly on chromosomes 1 and X (Figures 4 and S1)
-    measure: Share of the top tens of RATE, RF, GBM and BART that lie there
+    measure: Lowest share of a top ten that lies there, among RATE, RF, GBM and BART
     <<: *top_ten
     where: {trait: [hdl], method: [rate, rf, gbm, bart]}
     among: [1, X]
+    for_each: method
     summary: mean
     holds: {at_least: 0.5}
   weight_on_x:
@@ -148,12 +162,12 @@ claims:
     holds: {at_least: 5}
   cd8_on_17:
     claim: For CD8+, all methods find chromosome 17 (Figures S4 and S5)
-    measure: Share of the top tens of GOALS, RATE, RF, GBM and BART that lie there
+    measure: Fewest of a top ten that lie there, among GOALS, RATE, RF, GBM and BART
     <<: *top_ten
     where: {trait: [cd8], method: [goals, rate, rf, gbm, bart], model: [published]}
     among: [17]
-    summary: mean
-    holds: {at_least: 0.5}
+    for_each: method
+    holds: {at_least: 1}
   cd8_on_4:
     claim: For CD8+, GOALS also ranks a SNP on chromosome 4 in its top ten (Figure S4)
     measure: How many of the top ten lie there

@@ -17,7 +17,7 @@ local_example: {scenario: VI, features: [8, 22, 25], model: recommended}
 pairs: {scenarios: [IV_equal], replicates: 20, model: recommended}
 calibration:
   scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
-              sparse_unlinked, sparse_linked]
+              sparse_unlinked, sparse_linked, stratified, relatives]
   replicates: 500
   permutations: 99
   level: 0.05
@@ -30,6 +30,8 @@ designs:
   two_populations: {kind: populations, samples: 1000, features: 25, populations: 2, fst: 0.25, min_maf: 0.1}
   unlinked: {kind: independent, samples: 300, features: 200, min_maf: 0.05}
   linked: {kind: coalescent, samples: 300, features: 200, segments: 2, min_maf: 0.05}
+  demes: {kind: coalescent, samples: 300, features: 1000, segments: 10, fst: 0.1, min_maf: 0.05}
+  families: {kind: families, samples: 300, features: 1000, segments: 10, min_maf: 0.05}
   mice: {kind: mice}
 
 scenario_defaults:
@@ -37,6 +39,7 @@ scenario_defaults:
   v2: 0.3
   rho: 1.0
   structure: 0.0
+  environment: 0.0
   causal: 30
   additive: all
   interactions: all
@@ -88,6 +91,8 @@ scenarios:
   polygenic_linked: {<<: *polygenic, title: "Polygenic, linked", design: linked}
   sparse_unlinked: &sparse {<<: *noise, title: "5 causal, unlinked", v2: 0.3, causal: 5}
   sparse_linked: {<<: *sparse, title: "5 causal, linked", design: linked}
+  stratified: {<<: *sparse, title: "5 causal, 3 populations", design: demes, environment: 0.1}
+  relatives: {<<: *sparse, title: "5 causal, siblings", design: families, environment: 0.1}
 
 # A label without `method` is the method of that name, with the paper's settings.
 methods:
@@ -136,3 +141,13 @@ studies:
     pairs: 20
     local_figure: fig5
     robustness: [0.001, 0.01, 0.1, 1.0]
+  yeast:
+    data: {source: yeast}
+    traits:
+      cadmium: {column: Cadmium_Chloride, title: Cadmium chloride}
+      caffeine: {column: Caffeine}
+      copper: {column: Copper}
+      lactose: {column: Lactose}
+      maltose: {column: Maltose}
+      zeocin: {column: Zeocin}
+    shapley: false

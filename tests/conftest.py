@@ -41,9 +41,18 @@ def frame(rng):
     return X, z[:, 0] + z[:, 1] * z[:, 2] + 0.3 * rng.standard_normal(60) + 7
 
 
+def public_data(name, what):
+    folder = os.environ.get("GOALS_DATA")
+    if not folder or not Path(folder, name).is_file():
+        pytest.skip(f"needs {what}: set GOALS_DATA to a folder that holds {name}")
+    return Path(folder)
+
+
 @pytest.fixture(scope="session")
 def mouse_folder():
-    folder = os.environ.get("GOALS_DATA")
-    if not folder or not Path(folder, "mice.RData").is_file():
-        pytest.skip("needs the mouse data: set GOALS_DATA to a folder that holds it")
-    return Path(folder)
+    return public_data("mice.RData", "the mouse data")
+
+
+@pytest.fixture(scope="session")
+def yeast_folder():
+    return public_data("yeast_qtl.tsv", "the yeast cross and its published loci")

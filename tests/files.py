@@ -1,5 +1,8 @@
 """Write one small data set in each supported format."""
 
+import struct
+import zlib
+
 import numpy as np
 import pandas as pd
 from bed_reader import to_bed
@@ -20,6 +23,16 @@ def cohort(samples=40, variants=12):
     genotypes.iloc[[2, 9], [0, 5]] = np.nan
     others = {"age": rng.integers(20, 60, samples), "sex": rng.choice(["F", "M"], samples)}
     return genotypes, pd.DataFrame({"y": y} | others, ids)
+
+
+def bgzip(content):
+    """Blocks of BGZF, and the empty one that marks its end."""
+    blocks = []
+    for part in [*(content[i : i + 60_000] for i in range(0, len(content), 60_000)), b""]:
+        body = zlib.compress(part, wbits=-15)
+        head = bytes.fromhex("1f8b08040000000000ff060042430200") + struct.pack("<H", len(body) + 25)
+        blocks.append(head + body + struct.pack("<II", zlib.crc32(part), len(part)))
+    return b"".join(blocks)
 
 
 def write_plink(path, genotypes, families=None, pheno=None):

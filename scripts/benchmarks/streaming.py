@@ -28,6 +28,7 @@ def write_plink(stem: Path, variants: int) -> None:
             # The format's codes: 0 and 3 are the homozygotes, 2 the heterozygote and 1 missing.
             codes = (u > p**2) * np.uint8(2) + (u > 1 - (1 - p) ** 2)
             codes[u > 0.995] = 1
+            codes[:, SAMPLES:] = 0
             packed = (
                 codes[:, 0::4] | codes[:, 1::4] << 2 | codes[:, 2::4] << 4 | codes[:, 3::4] << 6
             )

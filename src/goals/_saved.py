@@ -24,6 +24,7 @@ def save(result: Explanation, path: str | Path) -> None:
         "local_rows_of_table": table.index.get_indexer(result.local.columns).tolist(),
         "local_columns_name": result.local.columns.name,
         "levels": values.levels,
+        "test": result.test,
     }
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr("manifest.json", json.dumps(manifest))
@@ -52,7 +53,9 @@ def load(path: str | Path) -> Explanation:
     except (zipfile.BadZipFile, KeyError, json.JSONDecodeError) as error:
         raise InputError(f"{path}: this file is damaged, or is not a saved Explanation.") from error
     columns = table.index[manifest["local_rows_of_table"]].rename(manifest["local_columns_name"])
-    result = Explanation(pd.DataFrame(scores, samples.index, columns, copy=False), table, None)
+    test = manifest.get("test", "background" if "z" in table else None)  # once the only test
+    local = pd.DataFrame(scores, samples.index, columns, copy=False)
+    result = Explanation(local, table, None, test)
     levels = {int(column): names for column, names in manifest["levels"].items()}
     result._feature_values = FeatureValues(values, levels)
     return result

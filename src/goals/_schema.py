@@ -2,6 +2,7 @@
 
 import re
 from copy import deepcopy
+from decimal import Decimal
 from typing import Any
 
 from jsonschema import Draft202012Validator
@@ -26,8 +27,49 @@ def choice(default: Any, *others: Any) -> Settings:
 def complete(settings: Settings, properties: Settings, place: str) -> Settings:
     """Check a flat group of settings, and return it with every default filled in."""
     schema = {"type": "object", "properties": properties, "additionalProperties": False}
+    settings = as_declared(settings, schema)
     check(settings, schema, place)
     return with_defaults(settings, schema)
+
+
+def as_declared(value: Any, schema: Settings) -> Any:
+    """Give each value the type that the schema wants, where it has only one such reading.
+
+    YAML reads 1e-3 as text and 2024 as a number, and Snakemake's --config makes text of much.
+    """
+    if isinstance(value, dict):
+        if schema.get("x-free"):  # an estimator's arguments, which have no schema
+            return {key: _free_reading(item) for key, item in value.items()}
+        own, others = schema.get("properties", {}), schema.get("additionalProperties")
+        others = others if isinstance(others, dict) else {}
+        return {key: as_declared(item, own.get(key, others)) for key, item in value.items()}
+    if isinstance(value, list):
+        lists = [rule for rule in (schema, *schema.get("anyOf", [])) if "items" in rule]
+        return [as_declared(item, lists[0]["items"]) for item in value] if lists else value
+    other = _plain_reading(value) if isinstance(value, str) else str(value)
+    if other == value or isinstance(value, bool | None):
+        return value
+    valid = Draft202012Validator(schema).is_valid
+    if schema.get("type") == ["string", "null"] and other is None:
+        return None
+    if isinstance(value, float) and value.is_integer() and schema.get("type") == "integer":
+        return int(value)
+    # A number out of range is still better reported as one.
+    numeric = isinstance(value, str) and schema.get("type") in ("number", "integer")
+    return other if numeric or (not valid(value) and valid(other)) else value
+
+
+def _plain_reading(text: str) -> Any:
+    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
+        whole = float(text).is_integer() and not re.fullmatch(r"[^eE]*\.[^eE]*", text)
+        return int(Decimal(text)) if whole else float(text)
+    return {"true": True, "false": False, "null": None}.get(text.lower(), text)
+
+
+def _free_reading(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_free_reading(item) for item in value]
+    return _plain_reading(value) if isinstance(value, str) else value
 
 
 def check(value: Any, schema: Settings, place: str = "") -> None:
@@ -65,6 +107,4 @@ def _describe(error: Any, place: str) -> str:
         cause = f"{error.instance!r} is not {error.schema['description']}."
     else:
         cause = f"{error.message}."
-    if isinstance(error.instance, str) and re.fullmatch(r"\d+[eE][-+]?\d+", error.instance):
-        cause += " YAML reads a number such as 1e-3 as text: write 1.0e-3."
     return f"{where}: {cause}" if where else cause

@@ -51,11 +51,13 @@ def test_every_format_gives_the_librarys_scores(suffix, tmp_path):
 
     X = GENOTYPES.fillna(GENOTYPES.mean())
     model = goals.GaussianProcess().fit(X, PHENOTYPES["y"], PHENOTYPES[["age", "sex"]])
-    expected = goals.explain(model, uncertainty=True)
+    chromosomes = np.repeat([1, 2], 6) if suffix == "bed" else None
+    expected = goals.explain(model, uncertainty=True, chromosomes=chromosomes)
     found = pd.read_csv(out / "global.tsv", sep="\t", index_col="feature")
     pd.testing.assert_frame_equal(found.iloc[:, :7], expected.table, rtol=1e-8)
     local = pd.read_csv(out / "local.tsv", sep="\t", dtype={"sample": str}, index_col="sample")
     pd.testing.assert_frame_equal(local, expected.local, rtol=1e-8, check_names=False)
+    assert set(found["test"]) == {expected.test}
     assert found.index[0] == "rs3" and found["mean"].iloc[0] > 0
     assert set(found.get("counted_allele", "G")) == {"G"}
 

@@ -53,9 +53,10 @@ def test_error_rates_on_a_case_small_enough_to_count():
     causal = np.array([[1, 0, 0, 0, 0]] * 2, dtype=bool)
     alone = np.array([[1, 1, 1, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
     jointly = np.array([[0, 1, 0, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
-    found = error_rates(alone, jointly, causal)
+    found = error_rates(alone, jointly, causal, np.array([[0, 0, 1, 1, 0], [0] * 5], dtype=bool))
     names = ("type_i_error", "family_wise_error", "power", "family_wise_power")
     assert [found[name] for name in names] == [0.25, 0.5, 0.5, 0]
+    assert found["unlinked_type_i_error"] == 0.5
 
 
 @pytest.mark.parametrize(
@@ -73,3 +74,14 @@ def test_a_verdict_follows_from_the_number(z, methods, verdict):
     claim |= {"where": {"method": methods}, "holds": {"at_least": 2}, "fails": {"at_most": -2}}
     table = pd.DataFrame({"method": ["rf", "rf", "gbm"], "z": ["5", z, "-9"]})
     assert judge_claims({"c": claim}, {"t": table})["verdict"].tolist() == [verdict]
+
+
+def test_a_claim_about_each_or_about_distinct_values_is_not_pooled():
+    table = pd.DataFrame({"method": list("aaab"), "chromosome": ["17", "17", "17", "4"]})
+    claim = {"claim": "", "measure": "", "table": "t", "column": "chromosome", "where": {}}
+    claims = {
+        "each": {"among": [17], "summary": "sum", "for_each": "method", "holds": {"at_least": 1}},
+        "distinct": {"among": [3, 17], "summary": "distinct", "holds": {"at_least": 2}},
+    }
+    found = judge_claims({name: claim | own for name, own in claims.items()}, {"t": table})
+    assert found["value"].tolist() == [0, 1] and set(found["verdict"]) == {"does not hold"}

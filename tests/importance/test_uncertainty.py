@@ -69,7 +69,9 @@ def test_z_is_standard_normal_under_the_background_model(rng):
     options = {"theta": 0.05, "noise": 0.5, "standardize": False}
     root = np.linalg.cholesky(brute_force.kernel("rbf", 0.05)(X) + 0.5 * np.eye(80))
     tables = [
-        goals.explain(goals.GaussianProcess(**options).fit(X, y), uncertainty=True).table
+        goals.explain(
+            goals.GaussianProcess(**options).fit(X, y), uncertainty=True, test="background"
+        ).table
         for y in rng.standard_normal((200, 80)) @ root.T
     ]
     z = pd.concat(tables)["z"]

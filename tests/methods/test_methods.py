@@ -97,10 +97,29 @@ def test_the_short_glmnet_path_picks_what_the_full_one_does(trait):
         ("forest", {}, "not a method"),
         ("rf", {"tress": 5}, "Did you mean 'trees'"),
         ("rf", {"trees": 0}, "rf.trees"),
-        ("goals", {"noise": "1e-3"}, "write 1.0e-3"),
+        ("goals", {"noise": "small"}, "a positive number"),
         ("estimator", {"estimator": "os.getcwd"}, "not a class"),
     ],
 )
 def test_bad_settings(method, options, message, genotypes):
     with pytest.raises(ValueError, match=message):
         score(method, *genotypes, **options)
+
+
+@pytest.mark.parametrize("method", [name for name in MODULES if name != "estimator"])
+def test_origins_and_units_change_no_score_but_for_a_factor(method, rng):
+    X = rng.standard_normal((150, 6))
+    y = X @ [2, 1, 0.6, 0, 0, 0] + rng.standard_normal(150)
+    moved = X * [1e-7, 1, 1e5, 1, 1e-3, 40] + [0, -100, 0, 1e6, -1, 0]
+    plain, other = (
+        score(method, *data, **SMALL.get(method, {})) for data in ((X, y), (moved, 1e-9 * y - 3e-8))
+    )
+    assert plain.argmax() == 0
+    np.testing.assert_allclose(other / other.sum(), plain / plain.sum(), atol=5e-3)
+
+
+def test_gbm_can_count_splits_as_r_does(genotypes):
+    options = {"max_depth": None, "max_leaf_nodes": 4, "min_samples_leaf": 10, "random_state": 0}
+    other = GradientBoostingRegressor(n_estimators=10, **options).fit(*genotypes)
+    found = score("gbm", *genotypes, trees=10, row_share=1, splits=3)
+    np.testing.assert_allclose(found / found.sum(), other.feature_importances_, atol=1e-4)

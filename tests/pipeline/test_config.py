@@ -10,6 +10,7 @@ from goals.methods._registry import MODULES, load_method
 from goals.pipeline._batches import plan_batches
 from goals.pipeline._code import source_files
 from goals.pipeline._config import resolve_config
+from goals.pipeline._idle_keys import idle_keys
 
 ROOT = Path(__file__).parents[2]
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
@@ -28,6 +29,8 @@ def test_every_shipped_config_resolves_and_its_record_does_too(path):
     resolved = resolve(path.read_text(encoding="utf-8"))
     assert resolved["methods"]["bart"]["draws"] == 1000
     assert resolve(yaml.safe_dump(resolved)) == resolved
+    if path.name != "config.yaml":
+        assert idle_keys(resolved, yaml.safe_load(path.read_text(encoding="utf-8"))) == []
 
 
 @pytest.mark.parametrize(
@@ -55,7 +58,13 @@ def test_every_shipped_config_resolves_and_its_record_does_too(path):
         ("designs: {panel: {kind: plink, path: README.md}}", "not a PLINK"),
         ("name: ../elsewhere", "name: .* is not a name"),
         ("name: published", "other than"),
-        ("models: {published: {noise: 1e-3}}", "write 1.0e-3"),
+        ("models: {published: {noise: 1e-3x}}", "a positive number"),
+        (
+            "studies: {diabetes: {local_figure: pairs}}",
+            "'pairs'; the other belongs to the workflow",
+        ),
+        ("studies: {diabetes: {traits: {progression: {table: ROC}}}}", "both named 'ROC'"),
+        ("studies: {diabetes: {local_figure: diabetes_qq}}", "both named 'diabetes_qq'"),
         ("studies: {diabetes: {data: {path: README.md}}}", "either `path` or `source`"),
         ("studies: {diabetes: {traits: {progression: {figure: fig3}}}}", "both named 'fig3'"),
     ],
@@ -89,3 +98,43 @@ def test_batches_on_disk_are_kept(tmp_path):
 def test_a_fit_depends_on_its_own_code_only():
     names = {Path(path).name for path in source_files("goals.cli.steps._fit", MODULES["rf"])}
     assert "_level_forest.py" in names and not names & {"_bart.py", "_style.py", "_kernels.py"}
+
+
+def test_values_take_the_only_type_that_fits():
+    config = resolve(
+        """
+        name: 2024
+        comparison: {replicates: "7"}
+        models:
+          published: {noise: 1e-3, standardize: "false"}
+          r: {estimator: a.B, arguments: {tol: 1e-4}}
+        methods: {rf: {trees: 1e3}, gbm: {learning_rate: "0.5"}}
+        studies: {diabetes: {robustness: [1e-2], traits: {progression: {column: 2020}}}}
+        """
+    )
+    published, study = config["models"]["published"], config["studies"]["diabetes"]
+    assert (config["name"], config["comparison"]["replicates"]) == ("2024", 7)
+    assert published["noise"] == 0.001 and published["standardize"] is False
+    assert config["models"]["r"]["arguments"] == {"tol": 0.0001}
+    assert (
+        repr(config["methods"]["rf"]["trees"]) == "1000"
+        and config["methods"]["gbm"]["learning_rate"] == 0.5
+    )
+    assert study["robustness"] == [0.01] and study["traits"]["progression"]["column"] == "2020"
+
+
+@pytest.mark.parametrize(
+    ("text", "key"),
+    [
+        ("designs: {normal: {fst: 0.3}}", "designs.normal.fst"),
+        ("scenarios: {interactions: {hubs: 3}}", "scenarios.interactions.hubs"),
+        ("models: {m: {arguments: {alpha: 1}}}", "models.m.arguments"),
+        ("models: {m: {estimator: a.B, noise: 1}}", "models.m.noise"),
+        ("studies: {mice: {pairs: 3}}", "studies.mice"),
+        ("{studies: {diabetes: {}}, methods: {rate: {theta: 2}}}", "methods.rate.theta"),
+        ("comparison: {reference: rf, methods: [goals]}", "comparison.reference"),
+    ],
+)
+def test_a_key_that_changes_nothing_is_named(text, key):
+    (remark,) = idle_keys(resolve(text), yaml.safe_load(text))
+    assert remark.startswith(f"{key} has no effect")

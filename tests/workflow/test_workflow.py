@@ -155,7 +155,7 @@ def test_every_other_stage(tmp_path):
 
     concept = table("tables/proof_of_concept").set_index("score")["auc"]
     assert concept["goals_rms"] > concept["goals_mean"] and table("tables/pairs")["recall"][0] > 0.7
-    assert len(table("tables/calibration")) == 4
+    assert len(table("tables/calibration")) == 5
     own = table("tables/own_trait_scores").set_index("feature")
     for column in ("goals_mean", "goals_cauchy_mean", "goals_ridge_mean", "rate", "scanone"):
         assert own[column].idxmax() == "rs3"

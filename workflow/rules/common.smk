@@ -10,6 +10,7 @@ from goals._errors import InputError
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import source_files
 from goals.pipeline._config import resolve_config
+from goals.pipeline._idle_keys import idle_keys
 from goals.pipeline._simulation import Simulation, method_modules
 from goals.pipeline._sizes import memory_mb, minutes
 from goals.pipeline._studies import Study
@@ -19,6 +20,10 @@ try:
 except InputError as error:
     given = [str(path) for path in workflow.overwrite_configfiles] or ["config/config.yaml"]
     raise WorkflowError(f"Invalid config ({', '.join(given)}): {error}") from None
+
+if workflow.is_main_process:
+    for remark in idle_keys(CONFIG, workflow.config_settings.overwrite_config):
+        logger.warning(f"Note: {remark}")
 
 RESULTS = f"results/{CONFIG['name']}"
 SIMULATION = Simulation(CONFIG, RESULTS)

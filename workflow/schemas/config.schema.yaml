@@ -39,6 +39,7 @@ $defs:
       v2: *share
       rho: *share
       structure: *share
+      environment: *share
       causal:
         anyOf: [{type: integer, minimum: 0}, {const: all}, *features]
         description: a count, "all", or a list of distinct features
@@ -77,11 +78,12 @@ properties:
       <<: *record
       required: [kind]
       properties:
-        kind: {enum: [normal, independent, populations, coalescent, mice, plink]}
+        kind: {enum: [normal, independent, populations, coalescent, families, mice, plink]}
         samples: {type: integer, minimum: 10}
         features: {type: integer, minimum: 2}
         populations: {<<: *count, default: 3}
         fst: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.02}
+        siblings: {type: integer, minimum: 2, default: 5}
         segments: {<<: *count, default: 35}
         min_maf: {type: number, minimum: 0, exclusiveMaximum: 0.5, default: 0.01}
         path: *path
@@ -113,7 +115,7 @@ properties:
         standardize: {type: boolean, default: true}
         adjust: {type: boolean, default: true}
         estimator: {type: [string, "null"], default: null}
-        arguments: {type: object, default: {}}
+        arguments: {type: object, x-free: true, default: {}}
 
   comparison:
     <<: *record
@@ -156,10 +158,13 @@ properties:
         data:
           <<: *record
           properties:
-            source: {enum: [files, diabetes, mice], default: files}
+            source: {enum: [files, diabetes, mice, yeast], default: files}
             path: *path
             phenotypes: *path
             covariates: *path
+            map: *path
+            features_in_rows: {type: boolean}
+            missing: {type: array, items: {type: [string, number]}}
             id: *text
             family: *text
             ignore: {type: array, items: *text}
@@ -185,6 +190,7 @@ properties:
         group: {type: [string, "null"], default: null}
         models: {<<: *some_names, default: [recommended]}
         methods: {<<: *names, default: []}
+        test: {enum: [auto, background], default: auto}
         rank_by: {enum: [rms, mean], default: rms}
         xi: {<<: *shift, default: 1.0}
         xi_by_feature: {type: object, additionalProperties: *shift, default: {}}
@@ -217,6 +223,7 @@ properties:
         where: {type: object, additionalProperties: {type: array}, default: {}}
         column: *text
         among: {type: array}
-        summary: {enum: [min, max, mean, sum], default: min}
+        summary: {enum: [min, max, mean, sum, distinct], default: min}
+        for_each: *text
         holds: *bound
         fails: *bound

@@ -1,6 +1,7 @@
 """`goals explain`: from a researcher's files to a folder of results."""
 
 import math
+import re
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ import click
 
 from goals.methods._factor_specs import MODEL_SETTINGS
 
-LIST_OPTIONS = ("--covariates", "--ignore", "--categorical")
+LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing")
+CODE = re.compile(r"-[\d.,]*|--")
 
 
 class _ListsCommand(click.Command):
@@ -17,11 +19,17 @@ class _ListsCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         expanded: list[str] = []
-        option = None
+        option, seen = None, set()
         for argument in args:
-            if argument.startswith("-"):
+            # A code for "missing" is often negative, or only dashes.
+            if argument.startswith("-") and not (
+                option == "--missing" and CODE.fullmatch(argument)
+            ):
                 name = argument.partition("=")[0]
                 option = name if name in LIST_OPTIONS else None
+                if name in seen and not option and name.startswith("--"):
+                    click.echo(f"Note: {name} is given more than once; the last counts.", err=True)
+                seen.add(name)
             elif option and expanded[-1] != option:
                 expanded.append(option)
             expanded.append(argument)
@@ -67,7 +75,12 @@ def _zero_or_from(least: int) -> Any:
     "--out", required=True, type=click.Path(path_type=Path), help="The folder for results."
 )
 @click.option("--pheno", "phenotypes", metavar="FILE", help="A separate table of phenotypes.")
-@click.option("--covar", "covariates", metavar="FILE", help="A separate table of covariates.")
+@click.option(
+    "--covar", "covariates", metavar="FILE", help="A table of covariates; all, unless named."
+)
+@click.option("--map", metavar="FILE", help="Each feature's chromosome and position.")
+@click.option("--features-in-rows", is_flag=True, help="DATA has a column per sample.")
+@click.option("--missing", multiple=True, metavar="CODE …", help="Cells that mean missing.")
 @click.option("--id", metavar="COLUMN", help="The sample identifier, if it is not recognised.")
 @click.option("--covariates", "adjust_for", multiple=True, metavar="A B …", help="Fixed effects.")
 @click.option("--group", metavar="COLUMN", help="Summarise local scores by this label.")
@@ -98,6 +111,12 @@ def _zero_or_from(least: int) -> Any:
 @click.option("--noise", type=_WordOrNumber("auto"), default="auto", help="σ²: auto or a number.")
 @click.option("--standardize/--no-standardize", default=True, help="Make ξ a number of sds.")
 @click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
+@click.option(
+    "--test",
+    type=click.Choice(["auto", "background"]),
+    default="auto",
+    help="auto leaves the feature, or its chromosome, out of the null model.",
+)
 @click.option("--rank-by", type=click.Choice(["rms", "mean"]), default="rms")
 @click.option("--permutations", default=0, callback=_zero_or_from(19), help="For 5% thresholds.")
 @click.option(
@@ -130,9 +149,14 @@ def explain(
         data = load_dataset(build(DataSpec), roles, dense=4 * given["all_local"])
         samples, features = data.X.shape
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
+        if given["seed"] and not given["permutations"]:
+            data.log.notice("--seed has no effect: only --permutations draws at random.")
         analysis = analyse(data, build(ModelSpec), build(Options))
         write_analysis(analysis, folder)
     click.echo(data.log.text())
     click.echo(f"\nLeave-one-out R² = {analysis.facts['loo_r2']:.3f}")
     click.echo(analysis.table.head(10).reset_index().to_string(index=False, float_format="%.3g"))
+    click.echo(f"\nz, p and q test each feature {analysis.test_description}.")
+    if (loci := analysis.extras.get("loci")) is not None:
+        click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")
     click.echo(f"\nOpen {out / 'summary.html'}")

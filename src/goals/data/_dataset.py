@@ -1,27 +1,23 @@
 """The one way from a user's files, or a bundled data set, to matched and cleaned data."""
 
 from dataclasses import dataclass
-from importlib import import_module
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from goals._errors import InputError
 from goals._types import Array
-from goals.data._bundled import BUNDLED
-from goals.data._genotype_paths import VCF_SUFFIXES, plink_files
+from goals.data import _roles
 from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
+from goals.data._map import place_features
 from goals.data._memory import check_fit
-from goals.data._plink import open_plink
 from goals.data._quality import clean
-from goals.data._readers import read_table
 from goals.data._samples import Samples
+from goals.data._sources import open_sources
 from goals.data._spec import DataSpec, Roles
-from goals.data._table import Table, find_column
-from goals.data._variables import read_features, read_target, read_variable
-from goals.data._vcf import open_vcf
+from goals.data._table import Table
+from goals.data._variables import read_features
 from goals.models._basis import scaled_features
 from goals.models._columns import ArrayColumns, Columns, Stream
 from goals.models._duplicates import near_duplicates
@@ -40,6 +36,12 @@ class Dataset:
     group: pd.Series | None
     annotation: pd.DataFrame | None
     log: QualityLog
+
+    @property
+    def positions(self) -> pd.DataFrame | None:
+        """The annotation, if it places the features on chromosomes."""
+        placed = self.annotation is not None and "chromosome" in self.annotation
+        return self.annotation if placed else None
 
     def frame(self) -> pd.DataFrame:
         """All features in memory, for the models that cannot stream."""
@@ -65,48 +67,30 @@ def load_dataset(spec: DataSpec, roles: Roles, *, dense: int = 0) -> Dataset:
     return _load(spec, roles, dense, dataset.y.index[pairs[:, 1]]) if len(pairs) else dataset
 
 
-def open_sources(spec: DataSpec, log: QualityLog) -> tuple[Table | Genotypes, list[Table]]:
-    """The features, and the tables of phenotypes and covariates."""
-    main: Table | Genotypes
-    path, sides = str(spec.path), []
-    if spec.source in BUNDLED:
-        main, bundled = import_module(BUNDLED[spec.source][0]).load()
-        sides.append(bundled)
-    elif files := plink_files(path):
-        main = open_plink(files, spec, log)
-    elif path.lower().endswith(VCF_SUFFIXES) and Path(path).is_file():
-        main = open_vcf(path, log)
-    else:
-        main = read_table(path, spec, log)
-    named = {spec.covariates: "COVAR", spec.phenotypes: "PHENO"}
-    given = [read_table(file, spec, log, stem) for file, stem in named.items() if file]
-    return main, given[::-1] + sides
-
-
 def _load(spec: DataSpec, roles: Roles, dense: int, duplicates: pd.Index) -> Dataset:
     log = QualityLog()
-    main, sides = open_sources(spec, log)
-    samples = Samples(main, sides, spec, roles, log)
-    if isinstance(main, Genotypes) and not sides and main.samples.find(roles.target) is None:
+    sources = open_sources(spec, roles, log)
+    main, samples = sources.main, Samples(sources, spec, roles, log)
+    if (
+        isinstance(main, Genotypes)
+        and not sources.sides
+        and main.samples.find(roles.target) is None
+    ):
         raise InputError(
             f"{spec.path}: a genotype file has no column {roles.target!r}. Give a phenotype file "
             f"(--pheno), or the target PHENOTYPE for the sixth column of a .fam."
         )
-    table, column = find_column(samples.tables, roles.target, "target")
-    y = samples.aligned(table, read_target(table, column, log)).rename(column)
+    y, target_path = _roles.target(samples, roles, log)
     samples.keep(y.notna(), "missing target")
-    covariates = {}
-    for name in roles.covariates:
-        source, found = find_column(samples.tables, name, "covariate")
-        covariates[found] = samples.aligned(source, read_variable(source, found, log))
-    frame = pd.DataFrame(covariates, index=y.index)
+    frame = _roles.covariates(samples, sources, roles, log)
     samples.keep(frame.notna().all(axis=1), "missing covariate")
     if spec.drop_near_duplicates:
         samples.keep(~y.index.isin(duplicates), "near-duplicate")
     group, family = samples.labels(roles.group, "group"), samples.labels(spec.family, "family")
     rows = np.flatnonzero(samples.kept)
     y = y.iloc[rows]
-    _check_target(y, table.path, log)
+    _check_target(y, target_path, log)
+    _roles.note_lone_levels(frame.iloc[rows], log)
     log.count("samples analysed", len(rows))
 
     width = main.variants if isinstance(main, Genotypes) else len(main.columns)
@@ -116,13 +100,19 @@ def _load(spec: DataSpec, roles: Roles, dense: int, duplicates: pd.Index) -> Dat
     X: pd.DataFrame | Stream
     if isinstance(main, Table):
         X = read_features(main, samples.not_features, rows, families, spec, log).set_axis(y.index)
-        annotation = None
+        annotation = None if main.annotation is None else main.annotation.reindex(X.columns)
     else:
-        X, annotation = _read_genotypes(main, rows, y.index, families, spec, log)
+        columns = [name for name in spec.ignore if any(t.find(name) for t in sources.sides)]
+        X, annotation = _read_genotypes(main, rows, y.index, families, spec, columns, log)
     if X.shape[1] == 0:
         raise InputError(f"{samples.main.path}: no feature is left to analyse.\n{log.text()}")
     log.count("features analysed", X.shape[1])
-    adjusters = frame.iloc[rows] if covariates else None
+    if spec.map:
+        annotation = place_features(X.columns, annotation, spec, log)
+    if annotation is not None:
+        annotation = annotation.rename_axis("feature") if annotation.size else None
+    _roles.note_idle_options(spec, roles, sources, samples, log)
+    adjusters = frame.iloc[rows] if frame.size else None
     return Dataset(X, y, adjusters, None if group is None else group.iloc[rows], annotation, log)
 
 
@@ -132,15 +122,25 @@ def _read_genotypes(
     index: pd.Index,
     family: Array | None,
     spec: DataSpec,
+    ignored_columns: list[str],
     log: QualityLog,
 ) -> tuple[Stream, pd.DataFrame]:
     raw, annotation = main.read(rows)
     log.count("features read", raw.shape[1])
     ignored = annotation.index.isin(spec.ignore)
-    if unknown := set(spec.ignore) - set(annotation.index):
+    if unknown := set(spec.ignore) - set(annotation.index) - set(ignored_columns):
         raise InputError(f"{main.samples.path}: there is no variant {unknown.pop()!r} to ignore.")
     log.remove("feature", annotation.index[ignored], "ignored on request")
-    cleaned = clean(raw, annotation.index, family, spec, log, dosages=True, eligible=~ignored)
+    cleaned = clean(
+        raw,
+        annotation.index,
+        family,
+        spec,
+        log,
+        dosages=True,
+        eligible=~ignored,
+        ploidy=np.asarray(annotation.get("ploidy", 2)),
+    )
     annotation = annotation.iloc[cleaned.kept]
     small = len(rows) * len(annotation) <= IN_MEMORY_CELLS
     source = ArrayColumns(cleaned.take(slice(None))) if small else cleaned

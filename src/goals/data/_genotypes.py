@@ -15,7 +15,8 @@ from goals.models._columns import Columns
 class Genotypes:
     """`read(rows)` gives dosages (NaN where missing) and an annotation indexed by variant.
 
-    The annotation has chromosome, position, counted_allele and other_allele.
+    The annotation has chromosome, position, counted_allele and other_allele; and ploidy, if
+    dosages can run above 2.
     """
 
     samples: Table
@@ -29,9 +30,8 @@ def annotate(variants: pd.DataFrame, path: str, log: QualityLog) -> pd.DataFrame
     unclear = (names == ".") | names.duplicated(keep=False)
     if unclear.any():
         parts = variants[unclear].astype(str)
-        sites = parts["chromosome"].str.cat(
-            parts[["position", "other_allele", "counted_allele"]], ":"
-        )
+        rest = parts.filter(["position", "other_allele", "counted_allele"])
+        sites = parts["chromosome"].str.cat(rest, ":")
         names[unclear] = sites.where(names[unclear] == ".", names[unclear] + "@" + sites)
         copy = names.groupby(names).cumcount()
         names = names.where(copy == 0, names + "#" + (copy + 1).astype(str))

@@ -11,6 +11,8 @@ class QualityLog:
     counts: dict[str, int] = field(default_factory=dict)
     notices: list[str] = field(default_factory=list)
     removed: list[tuple[str, str, str]] = field(default_factory=list)
+    used: set[str] = field(default_factory=set)  # the options that met something to apply to
+    sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks without the one named
 
     def count(self, step: str, number: int) -> None:
         self.counts[step] = self.counts.get(step, 0) + int(number)

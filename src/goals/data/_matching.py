@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from goals._dates import looks_like_date
 from goals._errors import InputError, examples
 from goals._types import Array
 from goals.data._log import QualityLog
-from goals.data._table import NUMBER, Table, name_key
+from goals.data._numbers import NUMBER
+from goals.data._table import Table, name_key
 
 WHO = "sample|subject|individual|participant|patient|person|animal|mouse|row|record"
 ROW_NAMES = ("", "unnamed: 0")
@@ -26,7 +28,7 @@ def looks_like_identifier(table: Table, name: str) -> bool:
     if table.columns[name].dtype != object and not LIKELY_ID_NAME.fullmatch(name_key(name)):
         return False
     cells = table.text(name)
-    if len(set(cells)) < len(cells):
+    if len(set(cells)) < len(cells) or looks_like_date(cells[0]):
         return False
     has_words = all(
         re.search(r"[^\W\d_]", c) and not NUMBER.fullmatch(c.replace(",", ".")) for c in cells
@@ -131,7 +133,8 @@ def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
     if (rows < 0).all():
         raise InputError(
             f"No sample identifier is in both files. {paths[0]} (column {main.column!r}) has "
-            f"{examples(mine)}; {paths[1]} (column {other.column!r}) has {examples(theirs)}."
+            f"{examples(mine)}; {paths[1]} (column {other.column!r}) has {examples(theirs)}. "
+            f"If the samples stand in a header, say so (--features-in-rows)."
         )
     log.remove("sample", only_theirs, f"in {paths[1]} but without features")
     if main.family is not None and other.family is not None:

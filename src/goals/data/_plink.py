@@ -48,6 +48,7 @@ def open_plink(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
             f"and {shape[1]:,} variants of the .bim need {expected:,}. It is cut short, or the "
             f"files do not belong together."
         )
+    _check_padding(bed, shape, log)
     return Genotypes(samples, shape[1], lambda rows: (BedColumns(bed, shape, rows), variants))
 
 
@@ -56,12 +57,30 @@ def read_fam(path: str, spec: DataSpec, log: QualityLog) -> Table:
     cells = np.array(rows, dtype=object)
     names = FAM_COLUMNS + [f"PHENOTYPE{i}" for i in range(2, cells.shape[1] - 4)]
     columns = dict(zip(names, cells.T, strict=True))
-    # 0 means unknown for sex, and for a case-control phenotype.
-    for name in names[4:]:
-        if name == "SEX" or set(columns[name]) <= {"0", "1", "2", "-9", "NA"}:
-            coded_from_one = name == "SEX" or "2" in columns[name]
-            columns[name] = np.where(coded_from_one & (columns[name] == "0"), "NA", columns[name])
+    columns["SEX"] = np.where(columns["SEX"] == "0", "NA", columns["SEX"])
     return Table(path, columns, np.array(lines), plink=True)
+
+
+def raw_alleles(table: Table) -> pd.DataFrame | None:
+    """The counted alleles of PLINK's .raw layout, whose columns are named like rs1_A."""
+    names = list(table.columns)
+    if names[:6] != FAM_COLUMNS:
+        return None
+    table.columns["SEX"] = np.where(table.text("SEX") == "0", "NA", table.text("SEX"))
+    alleles = pd.Series(names[6:], pd.Index(names[6:], name="feature"), dtype=object)
+    alleles = alleles.str.extract(r"_(?!HET$)([A-Z0-9]+)(?:\(/\w+\))?$")[0]
+    return alleles.to_frame("counted_allele") if alleles.notna().any() else None
+
+
+def _check_padding(bed: Path, shape: tuple[int, int], log: QualityLog) -> None:
+    """Four samples share a byte, so a .fam can lack up to three and still fit the file's size."""
+    if spare := -shape[0] % 4:
+        packed = np.memmap(bed, np.uint8, "r", len(MAGIC), (shape[1], (shape[0] + 3) // 4))
+        if np.ptp(packed[:1000, -1] >> 2 * (4 - spare)):
+            log.notice(
+                f"{bed} holds genotypes beyond the last sample of the .fam. If a line of the .fam "
+                f"was deleted, the samples after it have the wrong genotypes."
+            )
 
 
 def _read_bim(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:

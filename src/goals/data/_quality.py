@@ -50,6 +50,7 @@ def clean(
     *,
     dosages: bool,
     eligible: Array | None = None,
+    ploidy: Array | int = 2,
 ) -> Cleaned:
     """Unless `dosages` says that all are, a column counts as one if it holds only 0, 1 and 2."""
     samples, features = source.shape
@@ -67,7 +68,8 @@ def clean(
                 is_dosage[span] = (np.isin(block, (0, 1, 2)) | gaps).all(axis=0)
             bar.update(block.shape[1])
     keep = np.ones(features, dtype=bool) if eligible is None else eligible.copy()
-    rare = is_dosage & (np.minimum(means, 2 - means) / 2 < spec.min_maf - 1e-12)
+    rare = is_dosage & (np.minimum(means, ploidy - means) / ploidy < spec.min_maf - 1e-12)
+    log.used |= {"min_maf"} if is_dosage.any() else set()
     gappy = 1 - missing / samples < spec.min_call_rate - 1e-12
     for enabled, failing, reason in (
         (spec.min_call_rate, gappy, f"call rate below {spec.min_call_rate:g}"),

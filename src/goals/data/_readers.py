@@ -1,41 +1,81 @@
 """Open a table in any supported format."""
 
-import warnings
-import zipfile
+from collections.abc import Set
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from goals._errors import InputError, examples, suggestion
-from goals.data._layout import build_table, detect_decimal
+from goals._errors import InputError
+from goals.data._decimal_mark import set_decimal_mark
+from goals.data._foreign import refuse_foreign
+from goals.data._layout import build_table, find_header
 from goals.data._log import QualityLog
 from goals.data._plink import read_fam
 from goals.data._spec import DataSpec
-from goals.data._table import Table, name_key
+from goals.data._table import Table
 from goals.data._text import WHITESPACE, Row, read_text, split_rows
+from goals.data._workbook import read_sheet
 
 
-def read_table(path: str, spec: DataSpec, log: QualityLog, unnamed: str | None = None) -> Table:
+@dataclass
+class Cells:
+    """A file's rows, before it is known which is the header. Some formats give a table at once."""
+
+    path: str
+    content: list[Row] | Table
+    separator: str = ""
+
+    def header(self) -> list[str]:
+        if isinstance(self.content, Table):
+            return list(self.content.columns)
+        return self.content[find_header(self.path, self.content)[0]][1]
+
+    def leading(self) -> list[set[str]]:
+        """The cells of the columns that could hold identifiers."""
+        if isinstance(self.content, Table):
+            return [set(self.content.text(name)) for name in self.header()[:3]]
+        return [{cells[i] for _, cells in self.content if len(cells) > i} for i in range(3)]
+
+    def table(
+        self,
+        spec: DataSpec,
+        log: QualityLog,
+        unnamed: str | None = None,
+        samples: Set[str] = frozenset(),
+        samples_in_header: bool = False,
+    ) -> Table:
+        table = self.content
+        if not isinstance(table, Table):
+            table = build_table(
+                self.path,
+                table,
+                log,
+                plink=self.separator in (WHITESPACE, "\t"),
+                row_word="line" if self.separator else "row",
+                unnamed=unnamed,
+                samples=samples,
+                samples_in_header=samples_in_header,
+            )
+        log.used.add("decimal")
+        set_decimal_mark(table, self.separator, spec.decimal)
+        return table
+
+
+def read_cells(path: str, spec: DataSpec, log: QualityLog) -> Cells:
     """The format comes from the content, since files are often misnamed."""
+    refuse_foreign(path)
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file.")
     with open(path, "rb") as stream:
         signature = stream.read(4)
     if signature == b"PAR1":
-        return _read_parquet(path)
-    if signature == b"\xd0\xcf\x11\xe0":
-        raise InputError(f"{path}: this is an old or encrypted Excel file. Save it as XLSX or CSV.")
+        return Cells(path, _read_parquet(path))
     if signature == b"PK\x03\x04":
-        rows = _read_sheet(path, spec.sheet)
-        return build_table(path, rows, log, unnamed=None, plink=False, row_word="row")
+        return Cells(path, read_sheet(path, spec.sheet, log))
     if path.endswith(".fam"):
-        return read_fam(path, spec, log)
-    rows, separator = split_rows(path, read_text(path, spec.encoding, log))
-    plink = separator in (WHITESPACE, "\t")
-    table = build_table(path, rows, log, unnamed=unnamed, plink=plink, row_word="line")
-    table.decimal = spec.decimal or detect_decimal(table, separator)
-    return table
+        return Cells(path, read_fam(path, spec, log))
+    return Cells(path, *split_rows(path, read_text(path, spec.encoding, log)))
 
 
 def _read_parquet(path: str) -> Table:
@@ -43,49 +83,13 @@ def _read_parquet(path: str) -> Table:
         frame = pd.read_parquet(path)
     except (ValueError, OSError) as error:
         raise InputError(f"{path}: the Parquet file cannot be read ({error}).") from error
-    if frame.index.names != [None]:
-        frame = frame.reset_index()
-    elif not isinstance(frame.index, pd.RangeIndex):
-        frame = frame.reset_index(names="")
-    return Table.from_frame(path, frame)
-
-
-def _read_sheet(path: str, wanted: str | None) -> list[Row]:
-    import openpyxl
-
-    try:
-        with open(path, "rb") as stream, warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-            sheets = {sheet.title: _sheet_rows(sheet) for sheet in book.worksheets}
-    except (zipfile.BadZipFile, KeyError, OSError, ValueError, SyntaxError) as error:
-        raise InputError(
-            f"{path}: this is a zip file, but not a readable XLSX workbook."
-        ) from error
-    filled = {title: rows for title, rows in sheets.items() if rows}
-    for title, rows in filled.items():
-        if len(filled) == 1 or name_key(title) == name_key(wanted or ""):
-            return rows
-    if wanted:
-        raise InputError(f"{path}: there is no sheet {wanted!r}. {suggestion(wanted, filled)}")
-    if filled:
-        raise InputError(f"{path}: it has the sheets {examples(filled)}. Choose one (--sheet).")
-    return []
-
-
-def _sheet_rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # some programs record the wrong extent
-    numbered = enumerate(([_cell_text(cell) for cell in row] for row in sheet.iter_rows()), 1)
-    rows = [(number, cells) for number, cells in numbered if any(cells)]
-    width = max((len(cells) for _, cells in rows), default=0)
-    return [(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-
-
-def _cell_text(cell: Any) -> str:
-    if cell.value is None:
-        return ""
-    if type(cell.value) not in (int, float):
-        return str(cell.value).strip()
-    text = repr(cell.value).removesuffix(".0")
-    # An identifier shown as 007 is often the number 7 under the format "000".
-    padded = text.isdigit() and set(cell.number_format) == {"0"}
-    return text.zfill(len(cell.number_format)) if padded else text
+    if frame.index.names == [None]:
+        plain = isinstance(frame.index, pd.RangeIndex)
+        return Table.from_frame(path, frame if plain else frame.reset_index(names=""))
+    index = frame.index.to_frame(index=False)
+    frame = frame.reset_index(drop=True)
+    # pandas can store one column twice, as the index and as itself.
+    twice = [
+        name for name in index if name in frame and index[name].tolist() == frame[name].tolist()
+    ]
+    return Table.from_frame(path, pd.concat([index, frame.drop(columns=twice)], axis=1))

@@ -4,22 +4,25 @@ import numpy as np
 import pandas as pd
 
 from goals._types import Array
-from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
 from goals.data._matching import Identifiers, id_column, match_rows
+from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._table import Table, find_column
+from goals.data._variables import read_labels
+
+PEDIGREE = ("FID", "IID", "SID", "PAT", "MAT")
 
 
 class Samples:
     def __init__(
         self,
-        source: Table | Genotypes,
-        sides: list[Table],
+        sources: Sources,
         spec: DataSpec,
         roles: Roles,
         log: QualityLog,
     ) -> None:
+        source, sides = sources.main, sources.sides
         main = source if isinstance(source, Table) else source.samples
         self.main, self.tables, self.log = main, [*sides, main], log
         for name in spec.categorical:
@@ -44,6 +47,7 @@ class Samples:
 
         ids, *others = (Identifiers(t, id_column(t, spec.id, taken(t))) for t in (main, *sides))
         self.not_features = taken(main)
+        self._assigned = {id(i.table): taken(i.table) | {i.column} for i in others}
         if main is source and ids.column is not None:
             self.not_features.add(ids.column)
             column = f"column {ids.column!r}" if ids.column else "the unnamed first column"
@@ -55,6 +59,11 @@ class Samples:
         for other in others:
             rows = self._rows[id(other.table)] = match_rows(ids, other, log)
             self.keep(rows >= 0, f"not in {other.table.path}")
+
+    def unassigned(self, table: Table) -> list[str]:
+        """The columns of a side table that have no role, and do not identify samples."""
+        other = self._assigned[id(table)] | {table.find(name) for name in PEDIGREE} | {""}
+        return [name for name in table.columns if name not in other]
 
     def keep(self, usable: Array | pd.Series, reason: str) -> None:
         self.log.remove("sample", self.index[self.kept & ~np.asarray(usable)], reason)
@@ -68,4 +77,4 @@ class Samples:
         if name is None:
             return None
         table, found = find_column(self.tables, name, role)
-        return self.aligned(table, table.labels(found)).rename(found)
+        return self.aligned(table, read_labels(table, found, self.log)).rename(found)

@@ -10,6 +10,9 @@ class DataSpec:
     path: str | None = None
     phenotypes: str | None = None
     covariates: str | None = None
+    map: str | None = None
+    features_in_rows: bool = False
+    missing: Sequence[str | float] = ()
     id: str | None = None
     family: str | None = None
     ignore: Sequence[str] = ()
@@ -25,9 +28,13 @@ class DataSpec:
 
 @dataclass(frozen=True)
 class Roles:
-    """The columns that are not features. `others` are a study's other traits and covariates."""
+    """The columns that are not features. `others` are a study's other traits and covariates.
+
+    Without `covariates`, every column of a covariate file is one, unless `adjust` is off.
+    """
 
     target: str
     covariates: Sequence[str] = ()
     group: str | None = None
     others: Sequence[str] = ()
+    adjust: bool = True

@@ -1,6 +1,5 @@
 """A table whose cells are still as the user wrote them, so that errors can name each one."""
 
-import re
 import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,16 +9,15 @@ import pandas as pd
 
 from goals._errors import InputError, suggestion
 from goals._types import Array
+from goals.data._log import QualityLog
+from goals.data._numbers import DRESSED_NUMBER, NUMBER, parse_numbers, proves_grouping
 
 MISSING = frozenset(
     spelling
-    for word in ("", ".", "NA", "N/A", "NaN", "#N/A", "NULL", "<NA>")
+    for word in ("", ".", "NA", "N/A", "NaN", "#N/A", "NULL", "#NULL!", "<NA>", "NaT")
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
 PLINK_MISSING = -9
-NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
-# Meant as a number, but with a unit, a bound, a currency or grouped digits.
-DRESSED_NUMBER = re.compile(r"[-+<>~=$€£(' ]*[.,]?\d[\d.,'’\s]*([%$€£)-]|\s\S{1,8})?")
 
 
 def name_key(name: str) -> str:
@@ -29,7 +27,11 @@ def name_key(name: str) -> str:
 
 @dataclass
 class Table:
-    """`columns` holds text (object arrays) or numbers; `lines` is each row's place in the file."""
+    """`columns` holds text (object arrays) or numbers; `lines` is each row's place in the file.
+
+    `codes` are further spellings of a missing value. A table that had its features in rows keeps
+    each one's line in `feature_lines`, and what the file says of them in `annotation`.
+    """
 
     path: str
     columns: dict[str, Array]
@@ -38,6 +40,11 @@ class Table:
     decimal: str = "."
     plink: bool = False
     categorical: set[str] = field(default_factory=set)
+    grouping: bool = False
+    codes: frozenset[str] = frozenset()
+    log: QualityLog = field(default_factory=QualityLog)
+    feature_lines: dict[str, int] = field(default_factory=dict)
+    annotation: pd.DataFrame | None = None
 
     @classmethod
     def from_frame(cls, path: str, frame: pd.DataFrame) -> "Table":
@@ -48,6 +55,8 @@ class Table:
                 raise InputError(f"{path}: two columns are both named {name!r}.")
             if isinstance(column.dtype, pd.CategoricalDtype):
                 table.categorical.add(name)
+            if pd.api.types.infer_dtype(column) == "decimal":
+                column = column.astype(float)
             if column.dtype.kind == "f" or (column.dtype.kind in "iu" and not column.hasnans):
                 table.columns[name] = column.to_numpy(na_value=np.nan if column.hasnans else 0)
             else:
@@ -67,6 +76,11 @@ class Table:
         return found[0] if found else None
 
     def place(self, name: str, row: int) -> str:
+        if name in self.feature_lines:
+            sample = self.columns["IID"][row]
+            return (
+                f"{self.path}, feature {name!r} (row {self.feature_lines[name]}), sample {sample!r}"
+            )
         column = f"column {name!r}" if name else "the first column"
         return f"{self.path}, {self.row_word} {self.lines[row]}, {column}"
 
@@ -80,10 +94,10 @@ class Table:
 
     def labels(self, name: str) -> Array:
         """Cells as category labels, with None where one is missing."""
-        missing = MISSING | {str(PLINK_MISSING)} if self.plink else MISSING
-        return np.array(
-            [None if cell in missing else cell for cell in self.text(name)], dtype=object
-        )
+        cells = self.text(name)
+        self.log.used |= {f"missing {code}" for code in self.codes.intersection(cells)}
+        missing = MISSING | self.codes | ({str(PLINK_MISSING)} if self.plink else set())
+        return np.array([None if cell in missing else cell for cell in cells], dtype=object)
 
     def numbers(self, name: str) -> Array | None:
         """Floats with NaN where missing, or None for a column of words. A mixture is an error."""
@@ -95,27 +109,44 @@ class Table:
             return None
         if np.isinf(values).any():
             raise InputError(f"{self.place(name, int(np.isinf(values).argmax()))}: it is infinite.")
+        for code in self.codes:
+            if NUMBER.fullmatch(number := code.replace(",", ".")):
+                # A code such as -999.9 is not exact in a column of single precision.
+                coded = values == (cells.dtype.type if cells.dtype.kind == "f" else float)(number)
+                values = np.where(coded, np.nan, values)
+                self.log.used |= {f"missing {code}"} if coded.any() else set()
         return np.where(values == PLINK_MISSING, np.nan, values) if self.plink else values
 
     def _parse(self, name: str) -> Array | None:
         codes, distinct = pd.factorize(self.columns[name])
-        plain = [cell.replace("−", "-") for cell in distinct]
-        if self.decimal == ",":
-            plain = [cell.replace(".", "·").replace(",", ".") for cell in plain]
-        values = np.array([float(cell) if NUMBER.fullmatch(cell) else np.nan for cell in plain])
-        present = np.array([cell not in MISSING for cell in distinct])
+        values, unusual = parse_numbers(distinct, self.decimal, self.grouping)
+        present = np.array([cell not in MISSING and cell not in self.codes for cell in distinct])
+        if np.isnan(values[present]).any() and proves_grouping(distinct, self.decimal):
+            values, unusual = parse_numbers(distinct, self.decimal, True)
+        self.log.used |= {f"missing {code}" for code in self.codes.intersection(distinct)}
+        values[~present] = np.nan
         stray = present & np.isnan(values)
         if not stray.any():
+            if unusual:
+                value = values[distinct == unusual][0]
+                self.log.notice(
+                    f"{self.path}, column {name!r}: {unusual!r} is read as {value:.15g}."
+                )
             return values[codes]
         dressed = np.array([bool(DRESSED_NUMBER.fullmatch(cell)) for cell in distinct])
         numeric = present & (dressed | ~stray)
         if numeric[codes].sum() < present[codes].sum() / 2 and numeric.sum() <= (~numeric).sum():
             return None
         row = int(stray[codes].argmax())
-        mark = f" (this file's decimal mark is {self.decimal!r})" if dressed[codes[row]] else ""
+        mark = (
+            f" (--decimal: this file's decimal mark is {self.decimal!r})"
+            if dressed[codes[row]]
+            else ""
+        )
         raise InputError(
             f"{self.place(name, row)}: {self.columns[name][row]!r} is not a plain number{mark}. "
-            f"Correct it, write NA if it is missing, or declare the column (--categorical)."
+            f"Correct it, say that it means missing (--missing), or declare the column "
+            f"(--categorical)."
         )
 
     @cached_property

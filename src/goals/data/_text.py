@@ -2,10 +2,8 @@
 
 import codecs
 import csv
-import gzip
 import io
 import re
-import zlib
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
@@ -14,6 +12,7 @@ from pathlib import Path
 from charset_normalizer import from_bytes
 
 from goals._errors import InputError
+from goals.data._compression import unpacked
 from goals.data._log import QualityLog
 from goals.data._memory import check_table
 
@@ -34,14 +33,12 @@ OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp9
 
 def read_text(path: str, encoding: str | None, log: QualityLog) -> str:
     check_table(path, Path(path).stat().st_size)
-    content = Path(path).read_bytes()
-    if content.startswith(b"\x1f\x8b"):
-        try:
-            content = gzip.decompress(content)
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(f"{path}: the gzip file is damaged or cut short ({error}).") from error
-        check_table(path, len(content))
+    with unpacked(path) as stream:
+        content = stream.read()
+    check_table(path, len(content))
     marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
+    if not marked or (encoding or "").lower().startswith("utf"):
+        log.used.add("encoding")
     encoding = marked or encoding or _guess_encoding(path, content, log)
     try:
         text = content.decode(encoding)

@@ -1,8 +1,14 @@
 """Turn a table's columns into a target, covariates or features, for the rows in use."""
 
+import re
+from collections import defaultdict
+from functools import partial
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
+from goals._dates import looks_like_date, parse_dates
 from goals._errors import InputError, examples
 from goals._types import Array
 from goals.data._log import QualityLog
@@ -10,17 +16,21 @@ from goals.data._matching import looks_like_identifier
 from goals.data._plink import FAM_COLUMNS
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
-from goals.data._table import PLINK_MISSING, Table, name_key
+from goals.data._table import MISSING, Table, name_key
 from goals.models._columns import ArrayColumns
 
 MOST_LEVELS = 30
+MOST_NAMED = 10
 MISSING_LEVEL = "(missing)"
+USUAL_CODES = [-9, -99, -999, -9999, -99999, -99.9, -999.9, -888, 99, 999, 9999, 99999, 999999]
+FAR = 3  # standard deviations of the other values
+GAP_WORDS = {"", "-", "--", "missing", "unknown", "nd", "na", "-9", "-99", "-999"}
 
 
 def read_target(table: Table, name: str, log: QualityLog) -> Array:
     values = table.numbers(name)
     if values is None:
-        labels = table.labels(name)
+        labels = read_labels(table, name, log)
         levels = sorted(set(labels) - {None})
         if len(levels) != 2:
             raise InputError(
@@ -29,24 +39,76 @@ def read_target(table: Table, name: str, log: QualityLog) -> Array:
             )
         log.notice(f"The target is coded 0 for {levels[0]!r} and 1 for {levels[1]!r}.")
         return np.where(pd.isna(labels), np.nan, labels == levels[1])
-    if (values == PLINK_MISSING).any() and np.sum(values < 0) == np.sum(values == PLINK_MISSING):
-        log.notice(f"{table.path}: -9 in {name!r} is read as a number. If it is missing, write NA.")
+    # Only a target is coded so: a covariate of 0, 1 and 2 is a count.
+    if table.plink and set(values[~np.isnan(values)]) in ({0, 1, 2}, {0, 2}):
+        log.notice(
+            f"{table.path}: {name!r} has PLINK's case/control coding, so its {np.sum(values == 0)} "
+            f"zero(s) are missing. If it is a count, add 1 to it."
+        )
+        return np.where(values == 0, np.nan, values)
+    _note_codes(table, name, values, log)
     return values
 
 
 def read_variable(table: Table, name: str, log: QualityLog) -> Array:
-    """Numbers if the column holds numbers, and else labels."""
+    """Numbers if the column holds numbers or dates, and else labels."""
+    log.used.add(f"categorical {name}")
+    if (dates := _dates(table, name)) is not None:
+        log.notice(f"{table.path}: {name!r} holds dates, and is used as a number of days.")
+        return dates
     values = table.numbers(name)
     if values is not None:
+        _note_codes(table, name, values, log)
         return values
-    labels = table.labels(name)
-    spellings: dict[str, str] = {}
+    return read_labels(table, name, log)
+
+
+def read_labels(table: Table, name: str, log: QualityLog) -> Array:
+    log.used.add(f"categorical {name}")
+    labels, spellings = table.labels(name), defaultdict(list)
     for label in sorted(set(labels) - {None}):
-        if (first := spellings.setdefault(name_key(label), label)) != label:
+        # A sign or a decimal point tells levels apart, as in ER+ and ER-, or 1.5 and 15.
+        spellings[
+            re.sub(r"(?<!\d)\.|\.(?!\d)|(?<=\w)-(?=\w)|[^\w.+<>-]|_", "", name_key(label))
+        ].append(label)
+    place = f"{table.path}, column {name!r}"
+    for key, alike in spellings.items():
+        if len(alike) > 1:
             log.notice(
-                f"{table.path}, column {name!r}: {first!r} and {label!r} are separate levels."
+                f"{place}: {examples(alike)} differ only in case or punctuation, but are separate "
+                f"levels."
+            )
+        if key in GAP_WORDS:
+            log.notice(
+                f"{place}: {alike[0]!r} is a level. If it means missing, say so (--missing)."
             )
     return labels
+
+
+def _dates(table: Table, name: str) -> Array | None:
+    cells = table.columns[name]
+    if cells.dtype != object or name in table.categorical:
+        return None
+    first = list(islice((cell for cell in cells if cell not in MISSING), 3))
+    if not any(map(looks_like_date, first)):
+        return None
+    return parse_dates(table.labels(name), partial(table.place, name))
+
+
+def _note_codes(table: Table, name: str, values: Array, log: QualityLog) -> None:
+    """Name a usual code for a missing value that lies far from all the other values."""
+    if not (np.abs(values) >= 9).any():
+        return
+    coded = np.isin(values, USUAL_CODES)
+    others = values[~coded & ~np.isnan(values)]
+    for code in np.unique(values[coded]) if len(others) > 1 else []:
+        gap = max(others.min() - code, code - others.max())
+        if gap > FAR * others.std() or code < 0 <= others.min():
+            log.notice(
+                f"{table.path}, column {name!r}: {code:g} ({np.sum(values == code)} cell(s)) lies "
+                f"far from the other values, but is read as a number. If it means missing, pass "
+                f"--missing {code:g}."
+            )
 
 
 def read_features(
@@ -75,17 +137,29 @@ def read_features(
         name: category
         for name in names
         if name not in numeric
-        and (category := _category(table, name, variables[name], log)) is not None
+        and (category := _category(table, name, variables[name], spec, log)) is not None
     }
+    for name, category in islice(categories.items(), MOST_NAMED):
+        first = category.categories[0]
+        log.notice(f"{name!r} is categorical: its scores compare other levels with {first!r}.")
+    if len(categories) > MOST_NAMED:
+        log.notice(f"So are {len(categories) - MOST_NAMED:,} more, each with its first level.")
     frame = pd.concat([frame, pd.DataFrame(categories, index=frame.index)], axis=1)
     return frame[[name for name in names if name in frame]]
 
 
 def _is_identifier(table: Table, name: str) -> bool:
+    if table.feature_lines:
+        return name not in table.feature_lines
     return name not in table.categorical and looks_like_identifier(table, name)
 
 
-def _category(table: Table, name: str, labels: Array, log: QualityLog) -> pd.Categorical | None:
+def _category(
+    table: Table, name: str, labels: Array, spec: DataSpec, log: QualityLog
+) -> pd.Categorical | None:
+    if pd.notna(labels).mean() < spec.min_call_rate - 1e-12:
+        log.remove("feature", [name], f"call rate below {spec.min_call_rate:g}")
+        return None
     levels = sorted(set(labels) - {None})
     if len(levels) < 2:
         log.remove("feature", [name], "constant or empty")
@@ -95,7 +169,6 @@ def _category(table: Table, name: str, labels: Array, log: QualityLog) -> pd.Cat
             f"{table.path}, column {name!r}: it holds {len(levels)} different words, such as "
             f"{levels[0]!r}. Leave it out (--ignore), or confirm it is a category (--categorical)."
         )
-    log.notice(f"{name!r} is categorical: its scores compare other levels with {levels[0]!r}.")
     if (gaps := pd.isna(labels)).any():
         log.count(f"missing labels given the level {MISSING_LEVEL}", gaps.sum())
         labels, levels = np.where(gaps, MISSING_LEVEL, labels), [*levels, MISSING_LEVEL]

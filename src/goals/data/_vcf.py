@@ -1,10 +1,9 @@
 """VCF and BCF files. The dosage counts the ALT allele: DS where given, and else GT."""
 
-import gzip
+import re
 import tempfile
 import weakref
-import zlib
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,9 +13,12 @@ import pandas as pd
 from goals._errors import InputError, examples
 from goals._progress import progress_bar
 from goals._types import Array
+from goals.data._compression import compression, unpacked
+from goals.data._genotype_paths import VCF_SUFFIXES
 from goals.data._genotypes import Genotypes, annotate
 from goals.data._log import QualityLog
 from goals.data._table import Table
+from goals.data._vcf_dosages import DosageReader
 from goals.models._columns import Columns, Selection
 
 
@@ -41,12 +43,21 @@ class SpooledColumns(Columns):
         return block.T.astype(float).round(6)  # back to the decimals that the file had
 
 
+def is_vcf(path: str) -> bool:
+    if path.lower().endswith(VCF_SUFFIXES):
+        return True
+    with unpacked(path) as stream:
+        return stream.read(16).startswith((b"##fileformat=VCF", b"BCF\x02"))
+
+
 def open_vcf(path: str, log: QualityLog) -> Genotypes:
     try:
         from cyvcf2 import VCF
+        from cyvcf2.cyvcf2 import set_htslib_log_level
     except ImportError as error:
         raise InputError(f"{path}: reading VCF needs cyvcf2, which is not installed.") from error
-    _check_header(path)
+    _check_file(path, log)
+    set_htslib_log_level(1)  # errors only: its warnings are of undeclared tags that we do not read
     try:
         vcf = VCF(path)
     except Exception as error:  # cyvcf2 raises plain Exception
@@ -58,42 +69,51 @@ def open_vcf(path: str, log: QualityLog) -> Genotypes:
     return Genotypes(samples, 0, lambda rows: _read(path, vcf, rows, log))
 
 
-def _check_header(path: str) -> None:
-    """htslib would report these faults only as a header that it cannot parse."""
-    if path.lower().endswith(".bcf"):
-        return
-    with open(path, "rb") as raw:
-        packed = raw.read(2) == b"\x1f\x8b"
-    try:
-        with gzip.open(path) if packed else open(path, "rb") as stream:
-            if not stream.readline().startswith(b"##fileformat=VCF"):
-                raise InputError(f"{path}, line 1: a VCF starts with ##fileformat=VCF, in UTF-8.")
-            header = next((line for line in stream if not line.startswith(b"##")), b"")
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip file is damaged or cut short ({error}).") from error
+def _check_file(path: str, log: QualityLog) -> None:
+    """htslib would pass over these faults, or report only a header that it cannot parse."""
+    if (kind := compression(path)) not in (None, "gzip", "bgzip"):
+        raise InputError(f"{path}: a VCF is not read from {kind}. Unpack it, or use bgzip.")
+    with unpacked(path) as stream:
+        if (start := stream.read(16)).startswith(b"BCF"):
+            return
+        if start != b"##fileformat=VCF":
+            raise InputError(f"{path}, line 1: a VCF starts with ##fileformat=VCF, in UTF-8.")
+        stream.readline()
+        last = header = next((line for line in stream if not line.startswith(b"##")), b"")
+        if kind != "bgzip":  # which has its end marker, and checksums that htslib tests
+            last = (deque(stream, 1) or [header])[0]
     names = Counter(header.decode(errors="replace").rstrip().split("\t")[9:])
     if repeated := [name for name, count in names.items() if count > 1]:
         raise InputError(f"{path}, header: duplicate sample identifiers {examples(repeated)}.")
+    if last.strip() and last is not header and not last.endswith(b"\n"):
+        shapes = [len(re.findall(rb"[^:/|]+", cell)) for cell in last.split(b"\t")[9:]]
+        if len(shapes) < len(names) or shapes[-1] < min(shapes[:-1], default=0):
+            raise InputError(f"{path}: the last line is incomplete, so the file is cut short.")
+        log.notice(f"{path} has no line break at its end. Check that it was not cut short.")
 
 
 def _read(path: str, vcf: Any, rows: Array, log: QualityLog) -> tuple[Columns, pd.DataFrame]:
     spool, records, multiallelic = SpooledColumns(len(rows)), [], []
+    reader = DosageReader(path, len(vcf.samples), log)
     with progress_bar(None, "Reading variants") as bar:
         for variant in _variants(path, vcf):
-            site = f"{variant.CHROM}:{variant.POS}"
             if len(variant.ALT) > 1:
-                multiallelic.append(variant.ID or site)
+                multiallelic.append(variant.ID or f"{variant.CHROM}:{variant.POS}")
                 continue
-            spool.append(_dosages(variant, f"{path}, variant at {site}")[rows])
-            counted = variant.ALT[0] if variant.ALT else "."
-            records.append((variant.ID or ".", variant.CHROM, variant.POS, counted, variant.REF))
+            dosages, ploidy = reader.read(variant)
+            spool.append(dosages[rows])
+            alleles = variant.ALT[0] if variant.ALT else ".", variant.REF
+            records.append((variant.ID or ".", variant.CHROM, variant.POS, *alleles, ploidy))
             bar.update()
     log.count("features read", len(multiallelic))
     log.remove("feature", multiallelic, "multi-allelic")
     if not records:
         raise InputError(f"{path}: the file has no biallelic variants.")
-    columns = ["name", "chromosome", "position", "counted_allele", "other_allele"]
-    return spool, annotate(pd.DataFrame(records, columns=columns), path, log)
+    columns = ["name", "chromosome", "position", "counted_allele", "other_allele", "ploidy"]
+    variants = pd.DataFrame(records, columns=columns)
+    if variants["ploidy"].max() == 2:
+        del variants["ploidy"]
+    return spool, annotate(variants, path, log)
 
 
 def _variants(path: str, vcf: Any) -> Iterator[Any]:
@@ -106,25 +126,3 @@ def _variants(path: str, vcf: Any) -> Iterator[Any]:
         raise InputError(
             f"{path}, variant {read + 1}: the line is malformed or cut short."
         ) from error
-
-
-def _dosages(variant: Any, place: str) -> Array:
-    called = None
-    if "GT" in variant.FORMAT:
-        alleles = variant.genotype.array()[:, :-1]  # −1 is missing, and −2 pads a haploid call
-        ploidy = np.maximum((alleles > -2).sum(axis=1), 1)
-        called = np.where(
-            (alleles == -1).any(axis=1), np.nan, 2 * (alleles > 0).sum(axis=1) / ploidy
-        )
-    if "DS" not in variant.FORMAT:
-        if called is None:
-            raise InputError(f"{place}: it has neither DS nor GT.")
-        return called
-    given = variant.format("DS")
-    if given.dtype.kind in "US":
-        raise InputError(f"{place}: the header must declare DS as a Float (##FORMAT=<ID=DS,...>).")
-    # htslib marks a missing integer with a huge negative number, and a missing float with NaN.
-    dosages = np.where(given[:, 0] < -1e9, np.nan, given[:, 0])
-    if ((dosages < 0) | (dosages > 2.001)).any():
-        raise InputError(f"{place}: a dosage (DS) lies outside 0 to 2.")
-    return dosages if called is None else np.where(np.isnan(dosages), called, dosages)

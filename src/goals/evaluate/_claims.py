@@ -31,7 +31,7 @@ def judge_claims(claims: dict[str, Settings], tables: dict[str, pd.DataFrame]) -
 
 def _measure(name: str, claim: Settings, table: pd.DataFrame) -> float | None:
     """None if the run lacks any of the rows that the claim is about. `table` holds text."""
-    for column in (*claim["where"], claim["column"]):
+    for column in (*claim["where"], claim["column"], claim.get("for_each", claim["column"])):
         if column not in table:
             hint = suggestion(column, table.columns)
             raise InputError(f"claims.{name}: {claim['table']} has no column {column!r}. {hint}")
@@ -40,9 +40,22 @@ def _measure(name: str, claim: Settings, table: pd.DataFrame) -> float | None:
         table = table[table[column].isin(values)]
     if table.empty or any(set(table[column]) != values for column, values in wanted.items()):
         return None
-    cells = table[claim["column"]]
-    if "among" in claim:
-        return float(cells.isin(list(map(str, claim["among"]))).agg(claim["summary"]))
+    if "for_each" not in claim:
+        return _summarise(claim, table[claim["column"]])
+    # What is claimed of each is judged by the one that fits it least.
+    each = [
+        _summarise(claim, cells) for _, cells in table.groupby(claim["for_each"])[claim["column"]]
+    ]
+    low, high = claim["holds"].get("at_least", -np.inf), claim["holds"].get("at_most", np.inf)
+    return max(each, key=lambda v: np.inf if np.isnan(v) else max(low - v, v - high))
+
+
+def _summarise(claim: Settings, cells: pd.Series) -> float:
+    listed = cells.isin(list(map(str, claim["among"]))) if "among" in claim else None
+    if claim["summary"] == "distinct":
+        return float((cells if listed is None else cells[listed]).nunique())
+    if listed is not None:
+        return float(listed.agg(claim["summary"]))
     return float(pd.to_numeric(cells, errors="coerce").agg(claim["summary"], skipna=False))
 
 

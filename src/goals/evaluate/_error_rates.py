@@ -5,7 +5,9 @@ import numpy as np
 from goals._types import Array
 
 
-def error_rates(alone: Array | None, jointly: Array, causal: Array) -> dict[str, float]:
+def error_rates(
+    alone: Array | None, jointly: Array, causal: Array, unlinked: Array
+) -> dict[str, float]:
     """From replicates × features: which pass a per-feature test, a family-wise one, and the truth.
 
     Standard errors are over replicates, because features within one are correlated.
@@ -16,6 +18,7 @@ def error_rates(alone: Array | None, jointly: Array, causal: Array) -> dict[str,
         "family_wise_error": (jointly & null).any(axis=1).astype(float),
         "power": _share(alone, causal),
         "family_wise_power": _share(jointly, causal),
+        "unlinked_type_i_error": _share(alone, unlinked),
     }
     rates = {}
     for name, values in per_replicate.items():
@@ -29,4 +32,5 @@ def error_rates(alone: Array | None, jointly: Array, causal: Array) -> dict[str,
 def _share(passed: Array | None, among: Array) -> Array:
     if passed is None or not among.any():
         return np.full(len(among), np.nan)
-    return (passed & among).sum(axis=1) / among.sum(axis=1)
+    counts = among.sum(axis=1)
+    return (passed & among).sum(axis=1)[counts > 0] / counts[counts > 0]

@@ -8,15 +8,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from goals._errors import InputError
+from goals._errors import InputError, examples
+from goals._frames import as_pandas
 from goals._progress import progress_bar
 from goals._types import Array, Arrays
 from goals.importance._kernel_scorer import KernelScorer, as_slice
+from goals.importance._model_columns import in_model_order
 from goals.importance._network_scorer import NetworkScorer
-from goals.importance._plan import Plan, make_plan
+from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._prediction_scorer import PredictionScorer
 from goals.importance._result import Explanation, Origin
 from goals.importance._scorer import Scorer, root_mean_square
+from goals.importance._significance import check_request, chromosome_labels, ratio, run_test
+from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
 
 SIGNS = {"slope": 1, "paper": -1}
@@ -30,6 +34,9 @@ def explain(
     groups: Mapping[Any, Any] | None = None,
     sign: str = "slope",
     uncertainty: bool = False,
+    test: str = "auto",
+    chromosomes: Any = None,
+    levels: Mapping[Any, Any] | None = None,
     local: bool | int = True,
     xi_unit: str | None = None,
     target_class: Any = None,
@@ -49,6 +56,11 @@ def explain(
     groups : {name: features}, to score each group by shifting its features together
     sign : "slope" for shifted less original, or "paper" for the reverse
     uncertainty : add the posterior columns sd and lfsr, and for a Gaussian process z, p and q
+    test : "auto" or "background"
+        "auto" leaves the tested feature, or its chromosome, out of the null model. "background"
+        keeps it in, and asks whether it stands out from the other features.
+    chromosomes : a label per feature (a sequence, or a Series or dict by name)
+    levels : {feature: levels, the reference first}, where the model does not reveal them
     local : keep the local scores of all features (True), none (False) or this many top ones
     xi_unit : "input" or "sd". The default is "sd" for this package's models that standardise.
     target_class : the class whose probability is explained; by default the second of two
@@ -64,8 +76,14 @@ def explain(
         raise InputError(f'sign={sign!r} is not "slope" or "paper".')
     if not isinstance(local, int | np.integer) or local < 0:
         raise InputError(f"local={local!r} is not True, False or a number of features.")
-    scorer = make_scorer(model, X, target_class, batch_size)
-    plan = plan_for(scorer, xi, xi_unit, groups)
+    check_request(test, chromosomes, uncertainty)
+    scorer = make_scorer(model, X, target_class, batch_size, levels)
+    plan, labels = plan_for(scorer, xi, xi_unit, groups), None
+    if (test != "auto" or chromosomes is not None) and not isinstance(scorer, KernelScorer):
+        raise InputError("test and chromosomes concern z, p and q, which need a Gaussian process.")
+    if chromosomes is not None:
+        given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
+        labels = given[np.argsort(scorer.order)]
     keep_all = local is True or local >= len(plan)
     columns, scores = collect(scorer, plan, SIGNS[sign], uncertainty, keep_all, progress)
     if not columns["rms"].any():
@@ -75,9 +93,13 @@ def explain(
             stacklevel=2,
         )
     frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
-    result = Explanation(
-        frame, pd.DataFrame(columns, plan.names), Origin(scorer, plan, SIGNS[sign])
-    )
+    name, scan = None, None
+    if "null_sd" in columns:
+        tested = run_test(scorer, plan, SIGNS[sign], columns, test, labels, progress)
+        del columns["null_sd"]
+        columns, name, scan = columns | tested.columns, tested.name, tested.scan
+    origin = Origin(scorer, plan, SIGNS[sign], scan)
+    result = Explanation(frame, pd.DataFrame(columns, plan.names), origin, name)
     return result if keep_all or not local else keep_local(result, result.table.index[:local])
 
 
@@ -91,12 +113,37 @@ def keep_local(result: Explanation, features: pd.Index) -> Explanation:
     return result
 
 
-def make_scorer(model: Any, X: Any, target_class: Any, batch_size: int | None) -> Scorer:
-    if target_class is None and isinstance(model, BayesianNetwork):
-        return NetworkScorer(model, X)
-    if target_class is None and (scorer := KernelScorer.of(model, X)):
-        return scorer
-    return PredictionScorer(model, X, target_class, batch_size)
+def make_scorer(
+    model: Any,
+    X: Any,
+    target_class: Any = None,
+    batch_size: int | None = None,
+    levels: Mapping[Any, Any] | None = None,
+) -> Scorer:
+    X, restore = as_pandas(X)
+    X, order = in_model_order(X, model)
+    scorer: Scorer | None = None
+    if target_class is None:
+        network = isinstance(model, BayesianNetwork)
+        scorer = NetworkScorer(model, X) if network else KernelScorer.of(model, X)
+    if scorer is None:
+        scorer = PredictionScorer(model, X, target_class, batch_size, levels, restore)
+    else:
+        _check_idle_options(scorer.encoding, batch_size, levels)
+    scorer.order = np.arange(len(scorer.encoding.names)) if order is None else order
+    return scorer
+
+
+def _check_idle_options(
+    encoding: Encoding, batch_size: int | None, levels: Mapping[Any, Any] | None
+) -> None:
+    if batch_size is not None:
+        warnings.warn("batch_size has no effect: this model is scored directly.", stacklevel=4)
+    for name, given in (levels or {}).items():
+        own = encoding.levels.get(locate(encoding.names, [name], "levels")[0])
+        if own != list(given):
+            fitted = "as a number" if own is None else f"with the levels {examples(own, 20)}"
+            raise InputError(f"levels[{name!r}]: the model was fitted to this feature {fitted}.")
 
 
 def plan_for(
@@ -105,7 +152,7 @@ def plan_for(
     if xi_unit not in (None, "input", "sd"):
         raise InputError(f'xi_unit={xi_unit!r} is not "input" or "sd".')
     unit = scorer.unit_size(xi_unit or scorer.default_unit)
-    return make_plan(scorer.encoding, scorer.samples, xi, unit, groups)
+    return make_plan(scorer.encoding, scorer.samples, xi, unit, groups, scorer.order)
 
 
 def collect(
@@ -125,17 +172,5 @@ def collect(
                     columns.setdefault(name, np.empty(len(plan)))[block.units] = values
             bar.update(len(block.units))
     if "sd" in columns:
-        columns["lfsr"] = ndtr(-np.abs(_ratio(columns["mean"], columns["sd"])))
-    if "null_sd" in columns:
-        from scipy.stats import false_discovery_control
-
-        columns["z"] = _ratio(columns["mean"], columns.pop("null_sd"))
-        columns["p"] = 2 * ndtr(-np.abs(columns["z"]))
-        columns["q"] = false_discovery_control(columns["p"])
+        columns["lfsr"] = ndtr(-np.abs(ratio(columns["mean"], columns["sd"])))
     return columns, local
-
-
-def _ratio(mean: Array, sd: Array) -> Array:
-    """A mean of exactly 0, as under a shift of 0, is no evidence whatever its sd."""
-    with np.errstate(divide="ignore"):
-        return np.divide(mean, sd, out=np.zeros_like(mean), where=mean != 0)

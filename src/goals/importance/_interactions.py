@@ -1,6 +1,7 @@
 """Which features interact: the mean second difference of the fitted function."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ def interactions(
     top: int = 50,
     features: Any = None,
     xi_unit: str | None = None,
+    levels: Mapping[Any, Any] | None = None,
     target_class: Any = None,
     batch_size: int | None = None,
     progress: bool | None = None,
@@ -34,18 +36,22 @@ def interactions(
     """
     if top < 2:
         raise InputError("top must be at least 2.")
-    scorer = make_scorer(model, X, target_class, batch_size)
-    plan, levels = plan_for(scorer, xi, xi_unit), list(scorer.encoding.levels)
+    if features is not None and top != 50:
+        warnings.warn("top has no effect, since features names those to pair up.", stacklevel=2)
+    scorer = make_scorer(model, X, target_class, batch_size, levels)
+    plan = plan_for(scorer, xi, xi_unit)
     chosen = np.arange(len(plan)) if features is None else locate(plan.names, features, "features")
-    if len(categorical := np.intersect1d(chosen, levels)):
+    labelled = np.flatnonzero(np.isin(plan.members, list(scorer.encoding.levels)))
+    if len(categorical := np.intersect1d(chosen, labelled)):
         skipped = examples(plan.names[categorical])
         warnings.warn(f"Pairs leave out the categorical features {skipped}.", stacklevel=2)
-    chosen = np.setdiff1d(chosen, levels)
+    chosen = np.setdiff1d(chosen, labelled)
     alone, _ = collect(scorer, plan.only(chosen), 1, False, False, progress)
     ranked = np.argsort(-alone["rms"], kind="stable")
     best = np.sort(ranked[:top] if features is None else ranked)
     first, second = (best[side] for side in np.triu_indices(len(best), k=1))
-    pairs = plan.with_units(pd.RangeIndex(len(first)), list(chosen[np.stack([first, second], 1)]))
+    members = plan.members[chosen[np.stack([first, second], 1)]]
+    pairs = plan.with_units(pd.RangeIndex(len(first)), list(members))
     together, _ = collect(scorer, pairs, 1, False, False, progress)
     table = pd.DataFrame(
         {

@@ -1,5 +1,6 @@
 """GOALS and its posterior for kernel models."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations_with_replacement
@@ -13,8 +14,9 @@ from sklearn.utils.validation import validate_data
 from goals._progress import progress_bar
 from goals._types import Array
 from goals.importance._effects import Effect, LinearEffect, Move, Rows
-from goals.importance._plan import Plan
+from goals.importance._plan import Plan, align
 from goals.importance._rbf import LARGE, SMALL, RbfEffect, exponent_bounds
+from goals.importance._scan import Scan, scan_chromosomes
 from goals.importance._scorer import Scorer, Scores, model_frame, peak, sample_labels
 from goals.importance._switches import level_switches
 from goals.models._columns import ArrayColumns, Selection, block_width
@@ -87,11 +89,20 @@ class KernelScorer(Scorer):
             prior[a, b] = prior[b, a] = moves[a].prior_covariance(moves[b]).mean()
         return self.posterior.tau * (prior - white.T @ white)
 
+    def scan(self, plan: Plan, chromosomes: Array, progress: bool | None) -> Scan:
+        return scan_chromosomes(self.posterior, self.encoding, plan, chromosomes, progress)
+
     def null_maxima(
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
     ) -> Array:
         """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
-        permuted = np.array([rng.permutation(self.posterior.residual) for _ in range(count)])
+        residual = self.posterior.residual
+        if y is not None and not _is_target(align(y, self.samples, "y"), self.posterior):
+            warnings.warn(
+                "y has no effect: a Gaussian process permutes the target that it was fitted to.",
+                stacklevel=3,
+            )
+        permuted = np.array([rng.permutation(residual) for _ in range(count)])
         alphas = self.posterior.solver.solve(permuted.T).T.copy()
         maxima = np.zeros((count, 2))
         with progress_bar(len(plan) * count, "Permutations", progress) as bar:
@@ -108,6 +119,14 @@ class KernelScorer(Scorer):
 
     def _codes(self, feature: int) -> Array:
         return self.rows.Z.source.take(self.encoding.columns_of(feature)).argmax(axis=1)
+
+
+def _is_target(y: Any, posterior: Posterior) -> bool:
+    if np.shape(y) != posterior.residual.shape:
+        return False
+    gap = np.asarray(y, dtype=float) - posterior.residual
+    gap -= gap.mean() + posterior.covariates @ (posterior.covariates.T @ gap)
+    return bool(gap.std() <= 1e-6 * posterior.residual.std())
 
 
 def mean_weights(rows: Rows, encoding: Encoding, plan: Plan) -> Array:

@@ -1,5 +1,6 @@
 """What to shift and by how much. A unit is a feature, or a group of features that move together."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, suggestion
+from goals._errors import InputError, examples, suggestion
 from goals._types import Array
 from goals.models._encoding import Encoding
 
@@ -24,6 +25,11 @@ class Plan:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def mean_shift(self) -> Array:
+        """Each feature's shift, averaged over the rows."""
+        return np.bincount(self.subset) @ self.xi / len(self.subset)
 
     def features_of(self, unit: int) -> Array:
         return self.members[self.bounds[unit] : self.bounds[unit + 1]]
@@ -59,29 +65,54 @@ class Plan:
 
 
 def make_plan(
-    encoding: Encoding, samples: pd.Index, xi: Any, unit: Array, groups: Mapping[Any, Any] | None
+    encoding: Encoding,
+    samples: pd.Index,
+    xi: Any,
+    unit: Array,
+    groups: Mapping[Any, Any] | None,
+    order: Array | None = None,
 ) -> Plan:
-    """`unit` converts each feature's ξ to the model's working scale."""
-    names = encoding.names
+    """`unit` converts each feature's ξ to the model's working scale.
+
+    `order` is the model's position of each of the user's columns, which ξ and the units follow.
+    """
+    order = np.arange(len(encoding.names)) if order is None else order
+    names = encoding.names[order]
     amounts, subset = _parse_xi(xi, names, samples)
-    every = np.arange(len(names) + 1)
-    plan = Plan(names, every[:-1], every, amounts * unit, subset)
-    if groups is None:
-        return plan
+    amounts = amounts if amounts.shape[1] == 1 else amounts[:, np.argsort(order)]
+    plan = Plan(names, order, np.arange(len(names) + 1), amounts * unit, subset)
+    if groups is not None:
+        plan = plan.with_units(*_group_units(groups, names, order, encoding))
+    if isinstance(xi, Mapping):
+        named = order[locate(names, list(xi), "xi")]
+        if len(
+            idle := named[np.isin(named, list(encoding.levels)) | ~np.isin(named, plan.members)]
+        ):
+            warnings.warn(
+                f"xi has no effect on {examples(encoding.names[idle])}: it applies only to numeric "
+                f"features that are scored.",
+                stacklevel=4,
+            )
+    return plan
+
+
+def _group_units(
+    groups: Mapping[Any, Any], names: pd.Index, order: Array, encoding: Encoding
+) -> tuple[pd.Index, list[Array]]:
     if not isinstance(groups, Mapping) or not groups:
         raise InputError("groups must map each group's name to a list of its features.")
     units = []
     for name, members in groups.items():
-        features = locate(names, members, f"groups[{name!r}]")
+        features = order[locate(names, members, f"groups[{name!r}]")]
         if len(features) == 0 or len(set(features)) < len(features):
             raise InputError(f"groups[{name!r}] must list one or more features, each once.")
         if len(features) > 1 and (found := set(features) & set(encoding.levels)):
             raise InputError(
-                f"groups[{name!r}]: {names[found.pop()]!r} is categorical, so it cannot be "
-                f"shifted along with other features."
+                f"groups[{name!r}]: {encoding.names[found.pop()]!r} is categorical, so it cannot "
+                f"be shifted along with other features."
             )
         units.append(features)
-    return plan.with_units(pd.Index(list(groups)), units)
+    return pd.Index(list(groups)), units
 
 
 def locate(names: pd.Index, wanted: Any, place: str) -> Array:

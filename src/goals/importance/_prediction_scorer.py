@@ -1,6 +1,6 @@
 """GOALS for any model, by predicting at shifted rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,34 +8,48 @@ import pandas as pd
 from sklearn.base import clone
 
 from goals._errors import InputError, examples
+from goals._frames import Restore
 from goals._types import Array
+from goals.importance._model_columns import feature_levels, feature_names
 from goals.importance._plan import Plan
 from goals.importance._scorer import Scorer, Scores, model_frame
 from goals.importance._switches import level_switches
 from goals.models._columns import BLOCK_CELLS
-from goals.models._encoding import Encoding
 
 
 class PredictionScorer(Scorer):
-    def __init__(self, model: Any, X: Any, target_class: Any, batch_size: int | None) -> None:
+    def __init__(
+        self,
+        model: Any,
+        X: Any,
+        target_class: Any,
+        batch_size: int | None,
+        levels: Mapping[Any, Any] | None,
+        restore: Restore | None,
+    ) -> None:
+        """`restore` turns rows back into the kind of table that the user passed."""
         frame = model_frame(model, X)
         if batch_size is not None and batch_size < 1:
             raise InputError("batch_size must be at least 1.")
         self.model, self.samples, self.target_class = model, frame.index, target_class
         self.batch_size = batch_size or max(1, BLOCK_CELLS // frame.shape[1])
-        self._function = _prediction_function(model, target_class)
-        flags = dict.fromkeys(frame.select_dtypes("bool"), "category")
-        self.encoding = Encoding.of(frame.astype(flags), text_is_categorical=True)
+        self._function, self._restore = _prediction_function(model, target_class), restore
+        self.encoding = feature_levels(model, frame, levels)
         self._numeric = np.setdiff1d(np.arange(frame.shape[1]), list(self.encoding.levels))
         if self.encoding.levels:
             self.X = frame.astype(dict.fromkeys(frame.columns[self._numeric], float))
+            for feature, own in self.encoding.levels.items():
+                self.encoding.codes(frame.iloc[:, feature], feature)  # refuses an unlisted level
+                self.X.isetitem(feature, _holding(frame.iloc[:, feature], own))
         else:  # one block of floats copies far faster
             values = frame.to_numpy(dtype=float, na_value=np.nan)
             self.X = pd.DataFrame(values, frame.index, frame.columns)
         # The model gets what it was fitted to, and a function gets what the user passed.
         unnamed = hasattr(model, "n_features_in_") or not isinstance(X, pd.DataFrame)
-        fitted_with_names = getattr(model, "feature_names_in_", None) is not None
+        named = feature_names(model) is not None
+        fitted_with_names = named and (restore is None or isinstance(X, pd.DataFrame))
         self._takes_frames = fitted_with_names or not unnamed or bool(self.encoding.levels)
+        self._was_sparse = restore is not None and not isinstance(X, pd.DataFrame)
         self._baseline = np.concatenate(
             [self._predict(self.X.iloc[rows]) for rows in self._batches(len(frame))]
         )
@@ -64,7 +78,9 @@ class PredictionScorer(Scorer):
 
     def refitted(self, y: Array) -> Scorer:
         X = self.X if self._takes_frames else self.X.to_numpy()
-        return PredictionScorer(clone(self.model).fit(X, y), X, self.target_class, self.batch_size)
+        model = clone(self.model).fit(self._given(self.X), y)
+        levels = {self.X.columns[feature]: own for feature, own in self.encoding.levels.items()}
+        return PredictionScorer(model, X, self.target_class, self.batch_size, levels, self._restore)
 
     def _column(self, feature: int) -> Array:
         column = self.X.iloc[:, feature]
@@ -90,13 +106,19 @@ class PredictionScorer(Scorer):
     def _batches(self, count: int) -> Iterator[slice]:
         return (slice(start, start + self.batch_size) for start in range(0, count, self.batch_size))
 
+    def _given(self, rows: pd.DataFrame) -> Any:
+        if not self._takes_frames:
+            values = rows.to_numpy(copy=True)
+            return self._restore(values) if self._was_sparse and self._restore else values
+        return self._restore(rows) if self._restore else rows
+
     def _predict(self, rows: pd.DataFrame) -> Array:
-        given = rows if self._takes_frames else rows.to_numpy(copy=True)
-        predicted = np.asarray(self._function(given), dtype=float)
+        predicted = np.asarray(self._function(self._given(rows)), dtype=float)
         if predicted.shape not in ((len(rows),), (len(rows), 1)):
             raise InputError(
                 f"The model must give one number per row, but gave shape {predicted.shape} "
-                f"for {len(rows)} rows."
+                f"for {len(rows)} rows. Pass a function that picks one output, such as "
+                f"lambda rows: model.predict(rows)[:, 0]."
             )
         if not np.isfinite(predicted).all():
             raise InputError(
@@ -105,10 +127,22 @@ class PredictionScorer(Scorer):
         return predicted.ravel()
 
 
+def _holding(column: pd.Series, levels: list[Any]) -> pd.Series:
+    """The column in a type that can hold every level."""
+    named = [level for level in levels if not pd.isna(level)]
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        lacking = [level for level in named if level not in column.cat.categories]
+        return column.cat.set_categories(named) if lacking else column
+    whole = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu"
+    return column.astype(float) if whole and len(named) < len(levels) else column
+
+
 def _prediction_function(model: Any, target_class: Any) -> Callable[[Any], Any]:
     if not hasattr(model, "classes_"):
         if target_class is not None:
             raise InputError("target_class applies only to a fitted classifier.")
+        if hasattr(model, "inplace_predict"):  # an xgboost.Booster, whose predict needs a DMatrix
+            return model.inplace_predict
         if not callable(function := getattr(model, "predict", model)):
             raise InputError(f"A {type(model).__name__} is neither a fitted model nor a function.")
         return function

@@ -12,7 +12,9 @@ import pandas as pd
 from goals._errors import InputError
 from goals._types import Array
 from goals.importance._plan import Plan, align, locate
+from goals.importance._scan import Scan
 from goals.importance._scorer import Scorer
+from goals.models._encoding import level_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,6 +27,7 @@ class Origin:
     scorer: Scorer
     plan: Plan
     sign: int | None
+    scan: Scan | None = None
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,26 @@ class Explanation:
     ----------
     local : DataFrame of samples × features, in input order and the units of y
     table : DataFrame indexed by feature, largest `rms` first
+    test : the test behind z, p and q: "leave_feature_out", "leave_chromosome_out", "background",
+        or None if there are none
     """
 
-    def __init__(self, local: pd.DataFrame, table: pd.DataFrame, origin: Origin | None) -> None:
-        self.local = local
+    def __init__(
+        self,
+        local: pd.DataFrame,
+        table: pd.DataFrame,
+        origin: Origin | None,
+        test: str | None = None,
+    ) -> None:
+        self.local, self.test = local, test
         self._in_input_order = table.rename_axis("feature")
         self.table = self._in_input_order.sort_values("rms", ascending=False, kind="stable")
         self._origin = origin
 
     def __repr__(self) -> str:
         size = f"{len(self.local):,} samples and {len(self.table):,} features"
-        return f"Explanation of {size}\n{self.table.head(10)}"
+        test = f" (test: {self.test})" if self.test else ""
+        return f"Explanation of {size}{test}\n{self.table.head(10)}"
 
     def covariance(self, features: Any) -> pd.DataFrame:
         """The joint posterior covariance of these features' `mean`."""
@@ -213,7 +225,7 @@ class Explanation:
         if single.any():
             matrix[:, single] = scorer.values(features[single])
         known = scorer.encoding.levels
-        levels = {i: list(map(str, known[f])) for i, f in enumerate(features) if f in known}
+        levels = {i: list(map(level_name, known[f])) for i, f in enumerate(features) if f in known}
         return FeatureValues(matrix, levels)
 
     def _labels(self, labels: Any) -> pd.Series:

@@ -12,7 +12,9 @@ from numpy.random import Generator
 from goals._errors import InputError
 from goals._progress import progress_bar
 from goals._types import Array
+from goals.importance._model_columns import feature_names
 from goals.importance._plan import Plan, align
+from goals.importance._scan import Scan
 from goals.models._encoding import Encoding
 
 
@@ -32,6 +34,7 @@ class Scorer(ABC):
     model: Any
     encoding: Encoding
     samples: pd.Index
+    order: Array  # the model's position of each of the user's columns
     default_unit = "input"
 
     @abstractmethod
@@ -50,6 +53,9 @@ class Scorer(ABC):
         raise self.no_posterior()
 
     def covariance(self, plan: Plan) -> Array:
+        raise self.no_posterior()
+
+    def scan(self, plan: Plan, chromosomes: Array, progress: bool | None) -> Scan:
         raise self.no_posterior()
 
     def no_posterior(self) -> InputError:
@@ -101,7 +107,7 @@ def model_frame(model: Any, X: Any) -> Any:
         raise InputError("Pass X: the rows at which to explain the model.")
     if isinstance(X, pd.DataFrame):
         return X
-    values, names = np.asarray(X), getattr(model, "feature_names_in_", None)
+    values, names = np.asarray(X), feature_names(model)
     if values.ndim != 2 or (names is not None and len(names) != values.shape[1]):
         raise InputError(f"X must be samples × the model's features, but has shape {values.shape}.")
     return pd.DataFrame(values, columns=getattr(X, "columns", names)).infer_objects()

@@ -15,11 +15,12 @@ import pandas as pd
 from scipy.special import roots_legendre
 
 from goals._errors import InputError
+from goals._frames import as_pandas
 from goals._progress import progress_bar
 from goals._types import Array
-from goals.importance._explain import plan_for
 from goals.importance._kernel_scorer import KernelScorer, as_slice
-from goals.importance._plan import locate
+from goals.importance._model_columns import in_model_order
+from goals.importance._plan import locate, make_plan
 from goals.importance._result import Explanation, Origin
 from goals.importance._scorer import root_mean_square
 from goals.models._columns import ArrayColumns
@@ -49,7 +50,7 @@ def shapley(
     features : keep the local values of these features only, to save memory
     progress : show a progress bar; by default only for long work on a terminal
     """
-    scorer = KernelScorer.of(model, X)
+    scorer = KernelScorer.of(model, in_model_order(as_pandas(X)[0], model)[0])
     if scorer is None or scorer.rows.kernel.name != "rbf":
         raise InputError(
             "Shapley values need a fitted Gaussian process with an RBF kernel. "
@@ -69,14 +70,16 @@ def shapley(
         if nodes == exact or error <= TOLERANCE * scorer.posterior.residual.std():
             break
         nodes = min(2 * nodes, exact)
+    plan = make_plan(scorer.encoding, scorer.samples, 1.0, np.ones(len(names)), None)
     frame = pd.DataFrame(local, scorer.samples, names[kept], copy=False)
-    return Explanation(frame, table, Origin(scorer, plan_for(scorer, 1.0), None))
+    return Explanation(frame, table, Origin(scorer, plan, None))
 
 
 def _baseline_row(scorer: KernelScorer, baseline: Any) -> Array:
     train, encoding = scorer.rows.X, scorer.encoding
     if baseline is None:
         return np.zeros(train.shape[1])
+    baseline = as_pandas(baseline)[0]
     if isinstance(baseline, pd.Series | dict):
         baseline = pd.DataFrame([baseline])
     named = isinstance(baseline, pd.DataFrame) and not isinstance(baseline.columns, pd.RangeIndex)

@@ -33,9 +33,11 @@ def score(
     --------
     >>> goals.methods.score("rf", X, y, seed=0, trees=500)  # doctest: +SKIP
     """
+    from goals._frames import as_pandas
+
     plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in settings.items()}
     resolved = method_settings(method, plain, method)
-    features, target = np.asarray(X, dtype=float), np.asarray(y, dtype=float)
+    features, target = np.asarray(as_pandas(X)[0], dtype=float), np.asarray(y, dtype=float)
     if features.ndim != 2 or target.shape != features.shape[:1]:
         raise InputError(
             f"X must be samples × features and y must have one value per sample, "

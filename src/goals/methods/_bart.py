@@ -6,11 +6,12 @@ import numpy as np
 
 from goals._schema import count
 from goals._types import Array
-from goals.methods._design import Design
+from goals.methods._design import Design, standard_target
 
 TITLE = "BART"
 CITATION = "Chipman, George and McCulloch (2010)"
 SETTINGS = {"trees": count(200), "burn_in": count(100, minimum=0), "draws": count(1000)}
+DIGITS = 9  # a chain would magnify the rounding error of a change of units
 
 
 def score(
@@ -23,8 +24,8 @@ def score(
         # These notices concern the grow-from-root warm start, which is switched off.
         warnings.filterwarnings("ignore", message="(?s).*grow-from-root")
         model.sample(
-            X_train=design.X,
-            y_train=y,
+            X_train=design.shared("positive", lambda: _positive(design)),
+            y_train=standard_target(y).round(DIGITS),
             num_gfr=0,
             num_burnin=burn_in,
             num_mcmc=draws,
@@ -34,3 +35,8 @@ def score(
         )
     splits = model.forest_container_mean.get_overall_split_counts(design.X.shape[1])
     return np.asarray(splits, dtype=float) / draws
+
+
+def _positive(design: Design) -> Array:
+    """Where a node's values are all negative, stochtree wastes cut points between them and 0."""
+    return (design.standard - design.standard.min(axis=0) + 1).round(DIGITS)

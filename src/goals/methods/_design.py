@@ -1,6 +1,7 @@
 """A feature matrix, with the work on it that every trait can share."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,8 +21,23 @@ class Design:
             self._shared[key] = compute()
         return self._shared[key]
 
+    @cached_property
+    def spread(self) -> Array:
+        """Each column's standard deviation; infinite for a constant one."""
+        return np.where(np.ptp(self.X, axis=0), self.X.std(axis=0), np.inf)
+
+    @cached_property
+    def standard(self) -> Array:
+        """X without origin or units, which libraries with fixed tolerances or float32 need."""
+        centre = self.X.mean(axis=0)
+        if np.abs(centre).max() < 1e-9 and np.abs(self.spread - 1).max() < 1e-9:
+            return self.X
+        return (self.X - centre) / self.spread
+
     def correlations(self, y: Array) -> Array:
         """Each feature's correlation with y; 0 for a constant feature."""
-        X = self.X
-        spread = self.shared("spread", lambda: np.where(np.ptp(X, axis=0), X.std(axis=0), np.inf))
-        return (y - y.mean()) @ X / (len(y) * spread * y.std())
+        return standard_target(y) @ self.standard / len(y)
+
+
+def standard_target(y: Array) -> Array:
+    return (y - y.mean()) / y.std()

@@ -8,7 +8,7 @@ TITLE = "GOALS, any model"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
 SETTINGS = SHIFT_SETTINGS | {
     "estimator": {"type": "string", "default": "sklearn.ensemble.GradientBoostingRegressor"},
-    "arguments": {"type": "object", "default": {}},
+    "arguments": {"type": "object", "x-free": True, "default": {}},
 }
 
 

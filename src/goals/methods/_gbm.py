@@ -6,7 +6,7 @@ import numpy as np
 
 from goals._schema import choice, count, fraction
 from goals._types import Array
-from goals.methods._design import Design
+from goals.methods._design import Design, standard_target
 from goals.methods._levels import level_codes
 
 TITLE = "GBM"
@@ -14,6 +14,7 @@ CITATION = "Friedman (2001)"
 SETTINGS = {
     "trees": count(100),
     "depth": count(1),
+    "splits": count(0, minimum=0),
     "learning_rate": fraction(0.1),
     "row_share": fraction(0.5),
     "leaf_size": count(10),
@@ -29,6 +30,7 @@ def score(
     threads: int,
     trees: int,
     depth: int,
+    splits: int,
     learning_rate: float,
     row_share: float,
     leaf_size: int,
@@ -37,8 +39,8 @@ def score(
     import xgboost
 
     matrix = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
-    matrix.set_label(y - y.mean())
-    parameters = {
+    matrix.set_label(standard_target(y))  # xgboost makes no split that gains under 10⁻⁶
+    parameters: dict[str, Any] = {
         "max_depth": depth,
         "eta": learning_rate,
         "subsample": row_share,
@@ -48,11 +50,14 @@ def score(
         "seed": seed,
         "nthread": threads,
     }
+    if splits:  # R's interaction.depth: so many splits, each of the leaf that gains the most
+        limit = depth if depth > 1 else 0
+        parameters |= {"grow_policy": "lossguide", "max_leaves": splits + 1, "max_depth": limit}
     booster = xgboost.train(parameters, matrix, num_boost_round=trees)
     gains = np.zeros(design.X.shape[1])
     for name, gain in booster.get_score(importance_type="total_gain").items():
         gains[int(name.removeprefix("f"))] = gain
-    return gains
+    return gains * y.var()
 
 
 def _binned(design: Design, binning: str, threads: int) -> Any:
@@ -60,7 +65,7 @@ def _binned(design: Design, binning: str, threads: int) -> Any:
 
     codes = level_codes(design) if binning == "auto" else None
     if codes is None:
-        return xgboost.QuantileDMatrix(design.X, nthread=threads)
+        return xgboost.QuantileDMatrix(design.standard, nthread=threads)
     # The bins of coded features are known, which spares a quantile sketch of every row.
     levels = np.repeat(np.arange(codes.max() + 1, dtype=np.int8)[:, None], codes.shape[1], axis=1)
     bins = xgboost.QuantileDMatrix(levels, nthread=threads)

@@ -36,7 +36,10 @@ class Selection:
 
 
 def score(design: Design, y: Array, *, seed: int, threads: int, **options: Any) -> Array:
-    return np.abs(select(design, y, seed=seed, **options).coefficients)
+    """Coefficients per standard deviation; or per allele, where that is every feature's unit."""
+    size = np.abs(select(design, y, seed=seed, **options).coefficients)
+    dosages = design.shared("dosages", lambda: np.isin(design.X, (0, 1, 2)).all())
+    return size / design.spread if dosages else size
 
 
 def select(
@@ -46,7 +49,8 @@ def select(
 
     if folds > len(y):
         raise InputError(f"{folds}-fold cross-validation needs more than {len(y)} samples.")
-    X = design.shared("column_major", lambda: np.asfortranarray(design.X))
+    X = design.shared("column_major", lambda: np.asfortranarray(design.standard))
+    y = y - y.mean()
     grid = _grid(design, y, mixing)
     tests = [test for _, test in KFold(folds, shuffle=True, random_state=seed).split(y)]
     reach = GRID_SIZE if path == "full" else _pilot_steps(grid, y, mixing)
@@ -136,7 +140,7 @@ def _fold_errors(
 
 def _training_spread(design: Design, test: Array) -> Array:
     """Each column's standard deviation without the test rows; infinite where it is constant."""
-    X, kept = design.X, len(design.X) - len(test)
+    X, kept = design.standard, len(design.X) - len(test)
     centre, variance = design.shared("moments", lambda: (X.mean(axis=0), X.var(axis=0)))
     held_out = X[test] - centre
     rest = (len(X) * variance - (held_out**2).sum(axis=0)) / kept - (

@@ -4,7 +4,7 @@ import numpy as np
 
 from goals._schema import choice, count, fraction
 from goals._types import Array
-from goals.methods._design import Design
+from goals.methods._design import Design, standard_target
 from goals.methods._levels import level_codes
 
 TITLE = "RF"
@@ -45,6 +45,6 @@ def score(
         min_samples_split=node_size + 1,  # as in R, a node of `node_size` rows is a leaf
         random_state=seed,
         n_jobs=threads,
-    ).fit(design.X, y)
+    ).fit(design.standard, standard_target(y))
     per_row = [tree.tree_.compute_feature_importances(normalize=False) for tree in forest]
-    return np.mean(per_row, axis=0) * len(y)
+    return np.mean(per_row, axis=0) * len(y) * y.var()

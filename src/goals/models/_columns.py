@@ -40,6 +40,15 @@ class ArrayColumns(Columns):
         return self.values[:, columns]
 
 
+class Subset(Columns):
+    def __init__(self, source: Columns, kept: Array) -> None:
+        self.source, self.kept = source, kept
+        self.shape = source.shape[0], len(kept)
+
+    def take(self, columns: Selection) -> Array:
+        return self.source.take(self.kept[columns])
+
+
 class Scaled(Columns):
     def __init__(self, source: Columns, centre: Array, scale: Array) -> None:
         self.source, self.centre, self.scale = source, centre, scale

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from goals._dates import days, parse_dates
 from goals._errors import InputError
+from goals._frames import as_pandas
 from goals._types import Array
 from goals.models._columns import ArrayColumns, moments
 from goals.models._encoding import Encoding
@@ -31,6 +33,12 @@ class Covariates:
         self._rotation = right[kept].T / singular[kept] / spread[:, None]
         self.columns = left[:, kept]
 
+    @property
+    def fitted_exactly(self) -> Array:
+        """Samples such as a level's only one. Left out, they could not be predicted."""
+        leverage = (self.columns**2).sum(axis=1) + 1 / len(self.columns)
+        return leverage > 1 - 1e-9
+
     def residual(self, y: Array) -> Array:
         """y less its mean and its least-squares fit."""
         centred = y - y.mean()
@@ -43,13 +51,27 @@ class Covariates:
         if not hasattr(self, "_encoding"):
             raise InputError("The model was fitted without covariates.")
         frame = _frame(covariates, samples)
-        if not frame.columns.equals(self._encoding.names):
-            raise InputError(f"The covariates must be {self._encoding.names.tolist()}, as in fit.")
-        return (self._encoding.encode(frame) - self._centre) @ self._rotation
+        names = self._encoding.names
+        if len(frame.columns) != len(names) or set(frame.columns) != set(names):
+            raise InputError(f"The covariates must be {names.tolist()}, as in fit.")
+        return (self._encoding.encode(frame[names]) - self._centre) @ self._rotation
 
 
 def _frame(covariates: Any, samples: int) -> pd.DataFrame:
-    frame = pd.DataFrame(covariates).infer_objects()
+    """The covariates, with dates as days."""
+    frame = pd.DataFrame(as_pandas(covariates)[0]).infer_objects()
     if len(frame) != samples:
         raise InputError(f"The covariates have {len(frame)} rows, but X has {samples}.")
+    for position, (name, column) in enumerate(frame.items()):
+
+        def place(row: int, name: Any = name) -> str:
+            return f"Covariate {name!r}, row {frame.index[row]}"
+
+        if column.isna().any():
+            raise InputError(f"{place(int(column.isna().argmax()))}: the value is missing (NaN).")
+        if column.dtype.kind in "mM":
+            frame.isetitem(position, days(column))
+        elif column.dtype.kind == "O" and not isinstance(column.dtype, pd.CategoricalDtype):
+            dates = parse_dates(column.to_numpy(dtype=object), place)
+            frame.isetitem(position, column if dates is None else dates)
     return frame

@@ -1,5 +1,6 @@
 """Feature names, and the one-hot columns that stand for categorical features."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,13 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from goals._dates import days
 from goals._errors import InputError, examples
 from goals._types import Array
 
 
 @dataclass(frozen=True)
 class Encoding:
-    """`levels` maps a categorical feature's position to its levels, the reference first."""
+    """`levels` maps a categorical feature's position to its levels, the reference first.
+
+    NaN, which stands last, is the level of missing labels.
+    """
 
     names: pd.Index
     levels: dict[int, list[Any]]
@@ -31,7 +36,8 @@ class Encoding:
             is_text = not pd.api.types.is_numeric_dtype(dtype)
             if isinstance(dtype, pd.CategoricalDtype) or (is_text and text_is_categorical):
                 column = X.iloc[:, position].astype("category")
-                levels[position] = column.cat.remove_unused_categories().cat.categories.tolist()
+                present = column.cat.remove_unused_categories().cat.categories
+                levels[position] = gap_last([*present, *[np.nan] * column.hasnans])
         return cls(names, levels)
 
     @cached_property
@@ -59,7 +65,9 @@ class Encoding:
         return encoded
 
     def codes(self, column: pd.Series, position: int) -> Array:
-        codes = pd.Index(self.levels[position]).get_indexer(column.astype(object))
+        levels = self.levels[position]
+        codes = pd.Index(levels, dtype=object).get_indexer(column.astype(object))
+        codes[column.isna().to_numpy()] = len(levels) - 1 if pd.isna(levels[-1]) else -1
         if (codes < 0).any():
             row = int(np.argmax(codes < 0))
             raise InputError(
@@ -69,8 +77,21 @@ class Encoding:
         return codes
 
 
+def gap_last(levels: Iterable[Any]) -> list[Any]:
+    """Distinct levels in their order, with every spelling of a gap as one NaN at the end."""
+    listed = list(levels)
+    named = list(dict.fromkeys(level for level in listed if not pd.isna(level)))
+    return named + [np.nan] * any(map(pd.isna, listed))
+
+
+def level_name(level: Any) -> str:
+    return "(missing)" if pd.isna(level) else str(level)
+
+
 def numbers(column: pd.Series) -> Array:
     """A column as finite floats, or an error that names the first cell that is not one."""
+    if column.dtype.kind in "mM":
+        column = days(column)
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     if not np.isfinite(values).all():
         row = int(np.argmax(~np.isfinite(values)))

@@ -6,17 +6,20 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
 from goals._errors import InputError, examples
+from goals._frames import as_pandas
 from goals._types import Array
 from goals.models._basis import Basis, is_positive
 from goals.models._columns import ArrayColumns, Columns, Scaled, Stream
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoding
+from goals.models._noise import noise_from_spectrum
 from goals.models._posterior import Posterior
-from goals.models._solver import EigenSolver, estimate_noise
+from goals.models._solver import EigenSolver
 
 NEAR_ZERO_NOISE = 0.01
 
@@ -66,6 +69,9 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         """
         if self.noise != "auto" and not is_positive(self.noise):
             raise InputError(f'noise={self.noise!r} is not "auto" or a positive number.')
+        X = X if issparse(X) else as_pandas(X)[0]
+        _warn_of_other_order(X, y=y, covariates=covariates)
+        self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
         source, encoding, target = self._training_data(X, y)
         samples = X.index if isinstance(X, pd.DataFrame | Stream) else None
         basis = Basis.of(source, encoding, self.kernel, self.theta, self.standardize)
@@ -108,6 +114,7 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         self, basis: Basis, y: Array, covariates: Any = None, samples: pd.Index | None = None
     ) -> Self:
         self._basis = basis
+        self._column_labels = getattr(self, "_column_labels", None)
         self._samples = pd.RangeIndex(len(y)) if samples is None else samples
         self._mean = y.mean()
         self._covariates = Covariates(covariates, len(y))
@@ -117,21 +124,22 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         intercept = np.ones((len(y), int(basis.kernel.name == "linear")))
         fixed = basis.eigenvectors.T @ np.hstack([columns, intercept])
         spectrum = basis.eigenvalues, basis.eigenvectors
-        auto = self.noise == "auto"
         self.theta_ = basis.kernel.theta
-        self.noise_ = estimate_noise(*spectrum, fixed, residual) if auto else float(self.noise)
+        self.noise_ = (
+            noise_from_spectrum(basis.eigenvalues, fixed, residual @ basis.eigenvectors)
+            if self.noise == "auto"
+            else float(self.noise)
+        )
         solver = EigenSolver(*spectrum, self.noise_, fixed)
         self.alpha_ = solver.solve(residual[:, None])[:, 0]
         self.tau_ = float(residual @ self.alpha_) / (len(y) - fixed.shape[1])
-        # A covariate level with one sample fits it exactly, which leaves nothing to predict from.
-        leverage = solver.diagonal()
-        known = leverage > 1e-10 * leverage.max()
-        left_out = self.alpha_[known] / leverage[known]
-        self.loo_r2_ = float(1 - np.mean(left_out**2) / (np.mean(centred**2) or 1))
+        known = ~self._covariates.fitted_exactly
+        left_out = self.alpha_[known] / solver.diagonal()[known]
+        self.loo_r2_ = float(1 - np.mean(left_out**2) / (np.mean(centred[known] ** 2) or 1))
         if columns.size:
             explained = basis.K @ self.alpha_ + self.noise_ * self.alpha_
             self._fixed_effects = columns.T @ (centred - explained)
-        self._posterior = Posterior(basis, solver, self.alpha_, self.tau_, residual)
+        self._posterior = Posterior(basis, solver, self.alpha_, self.tau_, residual, columns)
         self._warn_of_duplicates()
         return self
 
@@ -152,10 +160,28 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         features, encoding = self._basis.features, self._basis.encoding
         if X is None or isinstance(X, Stream):
             return features if X is None else features.like(X.source)
-        if encoding.levels:
+        X = X if issparse(X) else as_pandas(X)[0]
+        if isinstance(X, pd.DataFrame) and (labels := self._column_labels) is not None:
+            same_set = X.shape[1] == len(labels) and labels.isin(X.columns).all()
+            X = X[labels] if same_set and not hasattr(self, "feature_names_in_") else X
+        dated = isinstance(X, pd.DataFrame) and any(dtype.kind in "mM" for dtype in X.dtypes)
+        if encoding.levels or dated:
             validate_data(self, X, reset=False, skip_check_array=True)
             return features.like(ArrayColumns(encoding.encode(X)))
         return features.like(ArrayColumns(validate_data(self, X, reset=False, dtype=np.float64)))
+
+
+def _warn_of_other_order(X: Any, **others: Any) -> None:
+    """Rows are paired by position, as everywhere in scikit-learn, even if their labels differ."""
+    for name, other in others.items():
+        if isinstance(X, pd.DataFrame) and isinstance(other, pd.Series | pd.DataFrame):
+            same_labels = len(other) == len(X) and other.index.isin(X.index).all()
+            if same_labels and not other.index.equals(X.index):
+                warnings.warn(
+                    f"{name} has the row labels of X in another order, but rows are paired by "
+                    f"position. To pair them by label, pass {name}.loc[X.index].",
+                    stacklevel=3,
+                )
 
 
 def _numeric(X: Any, encoding: Encoding | None) -> Any:

@@ -53,7 +53,7 @@ class Kernel:
     def __call__(self, base: Array) -> Array:
         return PROFILES[self.name](self.theta * base)
 
-    def base(self, Z: Columns, X: Columns) -> Array:
+    def base(self, Z: Columns, X: Columns, progress: bool | None = None) -> Array:
         """The stored matrix between the rows of Z and those of X."""
         (rows, features), others = Z.shape, X.shape[0]
         linear = self.name == "linear"
@@ -61,7 +61,7 @@ class Kernel:
             return cdist(Z.take(slice(None)), X.take(slice(None)), "sqeuclidean")
         products = np.zeros((rows, others))
         z_norms, x_norms = np.zeros(rows), np.zeros(others)
-        with progress_bar(features, "Kernel") as bar:
+        with progress_bar(features, "Kernel", progress) as bar:
             for span in (Z if rows > others else X).spans():
                 x = X.take(span)
                 z = x if Z is X else Z.take(span)

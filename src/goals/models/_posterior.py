@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 from goals._types import Array
+from goals.models._background import Background
 from goals.models._basis import Geometry
 from goals.models._columns import ArrayColumns, Scaled, moments
 from goals.models._encoding import Encoding
@@ -23,6 +24,10 @@ class Posterior:
     alpha: Array
     tau: float
     residual: Array
+    covariates: Array
+
+    def background(self, without: Array) -> Background:
+        return Background.without(without, self.geometry, self.covariates, self.residual)
 
 
 def from_sklearn(model: Any) -> Posterior | None:
@@ -47,6 +52,7 @@ def from_sklearn(model: Any) -> Posterior | None:
         alpha=model.alpha_.ravel() * amplitude * y_scale,
         tau=amplitude * y_scale**2,
         residual=np.ravel(model.y_train_) * y_scale,
+        covariates=np.empty((len(model.alpha_), 0)),
     )
 
 

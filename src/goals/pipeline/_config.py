@@ -6,19 +6,23 @@ from pathlib import Path
 import yaml
 
 from goals._errors import InputError, suggestion
-from goals._schema import check, with_defaults
+from goals._schema import as_declared, check, with_defaults
 from goals._types import Settings
 from goals.methods._registry import load_method, method_settings
 from goals.pipeline._feasibility import check_design, check_scenario, check_study
 from goals.pipeline._sizes import design_shape
 
 SIMULATED_STAGES = ("comparison", "proof_of_concept", "pairs", "calibration")
+OWN_OUTPUTS = (
+    *("fig1", "fig2", "fig3", "auc", "auc_differences", "auc_replicates", "roc", "timings"),
+    *("proof_of_concept", "local_example", "pairs", "calibration", "claims"),
+)
 
 
 def resolve_config(config: Settings, schema_file: Path) -> Settings:
     schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
     # Through JSON, so that keys which YAML read as numbers are text again.
-    config = json.loads(json.dumps(config, default=str))
+    config = as_declared(json.loads(json.dumps(config, default=str)), schema)
     check(config, schema)
     config = with_defaults(config, schema)
     defaults = {"batch_size": config["batch_size"]} | config["scenario_defaults"]
@@ -95,6 +99,7 @@ def _check_selections(config: Settings) -> None:
         known(f"studies.{name}.methods", config["studies"][name]["methods"], "methods")
         check_study(name, config)
     _check_stages(config)
+    _check_output_names(config)
 
 
 def _check_stages(config: Settings) -> None:
@@ -111,18 +116,21 @@ def _check_stages(config: Settings) -> None:
     calibration = config["calibration"]
     if calibration["level"] * (calibration["permutations"] + 1) < 1:
         raise InputError("calibration.permutations: there are too few to reach calibration.level.")
-    names = [
-        name
-        for study in (config["studies"][name] for name in config["analyse"])
-        for name in (
-            study["local_figure"],
-            *(
-                trait[key]
-                for trait in study["traits"].values()
-                for key in ("figure", "comparison_figure", "table")
-            ),
-        )
-    ]
-    for name in names:
-        if names.count(name) > 1 or name in ("fig1", "fig2", "fig3", "auc", "claims"):
-            raise InputError(f"studies: two outputs are both named {name!r}.")
+
+
+def _check_output_names(config: Settings) -> None:
+    """Names are compared without case, as some file systems do."""
+    taken = dict.fromkeys(OWN_OUTPUTS, "the workflow")
+    for name in config["analyse"]:
+        study = config["studies"][name]
+        outputs = [study["local_figure"], f"{study['local_figure']}_groups"]
+        outputs += [f"{name}_{part}" for part in ("qq", "top_hits", "fits", "robustness")]
+        for trait in study["traits"].values():
+            outputs += [trait[key] for key in ("figure", "comparison_figure", "table")]
+        for output in outputs:
+            if owner := taken.get(output.casefold()):
+                raise InputError(
+                    f"studies.{name}: two outputs are both named {output!r}; the other belongs to "
+                    f"{owner}. Choose another name."
+                )
+            taken[output.casefold()] = f"studies.{name}"

@@ -28,7 +28,8 @@ def check_scenario(name: str, scenario: Settings, design: Settings) -> None:
 
     shares, features = variance_shares(scenario), design_shape(design)[1]
     if shares["noise"] < -1e-12:
-        refuse(f"v2 + structure = {1 - shares['noise']:g}, but shares of variance cannot exceed 1.")
+        parts = "v2 + structure" + " + environment" * (shares["environment"] > 0)
+        refuse(f"{parts} = {1 - shares['noise']:g}, but shares of variance cannot exceed 1.")
     causal, rule, limited = scenario["causal"], scenario["interactions"], scenario["subpopulation"]
     count = features if causal == "all" else causal if isinstance(causal, int) else len(causal)
     if count > features:
@@ -73,4 +74,6 @@ def _check_files(place: str, data: Settings) -> None:
 
 
 def _populations(design: Settings) -> int:
+    if design["kind"] == "families":
+        return -(-design["samples"] // design["siblings"])
     return design["populations"] if "populations" in KINDS[design["kind"]][1] else 2

@@ -1,12 +1,13 @@
 """How large a job's data is, and the memory and time to ask a scheduler for."""
 
-import gzip
 import math
+import re
 from functools import cache
 from pathlib import Path
 
 from goals._types import Settings
 from goals.data._bundled import BUNDLED
+from goals.data._compression import unpacked
 from goals.data._genotype_paths import plink_files
 
 Shape = tuple[int, int]
@@ -14,8 +15,11 @@ Shape = tuple[int, int]
 
 def data_files(data: Settings) -> list[str]:
     """The user's files behind a study's `data` entry or a PLINK design."""
-    named = [data[key] for key in ("path", "phenotypes", "covariates") if key in data]
-    return [str(file) for path in named for file in plink_files(path) or [path]]
+    main = plink_files(data["path"]) or [data["path"]] if "path" in data else []
+    return [
+        *map(str, main),
+        *(data[key] for key in ("phenotypes", "covariates", "map") if key in data),
+    ]
 
 
 def design_shape(design: Settings) -> Shape:
@@ -27,7 +31,11 @@ def design_shape(design: Settings) -> Shape:
 
 
 def study_shape(data: Settings) -> Shape:
-    return BUNDLED[data["source"]][1] if data["source"] in BUNDLED else _file_shape(data["path"])
+    if data["source"] in BUNDLED:
+        return BUNDLED[data["source"]][1]
+    rows, columns = _file_shape(data["path"])
+    turned = data.get("features_in_rows") or re.search(r"\.(traw|hmp)", data["path"])
+    return (columns, rows) if turned else (rows, columns)
 
 
 def memory_mb(shape: Shape, *, squares: float = 0, matrices: float = 0) -> int:
@@ -49,11 +57,11 @@ def _file_shape(path: str) -> Shape:
     if files := plink_files(path):
         return _count_lines(files[2]), _count_lines(files[1])
     size, name = Path(path).stat().st_size, path.lower()
-    if name.endswith((".xlsx", ".parquet", ".bcf")):
+    if name.endswith((".xlsx", ".parquet", ".bcf", ".bz2", ".xz", ".zst")):
         side = math.isqrt(4 * size)
         return side, side
     packed = name.endswith((".gz", ".bgz"))
-    with gzip.open(path) if packed else open(path, "rb") as stream:
+    with unpacked(path) as stream:
         lines = [line for line in stream.readlines(1 << 22) if not line.startswith(b"#")] or [b" "]
     fields = 1 + max(lines[-1].count(mark) for mark in (b",", b";", b"\t", b" "))
     count = max(len(lines), (10 if packed else 1) * size * len(lines) // sum(map(len, lines)))

@@ -8,7 +8,14 @@ from goals.pipeline._simulation import method_slice
 from goals.pipeline._sizes import Shape, data_files, study_shape
 
 SHIFT_OPTIONS = ("rank_by", "xi", "xi_by_feature", "xi_by_group")
-MORE_OPTIONS = ("feature_groups", "permutations", "pairs", "posterior_features", "all_local")
+MORE_OPTIONS = (
+    "test",
+    "feature_groups",
+    "permutations",
+    "pairs",
+    "posterior_features",
+    "all_local",
+)
 
 
 class Study:

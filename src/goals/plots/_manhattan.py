@@ -27,10 +27,11 @@ def of_table(
     threshold: float | None,
     top: int,
     ax: Axes | None = None,
+    leads: pd.Index | None = None,
 ) -> Axes:
     values = minus_log_p(table["z"]) if score == "p" else table[score].abs()
     level = -np.log10(threshold) if score == "p" and threshold is not None else threshold
-    return manhattan(values, positions, LABELS[score], level, top=top, ax=ax)
+    return manhattan(values, positions, LABELS[score], level, top=top, ax=ax, leads=leads)
 
 
 def manhattan(
@@ -41,7 +42,9 @@ def manhattan(
     threshold_name: str = "Threshold",
     top: int = 10,
     ax: Axes | None = None,
+    leads: pd.Index | None = None,
 ) -> Axes:
+    """`leads`, strongest first, are marked and named in place of the highest scores."""
     ax = axes(ax, width=10, height=3)
     x, chromosome = _lay_out(scores.index, positions, ax)
     y = scores.to_numpy()
@@ -49,12 +52,13 @@ def manhattan(
         chosen = chromosome % 2 == parity
         ax.plot(x[chosen], y[chosen], ".", color=colour, ms=3.5, mew=0, rasterized=True)
     best = np.argsort(-y, kind="stable")[:top]
-    best = best[y[best] > 0]
+    marked = best[y[best] > 0] if leads is None else scores.index.get_indexer(leads)
+    best = marked[:top]
     # A threshold far above every score would flatten them, so the legend gives it instead.
     off_scale = threshold is not None and threshold > 2 * y.max()
     highest = (y.max() if off_scale else max(y.max(), threshold or 0)) or 1
     ax.set(xlim=(-0.01, 1.01), ylim=(0, 1.2 * highest), ylabel=label)
-    ax.plot(x[best], y[best], "o", color=VERMILION, ms=4, mec="white", mew=0.4)
+    ax.plot(x[marked], y[marked], "o", color=VERMILION, ms=4, mec="white", mew=0.4)
     _number(ax, x[best], y[best], 1.11 * highest)
     genes = positions["gene"] if positions is not None and "gene" in positions else pd.Series()
     names = []

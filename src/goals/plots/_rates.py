@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from goals.plots._style import BLUE, GREEN, PINK, SKY, axes, plain
+from goals.plots._style import BLUE, GREEN, ORANGE, PINK, SKY, axes, plain
 
 TESTS = {
-    "goals_z": ("GOALS z (Bonferroni if family-wise)", BLUE, "o"),
+    "goals_z": ("GOALS z, left out (Bonferroni if family-wise)", BLUE, "o"),
+    "goals_z_background": ("GOALS z, against the background", ORANGE, "v"),
     "goals_mean_max_t": ("GOALS mean, max-T", SKY, "s"),
     "goals_rms_max_t": ("GOALS rms, max-T", GREEN, "^"),
     "scanone": ("SCANONE (Bonferroni if family-wise)", PINK, "D"),
@@ -18,7 +19,7 @@ def rates(table: pd.DataFrame, column: str, titles: dict[str, str], ax: Axes | N
     ax = axes(ax)
     scenarios = pd.Index(list(titles))
     for offset, (test, (label, colour, marker)) in zip(
-        np.linspace(-0.27, 0.27, len(TESTS)), TESTS.items(), strict=True
+        np.linspace(-0.32, 0.32, len(TESTS)), TESTS.items(), strict=True
     ):
         rows = table[table["test"] == test]
         places = scenarios.get_indexer(rows["scenario"]) + offset

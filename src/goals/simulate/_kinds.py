@@ -9,6 +9,7 @@ KINDS = {
         "goals.simulate._synthetic",
         (*SIZE, "populations", "fst", "segments", "min_maf"),
     ),
+    "families": ("goals.simulate._synthetic", (*SIZE, "siblings", "segments", "min_maf")),
     "mice": ("goals.simulate._real", ("min_maf", "chromosomes")),
     "plink": ("goals.simulate._real", ("path", "min_maf", "chromosomes")),
 }

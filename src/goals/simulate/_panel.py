@@ -1,6 +1,6 @@
 """A design: the feature matrix on which traits are simulated."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -19,10 +19,15 @@ class Panel:
     names: Array
     population: Array
     components: Array
+    chromosome: Array = field(default_factory=lambda: np.empty(0, dtype=str))  # none if unlinked
 
     @classmethod
     def of(
-        cls, values: Array, names: Array | None = None, population: Array | None = None
+        cls,
+        values: Array,
+        names: Array | None = None,
+        population: Array | None = None,
+        chromosome: Array | None = None,
     ) -> "Panel":
         """By default, features are numbered from 1 and each half of the rows is a population."""
         rows, columns = values.shape
@@ -36,7 +41,8 @@ class Panel:
         if np.isin(values, (0, 1, 2)).all():
             values = values.astype(np.int8)
         components = _principal_components(_standardize(values))
-        return cls(values, np.asarray(names, dtype=str), population, components)
+        labels = np.asarray([] if chromosome is None else chromosome, dtype=str)
+        return cls(values, np.asarray(names, dtype=str), population, components, labels)
 
     @classmethod
     def load(cls, path: str | Path) -> "Panel":
@@ -44,6 +50,12 @@ class Panel:
 
     def save(self, path: str | Path) -> None:
         save_arrays(path, {name: getattr(self, name) for name in self.__dataclass_fields__})
+
+    def unlinked_to(self, causal: Array) -> Array:
+        """The features that have no effect, and share no chromosome with one that has."""
+        if not len(self.chromosome):
+            return ~causal
+        return ~np.isin(self.chromosome, self.chromosome[causal])
 
     @cached_property
     def standardized(self) -> Array:

@@ -42,4 +42,6 @@ def _panel(
     logging.getLogger(__name__).info(log.text())
     if cleaned.shape[1] < 2:
         raise InputError("Fewer than 2 features of the design pass its filters.")
-    return Panel.of(cleaned.take(slice(None)), annotation.index[cleaned.kept].to_numpy(dtype=str))
+    kept = present.iloc[cleaned.kept]
+    names = kept.index.to_numpy(dtype=str)
+    return Panel.of(cleaned.take(slice(None)), names, chromosome=kept.to_numpy(dtype=str))

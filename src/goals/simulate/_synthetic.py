@@ -86,7 +86,24 @@ def coalescent(
                 f"are needed. Raise `segments`, or lower `features` or `min_maf`."
             )
         blocks.append(dosages[np.sort(rng.choice(common, len(share), replace=False))])
-    return Panel.of(np.concatenate(blocks).T, population=labels)
+    chromosome = np.repeat(np.arange(1, len(blocks) + 1), list(map(len, blocks)))
+    return Panel.of(np.concatenate(blocks).T, population=labels, chromosome=chromosome)
+
+
+def families(
+    rng: Generator, *, samples: int, features: int, siblings: int, segments: int, min_maf: float
+) -> Panel:
+    """Full siblings, on chromosomes of one morgan. Each family counts as a population."""
+    family, chromosome = np.arange(samples) // siblings, _labels(features, segments)
+    parents = rng.random((2, 2, family[-1] + 1, features)) < rng.uniform(min_maf, 0.5, features)
+    crossover = np.where(np.diff(chromosome, prepend=0), 0.5, min(segments / features, 0.5))
+    dosages = np.zeros((samples, features), dtype=np.int8)
+    for haplotypes in parents:
+        strand = np.cumsum(rng.random((samples, features)) < crossover, axis=1) % 2
+        dosages += haplotypes[strand, family[:, None], np.arange(features)]
+    while (constant := np.ptp(dosages, axis=0) == 0).any():  # a new mutation in one child
+        dosages[rng.integers(samples, size=constant.sum()), np.flatnonzero(constant)] = 1
+    return Panel.of(dosages, population=family + 1, chromosome=chromosome)
 
 
 def _labels(samples: int, populations: int) -> Array:

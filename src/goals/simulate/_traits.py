@@ -32,7 +32,8 @@ def variance_shares(scenario: Settings) -> dict[str, float]:
         "interaction": (1 - rho) * (v2 - limited),
         "subpopulation": limited,
         "structure": scenario["structure"],
-        "noise": 1 - v2 - scenario["structure"],
+        "environment": scenario.get("environment", 0.0),
+        "noise": 1 - v2 - scenario["structure"] - scenario.get("environment", 0.0),
     }
 
 
@@ -63,6 +64,8 @@ def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
         causal[limited] = True
     if "structure" in shares:
         terms["structure"] = panel.components @ rng.standard_normal(panel.components.shape[1])
+    if "environment" in shares:
+        terms["environment"] = rng.standard_normal(panel.population.max() + 1)[panel.population]
     if "noise" in shares:
         terms["noise"] = rng.standard_normal(len(X))
     return Trait({term: _scale(terms[term], term, shares[term]) for term in terms}, causal, pairs)

@@ -13,9 +13,11 @@ from goals._types import Settings
 from goals.data._dataset import Dataset
 from goals.importance._explain import explain, keep_local
 from goals.importance._interactions import interactions
+from goals.importance._loci import find_loci
 from goals.importance._plan import locate
 from goals.importance._result import Explanation
 from goals.importance._shapley import shapley
+from goals.importance._significance import DESCRIPTIONS
 from goals.models._by_name import build_estimator
 from goals.models._covariates import Covariates
 from goals.models._gaussian_process import GaussianProcess
@@ -41,6 +43,7 @@ class ModelSpec:
 @dataclass(frozen=True)
 class Options:
     rank_by: str = "rms"
+    test: str = "auto"
     xi: float = 1.0
     xi_by_feature: Mapping[str, float] = field(default_factory=dict)
     xi_by_group: Mapping[str, float] = field(default_factory=dict)
@@ -64,6 +67,10 @@ class Analysis:
     facts: Settings
     thresholds: dict[str, float]
     extras: dict[str, pd.DataFrame]
+
+    @property
+    def test_description(self) -> str:
+        return DESCRIPTIONS.get(self.result.test or "", "")
 
 
 class Fit:
@@ -129,7 +136,12 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     model = fit.model
     bayesian = isinstance(model, GaussianProcess | BayesianNetwork) or bool(from_sklearn(model))
     everything = options.all_local or data.X.shape[1] <= FEW_FEATURES
-    result = fit.explain(options, uncertainty=bayesian, local=everything)
+    testing: Settings = {"uncertainty": bayesian}
+    if bayesian and not isinstance(model, BayesianNetwork):
+        testing["test"] = options.test
+        if options.test == "auto" and data.positions is not None:
+            testing["chromosomes"] = data.positions["chromosome"]
+    result = fit.explain(options, local=everything, **testing)
     table = result.table.sort_values(options.rank_by, key=np.abs, ascending=False, kind="stable")
     if not everything:
         result = keep_local(result, table.index[:TOP_LOCAL])
@@ -140,10 +152,12 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         thresholds = result.thresholds(
             LEVEL, permutations=options.permutations, seed=options.seed, y=fit.y, rms=rms
         ).to_dict()
+    if options.xi != 1 and all(dtype == "category" for dtype in getattr(data.X, "dtypes", [0])):
+        data.log.notice("--xi has no effect: every feature is categorical.")
     extras = {"top_local": _top_local(fit, result, table.index[:2], options)}
     if options.feature_groups:
-        groups = fit.explain(options, groups=options.feature_groups, uncertainty=bayesian)
-        extras["groups"] = groups.table.rename_axis("group").reset_index()
+        groups = fit.explain(options, groups=options.feature_groups, **testing)
+        extras["groups"] = with_test(groups.table, groups).rename_axis("group").reset_index()
     if data.group is not None:
         extras["by_group"] = result.by_group(data.group, table.index[:10])
     if options.pairs:
@@ -155,7 +169,16 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
     facts = _facts(data, model) | {"standardize": fit.unit == "sd"}
+    if result.test:
+        facts["test"] = result.test
+    if result.test and data.positions is not None:
+        extras["loci"], facts["genome_wide_p"] = find_loci(result, data.positions)
     return Analysis(data, options, result, table, facts, thresholds, extras)
+
+
+def with_test(table: pd.DataFrame, result: Explanation) -> pd.DataFrame:
+    """A table that is passed on alone must still say which test it holds."""
+    return table.assign(test=result.test) if result.test and "test" not in table else table
 
 
 def with_index(frame: pd.DataFrame, *names: str) -> pd.DataFrame:

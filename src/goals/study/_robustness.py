@@ -71,7 +71,7 @@ def _describe(
 ) -> tuple[dict[str, Any], pd.Series, pd.Series]:
     scores = fit.explain(options, local=False)._in_input_order[options.rank_by].abs()
     ranked = scores.sort_values(ascending=False, kind="stable").index
-    annotation = fit.data.annotation
+    annotation = fit.data.positions
     facts = {
         "variant": variant,
         "model": model,

@@ -10,8 +10,9 @@ from goals.plots._rates import rates
 from goals.plots._style import null_line, panel_title, saved_figure
 
 PANELS = {
-    "type_i_error": "Type I error",
-    "family_wise_error": "Family-wise error",
+    "unlinked_type_i_error": "Type I error, unlinked",
+    "type_i_error": "Any non-causal feature",
+    "family_wise_error": "The same, family-wise",
     "power": "Power",
     "family_wise_power": "Power, family-wise",
 }
@@ -20,7 +21,8 @@ PANELS = {
 def run(job: Job) -> None:
     titles, level, rows = job.settings["titles"], job.settings["level"], []
     for scenario in titles:
-        causal = load_batches(job, "traits", scenario)["causal"]
+        traits = load_batches(job, "traits", scenario)
+        causal, unlinked = traits["causal"], traits.get("unlinked", ~traits["causal"])
         # If every feature has a small effect, they are the background, and none is a signal.
         causal &= ~causal.all(axis=1, keepdims=True)
         for test, found in load_batches(job, "calibration", scenario).items():
@@ -28,10 +30,10 @@ def run(job: Job) -> None:
             alone = found < level if gives_p else None
             jointly = found < level / found.shape[1] if gives_p else found
             counts = {"scenario": scenario, "test": test, "replicates": len(found)}
-            rows.append(counts | error_rates(alone, jointly, causal))
+            rows.append(counts | error_rates(alone, jointly, causal, unlinked))
     table = pd.DataFrame(rows)
     write_tsv(job.output["table"], table, digits=6)
-    with saved_figure(11, 1.5 + 0.55 * len(titles), job.output["png"], job.output["pdf"]) as figure:
+    with saved_figure(13, 1.6 + 0.6 * len(titles), job.output["png"], job.output["pdf"]) as figure:
         grid = figure.subplots(1, len(PANELS), sharey=True)
         for i, (ax, (column, title)) in enumerate(zip(grid, PANELS.items(), strict=True)):
             rates(table, column, titles, ax)
@@ -41,4 +43,4 @@ def run(job: Job) -> None:
                 null_line(ax, level, f"Nominal {level:.0%}", vertical=True)
             else:
                 ax.set_xlim(0, 1)
-        figure.legend(*grid[1].get_legend_handles_labels(), loc="outside lower center", ncols=5)
+        figure.legend(*grid[1].get_legend_handles_labels(), loc="outside lower center", ncols=3)

@@ -12,7 +12,7 @@ def load_trait(
 ) -> Dataset:
     spec, roles = DataSpec(**job.settings["data"]), Roles(**job.settings["roles"])
     if not adjust:  # unused covariates are still no features
-        roles = replace(roles, covariates=(), others=[*roles.others, *roles.covariates])
+        roles = replace(roles, adjust=False)
     if drop_near_duplicates:
         spec = replace(spec, drop_near_duplicates=True)
     return load_dataset(spec, roles, dense=dense)

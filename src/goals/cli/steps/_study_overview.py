@@ -26,7 +26,7 @@ def run(job: Job) -> None:
                 folder = next(folders)
                 table = tables[model] = read_scores(Path(folder, "global.tsv"))
                 facts = read_summary(folder)["fit"]
-                kept = ("samples", "features", "theta", "noise", "loo_r2")
+                kept = ("samples", "features", "theta", "noise", "loo_r2", "test")
                 fits.append(
                     {"trait": trait, "model": model} | {key: facts.get(key) for key in kept}
                 )

@@ -8,7 +8,15 @@ import pandas as pd
 from goals._tables import read_tsv
 from goals._types import Settings
 
-ANNOTATION = ["chromosome", "position_cm", "position", "gene", "counted_allele", "other_allele"]
+ANNOTATION = [
+    "chromosome",
+    "position_cm",
+    "position",
+    "gene",
+    "counted_allele",
+    "other_allele",
+    "ploidy",
+]
 
 
 def read_summary(folder: str) -> Settings:

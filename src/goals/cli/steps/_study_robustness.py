@@ -16,6 +16,6 @@ def run(job: Job) -> None:
         {name: ModelSpec(**model) for name, model in settings["models"].items()},
         settings["noises"],
         Options(**settings["options"]),
-        has_covariates=bool(settings["roles"]["covariates"]),
+        has_covariates=bool(settings["roles"]["covariates"] or "covariates" in settings["data"]),
     )
     write_tsv(job.output["table"], table, digits=6)

@@ -19,6 +19,7 @@ def run(job: Job) -> None:
         {
             "y": np.array([trait.y for trait in traits]),
             "causal": np.array([trait.causal for trait in traits]),
+            "unlinked": np.array([panel.unlinked_to(trait.causal) for trait in traits]),
             "pairs": np.array([trait.pairs for trait in traits]),
         },
     )

@@ -1,0 +1,79 @@
+"""Find the target and covariates among the tables, and say which files and options were idle."""
+
+import pandas as pd
+
+from goals._errors import InputError, examples
+from goals.data._log import QualityLog
+from goals.data._samples import Samples
+from goals.data._sources import Sources
+from goals.data._spec import DataSpec, Roles
+from goals.data._table import Table, find_column
+from goals.data._variables import read_target, read_variable
+
+
+def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str]:
+    """y, and the file that it is from."""
+    table, column = _find(samples.tables, roles.target, "target", log)
+    return samples.aligned(table, read_target(table, column, log)).rename(column), table.path
+
+
+def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:
+    own, names = sources.covariates, roles.covariates
+    if own is not None and not names:
+        if not (names := samples.unassigned(own)):
+            raise InputError(f"{own.path}: the file has no column left to be a covariate.")
+        if roles.adjust:
+            log.notice(f"The covariates are all the columns of {own.path}: {examples(names, 40)}.")
+    if own is not None:  # a column that the features share with it must not count twice
+        samples.not_features |= {found for name in names if (found := samples.main.find(name))}
+    tables = sorted(samples.tables, key=lambda table: table is not own)
+    columns = {}
+    for name in names if roles.adjust else []:
+        table, column = _find(tables, name, "covariate", log)
+        columns[column] = samples.aligned(table, read_variable(table, column, log))
+    return pd.DataFrame(columns, index=samples.index)
+
+
+def note_lone_levels(frame: pd.DataFrame, log: QualityLog) -> None:
+    for name, column in frame.items():
+        counts = column.value_counts()
+        if (len(counts) == 2 or column.dtype.kind != "f") and len(
+            lone := counts.index[counts == 1]
+        ):
+            log.notice(
+                f"The covariate {name!r} has only one sample at {examples(lone)}. It fits such a "
+                f"sample exactly, so that sample informs neither the scores nor R²."
+            )
+
+
+def note_idle_options(
+    spec: DataSpec, roles: Roles, sources: Sources, samples: Samples, log: QualityLog
+) -> None:
+    causes = {
+        "sheet": "no file is a workbook",
+        "encoding": "no text table without a byte-order mark was read",
+        "decimal": "no table was read",
+        "min_maf": "no feature holds only 0, 1 and 2",
+        "features_in_rows": "the features are not in a table",
+    }
+    for key, cause in causes.items():
+        if getattr(spec, key) and key not in log.used:
+            log.notice(f"--{key.replace('_', '-')} has no effect: {cause}.")
+    for code in spec.missing:
+        if f"missing {str(code).strip()}" not in log.used:
+            log.notice(f"--missing {code} has no effect: no table cell in use holds it.")
+    for name in spec.categorical if roles.adjust and not roles.others else []:
+        if f"categorical {find_column(samples.tables, name, 'categorical')[1]}" not in log.used:
+            log.notice(f"--categorical {name} has no effect: it is neither feature nor covariate.")
+    labels = [name for name in (roles.group, spec.family) if name]
+    for table in sources.sides if roles.adjust and not roles.others else []:
+        if f"file {table.path}" not in log.used and not any(map(table.find, labels)):
+            log.notice(f"No column of {table.path} is used. It only limits the samples.")
+
+
+def _find(tables: list[Table], name: str, role: str, log: QualityLog) -> tuple[Table, str]:
+    table, column = find_column(tables, name, role)
+    log.used.add(f"file {table.path}")
+    if any(other.path != table.path and other.find(name) is not None for other in tables):
+        log.notice(f"Several files have the {role} {column!r}. That of {table.path} is used.")
+    return table, column

@@ -1,0 +1,67 @@
+"""Open the files of a data set, each in the light of the others' identifiers."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from goals.data._bundled import BUNDLED
+from goals.data._foreign import refuse_foreign_genotypes
+from goals.data._genotype_paths import plink_files
+from goals.data._genotypes import Genotypes
+from goals.data._log import QualityLog
+from goals.data._matching import id_column
+from goals.data._plink import open_plink, raw_alleles
+from goals.data._readers import Cells, read_cells
+from goals.data._spec import DataSpec, Roles
+from goals.data._table import Table
+from goals.data._transposed import has_features_in_rows, transpose
+from goals.data._vcf import is_vcf, open_vcf
+from goals.data._workbook import no_such_sheet
+
+
+@dataclass
+class Sources:
+    """The features, and the other tables: phenotypes first. One of those may hold `covariates`."""
+
+    main: Table | Genotypes
+    sides: list[Table]
+    covariates: Table | None
+
+
+def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
+    stems = {spec.covariates: "COVAR", spec.phenotypes: "PHENO"}
+    cells = {file: read_cells(file, spec, log) for file in reversed(stems) if file}
+    codes = frozenset(str(code).strip() for code in spec.missing)
+    if spec.source in BUNDLED:
+        main, *bundled = import_module(BUNDLED[spec.source][0]).load()
+    else:
+        main, bundled = _open_main(spec, list(cells.values()), codes, log), []
+    if spec.sheet and log.sheets and "sheet" not in log.used:
+        path, titles = next(iter(log.sheets.items()))
+        raise no_such_sheet(path, spec.sheet, titles)
+    own = main if isinstance(main, Table) else main.samples
+    column = id_column(own, spec.id, {own.find(roles.target) or roles.target})
+    samples = set() if column is None else set(own.text(column))
+    tables = {file: found.table(spec, log, stems[file], samples) for file, found in cells.items()}
+    for table in (own, *tables.values(), *bundled):
+        table.codes, table.log = codes, log
+    return Sources(main, [*tables.values(), *bundled], tables.get(spec.covariates or ""))
+
+
+def _open_main(
+    spec: DataSpec, sides: list[Cells], codes: frozenset[str], log: QualityLog
+) -> Table | Genotypes:
+    path = str(spec.path)
+    if files := plink_files(path):
+        return open_plink(files, spec, log)
+    refuse_foreign_genotypes(path)
+    if Path(path).is_file() and is_vcf(path):
+        return open_vcf(path, log)
+    cells = read_cells(path, spec, log)
+    if not spec.features_in_rows and not has_features_in_rows(cells, sides):
+        table = cells.table(spec, log)
+        table.annotation = raw_alleles(table)
+        return table
+    log.used.add("features_in_rows")
+    samples = {name for side in sides for column in side.leading() for name in column}
+    return transpose(cells.table(spec, log, samples_in_header=True), samples, codes, log)

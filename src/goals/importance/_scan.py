@@ -1,0 +1,112 @@
+"""Test each feature against a background fitted without its chromosome."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import ndtr, owens_t
+
+from goals._progress import progress_bar
+from goals._types import Array
+from goals.importance._plan import Plan
+from goals.importance._switches import level_switches
+from goals.models._columns import Scaled, block_width
+from goals.models._encoding import Encoding
+from goals.models._posterior import Posterior
+
+LEVEL = 0.05
+MOST_SETS = 32  # each costs a factorisation, so the scaffolds of a draft genome are pooled
+SUPPORT_DROP = 1.5 * 2 * np.log(10)  # 1.5 LOD, as a χ²
+MOST_KEPT = 2000
+
+
+@dataclass
+class Peaks:
+    """One chromosome's strongest units, with columns whose inner products are correlations."""
+
+    units: Array
+    columns: Array
+
+
+@dataclass
+class Scan:
+    """`z` is NaN for a group that spans chromosomes. `angles` lie between successive tests."""
+
+    z: Array
+    freedom: int = 0
+    peaks: list[Peaks] = field(default_factory=list)
+    angles: list[Array] = field(default_factory=list)
+
+
+def scan_chromosomes(
+    posterior: Posterior, encoding: Encoding, plan: Plan, labels: Array, progress: bool | None
+) -> Scan:
+    sets, features = _pooled(labels), posterior.geometry.features
+    low, high = (f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum))
+    of_unit, of_column = np.where(low == high, low, -1), np.repeat(sets, np.diff(encoding.starts))
+    scan, mean_shift = Scan(np.full(len(plan), np.nan)), plan.mean_shift
+    with progress_bar(int((of_unit >= 0).sum()), "Tests", progress) as bar:
+        for left_out in np.unique(of_unit[of_unit >= 0]):
+            background = posterior.background(np.flatnonzero(of_column == left_out))
+            units, scan.freedom = np.flatnonzero(of_unit == left_out), background.freedom
+            peaks, angles = Peaks(units[:0], np.empty((features.shape[0], 0), np.float32)), []
+            for block in plan.blocks(units, block_width(features.shape[0])):
+                scan.z[block], white = background.test(
+                    directions(features, encoding, plan.only(block), mean_shift)
+                )
+                linked = np.abs(np.einsum("ij,ij->j", white[:, 1:], white[:, :-1]))
+                angles.append(np.arccos(np.minimum(np.append(0, linked), 1)))
+                # The whole genome's threshold can only be higher than that of the part seen.
+                floor = critical_z(np.concatenate(angles)) ** 2 - SUPPORT_DROP
+                peaks = _strongest(peaks, Peaks(block, white), scan.z, floor)
+                bar.update(len(block))
+            scan.peaks.append(peaks)
+            scan.angles += angles
+    return scan
+
+
+def directions(features: Scaled, encoding: Encoding, plan: Plan, mean_shift: Array) -> Array:
+    """Samples × units: what each unit's average shift would add to y, were its effect linear."""
+    columns = features.take(encoding.starts[plan.members]) * mean_shift[plan.members]
+    for member in np.flatnonzero(np.isin(plan.members, list(encoding.levels))):
+        one_hot = features.source.take(encoding.columns_of(plan.members[member]))
+        rows, targets, weights = level_switches(one_hot.argmax(axis=1), one_hot.shape[1])
+        change = weights @ (np.eye(one_hot.shape[1])[targets] - one_hot[rows])
+        columns[:, member] = one_hot @ change.mean(axis=0)
+    return plan.total(columns)
+
+
+def critical_z(angles: Array) -> float:
+    """The |z| that any of a chain of correlated tests passes with a chance of at most LEVEL.
+
+    Each test adds the chance that it passes where the one before did not, which is small if the
+    angle between them is (Hunter's bound). Unrelated tests give about Bonferroni's threshold.
+    """
+
+    def excess(z: float) -> float:
+        return 2 * ndtr(-z) + 4 * owens_t(z, np.tan(angles / 2)).sum() - LEVEL
+
+    return float(brentq(excess, 1, 10))
+
+
+def _strongest(kept: Peaks, new: Peaks, z: Array, floor: float) -> Peaks:
+    passing = z[new.units] ** 2 >= floor
+    units = np.append(kept.units, new.units[passing])
+    columns = np.hstack([kept.columns, new.columns[:, passing]], dtype=np.float32)
+    best = np.sort(np.argsort(-np.abs(z[units]), kind="stable")[:MOST_KEPT])
+    best = best[z[units[best]] ** 2 >= floor]
+    return Peaks(units[best], columns[:, best])
+
+
+def _pooled(labels: Array) -> Array:
+    """Number the chromosomes. Of too many, the smallest share a number, in sets of like size."""
+    codes = pd.factorize(labels)[0]
+    sizes = np.bincount(codes)
+    if len(sizes) <= MOST_SETS:
+        return codes
+    sets, filled = np.empty(len(sizes), dtype=int), np.zeros(MOST_SETS)
+    for chromosome in np.argsort(-sizes, kind="stable"):
+        sets[chromosome] = filled.argmin()
+        filled[sets[chromosome]] += sizes[chromosome]
+    return sets[codes]
