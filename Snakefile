@@ -28,5 +28,14 @@ include: "workflow/rules/account.smk"
 rule all:
     default_target: True
     input:
-        [getattr(rules, stage).input for stage in CONFIG["stages"]],
+        rules.page.input,
+        rules.page.output,
         rules.provenance.output,
+
+
+onstart:
+    start_run()
+
+
+onsuccess:
+    finish_run()

@@ -1,4 +1,5 @@
-# From the root of the checkout:
+# With `--software-deployment-method conda`, environment.post-deploy.sh adds the pins.
+# By hand, from the root of the checkout:
 #   conda env create --file envs/environment.yaml
 #   conda activate goals
 #   pip install --requirement envs/requirements.txt --editable .

@@ -1,7 +1,7 @@
 rerun-incomplete: true
 show-failed-logs: true
 scheduler: greedy
-# Outputs are written atomically, so a killed run can resume without unlocking.
+# The workflow has a lock of its own, for each name, which a killed run does not leave behind.
 nolock: true
 # The usual rate over a longer span. The scheduler wakes once a span for every finished job,
 # which at one second takes a good part of a core in a long run.

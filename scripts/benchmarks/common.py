@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.simulate._panel import Panel
 from goals.simulate._synthetic import coalescent
 from goals.simulate._traits import Trait, simulate_trait

@@ -13,13 +13,13 @@ def main() -> None:
     X, y = genotypes(*PAPER_SHAPE)
     model = goals.GaussianProcess()
     fit = seconds(model.fit, X, y)
-    K = model._basis.K
+    K = model.__posterior__().geometry.K
     rounds = [(seconds(np.matmul, K, X), seconds(goals.explain, model, X)) for _ in range(ROUNDS)]
     product, explain = np.median(rounds, axis=0)
     memory = peak_gb()
 
     def per_feature() -> None:
-        for x in model._basis.features.take(slice(FORMULA_FEATURES)).T:
+        for x in model.__posterior__().geometry.features.take(slice(FORMULA_FEATURES)).T:
             B = K * np.exp(-model.theta_ * (1 - 2 * (x[:, None] - x)))
             (K - B.T) @ model.alpha_
 

@@ -12,8 +12,9 @@ import pandas as pd
 from bed_reader import to_bed
 from benchmarks.common import seconds, show
 
-from goals.data._dataset import Dataset, load_dataset
+from goals.data._dataset import Dataset
 from goals.data._spec import DataSpec, Roles
+from goals.study._data import load_dataset
 
 TRAITS = {"mice": "hdl", "yeast": "Copper"}
 

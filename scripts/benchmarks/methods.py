@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.common import PAPER_SHAPE, panel, seconds, show, trait
 from threadpoolctl import threadpool_limits
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.methods._design import Design
 from goals.methods._registry import load_method, method_settings
 

@@ -15,6 +15,7 @@ from benchmarks.common import in_new_process, peak_gb, seconds, show
 from goals.data._plink import MAGIC
 
 SAMPLES, VARIANTS, CAUSAL = 2938, 458_868, 5
+RUNS = {"background test": ["--test", "background"], "chromosomes left out": []}
 
 
 def write_plink(stem: Path, variants: int) -> None:
@@ -40,23 +41,25 @@ def write_plink(stem: Path, variants: int) -> None:
     stem.with_suffix(".fam").write_text("".join(f"0 s{i} 0 0 0 {v}\n" for i, v in enumerate(y)))
 
 
-def measure(variants: int) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        write_plink(Path(folder, "panel"), variants)
-        command = [sys.executable, "-m", "goals", "explain", "panel.bed", "--target", "PHENOTYPE"]
-        options = {"cwd": folder, "check": True, "stdout": subprocess.DEVNULL}
-        elapsed = seconds(subprocess.run, [*command, "--out", "out"], **options)
-        table = pd.read_csv(Path(folder, "out/global.tsv"), sep="\t")
+def measure(folder: str, variants: int, run: str) -> dict[str, Any]:
+    command = [sys.executable, "-m", "goals", "explain", "panel.bed", "--target", "PHENOTYPE"]
+    options = {"cwd": folder, "check": True, "stdout": subprocess.DEVNULL}
+    elapsed = seconds(subprocess.run, [*command, *RUNS[run], "--out", "out"], **options)
+    table = pd.read_csv(Path(folder, "out/global.tsv"), sep="\t")
     found = table.nsmallest(CAUSAL, "p")["feature"].isin([f"snp{j}" for j in range(CAUSAL)]).sum()
     return {
         "J": variants,
+        "run": run,
         "seconds": elapsed,
-        "ms per variant": 1000 * elapsed / variants,
         "peak memory, GB": peak_gb(resource.RUSAGE_CHILDREN),
         f"causal in the top {CAUSAL}": found,
     }
 
 
 if __name__ == "__main__":
-    rows = [in_new_process(measure, variants) for variants in (VARIANTS // 10, VARIANTS)]
+    rows = []
+    for variants in (VARIANTS // 10, VARIANTS):
+        with tempfile.TemporaryDirectory() as scratch:
+            write_plink(Path(scratch, "panel"), variants)
+            rows += [in_new_process(measure, scratch, variants, run) for run in RUNS]
     show(f"goals explain with uncertainty, N = {SAMPLES}, from file to results, all cores", rows)

@@ -4,12 +4,14 @@ import json
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import goals
 from goals.cli._main import main
-from goals.study import _output
+from goals.study import _page
 
 CASES = Path(__file__).parents[1] / "cases"
 P = "--pheno traits.txt --target y"
@@ -18,8 +20,8 @@ P = "--pheno traits.txt --target y"
 @pytest.fixture
 def explain(tmp_path, monkeypatch):
     monkeypatch.chdir(CASES)
-    monkeypatch.setattr(_output, "_plots", lambda analysis: [])  # drawing is most of the time
-    monkeypatch.setattr(_output, "_page", lambda *given: "")
+    monkeypatch.setattr(_page, "_plots", lambda analysis: [])  # drawing is most of the time
+    monkeypatch.setattr(_page, "_page", lambda *given: "")
 
     def explain(arguments, fails=False):
         out = tmp_path / "out"
@@ -48,7 +50,10 @@ def test_a_covariate_file_alone_gives_all_its_columns(explain):
 
 def test_a_workbooks_text_cells_take_the_decimal_mark(explain):
     found = explain("text_commas.xlsx --target y --decimal ,")
-    assert found.table.index[0] == "a" and found.features == 3 and found.loo_r2 > 0.7
+    cells = pd.read_excel(CASES / "text_commas.xlsx", dtype=str, index_col="id")
+    clean = cells.apply(lambda column: column.str.replace(",", ".")).astype(float)
+    expected = goals.explain(goals.GaussianProcess().fit(clean[["a", "b", "c"]], clean["y"]))
+    np.testing.assert_allclose(found.table["mean"], expected.table["mean"], rtol=1e-6)
 
 
 def test_a_sheet_that_is_not_there_is_an_error(explain):

@@ -1,12 +1,11 @@
 import json
 import os
-import shutil
-import subprocess
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from browser import rendered
 from click.testing import CliRunner
 from files import cohort, write_plink, write_vcf
 
@@ -82,16 +81,7 @@ def test_names_stay_text_in_the_workbook(hostile):
 
 
 def test_names_stay_text_in_a_real_browser(hostile, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("google-chrome")
-    if not browser:
-        pytest.skip("needs Chromium on the PATH")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
-    flags += [f"--user-data-dir={tmp_path}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    page = (hostile / "summary.html").as_uri()
-    dom = subprocess.run(
-        [browser, *flags, page], capture_output=True, text=True, timeout=120
-    ).stdout
+    dom = rendered(hostile / "summary.html", tmp_path)
     assert "<title>GOALS: &lt;i&gt;y</title>" in dom and '<th scope="row">&lt;b&gt;</th>' in dom
     assert not any(markup in dom for markup in ("<b>", "<i>", "<script", 'src="http'))
     assert dom.count('src="data:image/png') == 7

@@ -5,8 +5,8 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 
 import pytest
 
-from goals._errors import InputError
 from goals.data._download import PublicFile
+from goals.ground._errors import InputError
 
 CONTENT = b"the real thing\n"
 

@@ -6,8 +6,8 @@ import pytest
 from files import by_message, cohort, vcf_text, write_plink
 
 import goals
-from goals._errors import InputError
 from goals.data import _dataset
+from goals.ground._errors import InputError
 from goals.models import _columns
 
 GENOTYPES, PHENOTYPES = cohort()

@@ -1,9 +1,9 @@
 import pytest
 from files import by_message, cohort, write_plink, write_vcf
 
-from goals._errors import InputError
-from goals.data._dataset import load_dataset
 from goals.data._spec import DataSpec, Roles
+from goals.ground._errors import InputError
+from goals.study._data import load_dataset
 
 GENOTYPES, PHENOTYPES = cohort()
 Y = PHENOTYPES["y"]

@@ -12,7 +12,7 @@ from sklearn.gaussian_process.kernels import ConstantKernel, WhiteKernel
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from goals import BayesianNetwork, GaussianProcess
-from goals.models._columns import ArrayColumns
+from goals.ground._columns import ArrayColumns
 from goals.models._kernels import Kernel
 
 

@@ -5,10 +5,10 @@ import pytest
 import yaml
 from snakemake.utils import update_config
 
-from goals._errors import InputError
+from goals.ground._errors import InputError
 from goals.methods._registry import MODULES, load_method
+from goals.pipeline._account import small_tables
 from goals.pipeline._batches import plan_batches
-from goals.pipeline._code import source_files
 from goals.pipeline._config import resolve_config
 from goals.pipeline._idle_keys import idle_keys
 
@@ -95,9 +95,14 @@ def test_batches_on_disk_are_kept(tmp_path):
     assert plan_batches(tmp_path, 13, 2) == ["1-2", "3-3", "4-6", "7-7", "8-9", "10-11", "12-30"]
 
 
-def test_a_fit_depends_on_its_own_code_only():
-    names = {Path(path).name for path in source_files("goals.cli.steps._fit", MODULES["rf"])}
-    assert "_level_forest.py" in names and not names & {"_bart.py", "_style.py", "_kernels.py"}
+def test_a_run_below_the_papers_sizes_is_illustrative():
+    paper = (ROOT / "config/paper.yaml").read_text(encoding="utf-8")
+    assert {"auc", "proof_of_concept", "local_example"} < set(small_tables(resolve("{}")))
+    assert small_tables(resolve(paper)) == []
+    fewer = small_tables(
+        resolve(paper.replace("comparison: {replicates: 100", "comparison: {replicates: 99"))
+    )
+    assert "auc_differences" in fewer and "proof_of_concept" not in fewer
 
 
 def test_values_take_the_only_type_that_fits():

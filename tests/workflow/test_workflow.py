@@ -2,18 +2,22 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from browser import rendered
 from files import cohort, write_plink
 from snakemake.utils import update_config
 
+ROOT = Path(__file__).parents[2]
 TINY = """
 name: tiny
 stages: [comparison]
@@ -63,16 +67,20 @@ def command(folder, *changes, cores=2):
     return [*goals, "run", "--configfile", "my config.yaml", "--cores", str(cores)]
 
 
-def run(folder, *changes, cores=2, flags=(), fails=False):
+def run(folder, *changes, cores=2, flags=(), fails=False, source=None):
     arguments = [*command(folder, *changes, cores=cores), *flags]
-    done = subprocess.run(arguments, cwd=folder, capture_output=True, text=True)
+    environment = os.environ | ({"PYTHONPATH": str(source / "src")} if source else {})
+    done = subprocess.run(arguments, cwd=folder, env=environment, capture_output=True, text=True)
     assert (done.returncode != 0) == fails, done.stderr
     return done.stdout + done.stderr
 
 
 def planned_fits(folder, change):
     return set(
-        re.findall(r"output: results/tiny/scores/(\S+)\.npz", run(folder, change, flags=["-n"]))
+        re.findall(
+            r"output: results/tiny/scores/(\S+)\.npz",
+            run(folder, change, flags=["-n", "--snakemake-output"]),
+        )
     )
 
 
@@ -85,7 +93,7 @@ def scores(folder, method):
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("a run") / "with spaces"
     folder.mkdir()
-    run(folder)
+    (folder / "output.txt").write_text(run(folder))
     return folder
 
 
@@ -97,7 +105,27 @@ def test_a_run_writes_its_results_and_then_has_nothing_to_do(finished):
     for name in ("figures/fig3.png", "figures/fig3.pdf", "config.resolved.yaml", "versions.tsv"):
         assert (results / name).stat().st_size > 0
     assert len(pd.read_csv(results / "seeds.tsv", sep="\t")) == 1 + 3 * 3
-    assert "Nothing to be done" in run(finished)
+    assert "Nothing to be done.\nFigures in" in run(finished)
+
+
+def test_a_run_is_brief_and_says_where_everything_is(finished):
+    lines = (finished / "output.txt").read_text().splitlines()
+    assert len(lines) < 30 and lines[-1] == "Open results/tiny/index.html"
+    assert lines[-2] == "Figures in results/tiny/figures: fig3"
+    log = re.search(r"The full log is (.*)", "\n".join(lines))[1]
+    assert "rule fit:" in (finished / log).read_text()
+    plan = run(finished, "methods: {rf: {trees: 6}}", flags=["--dry-run"])
+    assert re.search(r" 2  fit +settings or code changed", plan) and plan.count("\n") < 15
+
+
+def test_the_page_works_offline_in_a_real_browser(finished, tmp_path):
+    dom = rendered(
+        Path(shutil.copy(finished / "results/tiny/index.html", tmp_path)), tmp_path / "profile"
+    )
+    assert dom.count('src="data:image/png') == 1 and "Mean ROC curves over 3" in dom
+    assert '<th scope="row">interactions_structure</th><td>rf</td>' in dom and "http" not in re.sub(
+        r"data:\S*|http-equiv", "", dom
+    )
 
 
 @pytest.mark.parametrize(
@@ -125,9 +153,13 @@ def test_a_killed_run_resumes_and_cores_and_batches_change_no_score(finished, tm
     ) as job:
         while not list(tmp_path.glob("results/tiny/logs/fit/*/*/*.log")) and job.poll() is None:
             time.sleep(0.05)
+        os.kill(job.pid, signal.SIGSTOP)
+        refusal = run(tmp_path, "batch_size: 3", fails=True)
         os.killpg(job.pid, signal.SIGKILL)
+    assert f"another run (process {job.pid} on" in refusal
     assert not (tmp_path / "results/tiny/tables").exists()
-    assert "rule design" not in run(tmp_path, "batch_size: 3", cores=1)
+    resumed = run(tmp_path, "batch_size: 3", cores=1, flags=["--snakemake-output"])
+    assert "rule fit" in resumed and "rule design" not in resumed
     for method in ("goals", "rf"):
         np.testing.assert_allclose(scores(tmp_path, method), scores(finished, method), rtol=1e-9)
 
@@ -164,5 +196,46 @@ def test_every_other_stage(tmp_path):
     verdicts = table("tables/claims").set_index("id")["verdict"]
     assert verdicts["mean_finds_pure_interactions"] == "does not hold"
     assert verdicts["hdl_top_snps"] == "not run"
+    page = (tmp_path / "results/tiny/index.html").read_text(encoding="utf-8")
+    assert "does not hold</strong> (illustrative)" in page and "It&#39;s $y$ {here}" in page
+    assert page.count("data:image/png") == len(list(tmp_path.glob("results/tiny/figures/*.png")))
     run(tmp_path, EVERYTHING, flags=["--report", "report.html"])
     assert "own_robustness.png" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_failed_job_shows_its_cause_and_its_log(tmp_path):
+    study = "{stages: [studies], studies: {diabetes: {methods: [], covariates: [agee]}}}"
+    output = run(tmp_path, study, fails=True)
+    assert "Did you mean 'age'" in output and output.count("\n") < 12
+    assert "Log: results/tiny/logs/studies/diabetes/progression/fits/recommended.log" in output
+
+
+def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
+    """A study with more groups than a command line can hold, in a checkout that then changes."""
+    first = tmp_path / "first"
+    for name in ("src", "workflow", "config", "profiles", "envs"):
+        shutil.copytree(ROOT / name, first / name)
+    shutil.copy(ROOT / "Snakefile", first)
+    groups = {f"pathway {i} {'x' * 150}": ["age", "bmi"] for i in range(1000)}
+    study = {"feature_groups": groups, "methods": ["rate"], "permutations": 0, "shapley": False}
+    config = yaml.safe_dump({"stages": ["comparison", "studies"], "studies": {"diabetes": study}})
+    config = config, "comparison: {methods: [goals], replicates: 1}"
+    run(first, *config, source=first)
+    folder = first / "results/tiny/studies/diabetes/progression/goals/recommended"
+    assert len(pd.read_csv(folder / "groups.tsv", sep="\t")) == 1000
+    moved = first.rename(tmp_path / "moved")
+
+    def reruns(name, old, new):
+        path = moved / "src/goals" / name
+        text = path.read_text(encoding="utf-8")
+        assert old in text
+        path.write_text(text.replace(old, new, 1), encoding="utf-8")
+        plan = run(moved, *config, flags=["-n"], source=moved)
+        path.write_text(text, encoding="utf-8")
+        return set(re.findall(r"^ +\d+  (\w+)  ", plan, re.MULTILINE)) - {"all", "page"}
+
+    assert reruns("ground/_errors.py", '"""The', '# A comment.\n\n"""Now the') == set()
+    assert reruns("study/summary.html.jinja", "Plots", "Figures") == {"study_goals"}
+    drawing = {"roc_figure", "study_goals", "study_figure", "study_local", "study_overview"}
+    assert reruns("plots/_style.py", "9.5", "10") == drawing
+    assert {"fit", "study_fit"} < reruns("models/_noise.py", "81", "91")

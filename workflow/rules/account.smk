@@ -12,16 +12,19 @@ rule judge_claims:
             for path in getattr(rules, stage).input
             if path in CLAIM_TABLES
         ],
-        code=code("claims"),
     output:
         table=table("claims", "claims", "Claims"),
     log:
         f"{RESULTS}/logs/claims.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(lambda w: {"claims": CONFIG["claims"]}),
-        files=files,
+        **step(
+            "account.claims",
+            lambda w: {"claims": CONFIG["claims"], "small_tables": small_tables(CONFIG)},
+        ),
     shell:
-        step("claims")
+        COMMAND
 
 
 rule claims:
@@ -30,8 +33,6 @@ rule claims:
 
 
 rule provenance:
-    input:
-        code=code("provenance"),
     output:
         config=f"{RESULTS}/config.resolved.yaml",
         seeds=f"{RESULTS}/seeds.tsv",
@@ -39,8 +40,24 @@ rule provenance:
         versions=f"{RESULTS}/versions.tsv",
     log:
         f"{RESULTS}/logs/provenance.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(lambda w: {"config": CONFIG}),
-        files=files,
+        **step("account.provenance", lambda w: {"config": CONFIG}),
     shell:
-        step("provenance")
+        COMMAND
+
+
+rule page:
+    input:
+        [getattr(rules, stage).input for stage in CONFIG["stages"]],
+    output:
+        page=f"{RESULTS}/index.html",
+    log:
+        f"{RESULTS}/logs/page.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **step("account.page", lambda w: page(CONFIG["stages"])),
+    shell:
+        COMMAND

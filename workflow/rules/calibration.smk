@@ -4,11 +4,12 @@
 rule calibration_tests:
     input:
         **stage_inputs("calibration"),
-        code=code("calibration_tests"),
     output:
         scores=f"{RESULTS}/calibration/{{scenario}}/{{batch}}.npz",
     log:
         f"{RESULTS}/logs/calibration_tests/{{scenario}}/{{batch}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=growing(lambda w: memory_mb(scenario_shape(w), squares=8, matrices=4)),
@@ -18,26 +19,28 @@ rule calibration_tests:
             )
         ),
     params:
-        settings=settings(lambda w: SIMULATION.stage_batch("calibration", w.scenario, w.batch)),
-        files=files,
+        **step(
+            "calibration.tests",
+            lambda w: SIMULATION.stage_batch("calibration", w.scenario, w.batch),
+        ),
     shell:
-        step("calibration_tests")
+        COMMAND
 
 
 rule calibration_figure:
     input:
         after=SIMULATION.stage_inputs("calibration", "calibration"),
-        code=code("calibration_figure"),
     output:
         **figure("calibration", "calibration", "Calibration"),
         table=table("calibration", "calibration", "Calibration"),
     log:
         f"{RESULTS}/logs/calibration_figure.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(lambda w: stage_figure("calibration")),
-        files=files,
+        **step("calibration.figure", lambda w: stage_figure("calibration")),
     shell:
-        step("calibration_figure")
+        COMMAND
 
 
 rule calibration:

@@ -1,19 +1,23 @@
 # The resolved config, and the one command that every rule runs.
 
-import json
+import os
 import re
 import sys
 
 from snakemake.exceptions import WorkflowError
 
-from goals._errors import InputError
+from goals.ground._errors import InputError
+from goals.pipeline._account import FIGURES, closing_lines, page_settings, small_tables
 from goals.pipeline._batches import replicates_of
-from goals.pipeline._code import source_files
+from goals.pipeline._code import fingerprint
 from goals.pipeline._config import resolve_config
 from goals.pipeline._idle_keys import idle_keys
+from goals.pipeline._job_files import JobFiles, digest
+from goals.pipeline._lock import hold_lock
 from goals.pipeline._simulation import Simulation, method_modules
 from goals.pipeline._sizes import memory_mb, minutes
 from goals.pipeline._studies import Study
+from goals.steps._server import start as start_warm_process
 
 try:
     CONFIG = resolve_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
@@ -21,14 +25,22 @@ except InputError as error:
     given = [str(path) for path in workflow.overwrite_configfiles] or ["config/config.yaml"]
     raise WorkflowError(f"Invalid config ({', '.join(given)}): {error}") from None
 
+RESULTS = f"results/{CONFIG['name']}"
 if workflow.is_main_process:
+    logger.info(f"Results go to {RESULTS}", extra={"run": (RESULTS, CONFIG["stages"])})
     for remark in idle_keys(CONFIG, workflow.config_settings.overwrite_config):
         logger.warning(f"Note: {remark}")
 
-RESULTS = f"results/{CONFIG['name']}"
 SIMULATION = Simulation(CONFIG, RESULTS)
 STUDIES = {name: Study(CONFIG, RESULTS, name) for name in CONFIG["analyse"]}
-PYTHON = sys.executable
+JOB_FILES = JobFiles(CONFIG["name"])
+COMMAND = "{params.python:q} -m goals.steps {params.job:q} {threads} > {log:q} 2>&1"
+ENVIRONMENT = "../../envs/environment.yaml"
+IN_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+if IN_CONDA:
+    if not Path(workflow.basedir, "pyproject.toml").exists():
+        raise WorkflowError("Conda deployment installs GOALS from a checkout, so run it from one.")
+    os.environ.update(GOALS_CHECKOUT=str(workflow.basedir))  # for environment.post-deploy.sh
 # Matrix products gain little beyond this. Snakemake lowers it to the cores that it has.
 ALGEBRA_THREADS = 8
 
@@ -44,29 +56,53 @@ wildcard_constraints:
     trait="[^/]+",
 
 
-def step(name):
-    return (
-        f"{{PYTHON:q}} -m goals.cli._step {name} {{params.settings:q}} {{params.files:q}} "
-        "{threads} > {log:q} 2>&1"
-    )
+def step(name, settings, modules=lambda wildcards: []):
+    """The params of a rule that runs goals/steps/STAGE/_NAME.py, given as "STAGE.NAME".
+
+    Snakemake reruns a job when a param that depends on wildcards alone changes. So `settings`
+    gives only what the result depends on, and `modules` what the step imports by name.
+    """
+    script = f"goals.steps.{name.replace('.', '._')}"
+
+    def job_file(wildcards, input, output):
+        read = {key: paths for key, paths in input.items() if key != "after"}
+        return JOB_FILES.write(script, settings(wildcards), read, dict(output.items()))
+
+    return {
+        "settings": lambda wildcards: digest(settings(wildcards)),
+        "code": lambda wildcards: fingerprint(script, *modules(wildcards)),
+        "job": job_file,
+        "python": lambda wildcards, input: "python" if IN_CONDA else sys.executable,
+    }
 
 
-def code(name, *modules):
-    return source_files(f"goals.cli.steps._{name}", *modules)
+def start_run():
+    global WARM_PROCESS
+    try:
+        if not hold_lock(RESULTS):
+            logger.warning(f"Note: {RESULTS} cannot be locked. Start no other run of this name.")
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+    JOB_FILES.remove_unused()
+    if workflow.local_exec and not (IN_CONDA or workflow.touch):
+        WARM_PROCESS = start_warm_process()
 
 
-def settings(slice_of_config):
-    """A job reruns when this text changes, so it holds only what the job's result depends on."""
-    return lambda wildcards: json.dumps(slice_of_config(wildcards))
+def page(stages):
+    captions = Path(workflow.basedir, "workflow/report")
+    return page_settings(CONFIG, list(STUDIES.values()), stages, captions)
 
 
-def files(wildcards, input, output):
-    """The named paths. Those under `code` and `after` only decide when a job runs."""
+def finish_run():
+    """A run of named targets has no job for the page, so it gets one here."""
+    planned = {job.rule.name for job in workflow.dag.jobs}
+    if "page" not in planned:
+        from goals.steps._job import Job
+        from goals.steps.account._page import run
 
-    def named(paths):
-        return {key: value for key, value in paths.items() if key not in ("code", "after")}
-
-    return json.dumps({"input": named(input), "output": named(output)})
+        stages = [*CONFIG["stages"], *(stage for stage in FIGURES if stage in planned), "studies"]
+        run(Job(page(stages), {}, {"page": f"{RESULTS}/index.html"}, 1))
+    logger.info("\n".join(closing_lines(RESULTS, CONFIG["stages"])))
 
 
 def growing(estimate):
@@ -120,3 +156,31 @@ def stage_figure(stage):
 
 def batch_size(wildcards):
     return len(replicates_of(wildcards.batch))
+
+
+def study_threads(wildcards):
+    return ALGEBRA_THREADS if STUDIES[wildcards.study].shape[0] > 2000 else 1
+
+
+def study_memory(wildcards):
+    study = STUDIES[wildcards.study]
+    return memory_mb(study.shape, squares=14, matrices=study.arrays_held(wildcards.get("method")))
+
+
+def trait_figure_inputs(wildcards):
+    study, trait, which = TRAIT_FIGURES[wildcards.name]
+    return {
+        "model": study.model_folder(trait, study.first_model),
+        "methods": study.method_files(trait, study.figure_methods()[which]),
+    }
+
+
+def trait_inputs(study, traits):
+    return {
+        "models": [study.model_folder(trait, model) for trait in traits for model in study.models],
+        "methods": [path for trait in traits for path in study.method_files(trait, study.methods)],
+    }
+
+
+def study_contents(study):
+    return {"titles": study.titles, "models": study.models, "methods": study.methods}

@@ -6,7 +6,6 @@ COMPARED = {label: CONFIG["methods"][label] for label in CONFIG["comparison"]["m
 rule evaluate:
     input:
         after=rules.scores.input,
-        code=code("evaluate"),
     output:
         auc=table("auc", "auc", "Comparison"),
         auc_differences=table("auc_differences", "auc_differences", "Comparison"),
@@ -15,33 +14,35 @@ rule evaluate:
         roc=f"{RESULTS}/tables/roc.tsv",
     log:
         f"{RESULTS}/logs/evaluate.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(lambda w: SIMULATION.stage_summary("comparison")),
-        files=files,
+        **step("comparison.evaluate", lambda w: SIMULATION.stage_summary("comparison")),
     shell:
-        step("evaluate")
+        COMMAND
 
 
 rule roc_figure:
     input:
         auc=rules.evaluate.output.auc,
         roc=rules.evaluate.output.roc,
-        code=code("roc_figure"),
     output:
         **figure("fig3", "fig3", "Comparison"),
     log:
         f"{RESULTS}/logs/roc_figure.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(
+        **step(
+            "comparison.figure",
             lambda w: {
                 "scenarios": SIMULATION.scenario_titles("comparison"),
                 "titles": {label: entry["title"] for label, entry in COMPARED.items()},
                 "kinds": {label: entry["method"] for label, entry in COMPARED.items()},
-            }
+            },
         ),
-        files=files,
     shell:
-        step("roc_figure")
+        COMMAND
 
 
 rule comparison:

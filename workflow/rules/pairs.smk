@@ -4,36 +4,36 @@
 rule pair_scores:
     input:
         **stage_inputs("pairs"),
-        code=code("pair_scores"),
     output:
         scores=f"{RESULTS}/pairs/{{scenario}}/{{batch}}.npz",
     log:
         f"{RESULTS}/logs/pair_scores/{{scenario}}/{{batch}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=growing(lambda w: memory_mb(scenario_shape(w), squares=8, matrices=4)),
         runtime=growing(lambda w: minutes(scenario_shape(w), products=5 * batch_size(w))),
     params:
-        settings=settings(lambda w: SIMULATION.stage_batch("pairs", w.scenario, w.batch)),
-        files=files,
+        **step("pairs.scores", lambda w: SIMULATION.stage_batch("pairs", w.scenario, w.batch)),
     shell:
-        step("pair_scores")
+        COMMAND
 
 
 rule pair_figure:
     input:
         after=SIMULATION.stage_inputs("pairs", "pairs"),
-        code=code("pair_figure"),
     output:
         **figure("pairs", "pairs", "Pairs"),
         table=table("pairs", "pairs", "Pairs"),
     log:
         f"{RESULTS}/logs/pair_figure.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(lambda w: stage_figure("pairs")),
-        files=files,
+        **step("pairs.figure", lambda w: stage_figure("pairs")),
     shell:
-        step("pair_figure")
+        COMMAND
 
 
 rule pairs:

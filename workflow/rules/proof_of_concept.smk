@@ -4,36 +4,39 @@
 rule concept_scores:
     input:
         **stage_inputs("proof_of_concept"),
-        code=code("concept_scores"),
     output:
         scores=f"{RESULTS}/concept/{{scenario}}/{{batch}}.npz",
     log:
         f"{RESULTS}/logs/concept_scores/{{scenario}}/{{batch}}.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=growing(lambda w: memory_mb(scenario_shape(w), squares=8, matrices=4)),
         runtime=growing(lambda w: minutes(scenario_shape(w), products=20 * batch_size(w))),
     params:
-        settings=settings(lambda w: SIMULATION.stage_batch("proof_of_concept", w.scenario, w.batch)),
-        files=files,
+        **step(
+            "proof_of_concept.scores",
+            lambda w: SIMULATION.stage_batch("proof_of_concept", w.scenario, w.batch),
+        ),
     shell:
-        step("concept_scores")
+        COMMAND
 
 
 rule concept_figure:
     input:
         after=SIMULATION.stage_inputs("proof_of_concept", "concept"),
-        code=code("concept_figure"),
     output:
         **figure("fig1", "fig1", "Proof of concept"),
         table=table("proof_of_concept", "proof_of_concept", "Proof of concept"),
     log:
         f"{RESULTS}/logs/concept_figure.log",
+    conda:
+        ENVIRONMENT
     params:
-        settings=settings(lambda w: stage_figure("proof_of_concept")),
-        files=files,
+        **step("proof_of_concept.figure", lambda w: stage_figure("proof_of_concept")),
     shell:
-        step("concept_figure")
+        COMMAND
 
 
 rule proof_of_concept:
@@ -46,17 +49,17 @@ EXAMPLE_BATCH = SIMULATION.batches(EXAMPLE, 1)[0]
 EXAMPLE_DESIGN = SIMULATION.design_of(EXAMPLE)
 
 
-rule local_figure:
+rule local_scores:
     input:
         design=SIMULATION.design_file(EXAMPLE),
         traits=f"{RESULTS}/traits/{EXAMPLE}/{EXAMPLE_BATCH}.npz",
         factors=SIMULATION.factor_files(EXAMPLE_DESIGN, SIMULATION.stage_factors("local_example")),
-        code=code("local_example"),
     output:
-        **figure("fig2", "fig2", "Proof of concept"),
-        table=table("local_example", "local_example", "Proof of concept"),
+        scores=f"{RESULTS}/concept/local_example.npz",
     log:
-        f"{RESULTS}/logs/local_figure.log",
+        f"{RESULTS}/logs/local_scores.log",
+    conda:
+        ENVIRONMENT
     threads: 1
     resources:
         mem_mb=growing(
@@ -64,13 +67,36 @@ rule local_figure:
         ),
         runtime=growing(lambda w: minutes(SIMULATION.shape(EXAMPLE_DESIGN), products=100)),
     params:
-        settings=settings(
-            lambda w: SIMULATION.stage_batch("local_example", EXAMPLE, EXAMPLE_BATCH)
-            | {"subpopulation": CONFIG["scenarios"][EXAMPLE]["subpopulation"]}
+        **step(
+            "proof_of_concept.local_scores",
+            lambda w: SIMULATION.stage_batch("local_example", EXAMPLE, EXAMPLE_BATCH),
         ),
-        files=files,
     shell:
-        step("local_example")
+        COMMAND
+
+
+rule local_figure:
+    input:
+        design=rules.local_scores.input.design,
+        traits=rules.local_scores.input.traits,
+        scores=rules.local_scores.output.scores,
+    output:
+        **figure("fig2", "fig2", "Proof of concept"),
+        table=table("local_example", "local_example", "Proof of concept"),
+    log:
+        f"{RESULTS}/logs/local_figure.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **step(
+            "proof_of_concept.local_figure",
+            lambda w: {
+                "features": CONFIG["local_example"]["features"],
+                "subpopulation": CONFIG["scenarios"][EXAMPLE]["subpopulation"],
+            },
+        ),
+    shell:
+        COMMAND
 
 
 rule local_example:

@@ -1,5 +1,6 @@
 # Every key of the config, with its default. config/README.md explains them.
-# A method's own settings are checked against SETTINGS in its module.
+# A method's own settings are checked against SETTINGS in its module, and those of a Gaussian
+# process against MODEL_SETTINGS in goals/models/_settings.py.
 # A `description` completes the error message "<value> is not ...".
 $schema: https://json-schema.org/draft/2020-12/schema
 
@@ -103,15 +104,6 @@ properties:
     additionalProperties:
       <<: *record
       properties:
-        kernel: {enum: [rbf, linear, laplacian, cauchy, matern, matern32, matern52], default: rbf}
-        theta:
-          anyOf: [{enum: [median, inverse_features]}, {type: number, exclusiveMinimum: 0}]
-          description: '"median", "inverse_features" or a positive number'
-          default: median
-        noise:
-          anyOf: [{const: auto}, {type: number, exclusiveMinimum: 0}]
-          description: '"auto" or a positive number'
-          default: auto
         standardize: {type: boolean, default: true}
         adjust: {type: boolean, default: true}
         estimator: {type: [string, "null"], default: null}

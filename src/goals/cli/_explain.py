@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from goals.methods._factor_specs import MODEL_SETTINGS
+from goals.models._settings import MODEL_SETTINGS
 
 LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing")
 CODE = re.compile(r"-[\d.,]*|--")
@@ -135,11 +135,14 @@ def explain(
     target: str, out: Path, adjust_for: tuple[str, ...], group: str | None, **given: Any
 ) -> None:
     """Rank the features in DATA: a CSV, TSV, XLSX or Parquet table, a PLINK .bed or a VCF."""
-    from goals.data._dataset import load_dataset
     from goals.data._spec import DataSpec, Roles
-    from goals.study._analysis import ModelSpec, Options, analyse
+    from goals.importance._significance import DESCRIPTIONS
+    from goals.study._analysis import analyse
+    from goals.study._data import load_dataset
+    from goals.study._fit import ModelSpec, Options
     from goals.study._folder import replacing
-    from goals.study._output import write_analysis
+    from goals.study._output import write_tables
+    from goals.study._page import write_page
 
     def build(kind: Any) -> Any:
         return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
@@ -152,11 +155,12 @@ def explain(
         if given["seed"] and not given["permutations"]:
             data.log.notice("--seed has no effect: only --permutations draws at random.")
         analysis = analyse(data, build(ModelSpec), build(Options))
-        write_analysis(analysis, folder)
+        write_tables(analysis, folder)
+        write_page(folder)
     click.echo(data.log.text())
     click.echo(f"\nLeave-one-out R² = {analysis.facts['loo_r2']:.3f}")
     click.echo(analysis.table.head(10).reset_index().to_string(index=False, float_format="%.3g"))
-    click.echo(f"\nz, p and q test each feature {analysis.test_description}.")
+    click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
     if (loci := analysis.extras.get("loci")) is not None:
         click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")
     click.echo(f"\nOpen {out / 'summary.html'}")

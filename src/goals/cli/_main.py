@@ -1,15 +1,14 @@
 """The `goals` command."""
 
 import io
-import os
 import shlex
 import sys
 from pathlib import Path
 
 import click
 
-from goals._errors import InputError
 from goals.cli._explain import explain
+from goals.ground._errors import InputError
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -52,7 +51,11 @@ def run(arguments: tuple[str, ...]) -> None:
     """Run the workflow in this folder, on all cores. ARGUMENTS go to Snakemake.
 
     For example: goals run --configfile goals.yaml
+
+    --snakemake-output shows Snakemake's own output in place of the progress bar.
     """
+    from goals.cli._run import run_workflow
+
     root, given = workflow_root(), list(arguments)
     for i, argument in enumerate(given[:-1]):
         bundled = root / "profiles" / given[i + 1]
@@ -66,18 +69,18 @@ def run(arguments: tuple[str, ...]) -> None:
             and (root / argument).is_file()
         ):
             given[i] = str(root / argument)
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(root / "Snakefile")]
+    command = ["--snakefile", str(root / "Snakefile")]
     # On a cluster, this machine's cores must not cap the jobs.
     if not any(argument.startswith(("--profile", "--executor")) for argument in given):
         command += ["--cores", "all"]
-    os.execv(sys.executable, [*command, *given])
+    run_workflow([*command, *given])
 
 
 @main.command()
 @click.argument("path", type=click.Path(path_type=Path), default="goals.yaml")
 def init(path: Path) -> None:
     """Write a config to edit (default: goals.yaml)."""
-    from goals._files import write_text
+    from goals.ground._files import write_text
 
     if path.exists():
         raise InputError(f"{path}: the file exists already. Name another, or remove it.")

@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._table import MISSING
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 
 CALL = re.compile(r"([A-Z+-])[/|:]?([A-Z+-])?")
 NO_CALL = {"N", "NN", "N/N", "-", "--", "-/-", "./.", "0", "00", "?", "??"}

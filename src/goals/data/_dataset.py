@@ -1,12 +1,11 @@
 """The one way from a user's files, or a bundled data set, to matched and cleaned data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError
-from goals._types import Array
 from goals.data import _roles
 from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
@@ -18,11 +17,9 @@ from goals.data._sources import open_sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._table import Table
 from goals.data._variables import read_features
-from goals.models._basis import scaled_features
-from goals.models._columns import ArrayColumns, Columns, Stream
-from goals.models._duplicates import near_duplicates
-from goals.models._encoding import Encoding
-from goals.models._kernels import Kernel
+from goals.ground._columns import ArrayColumns, Stream
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 
 FEWEST_SAMPLES = 5
 IN_MEMORY_CELLS = 25_000_000  # fewer genotypes than this are not worth reading twice
@@ -49,25 +46,14 @@ class Dataset:
             return self.X
         return pd.DataFrame(self.X.source.take(slice(None)), self.X.index, self.X.columns)
 
-    def encoded(self) -> tuple[Columns, Encoding]:
-        encoding = Encoding.of(self.X)
-        if isinstance(self.X, Stream):
-            return self.X.source, encoding
-        return ArrayColumns(encoding.encode(self.X)), encoding
 
+def read_dataset(
+    spec: DataSpec, roles: Roles, *, dense: int = 0, duplicates: Sequence[str] = ()
+) -> Dataset:
+    """`dense` counts the N × J arrays that the caller will hold, for the memory check.
 
-def load_dataset(spec: DataSpec, roles: Roles, *, dense: int = 0) -> Dataset:
-    """`dense` counts the N × J arrays that the caller will hold, for the memory check."""
-    dataset = _load(spec, roles, dense, pd.Index([]))
-    if not spec.drop_near_duplicates:
-        return dataset
-    source, encoding = dataset.encoded()
-    scaled, _ = scaled_features(source, encoding, standardize=True)
-    pairs = near_duplicates(Kernel("rbf").base(scaled, scaled), len(encoding.names))
-    return _load(spec, roles, dense, dataset.y.index[pairs[:, 1]]) if len(pairs) else dataset
-
-
-def _load(spec: DataSpec, roles: Roles, dense: int, duplicates: pd.Index) -> Dataset:
+    `duplicates` are the samples that `spec.drop_near_duplicates` is to leave out.
+    """
     log = QualityLog()
     sources = open_sources(spec, roles, log)
     main, samples = sources.main, Samples(sources, spec, roles, log)

@@ -2,9 +2,9 @@
 
 import re
 
-from goals._errors import InputError
 from goals.data._numbers import TWO_READINGS, proves_grouping, signed
 from goals.data._table import Table
+from goals.ground._errors import InputError
 
 COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 POINT_NUMBER = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._table import Table
-from goals.models._columns import Columns
+from goals.ground._columns import Columns
+from goals.ground._types import Array
 
 
 @dataclass

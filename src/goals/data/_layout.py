@@ -5,12 +5,12 @@ from collections.abc import Set
 
 import numpy as np
 
-from goals._errors import InputError, examples
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._numbers import DRESSED_NUMBER, NUMBER
 from goals.data._table import MISSING, Table
 from goals.data._text import Row
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array
 
 PLINK_HEADS = {"fid", "iid", "#fid", "#iid"}
 SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, examples
 from goals.data._log import QualityLog
 from goals.data._readers import read_cells
 from goals.data._spec import DataSpec
 from goals.data._table import Table, name_key
 from goals.data._text import read_text
+from goals.ground._errors import InputError, examples
 
 SPELLINGS = {
     "feature": ("feature", "marker", "snp", "variant", "rsid", "rs#", "rs", "id", "name"),

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from goals._dates import looks_like_date
-from goals._errors import InputError, examples
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._numbers import NUMBER
 from goals.data._table import Table, name_key
+from goals.ground._dates import looks_like_date
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array
 
 WHO = "sample|subject|individual|participant|patient|person|animal|mouse|row|record"
 ROW_NAMES = ("", "unnamed: 0")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import psutil
 
-from goals._errors import InputError
+from goals.ground._errors import InputError
 
 FIXED_BYTES = 700e6  # Python, its libraries and the blocks in flight
 SQUARE_ARRAYS = 6  # N × N: distances, kernel, eigenvectors and the eigensolver's workspace

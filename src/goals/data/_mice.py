@@ -15,7 +15,7 @@ import rdata
 from goals.data._download import PublicFile
 from goals.data._genotypes import Genotypes
 from goals.data._table import Table
-from goals.models._columns import ArrayColumns
+from goals.ground._columns import ArrayColumns
 
 HOST = "https://raw.githubusercontent.com"
 GEMMA = f"{HOST}/genetics-statistics/GEMMA/ce5e778cc36c40a2fa82f3dafe66403bb0e3a185/example"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from goals._types import Array
+from goals.ground._types import Array
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # Meant as a number, but with a unit, a bound, a currency or grouped digits.

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError
-from goals._types import Array
 from goals.data._genotypes import Genotypes, annotate
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.data._table import Table
 from goals.data._text import Row, read_text
-from goals.models._columns import Columns, Selection
+from goals.ground._columns import Columns, Selection
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 
 MAGIC = b"\x6c\x1b\x01"
 FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from goals._progress import progress_bar
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
-from goals.models._columns import Columns, Selection
+from goals.ground._columns import Columns, Selection
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 
 
 class Cleaned(Columns):

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from goals._errors import InputError
 from goals.data._decimal_mark import set_decimal_mark
 from goals.data._foreign import refuse_foreign
 from goals.data._layout import build_table, find_header
@@ -16,6 +15,7 @@ from goals.data._spec import DataSpec
 from goals.data._table import Table
 from goals.data._text import WHITESPACE, Row, read_text, split_rows
 from goals.data._workbook import read_sheet
+from goals.ground._errors import InputError
 
 
 @dataclass

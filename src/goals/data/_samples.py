@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._matching import Identifiers, id_column, match_rows
 from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._table import Table, find_column
 from goals.data._variables import read_labels
+from goals.ground._types import Array
 
 PEDIGREE = ("FID", "IID", "SID", "PAT", "MAT")
 

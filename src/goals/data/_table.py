@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, suggestion
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._numbers import DRESSED_NUMBER, NUMBER, parse_numbers, proves_grouping
+from goals.ground._errors import InputError, suggestion
+from goals.ground._types import Array
 
 MISSING = frozenset(
     spelling

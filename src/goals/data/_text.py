@@ -11,10 +11,10 @@ from pathlib import Path
 
 from charset_normalizer import from_bytes
 
-from goals._errors import InputError
 from goals.data._compression import unpacked
 from goals.data._log import QualityLog
 from goals.data._memory import check_table
+from goals.ground._errors import InputError
 
 Row = tuple[int, list[str]]  # a line number and its cells
 

@@ -5,14 +5,14 @@ from collections.abc import Set
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError
-from goals._types import Array
 from goals.data._allele_letters import letter_dosages
 from goals.data._genotypes import annotate
 from goals.data._log import QualityLog
 from goals.data._map import ROLES, positions_of
 from goals.data._readers import Cells
 from goals.data._table import Table, name_key
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 
 HAPMAP = ["alleles", "chrom", "pos", "strand"]
 HAPMAP_WIDTH = 11

@@ -8,16 +8,16 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from goals._dates import looks_like_date, parse_dates
-from goals._errors import InputError, examples
-from goals._types import Array
 from goals.data._log import QualityLog
 from goals.data._matching import looks_like_identifier
 from goals.data._plink import FAM_COLUMNS
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
 from goals.data._table import MISSING, Table, name_key
-from goals.models._columns import ArrayColumns
+from goals.ground._columns import ArrayColumns
+from goals.ground._dates import looks_like_date, parse_dates
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array
 
 MOST_LEVELS = 30
 MOST_NAMED = 10

@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, examples
-from goals._progress import progress_bar
-from goals._types import Array
 from goals.data._compression import compression, unpacked
 from goals.data._genotype_paths import VCF_SUFFIXES
 from goals.data._genotypes import Genotypes, annotate
 from goals.data._log import QualityLog
 from goals.data._table import Table
 from goals.data._vcf_dosages import DosageReader
-from goals.models._columns import Columns, Selection
+from goals.ground._columns import Columns, Selection
+from goals.ground._errors import InputError, examples
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 
 
 class SpooledColumns(Columns):

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from goals._errors import InputError
-from goals._types import Array
 from goals.data._log import QualityLog
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 
 SLACK = 1e-3
 

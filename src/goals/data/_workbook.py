@@ -5,11 +5,11 @@ import zipfile
 import zlib
 from typing import Any
 
-from goals._errors import InputError, examples
 from goals.data._decimal_mark import Stored
 from goals.data._log import QualityLog
 from goals.data._table import name_key
 from goals.data._text import Row
+from goals.ground._errors import InputError, examples
 
 
 def read_sheet(path: str, wanted: str | None, log: QualityLog) -> list[Row]:

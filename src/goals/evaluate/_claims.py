@@ -1,15 +1,20 @@
 """Judge each claim by a number drawn from the run's own tables."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, suggestion
-from goals._types import Settings
+from goals.ground._errors import InputError, suggestion
+from goals.ground._types import Settings
 
 COLUMNS = ["id", "claim", "measure", "value", "holds_if", "fails_if", "verdict", "table"]
 
 
-def judge_claims(claims: dict[str, Settings], tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+def judge_claims(
+    claims: dict[str, Settings], tables: dict[str, pd.DataFrame], small: Collection[str] = ()
+) -> pd.DataFrame:
+    """`small` names the tables that come from less than the paper's sizes."""
     rows = []
     for name, claim in claims.items():
         table = tables.get(claim["table"])
@@ -24,9 +29,10 @@ def judge_claims(claims: dict[str, Settings], tables: dict[str, pd.DataFrame]) -
                 _describe(claim["fails"]) if "fails" in claim else "otherwise",
                 _verdict(claim, value),
                 f"{claim['table']}.tsv",
+                "yes" if value is not None and claim["table"] in small else "no",
             )
         )
-    return pd.DataFrame(rows, columns=COLUMNS)
+    return pd.DataFrame(rows, columns=[*COLUMNS, "illustrative"])
 
 
 def _measure(name: str, claim: Settings, table: pd.DataFrame) -> float | None:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from goals._types import Array
+from goals.ground._types import Array
 
 PARTIAL_LIMIT = 0.2
 GRID = np.concatenate([np.linspace(0, PARTIAL_LIMIT, 201), np.linspace(PARTIAL_LIMIT, 1, 81)[1:]])

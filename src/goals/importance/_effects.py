@@ -7,10 +7,10 @@ from typing import Protocol
 import numpy as np
 from scipy.sparse import csr_array
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.models._basis import Geometry
-from goals.models._columns import Scaled
+from goals.models._scaled import Scaled
 
 
 class Rows:
@@ -70,9 +70,9 @@ class Move:
     def change(self) -> Array:
         """Δ."""
         rows, kernel = self.rows, self.rows.kernel
-        z, x = self._start, rows.X.take(self.columns)
+        z, x = self.start, rows.X.take(self.columns)
         moved = kernel.moved(rows.base[self.origins], z, x, self.shifts)
-        return self._fold(kernel(moved) - rows.K[self.origins])
+        return self.fold(kernel(moved) - rows.K[self.origins])
 
     def local(self, alpha: Array, out: Array | None = None) -> Array:
         return self.change @ alpha[:, None]
@@ -88,19 +88,19 @@ class Move:
         """Between this unit's local scores (rows) and another's (columns), over τ."""
         kernel, Z = self.rows.kernel, self.rows.Z
         neither = self.rows.own_base[self.origins][:, other.origins]
-        mine = kernel.moved(neither, self._start, Z.take(self.columns)[other.origins], self.shifts)
+        mine = kernel.moved(neither, self.start, Z.take(self.columns)[other.origins], self.shifts)
         before = Z.take(other.columns)[self.origins]
         after = before + self.shifts @ (self.columns[:, None] == other.columns)
-        theirs = kernel.moved(neither.T, other._start, before, other.shifts).T
-        both = kernel.moved(mine.T, other._start, after, other.shifts).T
+        theirs = kernel.moved(neither.T, other.start, before, other.shifts).T
+        both = kernel.moved(mine.T, other.start, after, other.shifts).T
         second_difference = kernel(both) - kernel(mine) - kernel(theirs) + kernel(neither)
-        return other._fold(self._fold(second_difference).T).T
+        return other.fold(self.fold(second_difference).T).T
 
     @cached_property
-    def _start(self) -> Array:
+    def start(self) -> Array:
         return self.rows.Z.take(self.columns)[self.origins]
 
-    def _fold(self, per_copy: Array) -> Array:
+    def fold(self, per_copy: Array) -> Array:
         return per_copy if self.weights is None else self.weights @ per_copy
 
 

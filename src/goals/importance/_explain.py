@@ -2,22 +2,24 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from goals._errors import InputError, examples
-from goals._frames import as_pandas
-from goals._progress import progress_bar
-from goals._types import Array, Arrays
+from goals.ground._errors import InputError, examples
+from goals.ground._frames import as_pandas
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array, Arrays
 from goals.importance._kernel_scorer import KernelScorer, as_slice
 from goals.importance._model_columns import in_model_order
 from goals.importance._network_scorer import NetworkScorer
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._prediction_scorer import PredictionScorer
-from goals.importance._result import Explanation, Origin
+from goals.importance._result import Explanation
+from goals.importance._scored import Origin, Scored
 from goals.importance._scorer import Scorer, root_mean_square
 from goals.importance._significance import check_request, chromosome_labels, ratio, run_test
 from goals.models._encoding import Encoding
@@ -78,39 +80,64 @@ def explain(
         raise InputError(f"local={local!r} is not True, False or a number of features.")
     check_request(test, chromosomes, uncertainty)
     scorer = make_scorer(model, X, target_class, batch_size, levels)
-    plan, labels = plan_for(scorer, xi, xi_unit, groups), None
     if (test != "auto" or chromosomes is not None) and not isinstance(scorer, KernelScorer):
         raise InputError("test and chromosomes concern z, p and q, which need a Gaussian process.")
+    plan = plan_for(scorer, xi, xi_unit, groups)
+    keep_all = local is True or local >= len(plan)
+    scored = score_plan(
+        scorer, plan, SIGNS[sign], uncertainty, test, chromosomes, keep_all, progress
+    )
+    if local and not keep_all:
+        scored = keep_local(scored, scored.table["rms"].nlargest(int(local)).index)
+    return Explanation(scored)
+
+
+def score_plan(
+    scorer: Scorer,
+    plan: Plan,
+    sign: int = 1,
+    uncertainty: bool = False,
+    test: str = "auto",
+    chromosomes: Any = None,
+    local: bool = False,
+    progress: bool | None = None,
+) -> Scored:
+    labels = None
     if chromosomes is not None:
         given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
         labels = given[np.argsort(scorer.order)]
-    keep_all = local is True or local >= len(plan)
-    columns, scores = collect(scorer, plan, SIGNS[sign], uncertainty, keep_all, progress)
+    columns, scores = collect(scorer, plan, sign, uncertainty, local, progress)
     if not columns["rms"].any():
         warnings.warn(
             "Every score is 0: no shift changed a prediction. A tree model responds only when "
             "a value crosses a split, so on whole-number features xi must be a whole step.",
-            stacklevel=2,
+            stacklevel=3,
         )
     frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
     name, scan = None, None
     if "null_sd" in columns:
-        tested = run_test(scorer, plan, SIGNS[sign], columns, test, labels, progress)
+        tested = run_test(scorer, plan, sign, columns, test, labels, progress)
         del columns["null_sd"]
         columns, name, scan = columns | tested.columns, tested.name, tested.scan
-    origin = Origin(scorer, plan, SIGNS[sign], scan)
-    result = Explanation(frame, pd.DataFrame(columns, plan.names), origin, name)
-    return result if keep_all or not local else keep_local(result, result.table.index[:local])
+    table = pd.DataFrame(columns, plan.names.rename("feature"))
+    return Scored(frame, table, Origin(scorer, plan, sign, scan), name)
 
 
-def keep_local(result: Explanation, features: pd.Index) -> Explanation:
-    """Give a result the local scores of these features alone, by scoring them again."""
-    origin = result._origin
+def global_scores(
+    model: Any, X: Any = None, xi: Any = 1.0, xi_unit: str | None = None
+) -> pd.DataFrame:
+    """`mean` and `rms`, in input order."""
+    scorer = make_scorer(model, X)
+    return score_plan(scorer, plan_for(scorer, xi, xi_unit)).table
+
+
+def keep_local(scored: Scored, features: pd.Index) -> Scored:
+    """With the local scores of these features alone, which are scored again."""
+    origin = scored.origin
     assert origin and origin.sign
     plan = origin.plan.only(np.sort(origin.plan.names.get_indexer(features)))
     _, scores = collect(origin.scorer, plan, origin.sign, False, True, False)
-    result.local = pd.DataFrame(scores, result.local.index, plan.names, copy=False)
-    return result
+    return replace(scored, local=pd.DataFrame(scores, scored.local.index, plan.names, copy=False))
 
 
 def make_scorer(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, examples
+from goals.ground._errors import InputError, examples
 from goals.importance._explain import collect, make_scorer, plan_for
 from goals.importance._plan import locate
 

@@ -11,18 +11,18 @@ import pandas as pd
 from numpy.random import Generator
 from sklearn.utils.validation import validate_data
 
-from goals._progress import progress_bar
-from goals._types import Array
+from goals.ground._columns import ArrayColumns, Selection, block_width
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 from goals.importance._effects import Effect, LinearEffect, Move, Rows
 from goals.importance._plan import Plan, align
 from goals.importance._rbf import LARGE, SMALL, RbfEffect, exponent_bounds
 from goals.importance._scan import Scan, scan_chromosomes
-from goals.importance._scorer import Scorer, Scores, model_frame, peak, sample_labels
+from goals.importance._scorer import Scorer, Scores, model_frame, peak
 from goals.importance._switches import level_switches
-from goals.models._columns import ArrayColumns, Selection, block_width
 from goals.models._encoding import Encoding
-from goals.models._gaussian_process import GaussianProcess
-from goals.models._posterior import Posterior, from_sklearn
+from goals.models._posterior import KernelModel, Posterior
+from goals.models._sklearn import from_sklearn
 
 MOST_SUBSETS = 16
 
@@ -38,12 +38,11 @@ class KernelScorer(Scorer):
     @classmethod
     def of(cls, model: Any, X: Any) -> "KernelScorer | None":
         """None unless the model's kernel and weights can be read."""
-        if isinstance(model, GaussianProcess):
-            Z, own = model._rows(X), model._posterior
+        if isinstance(model, KernelModel):
+            own, (Z, samples) = model.__posterior__(), model.__rows__(X)
             encoding = own.geometry.encoding
             if isinstance(X, pd.DataFrame) and isinstance(encoding.names, pd.RangeIndex):
                 encoding = replace(encoding, names=Encoding.of(X).names)
-            samples = model._samples if X is None else sample_labels(X)
             return cls(model, own, Rows(own.geometry, Z), encoding, samples)
         if (posterior := from_sklearn(model)) is None:
             return None
@@ -70,7 +69,7 @@ class KernelScorer(Scorer):
             view = None if out is None else out[:, as_slice(units)]
             scores = Scores(units, effect.local(posterior.alpha, view))
             if uncertainty:
-                white = posterior.solver.whiten(effect.mean_weights)
+                white = posterior.whiten(effect.mean_weights)
                 learnt = np.einsum("ij,ij->j", white, white)
                 scores.null_sd = np.sqrt(posterior.tau * learnt)
                 scores.sd = np.sqrt(posterior.tau * np.maximum(effect.prior_variance() - learnt, 0))
@@ -78,11 +77,11 @@ class KernelScorer(Scorer):
 
     def local_covariance(self, plan: Plan, unit: int) -> Array:
         move = _move(self.rows, self.encoding, plan, unit)
-        white = self.posterior.solver.whiten(move.change.T)
+        white = self.posterior.whiten(move.change.T)
         return self.posterior.tau * (move.prior_covariance(move) - white.T @ white)
 
     def covariance(self, plan: Plan) -> Array:
-        white = self.posterior.solver.whiten(mean_weights(self.rows, self.encoding, plan))
+        white = self.posterior.whiten(mean_weights(self.rows, self.encoding, plan))
         moves = [_move(self.rows, self.encoding, plan, unit) for unit in range(len(plan))]
         prior = np.empty((len(plan), len(plan)))
         for a, b in combinations_with_replacement(range(len(plan)), 2):
@@ -103,7 +102,7 @@ class KernelScorer(Scorer):
                 stacklevel=3,
             )
         permuted = np.array([rng.permutation(residual) for _ in range(count)])
-        alphas = self.posterior.solver.solve(permuted.T).T.copy()
+        alphas = self.posterior.solve(permuted.T).T.copy()
         maxima = np.zeros((count, 2))
         with progress_bar(len(plan) * count, "Permutations", progress) as bar:
             for units, effect in effects(self.rows, self.encoding, plan):

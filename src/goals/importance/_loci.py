@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.importance._kernel_scorer import KernelScorer
-from goals.importance._result import Explanation
 from goals.importance._scan import (
     LEVEL,
     MOST_KEPT,
@@ -17,6 +16,7 @@ from goals.importance._scan import (
     critical_z,
     directions,
 )
+from goals.importance._scored import Scored
 
 COLLINEAR = 0.9  # r² with the leads, beyond which a marker has nothing of its own to test
 LINKED = 0.25  # r² with its lead, below which a marker is no part of an interval
@@ -25,9 +25,9 @@ COLUMNS = ["feature", "chromosome", "position", "start", "end", "markers", "cond
 SCORES = ["z", "p", "q", "mean", "rms"]
 
 
-def find_loci(result: Explanation, positions: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+def find_loci(result: Scored, positions: pd.DataFrame) -> tuple[pd.DataFrame, float]:
     """The loci, strongest first, and the genome-wide threshold for p that they pass."""
-    table, origin = result._in_input_order, result._origin
+    table, origin = result.table, result.origin
     assert origin and origin.sign and isinstance(origin.scorer, KernelScorer)
     places, z = positions.loc[table.index], origin.sign * table["z"].to_numpy()
     if scan := origin.scan:
@@ -61,15 +61,17 @@ def find_loci(result: Explanation, positions: pd.DataFrame) -> tuple[pd.DataFram
     return loci, float(2 * ndtr(-critical))
 
 
-def _plain_peaks(result: Explanation, chromosomes: pd.Series, floor: float) -> Iterator[Peaks]:
+def _plain_peaks(result: Scored, chromosomes: pd.Series, floor: float) -> Iterator[Peaks]:
     """Without a scan, the markers' own correlations stand in for those of their tests."""
-    origin, strength = result._origin, result._in_input_order["z"].to_numpy() ** 2
+    origin, strength = result.origin, result.table["z"].to_numpy() ** 2
     assert origin and isinstance(origin.scorer, KernelScorer)
     plan, scorer = origin.plan, origin.scorer
     for units in chromosomes.groupby(chromosomes).indices.values():
         best = units[np.argsort(-strength[units], kind="stable")[:MOST_KEPT]]
         if len(best := np.sort(best[strength[best] >= floor])):
-            columns = directions(scorer.rows.X, scorer.encoding, plan.only(best), plan.mean_shift)
+            columns = directions(
+                scorer.posterior.training, scorer.encoding, plan.only(best), plan.mean_shift
+            )
             columns -= columns.mean(axis=0)
             covariates = scorer.posterior.covariates
             columns -= covariates @ (covariates.T @ columns)

@@ -8,8 +8,8 @@ import pandas as pd
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import Pipeline
 
-from goals._errors import InputError, examples
-from goals._types import Array
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array
 from goals.importance._plan import locate
 from goals.models._encoding import Encoding, gap_last
 
@@ -31,9 +31,11 @@ def feature_names(model: Any) -> list[Any] | None:
         by_position = not hasattr(data, "formula") and hasattr(data, "row_labels")
         exog = getattr(data, "orig_exog", None)
         return list(exog.columns) if by_position and isinstance(exog, pd.DataFrame) else None
-    for attribute in ("feature_names_in_", "_column_labels", "feature_names_", "feature_names"):
+    if hasattr(model, "__feature_names__"):
+        return None if (labels := model.__feature_names__()) is None else list(labels)
+    for attribute in ("feature_names_in_", "feature_names_", "feature_names"):
         if (found := getattr(model, attribute, None)) is not None and not callable(found):
-            numbered = library != "goals" and list(found) == list(map(str, range(len(found))))
+            numbered = list(found) == list(map(str, range(len(found))))
             return None if numbered and attribute == "feature_names_" else list(found)
     return None
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance._scorer import Scorer, Scores, model_frame
 from goals.models._encoding import Encoding
@@ -21,12 +21,12 @@ class NetworkScorer(Scorer):
         self.model, self.samples = model, frame.index
         self.encoding = Encoding(Encoding.of(frame).names, {})
         self.X = frame if hasattr(model, "feature_names_in_") else frame.to_numpy()
-        self._rows = model._rows(self.X)
-        self._first_layer = model._first_layer(self._rows)
-        self._hidden = model._activations(self._first_layer)
+        self._hidden, self._rows = model.__hidden__(self.X)
+        self._first = self._hidden.first(self._rows)
+        self._last = self._hidden.last(self._first)
 
     def unit_size(self, unit: str) -> Array:
-        return np.ones_like(self.model._spread) if unit == "sd" else 1 / self.model._spread
+        return np.ones_like(self._hidden.spread) if unit == "sd" else 1 / self._hidden.spread
 
     def values(self, features: Array) -> Array:
         return self._rows[:, features]
@@ -50,8 +50,8 @@ class NetworkScorer(Scorer):
 
     def _change(self, plan: Plan, unit: int) -> Array:
         """The change in the last hidden layer. A shift updates the first layer directly."""
-        step = plan.shifts_of(unit) @ self.model._layers[0][0][plan.features_of(unit)]
-        return self.model._activations(self._first_layer + step) - self._hidden
+        step = plan.shifts_of(unit) @ self._hidden.layers[0][0][plan.features_of(unit)]
+        return self._hidden.last(self._first + step) - self._last
 
     def _covariance(self, change: Array) -> Array:
         return change @ self.model.weight_covariance_ @ change.T

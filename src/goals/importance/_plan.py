@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, examples, suggestion
-from goals._types import Array
+from goals.ground._errors import InputError, examples, suggestion
+from goals.ground._types import Array
 from goals.models._encoding import Encoding
 
 

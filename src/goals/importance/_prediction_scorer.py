@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from goals._errors import InputError, examples
-from goals._frames import Restore
-from goals._types import Array
+from goals.ground._columns import BLOCK_CELLS
+from goals.ground._errors import InputError, examples
+from goals.ground._frames import Restore
+from goals.ground._types import Array
 from goals.importance._model_columns import feature_levels, feature_names
 from goals.importance._plan import Plan
 from goals.importance._scorer import Scorer, Scores, model_frame
 from goals.importance._switches import level_switches
-from goals.models._columns import BLOCK_CELLS
 
 
 class PredictionScorer(Scorer):

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.linalg import eigh, solve_triangular
-from sklearn.utils.validation import check_is_fitted
 
-from goals._errors import InputError
-from goals._types import Array
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 from goals.models._basis import Basis
+from goals.models._exact import ExactPosterior
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._kernels import Kernel
 from goals.models._solver import EigenSolver
@@ -36,14 +36,13 @@ def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.Dat
     `delta` (the distance from uniform) and `ess` (the effective sample size, in percent).
     Where β's covariance is singular (J ≥ N, or collinear columns), kld is the mean-shift term.
     """
-    if not isinstance(model, GaussianProcess):
-        raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
-    check_is_fitted(model)
+    posterior = exact_posterior(model)
     if projection not in PROJECTIONS:
         raise InputError(f"projection={projection!r} is not one of {PROJECTIONS}.")
-    basis = model._basis
+    basis = posterior.geometry
+    assert isinstance(basis, Basis)
     space = ColumnSpace.of(basis)
-    kld = divergences(model, space.directions, space.rank, space.maps(basis, projection))
+    kld = divergences(posterior, space.directions, space.rank, space.maps(basis, projection))
     kld = np.add.reduceat(kld, basis.encoding.starts[:-1])  # a category sums its levels
     shares = kld / kld.sum()
     table = pd.DataFrame({"kld": kld, "rate": shares}, basis.encoding.names.rename("feature"))
@@ -51,6 +50,13 @@ def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.Dat
     delta = float(shares[shares > 0] @ np.log(len(shares) * shares[shares > 0]))
     table.attrs = {"delta": delta, "ess": 100 / (1 + delta)}
     return table
+
+
+def exact_posterior(model: Any) -> ExactPosterior:
+    """RATE works in K's eigenbasis, which only the exact solver has."""
+    if not isinstance(model, GaussianProcess):
+        raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
+    return model.__posterior__()
 
 
 @dataclass(frozen=True)
@@ -89,14 +95,14 @@ class ColumnSpace:
 
 
 def divergences(
-    model: GaussianProcess, directions: Array, rank: int, maps: Iterable[tuple[Array, Array]]
+    posterior: ExactPosterior, directions: Array, rank: int, maps: Iterable[tuple[Array, Array]]
 ) -> Array:
-    solver: Any = model._posterior.solver
-    if model.tau_ <= 0 or rank == 0:
+    solver: Any = posterior.solver
+    if posterior.tau <= 0 or rank == 0:
         raise InputError("RATE is undefined when y or every feature is constant.")
-    latent = _Latent(solver, model.tau_, directions, rank)
-    mean = solver.values * (solver.vectors.T @ model.alpha_)
-    full_rank = rank == model._basis.features.shape[1]
+    latent = _Latent(solver, posterior.tau, directions, rank)
+    mean = solver.values * (solver.vectors.T @ posterior.alpha)
+    full_rank = rank == posterior.training.shape[1]
     blocks = []
     for forward, backward in maps:
         effect, precision = mean @ forward, latent.precision(backward)

@@ -8,10 +8,10 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from goals._types import Array
+from goals.ground._columns import Selection
+from goals.ground._types import Array
 from goals.importance._effects import Rows
 from goals.importance._plan import Plan
-from goals.models._columns import Selection
 
 # Exponents up to SMALL are held as expm1, so that a small ξ loses nothing to cancellation.
 # Beyond it that form would itself cancel, and beyond LARGE the factors could overflow.

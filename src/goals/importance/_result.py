@@ -1,6 +1,6 @@
 """The result of `explain` and `shapley`."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -9,33 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError
-from goals._types import Array
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 from goals.importance._plan import Plan, align, locate
-from goals.importance._scan import Scan
+from goals.importance._saved import load_scores, save_scores
+from goals.importance._scored import FeatureValues, Scored
 from goals.importance._scorer import Scorer
-from goals.models._encoding import level_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-@dataclass(frozen=True)
-class Origin:
-    """The model and shifts behind a result. `sign` is None for Shapley values."""
-
-    scorer: Scorer
-    plan: Plan
-    sign: int | None
-    scan: Scan | None = None
-
-
-@dataclass(frozen=True)
-class FeatureValues:
-    """X beside the local scores: NaN for a group, and a position in `levels` for a category."""
-
-    matrix: Array
-    levels: dict[int, list[str]]
 
 
 class Explanation:
@@ -49,17 +31,10 @@ class Explanation:
         or None if there are none
     """
 
-    def __init__(
-        self,
-        local: pd.DataFrame,
-        table: pd.DataFrame,
-        origin: Origin | None,
-        test: str | None = None,
-    ) -> None:
-        self.local, self.test = local, test
-        self._in_input_order = table.rename_axis("feature")
-        self.table = self._in_input_order.sort_values("rms", ascending=False, kind="stable")
-        self._origin = origin
+    def __init__(self, scored: Scored) -> None:
+        self._scored, self._origin, self._in_input_order = scored, scored.origin, scored.table
+        self.local, self.test = scored.local, scored.test
+        self.table = scored.table.sort_values("rms", ascending=False, kind="stable")
 
     def __repr__(self) -> str:
         size = f"{len(self.local):,} samples and {len(self.table):,} features"
@@ -186,12 +161,12 @@ class Explanation:
 
     def save(self, path: str | Path) -> None:
         """Store the scores, without the model, in one zip file of open formats."""
-        import_module("goals._saved").save(self, path)
+        save_scores(replace(self._scored, local=self.local), path)
 
     @staticmethod
     def load(path: str | Path) -> "Explanation":
         """Open what `save` wrote. It plots and summarises, but has no model for a posterior."""
-        return import_module("goals._saved").load(path)
+        return Explanation(load_scores(path))
 
     def _source(self, what: str, features: Any) -> tuple[Scorer, Plan]:
         if self._origin is None or self._origin.sign is None:
@@ -217,16 +192,7 @@ class Explanation:
 
     @cached_property
     def _feature_values(self) -> FeatureValues:
-        assert self._origin
-        scorer, plan = self._origin.scorer, self._origin.plan
-        plan = plan.only(plan.names.get_indexer(self.local.columns))
-        single, features = np.diff(plan.bounds) == 1, plan.members[plan.bounds[:-1]]
-        matrix = np.full(self.local.shape, np.nan)
-        if single.any():
-            matrix[:, single] = scorer.values(features[single])
-        known = scorer.encoding.levels
-        levels = {i: list(map(level_name, known[f])) for i, f in enumerate(features) if f in known}
-        return FeatureValues(matrix, levels)
+        return self._scored.feature_values()
 
     def _labels(self, labels: Any) -> pd.Series:
         aligned = np.asarray(align(labels, self.local.index, "labels"), dtype=object)

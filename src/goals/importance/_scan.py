@@ -7,13 +7,14 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
-from goals._progress import progress_bar
-from goals._types import Array
+from goals.ground._columns import block_width
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance._switches import level_switches
-from goals.models._columns import Scaled, block_width
 from goals.models._encoding import Encoding
 from goals.models._posterior import Posterior
+from goals.models._scaled import Scaled
 
 LEVEL = 0.05
 MOST_SETS = 32  # each costs a factorisation, so the scaffolds of a draft genome are pooled
@@ -42,7 +43,7 @@ class Scan:
 def scan_chromosomes(
     posterior: Posterior, encoding: Encoding, plan: Plan, labels: Array, progress: bool | None
 ) -> Scan:
-    sets, features = _pooled(labels), posterior.geometry.features
+    sets, features = _pooled(labels), posterior.training
     low, high = (f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum))
     of_unit, of_column = np.where(low == high, low, -1), np.repeat(sets, np.diff(encoding.starts))
     scan, mean_shift = Scan(np.full(len(plan), np.nan)), plan.mean_shift

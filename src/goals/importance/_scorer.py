@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals._errors import InputError
-from goals._progress import progress_bar
-from goals._types import Array
+from goals.ground._errors import InputError
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 from goals.importance._model_columns import feature_names
 from goals.importance._plan import Plan, align
 from goals.importance._scan import Scan
@@ -94,11 +94,6 @@ def root_mean_square(local: Array) -> Array:
 
 def peak(local: Array) -> Array:
     return np.array([np.abs(local.mean(axis=0)).max(), root_mean_square(local).max()])
-
-
-def sample_labels(X: Any) -> pd.Index:
-    index = getattr(X, "index", None)
-    return index if isinstance(index, pd.Index) else pd.RangeIndex(np.shape(X)[0])
 
 
 def model_frame(model: Any, X: Any) -> Any:

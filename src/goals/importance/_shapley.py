@@ -14,16 +14,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import roots_legendre
 
-from goals._errors import InputError
-from goals._frames import as_pandas
-from goals._progress import progress_bar
-from goals._types import Array
+from goals.ground._columns import ArrayColumns
+from goals.ground._errors import InputError
+from goals.ground._frames import as_pandas
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 from goals.importance._kernel_scorer import KernelScorer, as_slice
 from goals.importance._model_columns import in_model_order
 from goals.importance._plan import locate, make_plan
-from goals.importance._result import Explanation, Origin
+from goals.importance._result import Explanation
+from goals.importance._scored import Origin, Scored
 from goals.importance._scorer import root_mean_square
-from goals.models._columns import ArrayColumns
 
 FIRST_NODES = 6
 TOLERANCE = 1e-9  # of the sum of a row's values, relative to the spread of y
@@ -72,7 +73,7 @@ def shapley(
         nodes = min(2 * nodes, exact)
     plan = make_plan(scorer.encoding, scorer.samples, 1.0, np.ones(len(names)), None)
     frame = pd.DataFrame(local, scorer.samples, names[kept], copy=False)
-    return Explanation(frame, table, Origin(scorer, plan, None))
+    return Explanation(Scored(frame, table.rename_axis("feature"), Origin(scorer, plan, None)))
 
 
 def _baseline_row(scorer: KernelScorer, baseline: Any) -> Array:

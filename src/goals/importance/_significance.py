@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from goals._errors import InputError, examples
-from goals._types import Array, Arrays
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array, Arrays
 from goals.importance._plan import Plan
 from goals.importance._scan import Scan
 from goals.importance._scorer import Scorer

@@ -8,7 +8,7 @@ compared with itself at every other level, weighted by how common each is.
 import numpy as np
 from scipy.sparse import csr_array
 
-from goals._types import Array
+from goals.ground._types import Array
 
 
 def level_switches(codes: Array, levels: int) -> tuple[Array, Array, csr_array]:

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from goals._errors import InputError
-from goals._types import Array
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 from goals.methods._design import Design
 from goals.methods._registry import load_method, method_settings
 
@@ -33,7 +33,7 @@ def score(
     --------
     >>> goals.methods.score("rf", X, y, seed=0, trees=500)  # doctest: +SKIP
     """
-    from goals._frames import as_pandas
+    from goals.ground._frames import as_pandas
 
     plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in settings.items()}
     resolved = method_settings(method, plain, method)

@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from goals._schema import count
-from goals._types import Array
+from goals.ground._schema import count
+from goals.ground._types import Array
 from goals.methods._design import Design, standard_target
 
 TITLE = "BART"

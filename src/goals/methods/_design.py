@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from goals._types import Array
+from goals.ground._types import Array
 
 T = TypeVar("T")
 

@@ -1,6 +1,6 @@
 """GOALS on any regressor that follows scikit-learn's interface, named by its import path."""
 
-from goals._types import Array, Settings
+from goals.ground._types import Array, Settings
 from goals.methods._design import Design
 from goals.methods._factor_specs import SHIFT_SETTINGS
 
@@ -23,9 +23,8 @@ def score(
     xi: float,
     summary: str,
 ) -> Array:
-    from goals.importance._explain import explain
+    from goals.importance._explain import global_scores
     from goals.models._by_name import build_estimator
 
     model = build_estimator(estimator, arguments, seed).fit(design.X, y)
-    result = explain(model, design.X, xi=xi, xi_unit="sd", local=False)
-    return result._in_input_order[summary].abs().to_numpy()
+    return global_scores(model, design.X, xi, "sd")[summary].abs().to_numpy()

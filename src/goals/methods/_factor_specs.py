@@ -2,25 +2,9 @@
 
 from dataclasses import dataclass
 
-from goals._schema import choice
-from goals._types import Settings
+from goals.ground._schema import choice
+from goals.ground._types import Settings
 
-MODEL_SETTINGS: Settings = {
-    "kernel": choice("rbf", "linear", "laplacian", "cauchy", "matern", "matern32", "matern52"),
-    "theta": {
-        "anyOf": [
-            {"enum": ["median", "inverse_features"]},
-            {"type": "number", "exclusiveMinimum": 0},
-        ],
-        "description": '"median", "inverse_features" or a positive number',
-        "default": "median",
-    },
-    "noise": {
-        "anyOf": [{"const": "auto"}, {"type": "number", "exclusiveMinimum": 0}],
-        "description": '"auto" or a positive number',
-        "default": "auto",
-    },
-}
 SHIFT_SETTINGS: Settings = {
     "xi": {
         "type": "number",

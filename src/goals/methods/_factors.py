@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from goals._types import Array, Arrays
+from goals.ground._columns import ArrayColumns
+from goals.ground._types import Array, Arrays
 from goals.importance._effects import Rows
 from goals.importance._kernel_scorer import mean_weights
 from goals.importance._plan import make_plan
@@ -11,7 +12,6 @@ from goals.importance._rate import ColumnSpace
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
 from goals.models._basis import Basis
-from goals.models._columns import ArrayColumns
 from goals.models._encoding import Encoding
 from goals.models._gaussian_process import GaussianProcess
 
@@ -24,7 +24,7 @@ def fit_process(
     design: Design, y: Array, *, kernel: str, theta: str | float, noise: str | float
 ) -> GaussianProcess:
     basis = _basis(design, Factor("basis", kernel, theta))
-    return GaussianProcess(kernel, theta, noise)._fit_basis(basis, y)
+    return GaussianProcess(kernel, theta, noise).fit(basis, y)
 
 
 def _basis(design: Design, wanted: Factor) -> Basis:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from goals._schema import choice, count, fraction
-from goals._types import Array
+from goals.ground._schema import choice, count, fraction
+from goals.ground._types import Array
 from goals.methods._design import Design, standard_target
 from goals.methods._levels import level_codes
 

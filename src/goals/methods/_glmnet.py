@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from goals._errors import InputError
-from goals._schema import choice, count, fraction
-from goals._types import Array, Settings
+from goals.ground._errors import InputError
+from goals.ground._schema import choice, count, fraction
+from goals.ground._types import Array, Settings
 from goals.methods._design import Design
 
 GRID_SIZE = 100

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.methods._design import Design
-from goals.methods._factor_specs import MODEL_SETTINGS, SHIFT_SETTINGS, Factor
+from goals.methods._factor_specs import SHIFT_SETTINGS, Factor
+from goals.models._settings import MODEL_SETTINGS
 
 TITLE = "GOALS"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
@@ -30,10 +31,10 @@ def score(
     xi: float,
     summary: str,
 ) -> Array:
-    from goals.importance._explain import explain
+    from goals.importance._explain import global_scores
     from goals.methods._factors import factor, fit_process
 
     model = fit_process(design, y, kernel=kernel, theta=theta, noise=noise)
     if summary == "mean":  # linear in α, so a trait needs one matrix–vector product
         return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
-    return explain(model, xi=xi, local=False)._in_input_order["rms"].to_numpy()
+    return global_scores(model, xi=xi)["rms"].to_numpy()

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 from numba import njit
 
-from goals._types import Array
+from goals.ground._types import Array
 
 
 def forest_importance(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.methods._design import Design
 
 MOST_LEVELS = 8

@@ -1,7 +1,7 @@
 """GOALS on the neural network with a variational Gaussian last layer."""
 
-from goals._schema import count
-from goals._types import Array
+from goals.ground._schema import count
+from goals.ground._types import Array
 from goals.methods import _estimator
 from goals.methods._design import Design
 from goals.methods._factor_specs import SHIFT_SETTINGS

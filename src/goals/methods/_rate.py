@@ -1,9 +1,10 @@
 """RATE on a Gaussian process."""
 
-from goals._schema import choice
-from goals._types import Array
+from goals.ground._schema import choice
+from goals.ground._types import Array
 from goals.methods._design import Design
-from goals.methods._factor_specs import MODEL_SETTINGS, Factor
+from goals.methods._factor_specs import Factor
+from goals.models._settings import MODEL_SETTINGS
 
 TITLE = "RATE"
 CITATION = "Crawford, Flaxman, Runcie and West (2019)"
@@ -26,11 +27,11 @@ def score(
     noise: str | float,
     projection: str,
 ) -> Array:
-    from goals.importance._rate import divergences
+    from goals.importance._rate import divergences, exact_posterior
     from goals.methods._factors import factor, fit_process
 
     model = fit_process(design, y, kernel=kernel, theta=theta, noise=noise)
     stored = factor(design, Factor("rate", kernel, theta, projection))
     maps = [(stored["forward"], stored["backward"])]
-    kld = divergences(model, stored["directions"], int(stored["rank"]), maps)
+    kld = divergences(exact_posterior(model), stored["directions"], int(stored["rank"]), maps)
     return kld / kld.sum()

@@ -9,9 +9,9 @@ Snakefile reads SETTINGS.
 from importlib import import_module
 from types import ModuleType
 
-from goals._errors import InputError, suggestion
-from goals._schema import complete
-from goals._types import Settings
+from goals.ground._errors import InputError, suggestion
+from goals.ground._schema import complete
+from goals.ground._types import Settings
 
 MODULES = {
     "goals": "goals.methods._goals",

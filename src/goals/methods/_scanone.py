@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from goals._types import Array, Settings
+from goals.ground._types import Array, Settings
 from goals.methods._design import Design
 
 TITLE = "SCANONE"

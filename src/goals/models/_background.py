@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cholesky
 
-from goals._types import Array
+from goals.ground._columns import Subset
+from goals.ground._types import Array
 from goals.models._basis import Geometry
-from goals.models._columns import Subset
 from goals.models._noise import noise_from_kernel
 from goals.models._solver import CholeskySolver
 

@@ -7,12 +7,13 @@ from numbers import Real
 import numpy as np
 from scipy.linalg import eigh
 
-from goals._errors import InputError
-from goals._types import Array, Arrays
-from goals.models._columns import Columns, Scaled, moments
+from goals.ground._columns import Columns
+from goals.ground._errors import InputError
+from goals.ground._types import Array, Arrays
 from goals.models._duplicates import near_duplicates
 from goals.models._encoding import Encoding
 from goals.models._kernels import Kernel
+from goals.models._scaled import Scaled, moments
 
 
 @dataclass

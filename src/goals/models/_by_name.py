@@ -3,8 +3,8 @@
 from pkgutil import resolve_name
 from typing import Any
 
-from goals._errors import InputError
-from goals._types import Settings
+from goals.ground._errors import InputError
+from goals.ground._types import Settings
 
 
 def build_estimator(path: str, arguments: Settings, seed: int) -> Any:

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._dates import days, parse_dates
-from goals._errors import InputError
-from goals._frames import as_pandas
-from goals._types import Array
-from goals.models._columns import ArrayColumns, moments
+from goals.ground._columns import ArrayColumns
+from goals.ground._dates import days, parse_dates
+from goals.ground._errors import InputError
+from goals.ground._frames import as_pandas
+from goals.ground._types import Array
 from goals.models._encoding import Encoding
+from goals.models._scaled import moments
 
 
 class Covariates:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals._dates import days
-from goals._errors import InputError, examples
-from goals._types import Array
+from goals.ground._dates import days
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array
 
 
 @dataclass(frozen=True)
@@ -102,3 +102,8 @@ def numbers(column: pd.Series) -> Array:
             cause = "the value is missing or infinite (NaN or inf)."
         raise InputError(f"Column {column.name!r}, row {column.index[row]}: {cause}")
     return values
+
+
+def sample_labels(X: Any) -> pd.Index:
+    index = getattr(X, "index", None)
+    return index if isinstance(index, pd.Index) else pd.RangeIndex(np.shape(X)[0])

@@ -10,15 +10,16 @@ from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
-from goals._errors import InputError, examples
-from goals._frames import as_pandas
-from goals._types import Array
+from goals.ground._columns import ArrayColumns, Columns, Stream
+from goals.ground._errors import InputError, examples
+from goals.ground._frames import as_pandas
+from goals.ground._types import Array
 from goals.models._basis import Basis, is_positive
-from goals.models._columns import ArrayColumns, Columns, Scaled, Stream
 from goals.models._covariates import Covariates
-from goals.models._encoding import Encoding
+from goals.models._encoding import Encoding, sample_labels
+from goals.models._exact import ExactPosterior
 from goals.models._noise import noise_from_spectrum
-from goals.models._posterior import Posterior
+from goals.models._scaled import Scaled
 from goals.models._solver import EigenSolver
 
 NEAR_ZERO_NOISE = 0.01
@@ -69,6 +70,9 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         """
         if self.noise != "auto" and not is_positive(self.noise):
             raise InputError(f'noise={self.noise!r} is not "auto" or a positive number.')
+        if isinstance(X, Basis):  # the work on X alone, which the workflow shares among fits
+            self._column_labels = None
+            return self._fit_basis(X, np.asarray(y, dtype=float), covariates, None)
         X = X if issparse(X) else as_pandas(X)[0]
         _warn_of_other_order(X, y=y, covariates=covariates)
         self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
@@ -92,6 +96,17 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
             prediction += columns @ self._fixed_effects if columns.size else 0
         return prediction
 
+    def __posterior__(self) -> ExactPosterior:
+        check_is_fitted(self)
+        return self._posterior
+
+    def __rows__(self, X: Any) -> tuple[Scaled, pd.Index]:
+        return self._rows(X), self._samples if X is None else sample_labels(X)
+
+    def __feature_names__(self) -> pd.Index | None:
+        """Unlike `feature_names_in_`, these need not be text."""
+        return getattr(self, "_column_labels", None)
+
     def _training_data(self, X: Any, y: ArrayLike) -> tuple[Columns, Encoding, Array]:
         if isinstance(X, Stream):
             self.n_features_in_ = X.shape[1]
@@ -110,11 +125,8 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         )
         return ArrayColumns(values), encoding or Encoding.of(values), target.astype(float)
 
-    def _fit_basis(
-        self, basis: Basis, y: Array, covariates: Any = None, samples: pd.Index | None = None
-    ) -> Self:
+    def _fit_basis(self, basis: Basis, y: Array, covariates: Any, samples: pd.Index | None) -> Self:
         self._basis = basis
-        self._column_labels = getattr(self, "_column_labels", None)
         self._samples = pd.RangeIndex(len(y)) if samples is None else samples
         self._mean = y.mean()
         self._covariates = Covariates(covariates, len(y))
@@ -139,7 +151,7 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         if columns.size:
             explained = basis.K @ self.alpha_ + self.noise_ * self.alpha_
             self._fixed_effects = columns.T @ (centred - explained)
-        self._posterior = Posterior(basis, solver, self.alpha_, self.tau_, residual, columns)
+        self._posterior = ExactPosterior(basis, solver, self.alpha_, self.tau_, residual, columns)
         self._warn_of_duplicates()
         return self
 

@@ -3,42 +3,21 @@
 That matrix is a sum over features, so shifting a feature updates it without recomputing it.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from goals._errors import InputError, suggestion
-from goals._progress import progress_bar
-from goals._types import Array
-from goals.models._columns import Columns
+from goals.ground._columns import Columns
+from goals.ground._errors import InputError, suggestion
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
+from goals.models._profiles import PROFILES
 
 # Up to here, distances come from differences, which outliers cannot spoil.
 EXACT_FEATURES = 64
 EXACT_WORK = 3e7
 ROUNDING = 1e-13
-
-
-def _matern32(scaled: Array) -> Array:
-    root = np.sqrt(3 * scaled)
-    return (1 + root) * np.exp(-root)
-
-
-def _matern52(scaled: Array) -> Array:
-    root = np.sqrt(5 * scaled)
-    return (1 + root + root**2 / 3) * np.exp(-root)
-
-
-PROFILES: dict[str, Callable[[Array], Array]] = {
-    "rbf": lambda scaled: np.exp(-scaled),
-    "linear": lambda scaled: scaled,
-    "laplacian": lambda scaled: np.exp(-np.sqrt(scaled)),
-    "cauchy": lambda scaled: 1 / (1 + scaled),
-    "matern": _matern32,
-    "matern32": _matern32,
-    "matern52": _matern52,
-}
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -12,9 +13,30 @@ from sklearn.linear_model import BayesianRidge
 from sklearn.neural_network import MLPRegressor
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from goals._errors import InputError
-from goals._types import Array
-from goals.models._columns import ArrayColumns, moments
+from goals.ground._columns import ArrayColumns
+from goals.ground._errors import InputError
+from goals.ground._types import Array
+from goals.models._scaled import moments
+
+
+@dataclass(frozen=True)
+class HiddenLayers:
+    """`layers` holds each one's weights and bias. The first takes standardised features."""
+
+    centre: Array
+    spread: Array
+    layers: list[tuple[Array, Array]]
+
+    def first(self, X: Array) -> Array:
+        """The first layer, before its activation."""
+        weights, bias = self.layers[0]
+        return (X - self.centre) / self.spread @ weights + bias
+
+    def last(self, first: Array) -> Array:
+        hidden = np.maximum(first, 0)
+        for weights, bias in self.layers[1:]:
+            hidden = np.maximum(hidden @ weights + bias, 0)
+        return hidden
 
 
 class BayesianNetwork(RegressorMixin, BaseEstimator):
@@ -53,7 +75,7 @@ class BayesianNetwork(RegressorMixin, BaseEstimator):
         X, target = validate_data(
             self, X, y, dtype=np.float64, y_numeric=True, ensure_min_samples=2
         )
-        self._centre, self._spread = moments(ArrayColumns(X))
+        centre, spread = moments(ArrayColumns(X))
         y_scale = target.std() or 1.0
         scaled = (target - target.mean()) / y_scale
         trained = MLPRegressor(
@@ -64,9 +86,10 @@ class BayesianNetwork(RegressorMixin, BaseEstimator):
         )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ConvergenceWarning)  # `epochs` is a budget
-            trained.fit((X - self._centre) / self._spread, scaled)
-        self._layers = list(zip(trained.coefs_[:-1], trained.intercepts_[:-1], strict=True))
-        last = BayesianRidge().fit(self._activations(self._first_layer(X)), scaled)
+            trained.fit((X - centre) / spread, scaled)
+        layers = list(zip(trained.coefs_[:-1], trained.intercepts_[:-1], strict=True))
+        self._hidden = HiddenLayers(centre, spread, layers)
+        last = BayesianRidge().fit(self._hidden.last(self._hidden.first(X)), scaled)
         covariance = last.sigma_
         if self.covariance == "diagonal":
             covariance = np.diag(1 / np.diag(np.linalg.inv(covariance)))
@@ -76,18 +99,10 @@ class BayesianNetwork(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> Array:
-        return self._activations(self._first_layer(self._rows(X))) @ self.weights_ + self._intercept
+        hidden, rows = self.__hidden__(X)
+        return hidden.last(hidden.first(rows)) @ self.weights_ + self._intercept
 
-    def _rows(self, X: Any) -> Array:
+    def __hidden__(self, X: Any) -> tuple[HiddenLayers, Array]:
+        """The trained layers, and X checked: what a scorer needs beside the last layer."""
         check_is_fitted(self)
-        return validate_data(self, X, reset=False, dtype=np.float64)
-
-    def _first_layer(self, X: Array) -> Array:
-        weights, bias = self._layers[0]
-        return (X - self._centre) / self._spread @ weights + bias
-
-    def _activations(self, first_layer: Array) -> Array:
-        hidden = np.maximum(first_layer, 0)
-        for weights, bias in self._layers[1:]:
-            hidden = np.maximum(hidden @ weights + bias, 0)
-        return hidden
+        return self._hidden, validate_data(self, X, reset=False, dtype=np.float64)

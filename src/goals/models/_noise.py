@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal, lapack
 from scipy.optimize import brentq
 
-from goals._types import Array
+from goals.ground._types import Array
 
 # The search for σ², relative to the mean of K's diagonal.
 NOISE_GRID = np.geomspace(1e-6, 1e4, 81)

@@ -1,68 +1,67 @@
-"""What the importance measures need from a fitted kernel model: f̂(z) = k(z, X) α + constant."""
+"""All that the importance measures may know of a fitted kernel model, whichever solver made it."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
-import numpy as np
-from sklearn.gaussian_process import GaussianProcessRegressor, kernels
+import pandas as pd
 
-from goals._types import Array
-from goals.models._background import Background
+from goals.ground._types import Array
 from goals.models._basis import Geometry
-from goals.models._columns import ArrayColumns, Scaled, moments
-from goals.models._encoding import Encoding
-from goals.models._kernels import Kernel
-from goals.models._solver import CholeskySolver, Solver
+from goals.models._scaled import Scaled
 
 
-@dataclass
-class Posterior:
-    """`residual` is y less its mean and covariates; `tau` scales both K and the noise."""
+class NullModel(Protocol):
+    """A model without some features, against which those are tested."""
 
-    geometry: Geometry
-    solver: Solver
-    alpha: Array
-    tau: float
-    residual: Array
-    covariates: Array
+    freedom: int
 
-    def background(self, without: Array) -> Background:
-        return Background.without(without, self.geometry, self.covariates, self.residual)
+    def test(self, directions: Array) -> tuple[Array, Array]:
+        """Each column's z, and columns whose inner products are the correlations between them."""
 
 
-def from_sklearn(model: Any) -> Posterior | None:
-    """The posterior of a fitted, single-output scikit-learn RBF process; None for other models."""
-    if type(model) is not GaussianProcessRegressor or not hasattr(model, "alpha_"):
-        return None
-    terms = [t for t in _flatten(model.kernel_, kernels.Sum) if not _cancels(t)]
-    factors = _flatten(terms[0], kernels.Product) if len(terms) == 1 else []
-    shapes = [f for f in factors if type(f) is not kernels.ConstantKernel]
-    single = model.alpha_.size == len(model.alpha_)
-    if not single or len(shapes) != 1 or type(shapes[0]) is not kernels.RBF:
-        return None
-    amplitude = np.prod([f.constant_value for f in factors if f is not shapes[0]])
-    y_scale = float(np.ravel(model._y_train_std)[0])
-    source = ArrayColumns(np.asarray(model.X_train_, dtype=float))
-    centre, spread = moments(source)
-    features = Scaled(source, centre, np.broadcast_to(shapes[0].length_scale, centre.shape))
-    kernel = Kernel("rbf", 0.5)
-    return Posterior(
-        Geometry(Encoding.of(source), features, spread, kernel, kernel.base(features, features)),
-        CholeskySolver(model.L_ / np.sqrt(amplitude)),
-        alpha=model.alpha_.ravel() * amplitude * y_scale,
-        tau=amplitude * y_scale**2,
-        residual=np.ravel(model.y_train_) * y_scale,
-        covariates=np.empty((len(model.alpha_), 0)),
-    )
+class Posterior(Protocol):
+    """f has mean k(z, C)α, and covariance τ[k(z, z′) − k(z, C) WᵀW k(C, z′)].
+
+    The centres C need not be the training rows.
+    """
+
+    @property
+    def geometry(self) -> Geometry:
+        """The kernel and the centres. Feature weights are part of the centres' scale."""
+
+    @property
+    def alpha(self) -> Array:
+        """A coefficient per centre."""
+
+    @property
+    def tau(self) -> float: ...
+
+    @property
+    def training(self) -> Scaled:
+        """The rows that the model was fitted to, on the centres' scale."""
+
+    @property
+    def residual(self) -> Array:
+        """y less its mean and its covariates."""
+
+    @property
+    def covariates(self) -> Array:
+        """Centred, orthonormal columns."""
+
+    def whiten(self, M: Array) -> Array:
+        """W M, where M has a row per centre."""
+
+    def solve(self, targets: Array) -> Array:
+        """The α that each column would give in place of `residual`."""
+
+    def background(self, without: Array) -> NullModel:
+        """The model, fitted again without these columns."""
 
 
-def _flatten(kernel: Any, operation: Any) -> list[Any]:
-    if type(kernel) is not operation:
-        return [kernel]
-    return _flatten(kernel.k1, operation) + _flatten(kernel.k2, operation)
+@runtime_checkable
+class KernelModel(Protocol):
+    """How an estimator hands over its posterior, without adding to its public names."""
 
+    def __posterior__(self) -> Posterior: ...
 
-def _cancels(term: Any) -> bool:
-    """Noise and constant terms drop out of a difference between two predictions."""
-    inert = (kernels.WhiteKernel, kernels.ConstantKernel)
-    return all(type(factor) in inert for factor in _flatten(term, kernels.Product))
+    def __rows__(self, X: Any) -> tuple[Scaled, pd.Index]:
+        """X, checked and on the centres' scale, with its row labels. None is the training rows."""

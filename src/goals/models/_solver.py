@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from goals._types import Array
+from goals.ground._types import Array
 
 
 class Solver(Protocol):

@@ -1,22 +1,30 @@
-"""The source files behind a job. Rules list them as inputs, so that a code change reruns it."""
+"""A fingerprint of the code behind a job, which comments, layout and location do not change."""
 
 import ast
+import hashlib
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 SOURCE_ROOT = Path(__file__).parents[2]
 
 
-def source_files(*modules: str) -> list[str]:
-    """These modules' files, and those of every module of this package that they import."""
+@cache
+def fingerprint(*modules: str) -> str:
+    digests = [f"{module} {_read(module)[0]}" for module in sorted(closure(*modules))]
+    return hashlib.sha256("\n".join(digests).encode()).hexdigest()[:16]
+
+
+def closure(*modules: str) -> set[str]:
+    """These modules, and every module of this package that they import."""
     seen: set[str] = set()
     pending = list(modules)
     while pending:
         module = pending.pop()
         if module not in seen and _path(module).is_file():
             seen.add(module)
-            pending.extend(_imports(module))
-    return sorted(str(_path(module)) for module in seen)
+            pending.extend(_read(module)[1])
+    return seen
 
 
 def _path(module: str) -> Path:
@@ -24,9 +32,24 @@ def _path(module: str) -> Path:
 
 
 @cache
-def _imports(module: str) -> list[str]:
-    found = []
-    for node in ast.walk(ast.parse(_path(module).read_bytes())):
+def _read(module: str) -> tuple[str, list[str]]:
+    """A digest of the parsed module and of the templates that it names; and what it imports."""
+    path = _path(module)
+    imports: list[str] = []
+    templates: list[Path] = []
+    tree = ast.parse(path.read_bytes())
+    for node in _without_docstrings(tree):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("goals."):
-            found += [str(node.module), *(f"{node.module}.{name.name}" for name in node.names)]
-    return found
+            imports += [str(node.module), *(f"{node.module}.{name.name}" for name in node.names)]
+        elif isinstance(node, ast.Constant) and str(node.value).endswith(".html.jinja"):
+            templates += path.parent.glob(str(node.value))
+    parts = [ast.dump(tree), *(template.read_text(encoding="utf-8") for template in templates)]
+    return hashlib.sha256("\n".join(parts).encode()).hexdigest(), imports
+
+
+def _without_docstrings(tree: ast.Module) -> Iterator[ast.AST]:
+    for node in ast.walk(tree):
+        documented = isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef)
+        if documented and ast.get_docstring(node, clean=False) is not None:  # type: ignore[arg-type]
+            del node.body[0]  # type: ignore[attr-defined]
+        yield node

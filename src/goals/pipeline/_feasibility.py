@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from goals._errors import InputError
-from goals._types import Settings
 from goals.data._genotype_paths import plink_files
+from goals.ground._errors import InputError
+from goals.ground._types import Settings
 from goals.pipeline._sizes import data_files, design_shape
 from goals.simulate._kinds import KINDS
 from goals.simulate._traits import variance_shares

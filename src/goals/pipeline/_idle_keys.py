@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from goals._types import Settings
+from goals.ground._types import Settings
+from goals.models._settings import MODEL_SETTINGS
 from goals.pipeline._config import SIMULATED_STAGES
 from goals.simulate._kinds import KINDS
 
-PROCESS_KEYS = ("kernel", "theta", "noise")
+PROCESS_KEYS = tuple(MODEL_SETTINGS)
 
 
 def idle_keys(config: Settings, given: Settings) -> list[str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from goals._seeds import derive_seed
-from goals._types import Settings
+from goals.ground._seeds import derive_seed
+from goals.ground._types import Settings
 from goals.pipeline._config import scenario_replicates
 
 

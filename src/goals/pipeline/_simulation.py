@@ -3,8 +3,8 @@
 from dataclasses import asdict
 from pathlib import Path
 
-from goals._seeds import derive_seed
-from goals._types import Settings
+from goals.ground._seeds import derive_seed
+from goals.ground._types import Settings
 from goals.methods._factor_specs import Factor
 from goals.methods._registry import MODULES, load_method
 from goals.pipeline._batches import plan_batches, replicates_of
@@ -16,12 +16,14 @@ from goals.simulate._kinds import KINDS
 def method_slice(config: Settings, label: str) -> Settings:
     options = dict(config["methods"][label])
     del options["title"]
-    return {"method": options.pop("method"), "options": options}
+    name = options.pop("method")
+    return {"method": name, "module": MODULES[name], "options": options}
 
 
 def method_modules(config: Settings, label: str) -> list[str]:
-    name = config["methods"][label]["method"]
-    return [MODULES[name], *(["goals.models._network"] if name == "network" else [])]
+    entry = config["methods"][label]
+    by_name = entry["method"] == "network" or entry.get("estimator", "").startswith("goals.")
+    return [MODULES[entry["method"]], *(["goals.models._network"] if by_name else [])]
 
 
 class Simulation:
@@ -126,7 +128,6 @@ class Simulation:
         ]
 
     def stage_summary(self, stage: str) -> Settings:
-        """Batch names stand in for paths, which would overflow a command line."""
         options = self.config[stage]
         return options | {
             "results": self.results,

@@ -5,10 +5,10 @@ import re
 from functools import cache
 from pathlib import Path
 
-from goals._types import Settings
 from goals.data._bundled import BUNDLED
 from goals.data._compression import unpacked
 from goals.data._genotype_paths import plink_files
+from goals.ground._types import Settings
 
 Shape = tuple[int, int]
 

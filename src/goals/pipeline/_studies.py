@@ -1,9 +1,9 @@
 """The jobs of the real-data studies: what each reads, and its slice of the config."""
 
-from goals._seeds import derive_seed
-from goals._types import Settings
 from goals.data._bundled import BUNDLED
 from goals.data._genotype_paths import VCF_SUFFIXES, plink_files
+from goals.ground._seeds import derive_seed
+from goals.ground._types import Settings
 from goals.pipeline._simulation import method_slice
 from goals.pipeline._sizes import Shape, data_files, study_shape
 
@@ -26,6 +26,7 @@ class Study:
         self.traits, self.models = entry["traits"], entry["models"]
         self.first_model = self.models[0]
         self.methods = [label for label in entry["methods"] if label != "goals"]
+        self.rates = [m for m in self.methods if config["methods"][m]["method"] == "rate"]
         self.titles = {trait: settings["title"] for trait, settings in self.traits.items()}
         self.sources = data_files(entry["data"])
         self.shape: Shape = study_shape(entry["data"])
@@ -33,7 +34,10 @@ class Study:
         self.modules = [BUNDLED[source][0]] if source in BUNDLED else []
 
     def model_folder(self, trait: str, model: str) -> str:
-        return f"{self.folder}/{trait}/goals/{model}"
+        return f"{self.folder}/{trait}/fits/{model}"
+
+    def pages(self) -> list[str]:
+        return [f"{self.folder}/{t}/goals/{model}" for t in self.traits for model in self.models]
 
     def first_folders(self) -> list[str]:
         return [self.model_folder(trait, self.first_model) for trait in self.traits]
@@ -41,11 +45,8 @@ class Study:
     def arrays_held(self, label: str | None) -> float:
         """How many N × J arrays a method's job, or else a GOALS job, holds at once."""
         samples, features = self.shape
-        if label is None:
-            estimators = [self.config["models"][model]["estimator"] for model in self.models]
-            dense = self.entry["all_local"] or any(estimators)
-        else:
-            dense = self.config["methods"][label]["method"] != "rate"
+        estimators = [self.config["models"][model]["estimator"] for model in self.models]
+        dense = label is not None or self.entry["all_local"] or any(estimators)
         path = self.entry["data"].get("path", "")
         streams = plink_files(path) or path.lower().endswith(VCF_SUFFIXES)
         return 8 if dense or not streams else min(8, 1e8 / (samples * features))
@@ -54,32 +55,32 @@ class Study:
     def products(self) -> int:
         """The cost of a GOALS job, in N × N × J matrix products."""
         permutations = self.entry["permutations"] * (self.entry["rank_by"] == "rms")
-        return 20 + 100 * self.entry["shapley"] + permutations
+        return 20 * (1 + len(self.rates)) + 100 * self.entry["shapley"] + permutations
 
     def method_files(self, trait: str, labels: list[str]) -> list[str]:
         return [f"{self.folder}/{trait}/methods/{label}.tsv" for label in labels]
 
     def figure_methods(self) -> dict[str, list[str]]:
         """RATE shares the main figure with GOALS; the other methods get their own."""
-        rates = [m for m in self.methods if self.config["methods"][m]["method"] == "rate"]
-        others = [label for label in self.methods if label not in rates]
-        return {"figure": rates} | ({"comparison_figure": others} if others else {})
+        others = [label for label in self.methods if label not in self.rates]
+        return {"figure": self.rates} | ({"comparison_figure": others} if others else {})
 
     def goals(self, trait: str, model: str) -> Settings:
         options = self._options(trait, *SHIFT_OPTIONS, *MORE_OPTIONS)
         options["shapley"] = self.entry["shapley"] and model == self.first_model
-        return self._data(trait) | {"model": self.config["models"][model], "options": options}
+        rates = self.rates if model == self.first_model else []
+        return self._data(trait) | {
+            "model": self.config["models"][model],
+            "options": options,
+            "rate": sorted({self.config["methods"][label]["projection"] for label in rates}),
+        }
 
     def method(self, trait: str, label: str) -> Settings:
-        entry, model = method_slice(self.config, label), self.config["models"][self.first_model]
-        return (
-            self._data(trait)
-            | entry
-            | {
-                "model": model if entry["method"] == "rate" else {"adjust": model["adjust"]},
-                "seed": derive_seed(self.config["seed"], self.name, trait, label),
-            }
-        )
+        own = {
+            "adjust": self.config["models"][self.first_model]["adjust"],
+            "seed": derive_seed(self.config["seed"], self.name, trait, label),
+        }
+        return self._data(trait) | method_slice(self.config, label) | own
 
     def figure(self, trait: str, which: str) -> Settings:
         entries = [self.config["methods"][label] for label in self.figure_methods()[which]]

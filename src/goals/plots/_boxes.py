@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from goals._types import Array
+from goals.ground._types import Array
 from goals.plots._style import BLUE, GREY, axes
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from goals._types import Settings
+from goals.ground._types import Settings
 from goals.plots._local import jitter
 from goals.plots._style import BLUE, GREY, LIGHT_GREY, axes, null_line, plain
 

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
-from goals._types import Array, Settings
+from goals.ground._types import Array, Settings
 from goals.plots._style import BLUE, GREY, LIGHT_GREY, axes, null_line, plain
 
 POINTS: Settings = {"s": 7, "linewidths": 0, "rasterized": True}

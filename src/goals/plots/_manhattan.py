@@ -7,12 +7,18 @@ from matplotlib.lines import Line2D
 from scipy.optimize import isotonic_regression
 from scipy.special import log_ndtr
 
-from goals._errors import InputError, examples
-from goals._types import Array
+from goals.ground._errors import InputError, examples
+from goals.ground._types import Array
 from goals.plots._style import BLUE, GREY, LIGHT_GREY, SKY, VERMILION, axes, null_line, plain
 
 LABELS = {"mean": "|mean local score|", "rms": "rms of local scores", "p": r"$-\log_{10} p$"}
+MOST_BARS = 40
 NUMBER_SPACING = 0.024  # of the axis's width
+
+
+def suits_manhattan(features: int, positions: pd.DataFrame | None) -> bool:
+    """Otherwise there are few enough for a bar each."""
+    return positions is not None or features > MOST_BARS
 
 
 def minus_log_p(z: pd.Series) -> pd.Series:

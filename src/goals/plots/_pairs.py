@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError
+from goals.ground._errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

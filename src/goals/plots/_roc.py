@@ -5,8 +5,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from goals._types import Settings
-from goals.evaluate._roc import PARTIAL_LIMIT
+from goals.ground._types import Settings
 from goals.plots._style import BLUE, LIGHT_GREY, PALETTE, axes, plain
 
 DASHES = [(4, 1.5), (1.2, 1.2), (5, 1.2, 1.2, 1.2)]
@@ -32,6 +31,7 @@ def roc(
     areas: pd.DataFrame,
     titles: dict[str, str],
     styles: dict[str, Settings],
+    limit: float,
     ax: Axes | None = None,
 ) -> Axes:
     ax = axes(ax)
@@ -42,7 +42,7 @@ def roc(
         lines += ax.plot(curve["fpr"], curve["tpr"], **styles[row.method])
         error = "" if np.isnan(row.auc_se) else f" ± {row.auc_se:.3f}"
         labels.append(f"{row.auc:.3f}{error}  {plain(titles[row.method], 28)}")
-    ax.set(xlim=(0, PARTIAL_LIMIT), ylim=(0, 1), xticks=np.linspace(0, PARTIAL_LIMIT, 5))
+    ax.set(xlim=(0, limit), ylim=(0, 1), xticks=np.linspace(0, limit, 5))
     ax.set(xlabel="False positive rate", ylabel="True positive rate")
     ax.legend(
         lines,

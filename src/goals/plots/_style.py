@@ -11,7 +11,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from goals._files import atomic
+from goals.ground._files import atomic
 
 # Okabe and Ito's colour-blind-safe palette.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
@@ -43,6 +43,7 @@ def saved_figure(width: float, height: float, *paths: str | Path) -> Iterator[Fi
         for path in paths:
             with atomic(path) as scratch:
                 figure.savefig(scratch, dpi=200)
+            figure.set_layout_engine("none")  # one layout serves every format
 
 
 def axes(ax: Axes | None, width: float = 6, height: float = 4) -> Axes:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from goals._errors import InputError, examples
-from goals._files import load_arrays, save_arrays
-from goals._types import Array
+from goals.ground._errors import InputError, examples
+from goals.ground._files import load_arrays, save_arrays
+from goals.ground._types import Array
 
 COMPONENTS = 10
 

@@ -5,7 +5,6 @@ import logging
 import numpy as np
 from numpy.random import Generator
 
-from goals._errors import InputError, examples
 from goals.data import _mice
 from goals.data._genotype_paths import plink_files
 from goals.data._genotypes import Genotypes
@@ -13,6 +12,7 @@ from goals.data._log import QualityLog
 from goals.data._plink import open_plink
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
+from goals.ground._errors import InputError, examples
 from goals.simulate._panel import Panel
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from goals._errors import InputError
-from goals._types import Array
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 from goals.simulate._panel import Panel
 
 EFFECTIVE_SIZE = 10_000

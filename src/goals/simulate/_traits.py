@@ -6,8 +6,8 @@ from itertools import combinations, product
 import numpy as np
 from numpy.random import Generator
 
-from goals._errors import InputError, suggestion
-from goals._types import Array, Settings
+from goals.ground._errors import InputError, suggestion
+from goals.ground._types import Array, Settings
 from goals.simulate._panel import Panel
 
 

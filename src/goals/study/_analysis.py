@@ -1,125 +1,41 @@
-"""Fit a model to one trait and explain it."""
+"""Explain one trait's fit: scores, tests, and the further tables that were asked for."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from goals._errors import InputError, examples, suggestion
-from goals._types import Settings
 from goals.data._dataset import Dataset
-from goals.importance._explain import explain, keep_local
+from goals.ground._errors import examples
+from goals.ground._types import Settings
+from goals.importance._explain import keep_local
 from goals.importance._interactions import interactions
 from goals.importance._loci import find_loci
-from goals.importance._plan import locate
 from goals.importance._result import Explanation
+from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
-from goals.importance._significance import DESCRIPTIONS
-from goals.models._by_name import build_estimator
-from goals.models._covariates import Covariates
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
-from goals.models._posterior import from_sklearn
+from goals.models._sklearn import from_sklearn
+from goals.study._fit import Fit, ModelSpec, Options, shifts
 
 LEVEL = 0.05
 FEW_FEATURES = 1000
 TOP_LOCAL = 100
 
 
-@dataclass(frozen=True)
-class ModelSpec:
-    kernel: str = "rbf"
-    theta: str | float = "median"
-    noise: str | float = "auto"
-    standardize: bool = True
-    adjust: bool = True
-    estimator: str | None = None
-    arguments: Settings = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Options:
-    rank_by: str = "rms"
-    test: str = "auto"
-    xi: float = 1.0
-    xi_by_feature: Mapping[str, float] = field(default_factory=dict)
-    xi_by_group: Mapping[str, float] = field(default_factory=dict)
-    feature_groups: Mapping[str, list[str]] = field(default_factory=dict)
-    permutations: int = 0
-    pairs: int = 0
-    posterior_features: int = 0
-    shapley: bool = False
-    all_local: bool = False
-    seed: int = 0
-
-
 @dataclass
 class Analysis:
     """`table` is ranked by `rank_by`; `extras` are further tables, by file name."""
 
-    data: Dataset
+    fit: Fit
     options: Options
-    result: Explanation
+    scored: Scored
     table: pd.DataFrame
     facts: Settings
     thresholds: dict[str, float]
     extras: dict[str, pd.DataFrame]
-
-    @property
-    def test_description(self) -> str:
-        return DESCRIPTIONS.get(self.result.test or "", "")
-
-
-class Fit:
-    """A model fitted to a data set, with the X and y that it saw."""
-
-    def __init__(self, data: Dataset, spec: ModelSpec, seed: int = 0) -> None:
-        self.data = data
-        self.model: Any
-        self.unit = "sd" if spec.standardize else "input"
-        self.X: Any = None
-        self.y = data.y.to_numpy()
-        if spec.estimator is None:
-            process = GaussianProcess(spec.kernel, spec.theta, spec.noise, spec.standardize)
-            self.model = process.fit(data.X, self.y, data.covariates)
-        else:
-            self.X, self.y = data.frame(), adjusted_target(data)
-            try:
-                self.model = build_estimator(spec.estimator, spec.arguments, seed).fit(
-                    self.X, self.y
-                )
-            except ValueError as error:
-                raise InputError(f"{spec.estimator} could not be fitted: {error}") from error
-
-    def explain(self, options: Options, **more: Any) -> Explanation:
-        return explain(self.model, self.X, shifts(self.data, options), xi_unit=self.unit, **more)
-
-
-def adjusted_target(data: Dataset) -> Any:
-    """For a model without fixed effects, y less its least-squares fit to the covariates."""
-    y = data.y.to_numpy()
-    return y if data.covariates is None else Covariates(data.covariates, len(y)).residual(y)
-
-
-def shifts(data: Dataset, options: Options) -> Any:
-    """A feature's own ξ outranks that of a sample's group, which outranks the general one."""
-    by_row = np.full((1, 1), options.xi)
-    if options.xi_by_group:
-        assert data.group is not None
-        labels = data.group.dropna().unique()
-        if unknown := sorted(set(options.xi_by_group) - set(labels)):
-            hint = suggestion(unknown[0], labels)
-            raise InputError(f"xi_by_group: no sample has the label {unknown[0]!r}. {hint}")
-        by_row = data.group.map(options.xi_by_group).fillna(options.xi).to_numpy(float)[:, None]
-    if not options.xi_by_feature:
-        return by_row
-    xi = np.repeat(by_row, data.X.shape[1], axis=1)
-    named = locate(data.X.columns, list(options.xi_by_feature), "xi_by_feature")
-    xi[:, named] = list(options.xi_by_feature.values())
-    return xi
 
 
 def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
@@ -141,12 +57,14 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         testing["test"] = options.test
         if options.test == "auto" and data.positions is not None:
             testing["chromosomes"] = data.positions["chromosome"]
-    result = fit.explain(options, local=everything, **testing)
-    table = result.table.sort_values(options.rank_by, key=np.abs, ascending=False, kind="stable")
+    scored = fit.score(options, local=everything, **testing)
+    table = Explanation(scored).table.sort_values(
+        options.rank_by, key=np.abs, ascending=False, kind="stable"
+    )
     if not everything:
-        result = keep_local(result, table.index[:TOP_LOCAL])
+        scored = keep_local(scored, table.index[:TOP_LOCAL])
         data.log.notice(f"Local scores are written for the top {TOP_LOCAL} features (--all-local).")
-    thresholds = {}
+    result, thresholds = Explanation(scored), {}
     if options.permutations:
         rms = options.rank_by == "rms"
         thresholds = result.thresholds(
@@ -156,8 +74,8 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         data.log.notice("--xi has no effect: every feature is categorical.")
     extras = {"top_local": _top_local(fit, result, table.index[:2], options)}
     if options.feature_groups:
-        groups = fit.explain(options, groups=options.feature_groups, **testing)
-        extras["groups"] = with_test(groups.table, groups).rename_axis("group").reset_index()
+        groups = Explanation(fit.score(options, options.feature_groups, **testing))
+        extras["groups"] = with_test(groups.table, groups.test).rename_axis("group").reset_index()
     if data.group is not None:
         extras["by_group"] = result.by_group(data.group, table.index[:10])
     if options.pairs:
@@ -168,17 +86,17 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         extras["local_sd"] = with_index(result.local_sd(best), "sample")
         draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
-    facts = _facts(data, model) | {"standardize": fit.unit == "sd"}
+    facts = _facts(fit) | {"standardize": fit.unit == "sd"}
     if result.test:
         facts["test"] = result.test
     if result.test and data.positions is not None:
-        extras["loci"], facts["genome_wide_p"] = find_loci(result, data.positions)
-    return Analysis(data, options, result, table, facts, thresholds, extras)
+        extras["loci"], facts["genome_wide_p"] = find_loci(scored, data.positions)
+    return Analysis(fit, options, scored, table, facts, thresholds, extras)
 
 
-def with_test(table: pd.DataFrame, result: Explanation) -> pd.DataFrame:
+def with_test(table: pd.DataFrame, test: str | None) -> pd.DataFrame:
     """A table that is passed on alone must still say which test it holds."""
-    return table.assign(test=result.test) if result.test and "test" not in table else table
+    return table.assign(test=test) if test and "test" not in table else table
 
 
 def with_index(frame: pd.DataFrame, *names: str) -> pd.DataFrame:
@@ -204,7 +122,8 @@ def _top_local(fit: Fit, result: Explanation, features: pd.Index, options: Optio
     return with_index(pd.concat(parts), "sample")
 
 
-def _facts(data: Dataset, model: Any) -> Settings:
+def _facts(fit: Fit) -> Settings:
+    data, model = fit.data, fit.model
     facts = {
         "target": data.y.name,
         "samples": data.X.shape[0],
@@ -214,7 +133,7 @@ def _facts(data: Dataset, model: Any) -> Settings:
     }
     if not isinstance(model, GaussianProcess):
         return facts
-    pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[model._basis.near_duplicates]]
+    pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
     data.log.count("pairs of near-duplicate samples kept", len(pairs))
     if pairs:
         data.log.notice(f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}.")

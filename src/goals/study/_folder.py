@@ -8,7 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from goals._errors import InputError
+from goals.ground._errors import InputError
+from goals.ground._files import write_text
+from goals.ground._types import Settings
 
 SUMMARY = "summary.json"
 FORMAT = "goals-results"
@@ -73,3 +75,10 @@ def _foreign(path: Path) -> InputError:
     return InputError(
         f"{path}: GOALS did not write this file, and will not replace it. Use another folder."
     )
+
+
+def write_summary(folder: Path, summary: Settings) -> None:
+    """It lists the folder's files, so that a later run knows which it may replace."""
+    files = sorted(path.name for path in folder.iterdir() if path.name != SUMMARY)
+    text = json.dumps(summary | {"files": files}, indent=2, ensure_ascii=False)
+    write_text(folder / SUMMARY, text + "\n")

@@ -2,13 +2,12 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from goals.data._dataset import Dataset
-from goals.study._analysis import Fit, ModelSpec, Options
+from goals.study._fit import Fit, ModelSpec, Options
 
 FOLLOWED = 2
 
@@ -50,26 +49,26 @@ def _fits(
     options: Options,
     has_covariates: bool,
 ) -> Iterator[tuple[dict[str, Any], pd.Series, pd.Series]]:
-    for name, spec in models.items():
-        yield _describe(Fit(load(spec.adjust, False), spec, options.seed), options, name, "model")
     name, first = next(iter(models.items()))
+    for other, spec in models.items():
+        fit = Fit(load(spec.adjust, False), spec, options.seed)
+        yield _describe(fit, options, other, "model")
+        if other == name:
+            configured = fit
+    settings: list[str | float] = ["auto", *noises]
     variants = {"as_configured": (first.adjust, False), "no_near_duplicates": (first.adjust, True)}
     if has_covariates:
         variants["no_covariates" if first.adjust else "covariates"] = (not first.adjust, False)
     for variant, choice in variants.items():
-        data = load(*choice)
-        fit = Fit(data, replace(first, noise="auto"))
-        yield _describe(fit, options, name, variant)
-        for noise in noises:
-            fit.model.set_params(noise=noise)
-            fit.model._fit_basis(fit.model._basis, fit.y, data.covariates, data.y.index)
-            yield _describe(fit, options, name, variant)
+        fit = configured if variant == "as_configured" else Fit(load(*choice), first)
+        for noise in settings:
+            yield _describe(fit.with_noise(noise), options, name, variant)
 
 
 def _describe(
     fit: Fit, options: Options, model: str, variant: str
 ) -> tuple[dict[str, Any], pd.Series, pd.Series]:
-    scores = fit.explain(options, local=False)._in_input_order[options.rank_by].abs()
+    scores = fit.score(options).table[options.rank_by].abs()
     ranked = scores.sort_values(ascending=False, kind="stable").index
     annotation = fit.data.positions
     facts = {

@@ -1,0 +1,28 @@
+"""Start Snakemake, with a calm display in place of its own."""
+
+from snakemake import cli
+from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+from goals.cli import _display
+
+OWN_OUTPUT = "--snakemake-output"
+# With any of these, Snakemake's own output is what was asked for.
+SPEAKS = (
+    *("verbose", "debug_dag", "printshellcmds", "logger", "lint", "report", "reporter", "dag"),
+    *("rulegraph", "filegraph", "d3dag", "summary", "detailed_summary", "list_rules", "archive"),
+    *("list_target_rules", "list_changes", "list_input_changes", "list_params_changes"),
+    *("list_untracked", "list_conda_envs", "delete_all_output", "delete_temp_output", "unlock"),
+    *("cleanup_metadata", "conda_create_envs_only", "conda_cleanup_envs", "containerize"),
+    *("generate_unit_tests", "print_compilation", "cleanup_shadow", "stdout"),
+)
+
+
+def run_workflow(arguments: list[str]) -> None:
+    given = [argument for argument in arguments if argument != OWN_OUTPUT]
+    if given == arguments:
+        registry = LoggerPluginRegistry()
+        registry.register_plugin(f"{registry.module_prefix}goals", _display)
+        options = vars(cli.get_argument_parser().parse_args(given))
+        if not any(options.get(name) for name in SPEAKS) and options.get("quiet") is None:
+            given = ["--logger", "goals", *given]
+    cli.main(given)

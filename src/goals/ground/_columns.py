@@ -1,0 +1,61 @@
+"""Feature matrices read in blocks of columns, so that they need not fit in memory."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from goals.ground._types import Array
+
+BLOCK_CELLS = 3_000_000
+
+Selection = slice | Array
+
+
+def block_width(rows: int) -> int:
+    return max(64, BLOCK_CELLS // rows)
+
+
+class Columns(ABC):
+    shape: tuple[int, int]
+
+    @abstractmethod
+    def take(self, columns: Selection) -> Array:
+        """All rows of these columns, as floats. It may be a view: do not write to it."""
+
+    def spans(self) -> Iterator[slice]:
+        rows, columns = self.shape
+        width = block_width(rows)
+        return (slice(start, min(start + width, columns)) for start in range(0, columns, width))
+
+
+class ArrayColumns(Columns):
+    def __init__(self, values: Array) -> None:
+        self.values = values
+        self.shape = values.shape
+
+    def take(self, columns: Selection) -> Array:
+        return self.values[:, columns]
+
+
+class Subset(Columns):
+    def __init__(self, source: Columns, kept: Array) -> None:
+        self.source, self.kept = source, kept
+        self.shape = source.shape[0], len(kept)
+
+    def take(self, columns: Selection) -> Array:
+        return self.source.take(self.kept[columns])
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Checked numeric features that stay on disk; it stands in for a DataFrame."""
+
+    source: Columns
+    index: pd.Index
+    columns: pd.Index
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.source.shape

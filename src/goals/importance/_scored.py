@@ -1,0 +1,55 @@
+"""Scores as the package passes them around. `Explanation` is their public face."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from goals.ground._types import Array
+from goals.importance._plan import Plan
+from goals.importance._scan import Scan
+from goals.importance._scorer import Scorer
+from goals.models._encoding import level_name
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The model and shifts behind a result. `sign` is None for Shapley values."""
+
+    scorer: Scorer
+    plan: Plan
+    sign: int | None
+    scan: Scan | None = None
+
+
+@dataclass(frozen=True)
+class FeatureValues:
+    """X beside the local scores: NaN for a group, and a position in `levels` for a category."""
+
+    matrix: Array
+    levels: dict[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Scored:
+    """`table` is in input order. Scores from a file have `stored` values in place of an origin."""
+
+    local: pd.DataFrame
+    table: pd.DataFrame
+    origin: Origin | None
+    test: str | None = None
+    stored: FeatureValues | None = None
+
+    def feature_values(self) -> FeatureValues:
+        if self.origin is None:
+            assert self.stored
+            return self.stored
+        scorer, plan = self.origin.scorer, self.origin.plan
+        plan = plan.only(plan.names.get_indexer(self.local.columns))
+        single, features = np.diff(plan.bounds) == 1, plan.members[plan.bounds[:-1]]
+        matrix = np.full(self.local.shape, np.nan)
+        if single.any():
+            matrix[:, single] = scorer.values(features[single])
+        known = scorer.encoding.levels
+        levels = {i: list(map(level_name, known[f])) for i, f in enumerate(features) if f in known}
+        return FeatureValues(matrix, levels)

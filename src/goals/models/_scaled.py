@@ -1,0 +1,36 @@
+"""Columns in a kernel's units."""
+
+import numpy as np
+
+from goals.ground._columns import ArrayColumns, Columns, Selection
+from goals.ground._types import Array
+
+
+class Scaled(Columns):
+    def __init__(self, source: Columns, centre: Array, scale: Array) -> None:
+        self.source, self.centre, self.scale = source, centre, scale
+        self.shape = source.shape
+
+    def take(self, columns: Selection) -> Array:
+        block = self.source.take(columns) - self.centre[columns]
+        block /= self.scale[columns]
+        return block
+
+    def like(self, source: Columns) -> "Scaled":
+        """Other rows on the same scale; this very object if they are the same rows."""
+        same = source is self.source or (
+            isinstance(source, ArrayColumns)
+            and isinstance(self.source, ArrayColumns)
+            and np.array_equal(source.values, self.source.values)
+        )
+        return self if same else Scaled(source, self.centre, self.scale)
+
+
+def moments(source: Columns) -> tuple[Array, Array]:
+    """Each column's mean and standard deviation; the latter is 1 for a constant column."""
+    centre, spread = np.empty(source.shape[1]), np.empty(source.shape[1])
+    for span in source.spans():
+        block = source.take(span)
+        centre[span] = block.mean(axis=0)
+        spread[span] = np.where(np.ptp(block, axis=0) > 0, block.std(axis=0), 1)
+    return centre, spread

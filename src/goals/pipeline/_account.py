@@ -1,0 +1,103 @@
+"""What a run says of itself: which verdicts are illustrative, its page, and its closing lines."""
+
+import csv
+import textwrap
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from types import SimpleNamespace
+
+import jinja2
+
+from goals.ground._types import Settings
+from goals.pipeline._sizes import design_shape
+from goals.pipeline._studies import Study
+
+# By stage: its tables, and the paper's replicates, samples and features.
+PAPER_SIZES = {
+    "comparison": (("auc", "auc_differences", "auc_replicates", "timings"), (100, 2938, 5747)),
+    "proof_of_concept": (("proof_of_concept",), (100, 2000, 25)),
+    "local_example": (("local_example",), (1, 2000, 25)),
+    "pairs": (("pairs",), (100, 2000, 25)),
+}
+FIGURES = {
+    "proof_of_concept": ["fig1"],
+    "local_example": ["fig2"],
+    "comparison": ["fig3"],
+    "pairs": ["pairs"],
+    "calibration": ["calibration"],
+}
+
+
+def small_tables(config: Settings) -> list[str]:
+    """Those that come from fewer replicates, samples or features than the paper's."""
+    small: list[str] = []
+    for stage, (tables, least) in PAPER_SIZES.items():
+        options = config[stage]
+        for scenario in options.get("scenarios") or [options["scenario"]]:
+            shape = design_shape(config["designs"][config["scenarios"][scenario]["design"]])
+            sizes = options.get("replicates", 1), *shape
+            if any(size < needed for size, needed in zip(sizes, least, strict=True)):
+                small += tables
+                break
+    return small
+
+
+def page_settings(
+    config: Settings, studies: list[Study], stages: list[str], captions: Path
+) -> Settings:
+    """Captions are those of Snakemake's report."""
+
+    def caption(name: str) -> str:
+        template = jinja2.Template((captions / f"{name}.rst").read_text(encoding="utf-8"))
+        return " ".join(template.render(snakemake=SimpleNamespace(config=config)).split())
+
+    studies = studies if "studies" in stages else []
+    return {
+        "name": config["name"],
+        "stages": stages,
+        "captions": {name: caption(kind) for name, kind in _figures(studies, stages)},
+        "pages": {
+            f"{title} ({study.name}, {model})": (
+                f"studies/{study.name}/{trait}/goals/{model}/summary.html"
+            )
+            for study in studies
+            for trait, title in study.titles.items()
+            for model in study.models
+        },
+    }
+
+
+def _figures(studies: list[Study], stages: list[str]) -> Iterator[tuple[str, str]]:
+    """Each figure's name, and that of its caption."""
+    for stage, names in FIGURES.items():
+        yield from ((name, name) for name in names if stage in stages)
+    for study in studies:
+        for entry in study.traits.values():
+            yield from ((entry[which], "study_figure") for which in study.figure_methods())
+        yield study.entry["local_figure"], "study_local"
+        yield f"{study.name}_qq", "study_qq"
+        if study.entry["robustness"]:
+            yield f"{study.name}_robustness", "robustness"
+
+
+def closing_lines(results: str, stages: list[str]) -> list[str]:
+    folder, lines = Path(results), []
+    if figures := sorted(path.stem for path in folder.glob("figures/[!.]*.png")):
+        listed = f"Figures in {folder / 'figures'}: {', '.join(figures)}"
+        lines += textwrap.wrap(listed, 100, subsequent_indent="  ", max_lines=6)
+    if (claims := folder / "tables/claims.tsv").exists() and "claims" in stages:
+        with claims.open(encoding="utf-8", newline="") as stream:
+            rows = list(csv.DictReader(stream, delimiter="\t"))
+        tally = Counter(row["verdict"] for row in rows)
+        words = {"holds": "hold", "does not hold": "do not hold"}
+        order = ("holds", "does not hold", "inconclusive", "not run")
+        counts = [f"{tally[key]} {words.get(key, key)}" for key in order if tally[key]]
+        lines.append(f"The paper's claims: {', '.join(counts)}.")
+        if small := sum(row.get("illustrative") == "yes" for row in rows):
+            lines.append(
+                f"  {small} verdicts are illustrative: the run is below the paper's sizes."
+            )
+    if (page := folder / "index.html").exists():
+        lines.append(f"Open {page}")
+    return lines

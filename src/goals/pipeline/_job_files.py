@@ -1,0 +1,32 @@
+"""A job's settings and paths travel in a file, since a command line holds only 128 kB."""
+
+import hashlib
+import json
+from pathlib import Path
+
+from goals.ground._files import write_text
+from goals.ground._types import Settings
+
+
+def digest(settings: Settings) -> str:
+    return hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:16]
+
+
+class JobFiles:
+    """Each is named by its content, so that planning one run cannot disturb another."""
+
+    def __init__(self, run: str) -> None:
+        self.folder = Path(".snakemake", "jobs", run)
+        self._used: set[Path] = set()
+
+    def write(self, module: str, settings: Settings, inputs: Settings, outputs: Settings) -> str:
+        job = {"module": module, "settings": settings, "input": inputs, "output": outputs}
+        path = self.folder / f"{digest(job)}.json"
+        if not path.exists():
+            write_text(path, json.dumps(job))
+        self._used.add(path)
+        return str(path)
+
+    def remove_unused(self) -> None:
+        for path in set(self.folder.glob("*.json")) - self._used:
+            path.unlink(missing_ok=True)

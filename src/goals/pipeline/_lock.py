@@ -1,0 +1,32 @@
+"""One run of a name at a time. The system frees the lock when its holder ends, even by a kill."""
+
+import os
+import socket
+import sys
+from pathlib import Path
+
+from goals.ground._errors import InputError
+
+
+def hold_lock(results: str) -> bool:
+    """Keep it until this process ends. False where the file system has no locks."""
+    if sys.platform == "win32":
+        return False
+    import fcntl
+
+    path = Path(results, ".lock")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        holder = os.read(descriptor, 200).decode(errors="replace")
+        raise InputError(
+            f"{results} is being written by another run ({holder}). Wait for it, or give this one "
+            f"another name with --config name=NAME."
+        ) from None
+    except OSError:
+        return False
+    os.truncate(descriptor, 0)
+    os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
+    return True

@@ -1,0 +1,38 @@
+"""Self-contained pages, in which users' text stays text."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from goals.ground._types import Settings
+
+BASE = Path(__file__).with_name("base.html.jinja")
+
+
+def render(template: Path, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([template.parent, BASE.parent]),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters["cell"] = _cell
+    return environment.get_template(template.name).render(**values)
+
+
+def embedded(png: str | Path) -> str:
+    return base64.b64encode(Path(png).read_bytes()).decode()
+
+
+def listing(table: pd.DataFrame, most: int | None = None) -> Settings:
+    """What the templates' `listing` macro takes."""
+    rows = list(table.iloc[:most].astype(object).itertuples(index=False, name=None))
+    return {"columns": list(table), "rows": rows, "count": len(table)}
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(value) or "none"
+    return "" if pd.isna(value) else f"{value:.3g}" if isinstance(value, float) else str(value)

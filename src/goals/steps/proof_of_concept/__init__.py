@@ -1,0 +1,1 @@
+"""The steps of workflow/rules/proof_of_concept.smk."""

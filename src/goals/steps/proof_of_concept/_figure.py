@@ -1,0 +1,77 @@
+"""Figure 1 and its table: how each global score separates causal from other features."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from goals.evaluate._roc import auc
+from goals.ground._tables import write_tsv
+from goals.ground._types import Array, Arrays
+from goals.plots._boxes import boxes
+from goals.plots._style import BLUE, GREY, VERMILION, null_line, panel_title, saved_figure
+from goals.steps._batches import load_batches
+from goals.steps._job import Job
+
+COLUMNS = {"rate": "RATE", "goals_mean": "GOALS mean", "goals_rms": "GOALS rms"}
+
+
+def run(job: Job) -> None:
+    titles, rows = job.settings["titles"], []
+    paths = job.output["png"], job.output["pdf"]
+    with saved_figure(10.5, 2.05 * len(titles) + 0.5, *paths) as figure:
+        grid = figure.subplots(len(titles), len(COLUMNS), squeeze=False)
+        for i, (scenario, title) in enumerate(titles.items()):
+            causal = load_batches(job, "traits", scenario)["causal"]
+            scores = load_batches(job, "concept", scenario)
+            summary = _summarise(scores, causal)
+            rows.append(summary.reset_index().assign(scenario=scenario))
+            for ax, (name, label) in zip(grid[i], COLUMNS.items(), strict=True):
+                boxes(scores[name], causal.min(axis=0), ax)
+                null_line(ax, _null_level(name, scores[name], causal), "null")
+                ax.set(ylabel=label, xlabel="Feature" if i == len(titles) - 1 else "")
+                if not np.isnan(area := summary.loc[name, "auc"]):
+                    ax.set_ylabel(f"{label}\n(AUC {area:.2f})")
+            panel_title(grid[i, 0], i, title, 52)
+        figure.legend(
+            [
+                Patch(facecolor="#9CCBEA", edgecolor=BLUE),
+                Patch(facecolor="white", edgecolor=GREY),
+                Line2D([], [], color=VERMILION, linestyle="--", linewidth=0.8),
+            ],
+            [
+                f"Causal ({job.settings['replicates']} replicates)",
+                "Not causal",
+                "Null line: 1/J for RATE, 0 for the mean, the non-causal median for rms",
+            ],
+            loc="outside lower center",
+            ncols=3,
+        )
+    table = pd.concat(rows)
+    write_tsv(job.output["table"], table[["scenario", *table.columns[:-1]]], digits=6)
+
+
+def _null_level(name: str, scores: Array, causal: Array) -> float:
+    if name == "goals_rms":
+        return float(np.median(scores[~causal])) if not causal.all() else np.nan
+    return 0.0 if name == "goals_mean" else 1 / scores.shape[1]
+
+
+def _summarise(scores: Arrays, causal: Array) -> pd.DataFrame:
+    areas = pd.DataFrame({name: list(map(auc, np.abs(s), causal)) for name, s in scores.items()})
+    gains = areas.sub(areas["rate"], axis=0)
+    above = {
+        name: pd.Series(values[~causal] > _null_level(name, values, causal)).mean()
+        for name, values in scores.items()
+        if name != "goals_rms"  # its line is a median, so half lie above by construction
+    }
+    columns = {
+        "auc": areas.mean(),
+        "auc_se": areas.sem(),
+        "replicates": len(causal),
+        "auc_less_rate": gains.mean(),
+        "auc_less_rate_z": gains.mean() / gains.sem(),
+        "null_above_line": pd.Series(above),
+        "null_above_line_less_rate": pd.Series(above) - above["rate"],
+    }
+    return pd.DataFrame(columns, areas.columns).rename_axis("score")

@@ -1,0 +1,28 @@
+"""GOALS, and RATE on the same fit, for one trait under one model."""
+
+import logging
+from pathlib import Path
+
+import pandas as pd
+
+from goals.ground._tables import write_tsv
+from goals.importance._rate import rate
+from goals.steps._job import Job
+from goals.steps.studies._data import load_trait
+from goals.study._analysis import analyse
+from goals.study._fit import ModelSpec, Options
+from goals.study._folder import replacing
+from goals.study._output import write_tables
+
+
+def run(job: Job) -> None:
+    model, options = ModelSpec(**job.settings["model"]), Options(**job.settings["options"])
+    data = load_trait(job, model.adjust, dense=4 * bool(options.all_local or model.estimator))
+    analysis = analyse(data, model, options)
+    with replacing(Path(job.output["folder"])) as folder:
+        write_tables(analysis, folder)
+        for projection in job.settings["rate"]:
+            scores = rate(analysis.fit.model, projection=projection)["rate"][data.X.columns]
+            table = pd.DataFrame({"feature": data.X.columns, "score": scores.to_numpy()})
+            write_tsv(folder / f"rate_{projection}.tsv", table)
+    logging.getLogger(__name__).info(data.log.text())

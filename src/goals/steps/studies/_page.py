@@ -1,0 +1,17 @@
+"""The folder that `goals explain` would write: a fit's tables, with plots and a page."""
+
+from pathlib import Path
+
+from goals.ground._files import link_or_copy
+from goals.steps._job import Job
+from goals.study._folder import SUMMARY, replacing
+from goals.study._page import write_page
+from goals.study._results import Results
+
+
+def run(job: Job) -> None:
+    fit = Results(job.input["fit"])
+    with replacing(Path(job.output["folder"])) as folder:
+        for name in (*fit.summary["files"], SUMMARY):
+            link_or_copy(fit.folder / name, folder / name)
+        write_page(folder)

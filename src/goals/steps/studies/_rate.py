@@ -1,0 +1,11 @@
+"""Put the RATE scores of the first model's fit beside those of the other methods."""
+
+from pathlib import Path
+
+from goals.ground._files import link_or_copy
+from goals.steps._job import Job
+
+
+def run(job: Job) -> None:
+    source = Path(job.input["fit"], f"rate_{job.settings['projection']}.tsv")
+    link_or_copy(source, job.output["scores"])

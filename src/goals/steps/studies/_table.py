@@ -1,0 +1,21 @@
+"""One trait's table: every feature, its position and every method's score."""
+
+from goals.ground._tables import write_tsv, write_xlsx
+from goals.steps._job import Job
+from goals.study._results import ANNOTATION, Results, read_scores
+
+
+def run(job: Job) -> None:
+    models = [Results(folder).table for folder in job.input["models"]]
+    table = models[0].filter(ANNOTATION)
+    for i, (name, scores) in enumerate(zip(job.settings["models"], models, strict=True)):
+        own = scores.drop(columns=ANNOTATION, errors="ignore")
+        own = own.add_prefix(f"goals_{name}_" if i else "goals_")
+        # Models may keep different samples, and so different features.
+        features = table.index.append(own.index.difference(table.index, sort=False))
+        table = table.reindex(features).fillna(scores.filter(ANNOTATION)).join(own)
+    for label, path in zip(job.settings["methods"], job.input["methods"], strict=True):
+        table[label if label not in table else f"method_{label}"] = read_scores(path)["score"]
+    table = table.reset_index()
+    write_tsv(job.output["tsv"], table)
+    write_xlsx(job.output["xlsx"], {"scores": table})

@@ -1,0 +1,36 @@
+"""A data set as the models see it."""
+
+from goals.data._dataset import Dataset, read_dataset
+from goals.data._spec import DataSpec, Roles
+from goals.ground._columns import ArrayColumns, Columns, Stream
+from goals.ground._types import Array
+from goals.models._basis import scaled_features
+from goals.models._covariates import Covariates
+from goals.models._duplicates import near_duplicates
+from goals.models._encoding import Encoding
+from goals.models._kernels import Kernel
+
+
+def load_dataset(spec: DataSpec, roles: Roles, *, dense: int = 0) -> Dataset:
+    """Without near-duplicates it is read again, since filters and imputation depend on the rows."""
+    data = read_dataset(spec, roles, dense=dense)
+    if not spec.drop_near_duplicates:
+        return data
+    source, encoding = encoded(data)
+    scaled, _ = scaled_features(source, encoding, standardize=True)
+    pairs = near_duplicates(Kernel("rbf").base(scaled, scaled), len(encoding.names))
+    later = data.y.index[pairs[:, 1]].tolist()
+    return read_dataset(spec, roles, dense=dense, duplicates=later) if later else data
+
+
+def encoded(data: Dataset) -> tuple[Columns, Encoding]:
+    encoding = Encoding.of(data.X)
+    if isinstance(data.X, Stream):
+        return data.X.source, encoding
+    return ArrayColumns(encoding.encode(data.X)), encoding
+
+
+def adjusted_target(data: Dataset) -> Array:
+    """For a model without fixed effects, y less its least-squares fit to the covariates."""
+    y = data.y.to_numpy()
+    return y if data.covariates is None else Covariates(data.covariates, len(y)).residual(y)

@@ -1,0 +1,105 @@
+"""Fit a model to one trait."""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from goals.data._dataset import Dataset
+from goals.ground._errors import InputError, suggestion
+from goals.ground._types import Settings
+from goals.importance._explain import make_scorer, plan_for, score_plan
+from goals.importance._plan import locate
+from goals.importance._scored import Scored
+from goals.models._basis import Basis
+from goals.models._by_name import build_estimator
+from goals.models._gaussian_process import GaussianProcess
+from goals.study._data import adjusted_target
+
+
+@dataclass(frozen=True)
+class ModelSpec:
+    kernel: str = "rbf"
+    theta: str | float = "median"
+    noise: str | float = "auto"
+    standardize: bool = True
+    adjust: bool = True
+    estimator: str | None = None
+    arguments: Settings = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Options:
+    rank_by: str = "rms"
+    test: str = "auto"
+    xi: float = 1.0
+    xi_by_feature: Mapping[str, float] = field(default_factory=dict)
+    xi_by_group: Mapping[str, float] = field(default_factory=dict)
+    feature_groups: Mapping[str, list[str]] = field(default_factory=dict)
+    permutations: int = 0
+    pairs: int = 0
+    posterior_features: int = 0
+    shapley: bool = False
+    all_local: bool = False
+    seed: int = 0
+
+
+class Fit:
+    """A model fitted to a data set, with the X and y that it saw."""
+
+    def __init__(self, data: Dataset, spec: ModelSpec, seed: int = 0) -> None:
+        self.data = data
+        self.model: Any
+        self.unit = "sd" if spec.standardize else "input"
+        self.X: Any = None
+        self.y = data.y.to_numpy()
+        if spec.estimator is None:
+            process = GaussianProcess(spec.kernel, spec.theta, spec.noise, spec.standardize)
+            self.model = process.fit(data.X, self.y, data.covariates)
+        else:
+            self.X, self.y = data.frame(), adjusted_target(data)
+            try:
+                self.model = build_estimator(spec.estimator, spec.arguments, seed).fit(
+                    self.X, self.y
+                )
+            except ValueError as error:
+                raise InputError(f"{spec.estimator} could not be fitted: {error}") from error
+
+    @property
+    def basis(self) -> Basis:
+        """Of a Gaussian process: the work on X alone."""
+        return self.model.__posterior__().geometry
+
+    def with_noise(self, noise: str | float) -> "Fit":
+        """The same Gaussian process with another σ², on the kernel that is built already."""
+        if noise == self.model.noise:
+            return self
+        other, process = copy(self), clone(self.model).set_params(noise=noise)
+        other.model = process.fit(self.basis, self.y, self.data.covariates)
+        return other
+
+    def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:
+        scorer = make_scorer(self.model, self.X)
+        plan = plan_for(scorer, shifts(self.data, options), self.unit, groups)
+        return score_plan(scorer, plan, **more)
+
+
+def shifts(data: Dataset, options: Options) -> Any:
+    """A feature's own ξ outranks that of a sample's group, which outranks the general one."""
+    by_row = np.full((1, 1), options.xi)
+    if options.xi_by_group:
+        assert data.group is not None
+        labels = data.group.dropna().unique()
+        if unknown := sorted(set(options.xi_by_group) - set(labels)):
+            hint = suggestion(unknown[0], labels)
+            raise InputError(f"xi_by_group: no sample has the label {unknown[0]!r}. {hint}")
+        by_row = data.group.map(options.xi_by_group).fillna(options.xi).to_numpy(float)[:, None]
+    if not options.xi_by_feature:
+        return by_row
+    xi = np.repeat(by_row, data.X.shape[1], axis=1)
+    named = locate(data.X.columns, list(options.xi_by_feature), "xi_by_feature")
+    xi[:, named] = list(options.xi_by_feature.values())
+    return xi

@@ -1,0 +1,92 @@
+"""Draw a results folder's plots and its page, from its tables alone."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from goals.ground._files import write_text
+from goals.importance._result import Explanation
+from goals.importance._significance import DESCRIPTIONS
+from goals.plots._bars import bars
+from goals.plots._groups import by_group
+from goals.plots._html import embedded, listing, render
+from goals.plots._manhattan import of_table, suits_manhattan
+from goals.plots._pairs import plot_interactions
+from goals.plots._qq import qq
+from goals.plots._style import saved_figure
+from goals.study._folder import write_summary
+from goals.study._results import Results
+
+LEVEL = 0.05
+PAGE_ROWS = 20
+
+# A file name, a caption, a width and height in inches, and what to draw on the axes.
+Plot = tuple[str, str, float, float, Callable[..., Any]]
+
+
+def write_page(folder: Path) -> None:
+    results, figures = Results(folder), []
+    for name, caption, width, height, draw in _plots(results):
+        with saved_figure(width, height, folder / f"{name}.png") as figure:
+            draw(ax=figure.subplots())
+        image = embedded(folder / f"{name}.png")
+        figures.append({"caption": caption, "image": image, "wide": width > 7})
+    loci = results.extra("loci")
+    page = render(
+        Path(__file__).with_name("summary.html.jinja"),
+        **results.summary,
+        features=listing(
+            results.table.drop(columns="test", errors="ignore").reset_index(), PAGE_ROWS
+        ),
+        loci=None if loci is None else listing(loci, PAGE_ROWS),
+        test=DESCRIPTIONS.get(results.scored.test or "", ""),
+        figures=figures,
+    )
+    write_text(folder / "summary.html", page)
+    write_summary(folder, results.summary)
+
+
+def _plots(results: Results) -> Iterator[Plot]:
+    result, table, summary = Explanation(results.scored), results.table, results.summary
+    best, height = table.index[0], 1.2 + 0.22 * min(len(table), PAGE_ROWS)
+    if suits_manhattan(len(table), results.positions):
+        yield _manhattan(results)
+    for score, caption in (
+        ("rms", "The size of the local scores, whatever their sign. Interactions count here."),
+        ("mean", "The average change in prediction, which reads like a regression slope."),
+    ):
+        draw = partial(bars, table, score, PAGE_ROWS, summary["thresholds"].get(score))
+        yield score, caption, 5.5, height, draw
+    caption = "Local scores of the leading features, one point per sample."
+    yield "local", caption, 5.5, 1.4 + 0.3 * min(len(table), 10), result.plot_strip
+    caption = "The top feature's local scores against its value."
+    yield "dependence", caption, 5.5, 4.4, partial(result.plot_dependence, best)
+    if summary.get("group") and (local := results.extra("top_local")) is not None:
+        own = local[local["feature"] == best]
+        scores, labels = own["goals"].rename(best), own["group"].rename(summary["group"])
+        caption = "The top feature's local scores by group. Diamonds are means."
+        yield "by_group", caption, 5.5, 4.4, partial(by_group, scores, labels, 8)
+    if (pairs := results.extra("pairs")) is not None and len(pairs):
+        yield "pairs", "Interactions between pairs.", 5.5, 4.6, partial(plot_interactions, pairs)
+    if "z" in table:
+        caption = "p values, against those expected if no feature had an effect."
+        if results.positions is not None:
+            caption += " Every marker that is linked to a true locus rises above the line."
+        yield "qq", caption, 5.5, 4.4, partial(qq, table["z"])
+
+
+def _manhattan(results: Results) -> Plot:
+    table, summary = results.scored.table, results.summary
+    score = "p" if "z" in table else summary["options"]["rank_by"]
+    threshold = LEVEL / len(table) if score == "p" else summary["thresholds"].get(score)
+    caption, leads = "Every feature, with the top ten named.", None
+    if (loci := results.extra("loci")) is not None:
+        threshold, leads = summary["fit"]["genome_wide_p"], pd.Index(loci["feature"])
+        caption = "Every variant. Lead variants are marked, and the ten strongest are named."
+    if score == "p":
+        caption += " Chance alone passes the line in at most 5% of studies."
+    draw = partial(of_table, table, score, results.positions, threshold, 10, leads=leads)
+    return "manhattan", caption, 11, 3.2, draw

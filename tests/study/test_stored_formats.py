@@ -1,0 +1,65 @@
+"""Files that a release wrote must open in every later one. Never rewrite the fixture."""
+
+import json
+import shutil
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import goals
+from goals.ground._files import load_arrays
+from goals.simulate._panel import Panel
+from goals.study._folder import replacing
+from goals.study._page import write_page
+from goals.study._results import Results
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+VERSION_1 = REFERENCE / "explanation-v1.zip"
+
+
+def test_a_version_1_explanation_opens():
+    result = goals.Explanation.load(VERSION_1)
+    np.testing.assert_allclose(result.local, pd.read_csv(REFERENCE / "local_scores.csv"), atol=1e-9)
+    assert list(result.table) == ["mean", "rms", "sd", "lfsr", "z", "p", "q"]
+    np.testing.assert_allclose(result.table["mean"], result.local.mean()[result.table.index])
+
+
+def test_a_version_1_results_folder_opens_whole_and_can_be_replaced(tmp_path):
+    folder = Path(shutil.copytree(REFERENCE / "results-v1", tmp_path / "results"))
+    results = Results(folder)
+    assert sorted(results.summary["files"]) == sorted(
+        {p.name for p in folder.iterdir()} - {"summary.json"}
+    )
+    saved = goals.Explanation.load(folder / "explanation.zip")
+    assert saved.test == "background"
+    pd.testing.assert_frame_equal(results.table, saved.table, rtol=1e-10, check_index_type=False)
+    np.testing.assert_allclose(results.extra("local").set_index("sample"), saved.local, rtol=1e-10)
+    assert len(results.extra("pairs")) == 3 and len(results.extra("by_group")) == 6
+    write_page(folder)
+    assert "the tested one too" in (folder / "summary.html").read_text(encoding="utf-8")
+    with replacing(folder) as new:
+        (new / "summary.json").write_text("{}")
+    assert [path.name for path in folder.iterdir()] == ["summary.json"]
+
+
+def test_version_1_workflow_files_open():
+    panel = Panel.load(REFERENCE / "design-v1.npz")
+    traits, fits = (load_arrays(REFERENCE / f"{name}-v1.npz") for name in ("traits", "scores"))
+    assert panel.values.shape == (20, 6) and panel.unlinked_to(traits["causal"][0]).sum() == 4
+    correlations = np.corrcoef(panel.standardized.T, traits["y"][0])[-1, :-1]
+    assert (np.argsort(fits["scores"][0]) == np.argsort(np.abs(correlations))).all()
+
+
+def test_later_versions_and_damaged_files_are_refused(tmp_path):
+    with zipfile.ZipFile(later := tmp_path / "later.zip", "w") as archive:
+        archive.writestr("manifest.json", json.dumps({"format_version": 99}))
+    np.savez(arrays := tmp_path / "later.npz", format_version=99)
+    (damaged := tmp_path / "damaged.zip").write_bytes(VERSION_1.read_bytes()[:900])
+    for load, newer in ((goals.Explanation.load, later), (load_arrays, arrays)):
+        with pytest.raises(ValueError, match="format version 99"):
+            load(newer)
+        with pytest.raises(ValueError, match="damaged"):
+            load(damaged)
