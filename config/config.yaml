@@ -3,7 +3,7 @@
 name: quick
 seed: 1
 batch_size: 10
-stages: [comparison, proof_of_concept, local_example, pairs, studies, claims]
+stages: [comparison, proof_of_concept, local_example, pairs, learnt_weights, studies, claims]
 
 # What each stage runs. The names refer to the definitions further down.
 comparison:
@@ -15,9 +15,14 @@ comparison:
 proof_of_concept: {scenarios: [I, II, III, IV, V], replicates: 20, model: recommended}
 local_example: {scenario: VI, features: [8, 22, 25], model: recommended}
 pairs: {scenarios: [IV_equal], replicates: 20, model: recommended}
+learnt_weights:
+  scenarios: [learnt_example]
+  methods: [goals_learnt, goals, scanone, gbm]
+  replicates: 3
+  reference: goals_learnt
 calibration:
   scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
-              sparse_unlinked, sparse_linked, stratified, relatives]
+              sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]
   replicates: 500
   permutations: 99
   level: 0.05
@@ -30,8 +35,9 @@ designs:
   two_populations: {kind: populations, samples: 1000, features: 25, populations: 2, fst: 0.25, min_maf: 0.1}
   unlinked: {kind: independent, samples: 300, features: 200, min_maf: 0.05}
   linked: {kind: coalescent, samples: 300, features: 200, segments: 2, min_maf: 0.05}
-  demes: {kind: coalescent, samples: 300, features: 1000, segments: 10, fst: 0.1, min_maf: 0.05}
-  families: {kind: families, samples: 300, features: 1000, segments: 10, min_maf: 0.05}
+  linked_demes: {kind: coalescent, samples: 300, features: 1000, segments: 10, fst: 0.1, min_maf: 0.05}
+  linked_families: {kind: families, samples: 300, features: 1000, segments: 10, min_maf: 0.05}
+  learnt_example: {kind: independent, samples: 500, features: 300, min_maf: 0.1}
   mice: {kind: mice}
 
 scenario_defaults:
@@ -84,6 +90,10 @@ scenarios:
     subpopulation: {features: [22], share: 0.25}
   VI_normal: {<<: *one_population, title: Scenario VI on standard normal features, design: normal}
 
+  # Learnt weights, which are ours. learnt.yaml has them at the paper's size.
+  learnt_example: {title: "6 of 300 SNPs, mostly interacting", design: learnt_example, v2: 0.6, rho: 0.25,
+                   structure: 0.0, causal: 6, additive: all, interactions: all, subpopulation: null}
+
   # Calibration
   noise_unlinked: &noise {title: "Noise, unlinked", design: unlinked, v2: 0.0, rho: 1.0, batch_size: 250}
   noise_linked: {<<: *noise, title: "Noise, linked", design: linked}
@@ -91,8 +101,8 @@ scenarios:
   polygenic_linked: {<<: *polygenic, title: "Polygenic, linked", design: linked}
   sparse_unlinked: &sparse {<<: *noise, title: "5 causal, unlinked", v2: 0.3, causal: 5}
   sparse_linked: {<<: *sparse, title: "5 causal, linked", design: linked}
-  stratified: {<<: *sparse, title: "5 causal, 3 populations", design: demes, environment: 0.1}
-  relatives: {<<: *sparse, title: "5 causal, siblings", design: families, environment: 0.1}
+  sparse_stratified: {<<: *sparse, title: "5 causal, 3 populations", design: linked_demes, environment: 0.1}
+  sparse_siblings: {<<: *sparse, title: "5 causal, siblings", design: linked_families, environment: 0.1}
 
 # A label without `method` is the method of that name, with the paper's settings.
 methods:
@@ -103,6 +113,7 @@ methods:
   goals_xi_1.5: {method: goals, xi: 1.5, title: "GOALS, ξ = 1.5"}
   goals_xi_2: {method: goals, xi: 2.0, title: "GOALS, ξ = 2"}
   goals_rms: {method: goals, summary: rms, title: GOALS rms}
+  goals_learnt: {method: goals, feature_weights: learn, summary: rms, title: "GOALS, learnt (ours)"}
   rate: {title: "RATE, least squares"}
   rate_covariance: {method: rate, projection: covariance, title: "RATE, covariance"}
   scanone: {}
@@ -141,13 +152,3 @@ studies:
     pairs: 20
     local_figure: fig5
     robustness: [0.001, 0.01, 0.1, 1.0]
-  yeast:
-    data: {source: yeast}
-    traits:
-      cadmium: {column: Cadmium_Chloride, title: Cadmium chloride}
-      caffeine: {column: Caffeine}
-      copper: {column: Copper}
-      lactose: {column: Lactose}
-      maltose: {column: Maltose}
-      zeocin: {column: Zeocin}
-    shapley: false

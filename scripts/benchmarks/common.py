@@ -17,6 +17,8 @@ from goals.simulate._synthetic import coalescent
 from goals.simulate._traits import Trait, simulate_trait
 
 PAPER_SHAPE = 2938, 5747
+SCENARIO = {"v2": 0.3, "rho": 1, "structure": 0, "causal": 30, "additive": "all"}
+SCENARIO |= {"interactions": "all", "effects": "normal", "subpopulation": None}
 
 
 def genotypes(samples: int, features: int) -> tuple[Array, Array]:
@@ -34,9 +36,10 @@ def panel(samples: int, features: int) -> Panel:
 
 def trait(design: Panel, replicate: int) -> Trait:
     """Successive replicates cycle through the four scenarios of Figure 3."""
-    scenario = {"v2": 0.3, "causal": 30, "additive": "all", "interactions": "all"}
-    scenario |= {"effects": "normal", "subpopulation": None}
-    scenario |= {"rho": (1, 0.5)[replicate // 2 % 2], "structure": (0, 0.1)[replicate % 2]}
+    scenario = SCENARIO | {
+        "rho": (1, 0.5)[replicate // 2 % 2],
+        "structure": (0, 0.1)[replicate % 2],
+    }
     return simulate_trait(design, scenario, np.random.default_rng(replicate))
 
 

@@ -16,6 +16,7 @@ from goals.data._plink import MAGIC
 
 SAMPLES, VARIANTS, CAUSAL = 2938, 458_868, 5
 RUNS = {"background test": ["--test", "background"], "chromosomes left out": []}
+RUNS["learnt weights"] = ["--feature-weights", "learn"]
 
 
 def write_plink(stem: Path, variants: int) -> None:

@@ -157,3 +157,19 @@ def test_a_saved_result_opens_whole(frame, tmp_path):
     ]
     with pytest.raises(ValueError, match="needs a result straight from"):
         loaded.local_sd("a")
+
+
+def test_learnt_weights_with_cross_validation(table, tmp_path):
+    flags = table, "--target", "y", "--out", tmp_path / "out", "--feature-weights"
+    said = explain(*flags, "learn", "--folds", "3").output
+    fit = json.loads((tmp_path / "out/summary.json").read_text(encoding="utf-8"))["fit"]
+    assert "Cross-validated R²" in said and "conditional on them" in said and "loo_r2" not in fit
+    scores, sets = (
+        pd.read_csv(tmp_path / f"out/{name}.tsv", sep="\t") for name in ("global", "sets")
+    )
+    assert sets["feature"][0] == scores["feature"][0] and scores["inclusion"][0] > 0.99
+    assert fit["converged"] and fit["cv_r2"] > 0.3
+    (tmp_path / "weights.csv").write_text(f"Feature;Weight\n{scores['feature'][0]};0,0\n")
+    explain(*flags, tmp_path / "weights.csv")
+    last = pd.read_csv(tmp_path / "out/global.tsv", sep="\t").iloc[-1]
+    assert (last["feature"], last["weight"]) == (scores["feature"][0], 0)

@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from sklearn.metrics import roc_auc_score
+from sklearn.metrics import average_precision_score, roc_auc_score
 
 from goals.evaluate._claims import judge_claims
 from goals.evaluate._error_rates import error_rates
-from goals.evaluate._roc import evaluate
+from goals.evaluate._roc import average_precision, evaluate
 from goals.evaluate._summaries import between_group_share, paired_differences
 
 
@@ -36,7 +36,9 @@ def test_differences_are_paired(rng):
         for r, a in enumerate(areas)
     ]
     areas = pd.DataFrame(rows, columns=["scenario", "method", "replicate", "auc", "pauc"])
-    found = paired_differences(areas.sample(frac=1, random_state=0), "goals")
+    found = paired_differences(
+        areas.assign(average_precision=areas["auc"]).sample(frac=1, random_state=0), "goals"
+    )
     assert found["auc_z"].tolist() == pytest.approx([stats.ttest_rel(ours, theirs).statistic])
 
 
@@ -85,3 +87,12 @@ def test_a_claim_about_each_or_about_distinct_values_is_not_pooled():
     }
     found = judge_claims({name: claim | own for name, own in claims.items()}, {"t": table})
     assert found["value"].tolist() == [0, 1] and set(found["verdict"]) == {"does not hold"}
+
+
+def test_average_precision_matches_scikit_learn_with_ties(rng):
+    for _ in range(20):
+        causal = rng.permutation(50) < 8
+        scores = np.round(causal + rng.standard_normal(50))
+        assert average_precision(scores, causal) == pytest.approx(
+            average_precision_score(causal, scores)
+        )

@@ -32,6 +32,7 @@ class Landmarks:
             geometry=Geometry(Encoding.of(C), centres, X.std(axis=0), Kernel("rbf", THETA), base),
             alpha=self.solve(y),
             tau=1.0,
+            weighting=None,
             training=centres.like(ArrayColumns(X)),
             residual=y,
             covariates=np.empty((len(y), 0)),

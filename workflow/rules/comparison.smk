@@ -1,7 +1,5 @@
 # The comparison of methods: its tables, and Figure 3.
 
-COMPARED = {label: CONFIG["methods"][label] for label in CONFIG["comparison"]["methods"]}
-
 
 rule evaluate:
     input:
@@ -33,14 +31,7 @@ rule roc_figure:
     conda:
         ENVIRONMENT
     params:
-        **step(
-            "comparison.figure",
-            lambda w: {
-                "scenarios": SIMULATION.scenario_titles("comparison"),
-                "titles": {label: entry["title"] for label, entry in COMPARED.items()},
-                "kinds": {label: entry["method"] for label, entry in COMPARED.items()},
-            },
-        ),
+        **step("comparison.figure", lambda w: SIMULATION.labels("comparison")),
     shell:
         COMMAND
 

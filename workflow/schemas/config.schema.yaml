@@ -71,7 +71,7 @@ properties:
   stages:
     type: array
     uniqueItems: true
-    items: {enum: [comparison, proof_of_concept, local_example, pairs, calibration, studies, claims]}
+    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, calibration, studies, claims]}
 
   designs:
     <<: *named
@@ -109,7 +109,7 @@ properties:
         estimator: {type: [string, "null"], default: null}
         arguments: {type: object, x-free: true, default: {}}
 
-  comparison:
+  comparison: &compared
     <<: *record
     properties:
       scenarios: *some_names
@@ -117,6 +117,7 @@ properties:
       replicates: *count
       reference: *name
 
+  learnt_weights: *compared
   proof_of_concept: {<<: *record, properties: *simulated}
 
   local_example:
@@ -193,6 +194,7 @@ properties:
           default: {}
         permutations: {type: integer, minimum: 0, default: 0}
         pairs: {type: integer, minimum: 0, not: {const: 1}, description: "0, or a count of at least 2", default: 0}
+        folds: {type: integer, minimum: 0, not: {const: 1}, description: "0, or a count of at least 2", default: 0}
         posterior_features: {type: integer, minimum: 0, default: 0}
         shapley: {type: boolean, default: true}
         all_local: {type: boolean, default: false}

@@ -8,9 +8,11 @@ from typing import Any
 
 import click
 
-from goals.models._settings import MODEL_SETTINGS
+from goals.ground._errors import InputError
+from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, check_learnable
 
 LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing")
+MANY_FEATURES = 100
 CODE = re.compile(r"-[\d.,]*|--")
 
 
@@ -110,6 +112,13 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option("--noise", type=_WordOrNumber("auto"), default="auto", help="σ²: auto or a number.")
 @click.option("--standardize/--no-standardize", default=True, help="Make ξ a number of sds.")
+@click.option(
+    "--feature-weights",
+    default="equal",
+    metavar="equal|learn|FILE",
+    help="learn finds the features that matter, and stays nonlinear among thousands.",
+)
+@click.option("--folds", default=0, callback=_zero_or_from(2), help="Cross-validate R² in so many.")
 @click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
 @click.option(
     "--test",
@@ -123,7 +132,7 @@ def _zero_or_from(least: int) -> Any:
     "--pairs", default=0, callback=_zero_or_from(2), help="Pair up this many top features."
 )
 @click.option("--all-local", is_flag=True, help="Write local scores for all of many features.")
-@click.option("--seed", type=click.IntRange(0), default=0, help="Seeds the permutations.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Seeds permutations and folds.")
 @click.option(
     "--max-memory",
     "max_memory_gb",
@@ -136,6 +145,7 @@ def explain(
 ) -> None:
     """Rank the features in DATA: a CSV, TSV, XLSX or Parquet table, a PLINK .bed or a VCF."""
     from goals.data._spec import DataSpec, Roles
+    from goals.data._weights import read_weights
     from goals.importance._significance import DESCRIPTIONS
     from goals.study._analysis import analyse
     from goals.study._data import load_dataset
@@ -147,20 +157,40 @@ def explain(
     def build(kind: Any) -> Any:
         return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
 
+    if (weights := given["feature_weights"]) == "learn":
+        check_learnable(given["kernel"], given["theta"], "--feature-weights learn: ")
+        if given["permutations"]:
+            raise InputError(f"--permutations: {NO_THRESHOLDS}")
+    elif weights != "equal" and not Path(weights).is_file():
+        raise InputError(f"--feature-weights: {weights!r} is not equal, learn or a file.")
     with replacing(out) as folder:
         roles = Roles(target, adjust_for, group)
         data = load_dataset(build(DataSpec), roles, dense=4 * given["all_local"])
         samples, features = data.X.shape
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
-        if given["seed"] and not given["permutations"]:
-            data.log.notice("--seed has no effect: only --permutations draws at random.")
+        if given["seed"] and not (given["permutations"] or given["folds"]):
+            data.log.notice("--seed has no effect: only --permutations and --folds draw at random.")
+        if weights not in ("equal", "learn"):
+            given["feature_weights"] = read_weights(weights, build(DataSpec), data.log)
         analysis = analyse(data, build(ModelSpec), build(Options))
         write_tables(analysis, folder)
         write_page(folder)
     click.echo(data.log.text())
-    click.echo(f"\nLeave-one-out R² = {analysis.facts['loo_r2']:.3f}")
+    click.echo()
+    for key, name in (("loo_r2", "Leave-one-out"), ("cv_r2", "Cross-validated")):
+        if key in analysis.facts:
+            click.echo(f"{name} R² = {analysis.facts[key]:.3f}")
+    if weights == "learn" and not given["folds"]:
+        click.echo("For R², add --folds 5, which learns the weights afresh in each fold.")
     click.echo(analysis.table.head(10).reset_index().to_string(index=False, float_format="%.3g"))
     click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
     if (loci := analysis.extras.get("loci")) is not None:
         click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")
+    if (sets := analysis.extras.get("sets")) is not None:
+        click.echo(f"sets.tsv lists {len(sets)} signal(s), with the features that could be each.")
+    if weights == "equal" and features > MANY_FEATURES:
+        click.echo(
+            "Among this many features, equal weights give a nearly linear fit. "
+            "--feature-weights learn finds nonlinear effects and interactions."
+        )
     click.echo(f"\nOpen {out / 'summary.html'}")

@@ -7,6 +7,7 @@ from goals.ground._types import Array
 
 PARTIAL_LIMIT = 0.2
 GRID = np.concatenate([np.linspace(0, PARTIAL_LIMIT, 201), np.linspace(PARTIAL_LIMIT, 1, 81)[1:]])
+RECALLS = np.linspace(0, 1, 31)[1:]
 
 
 def roc_curve(scores: Array, causal: Array) -> tuple[Array, Array]:
@@ -27,6 +28,25 @@ def auc(scores: Array, causal: Array) -> float:
     return area(*roc_curve(scores, causal)) if 0 < causal.sum() < len(causal) else np.nan
 
 
+def precision_at_recall(scores: Array, causal: Array, recall: Array) -> Array:
+    """The precision where each recall is first reached."""
+    fpr, tpr = roc_curve(scores, causal)
+    first = np.maximum(np.searchsorted(tpr, recall - 1e-12), np.argmax(tpr > 0))
+    true, false = tpr[first] * causal.sum(), fpr[first] * (~causal).sum()
+    return true / (true + false)
+
+
+def average_precision(scores: Array, causal: Array) -> float:
+    each = np.arange(1, causal.sum() + 1) / causal.sum()
+    return float(precision_at_recall(scores, causal, each).mean())
+
+
+def precision_curve(scores: Array, causal: Array) -> pd.DataFrame:
+    """From replicates × features: the mean precision on a grid of recall."""
+    each = [precision_at_recall(*pair, RECALLS) for pair in zip(scores, causal, strict=True)]
+    return pd.DataFrame({"recall": RECALLS, "precision": np.mean(each, axis=0)})
+
+
 def evaluate(scores: Array, causal: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
     """From replicates × features: each replicate's areas, and the mean curve on a grid of FPR."""
     curves = [roc_curve(*replicate) for replicate in zip(scores, causal, strict=True)]
@@ -35,6 +55,7 @@ def evaluate(scores: Array, causal: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
             "replicate": np.arange(1, len(curves) + 1),
             "auc": [area(*curve) for curve in curves],
             "pauc": [area(*curve, PARTIAL_LIMIT) for curve in curves],
+            "average_precision": list(map(average_precision, scores, causal)),
         }
     )
     mean = np.mean([np.interp(GRID, *curve) for curve in curves], axis=0)

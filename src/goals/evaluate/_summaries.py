@@ -4,16 +4,19 @@ import numpy as np
 import pandas as pd
 
 KEYS = ["scenario", "method"]
+MEASURES = ["auc", "pauc", "average_precision"]
 
 
 def summarise(areas: pd.DataFrame) -> pd.DataFrame:
-    """`areas` has a row per scenario, method and replicate, with auc and pauc."""
+    """`areas` has a row per scenario, method and replicate, with each of MEASURES."""
     summary = areas.groupby(KEYS, sort=False).agg(
         auc=("auc", "mean"),
         auc_se=("auc", "sem"),
         pauc=("pauc", "mean"),
         replicates=("replicate", "size"),
         pauc_se=("pauc", "sem"),
+        average_precision=("average_precision", "mean"),
+        average_precision_se=("average_precision", "sem"),
     )
     return summary.reset_index()
 
@@ -24,15 +27,16 @@ def paired_differences(areas: pd.DataFrame, reference: str) -> pd.DataFrame:
     paired = areas[~is_reference].merge(
         areas[is_reference], on=["scenario", "replicate"], suffixes=("", "_reference")
     )
-    for name in ("auc", "pauc"):
+    for name in MEASURES:
         paired[name] = paired[f"{name}_reference"] - paired[name]
     summary = summarise(paired)
     table = summary[KEYS].assign(reference=reference, replicates=summary["replicates"])
-    for name in ("auc", "pauc"):
+    for name in MEASURES:
         difference, error = summary[name], summary[f"{name}_se"]
         table[f"{name}_difference"], table[f"{name}_difference_se"] = difference, error
         table[f"{name}_z"] = (difference / error).where(difference != 0, 0)
-    return table.assign(auc_gap=np.abs(table["auc_difference"]))
+    table.insert(table.columns.get_loc("pauc_z") + 1, "auc_gap", np.abs(table["auc_difference"]))
+    return table
 
 
 def between_group_share(values: pd.Series, labels: pd.Series) -> float:

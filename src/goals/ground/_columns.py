@@ -48,6 +48,15 @@ class Subset(Columns):
         return self.source.take(self.kept[columns])
 
 
+class RowSubset(Columns):
+    def __init__(self, source: Columns, rows: Array) -> None:
+        self.source, self.rows = source, rows
+        self.shape = len(rows), source.shape[1]
+
+    def take(self, columns: Selection) -> Array:
+        return self.source.take(columns)[self.rows]
+
+
 @dataclass(frozen=True)
 class Stream:
     """Checked numeric features that stay on disk; it stands in for a DataFrame."""

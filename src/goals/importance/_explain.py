@@ -7,21 +7,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
 from goals.ground._errors import InputError, examples
 from goals.ground._frames import as_pandas
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array, Arrays
-from goals.importance._kernel_scorer import KernelScorer, as_slice
+from goals.importance._collect import collect, weight_columns
+from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._model_columns import in_model_order
 from goals.importance._network_scorer import NetworkScorer
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._prediction_scorer import PredictionScorer
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
-from goals.importance._scorer import Scorer, root_mean_square
-from goals.importance._significance import check_request, chromosome_labels, ratio, run_test
+from goals.importance._scorer import Scorer
+from goals.importance._significance import check_request, chromosome_labels, run_test
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
 
@@ -119,7 +117,7 @@ def score_plan(
         tested = run_test(scorer, plan, sign, columns, test, labels, progress)
         del columns["null_sd"]
         columns, name, scan = columns | tested.columns, tested.name, tested.scan
-    table = pd.DataFrame(columns, plan.names.rename("feature"))
+    table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
     return Scored(frame, table, Origin(scorer, plan, sign, scan), name)
 
 
@@ -180,24 +178,3 @@ def plan_for(
         raise InputError(f'xi_unit={xi_unit!r} is not "input" or "sd".')
     unit = scorer.unit_size(xi_unit or scorer.default_unit)
     return make_plan(scorer.encoding, scorer.samples, xi, unit, groups, scorer.order)
-
-
-def collect(
-    scorer: Scorer, plan: Plan, sign: int, uncertainty: bool, keep: bool, progress: bool | None
-) -> tuple[Arrays, Array]:
-    """The table's columns in the plan's order, and the local scores if they are to be kept."""
-    local = np.empty((len(scorer.samples), len(plan) if keep else 0))
-    columns: Arrays = {"mean": np.empty(len(plan)), "rms": np.empty(len(plan))}
-    with progress_bar(len(plan), "Scores", progress) as bar:
-        for block in scorer.scores(plan, uncertainty, local if keep else None):
-            scores = block.local if sign > 0 else -block.local
-            if keep:
-                local[:, as_slice(block.units)] = scores
-            found = {"mean": scores.mean(axis=0), "rms": root_mean_square(scores)}
-            for name, values in (found | {"sd": block.sd, "null_sd": block.null_sd}).items():
-                if values is not None:
-                    columns.setdefault(name, np.empty(len(plan)))[block.units] = values
-            bar.update(len(block.units))
-    if "sd" in columns:
-        columns["lfsr"] = ndtr(-np.abs(ratio(columns["mean"], columns["sd"])))
-    return columns, local

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from goals.ground._errors import InputError, examples
-from goals.importance._explain import collect, make_scorer, plan_for
+from goals.importance._collect import collect
+from goals.importance._explain import make_scorer, plan_for
 from goals.importance._plan import locate
 
 

@@ -12,6 +12,7 @@ from numpy.random import Generator
 from sklearn.utils.validation import validate_data
 
 from goals.ground._columns import ArrayColumns, Selection, block_width
+from goals.ground._errors import InputError
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.importance._effects import Effect, LinearEffect, Move, Rows
@@ -22,6 +23,7 @@ from goals.importance._scorer import Scorer, Scores, model_frame, peak
 from goals.importance._switches import level_switches
 from goals.models._encoding import Encoding
 from goals.models._posterior import KernelModel, Posterior
+from goals.models._settings import NO_THRESHOLDS
 from goals.models._sklearn import from_sklearn
 
 MOST_SUBSETS = 16
@@ -32,7 +34,7 @@ class KernelScorer(Scorer):
         self, model: Any, posterior: Posterior, rows: Rows, encoding: Encoding, samples: pd.Index
     ) -> None:
         self.model, self.posterior, self.rows = model, posterior, rows
-        self.encoding, self.samples = encoding, samples
+        self.encoding, self.samples, self.weighting = encoding, samples, posterior.weighting
         self.default_unit = "sd" if getattr(model, "standardize", False) else "input"
 
     @classmethod
@@ -88,6 +90,15 @@ class KernelScorer(Scorer):
             prior[a, b] = prior[b, a] = moves[a].prior_covariance(moves[b]).mean()
         return self.posterior.tau * (prior - white.T @ white)
 
+    def unbiased(self, plan: Plan) -> tuple[Scorer, Plan]:
+        if not (self.weighting and self.weighting.unweighted):
+            return self, plan
+        posterior, Z = self.weighting.unweighted(), self.rows.Z
+        rows = Rows(posterior.geometry, posterior.training.like(Z.source))
+        units = (Z.scale / posterior.training.scale)[self.encoding.starts[:-1]]
+        scorer = KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
+        return scorer, replace(plan, xi=plan.xi * units)
+
     def scan(self, plan: Plan, chromosomes: Array, progress: bool | None) -> Scan:
         return scan_chromosomes(self.posterior, self.encoding, plan, chromosomes, progress)
 
@@ -95,6 +106,8 @@ class KernelScorer(Scorer):
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
     ) -> Array:
         """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
+        if self.weighting and self.weighting.unweighted:
+            raise InputError(f"There is no threshold: {NO_THRESHOLDS}")
         residual = self.posterior.residual
         if y is not None and not _is_target(align(y, self.samples, "y"), self.posterior):
             warnings.warn(
@@ -182,4 +195,5 @@ def _move(rows: Rows, encoding: Encoding, plan: Plan, unit: int) -> Move:
     columns = encoding.columns_of(features[0])
     one_hot = rows.Z.source.take(columns)
     origins, targets, weights = level_switches(one_hot.argmax(axis=1), len(columns))
-    return Move(rows, columns, origins, np.eye(len(columns))[targets] - one_hot[origins], weights)
+    shifts = (np.eye(len(columns))[targets] - one_hot[origins]) / rows.X.scale[columns]
+    return Move(rows, columns, origins, shifts, weights)

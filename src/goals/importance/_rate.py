@@ -56,7 +56,7 @@ def exact_posterior(model: Any) -> ExactPosterior:
     """RATE works in K's eigenbasis, which only the exact solver has."""
     if not isinstance(model, GaussianProcess):
         raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
-    return model.__posterior__()
+    return model.__posterior__().in_eigenbasis()
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class ColumnSpace:
             squares, vectors = eigh(Kernel("linear").base(X, X), driver="evd")
             squares, vectors, tolerance = squares[::-1], vectors[:, ::-1].copy(), RANK_TOLERANCE
         rank = int((squares > tolerance * squares[0]).sum())
-        return cls(vectors[:, :rank], squares[:rank], basis.eigenvectors.T @ vectors, rank)
+        return cls(vectors[:, :rank], squares[:rank], basis.decomposed()[1].T @ vectors, rank)
 
     def maps(self, basis: Basis, projection: str) -> Iterator[tuple[Array, Array]]:
         """Uᵀ Lᵀ and Uᵀ L⁺, in blocks of features."""

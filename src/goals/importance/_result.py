@@ -15,6 +15,7 @@ from goals.importance._plan import Plan, align, locate
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._scorer import Scorer
+from goals.importance._significance import LEARNT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +40,8 @@ class Explanation:
     def __repr__(self) -> str:
         size = f"{len(self.local):,} samples and {len(self.table):,} features"
         test = f" (test: {self.test})" if self.test else ""
-        return f"Explanation of {size}{test}\n{self.table.head(10)}"
+        note = f"\n{LEARNT}" if {"inclusion", "sd"} <= set(self.table) else ""
+        return f"Explanation of {size}{test}\n{self.table.head(10)}{note}"
 
     def covariance(self, features: Any) -> pd.DataFrame:
         """The joint posterior covariance of these features' `mean`."""

@@ -16,6 +16,7 @@ from goals.importance._model_columns import feature_names
 from goals.importance._plan import Plan, align
 from goals.importance._scan import Scan
 from goals.models._encoding import Encoding
+from goals.models._posterior import Weighting
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Scorer(ABC):
     samples: pd.Index
     order: Array  # the model's position of each of the user's columns
     default_unit = "input"
+    weighting: Weighting | None = None
 
     @abstractmethod
     def unit_size(self, unit: str) -> Array:
@@ -54,6 +56,10 @@ class Scorer(ABC):
 
     def covariance(self, plan: Plan) -> Array:
         raise self.no_posterior()
+
+    def unbiased(self, plan: Plan) -> tuple["Scorer", Plan]:
+        """A scorer to test on, which has chosen nothing by y; and the plan in its units."""
+        return self, plan
 
     def scan(self, plan: Plan, chromosomes: Array, progress: bool | None) -> Scan:
         raise self.no_posterior()

@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
+from goals.importance._collect import collect, ratio
 from goals.importance._plan import Plan
 from goals.importance._scan import Scan
 from goals.importance._scorer import Scorer
@@ -21,6 +22,10 @@ DESCRIPTIONS = {
     FEATURE_OUT: "with the tested feature left out of the background",
     CHROMOSOME_OUT: "with the tested feature's chromosome left out of the background",
 }
+LEARNT = (
+    "The weights were learnt from y. sd and lfsr are conditional on them, and so too confident; "
+    "z, p and q come from the model with equal weights."
+)
 
 
 @dataclass(frozen=True)
@@ -71,25 +76,25 @@ def run_test(
     progress: bool | None,
 ) -> Tested:
     """`found` holds mean, sd and null_sd. `labels` follow the model's order of features."""
-    z = ratio(found["mean"], found["null_sd"])
+    tester, plan = scorer.unbiased(plan)
+
+    def posterior_z(left_out: bool) -> Array:
+        own = found if tester is scorer else collect(tester, plan, sign, True, False, progress)[0]
+        z = ratio(own["mean"], own["null_sd"])
+        # Conditioning the prior on a mean effect of 0 takes the feature out of it.
+        size = np.hypot(z, ratio(own["mean"], np.where(own["sd"], own["sd"], np.inf)))
+        return np.sign(z) * size if left_out else z
+
     if test == BACKGROUND:
-        return Tested(BACKGROUND, _from_z(z))
-    # Conditioning the prior on a mean effect of 0 takes the feature out of it.
-    z = np.sign(z) * np.hypot(z, ratio(found["mean"], np.where(found["sd"], found["sd"], np.inf)))
+        return Tested(BACKGROUND, _from_z(posterior_z(False)))
     if labels is None or len(set(labels)) < 2:
-        return Tested(FEATURE_OUT, _from_z(z))
-    scan = scorer.scan(plan, labels, progress)
+        return Tested(FEATURE_OUT, _from_z(posterior_z(True)))
+    scan = tester.scan(plan, labels, progress)
     covered = ~np.isnan(scan.z)
-    columns = _from_z(np.where(covered, sign * scan.z, z))
+    columns = _from_z(np.where(covered, sign * scan.z, 0 if covered.all() else posterior_z(True)))
     if covered.any() and not covered.all():
         columns["test"] = np.where(covered, CHROMOSOME_OUT, FEATURE_OUT)
     return Tested(CHROMOSOME_OUT if covered.any() else FEATURE_OUT, columns, scan)
-
-
-def ratio(mean: Array, sd: Array) -> Array:
-    """A mean of exactly 0, as under a shift of 0, is no evidence whatever its sd."""
-    with np.errstate(divide="ignore"):
-        return np.divide(mean, sd, out=np.zeros_like(mean), where=mean != 0)
 
 
 def _from_z(z: Array) -> Arrays:

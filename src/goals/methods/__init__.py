@@ -35,7 +35,7 @@ def score(
     """
     from goals.ground._frames import as_pandas
 
-    plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in settings.items()}
+    plain = {key: v.tolist() if hasattr(v, "tolist") else v for key, v in settings.items()}
     resolved = method_settings(method, plain, method)
     features, target = np.asarray(as_pandas(X)[0], dtype=float), np.asarray(y, dtype=float)
     if features.ndim != 2 or target.shape != features.shape[:1]:

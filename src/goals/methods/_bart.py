@@ -1,22 +1,51 @@
-"""BART by stochtree's MCMC, scored by the mean number of splits on each feature."""
+"""BART by MCMC, scored by the mean number of splits on each feature."""
 
 import warnings
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from goals.ground._schema import count
+from goals.ground._schema import choice, count
 from goals.ground._types import Array
 from goals.methods._design import Design, standard_target
 
 TITLE = "BART"
 CITATION = "Chipman, George and McCulloch (2010)"
-SETTINGS = {"trees": count(200), "burn_in": count(100, minimum=0), "draws": count(1000)}
+SETTINGS = {
+    "trees": count(200),
+    "burn_in": count(100, minimum=0),
+    "draws": count(1000),
+    "engine": choice("auto", "stochtree"),
+}
 DIGITS = 9  # a chain would magnify the rounding error of a change of units
+STEPS = 2**20  # over a feature's range
 
 
-def score(
-    design: Design, y: Array, *, seed: int, threads: int, trees: int, burn_in: int, draws: int
-) -> Array:
+@dataclass(frozen=True)
+class Means:
+    """Posterior means. The fit and σ are in standard deviations of y."""
+
+    splits: Array
+    fitted: Array
+    sigma: float
+
+
+def score(design: Design, y: Array, *, seed: int, threads: int, **options: Any) -> Array:
+    """One chain is sequential, so further threads would not help."""
+    return run_chain(design, y, seed=seed, **options).splits
+
+
+def run_chain(
+    design: Design, y: Array, *, seed: int, trees: int, burn_in: int, draws: int, engine: str
+) -> Means:
+    target = standard_target(y).round(DIGITS)
+    if engine == "auto":
+        from goals.methods._tree_sampler import sample
+
+        columns = design.shared("steps", lambda: _in_steps(design.X))
+        return Means(*sample(columns, target, trees, burn_in, draws, np.random.default_rng(seed)))
+
     from stochtree import BARTModel
 
     model = BARTModel()
@@ -25,16 +54,23 @@ def score(
         warnings.filterwarnings("ignore", message="(?s).*grow-from-root")
         model.sample(
             X_train=design.shared("positive", lambda: _positive(design)),
-            y_train=standard_target(y).round(DIGITS),
+            y_train=target,
             num_gfr=0,
             num_burnin=burn_in,
             num_mcmc=draws,
-            # One chain is sequential, so further threads would not help.
             general_params={"random_seed": seed, "num_threads": 1},
             mean_forest_params={"num_trees": trees, "sample_sigma2_leaf": False},
         )
     splits = model.forest_container_mean.get_overall_split_counts(design.X.shape[1])
-    return np.asarray(splits, dtype=float) / draws
+    sigma = np.sqrt(model.global_var_samples).mean()
+    return Means(np.asarray(splits, dtype=float) / draws, model.y_hat_train.mean(axis=1), sigma)
+
+
+def _in_steps(X: Array) -> Array:
+    """Features × samples, as whole numbers, whose extremes are much faster to find."""
+    span = np.ptp(X, axis=0)
+    steps = np.rint((X - X.min(axis=0)) * (STEPS / np.where(span > 0, span, 1)))
+    return np.ascontiguousarray(steps.T, dtype=np.int32)
 
 
 def _positive(design: Design) -> Array:

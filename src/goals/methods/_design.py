@@ -21,6 +21,9 @@ class Design:
             self._shared[key] = compute()
         return self._shared[key]
 
+    def has(self, key: str) -> bool:
+        return key in self._shared
+
     @cached_property
     def spread(self) -> Array:
         """Each column's standard deviation; infinite for a constant one."""

@@ -1,5 +1,7 @@
 """Compute the design-only factors that `_factor_specs` names, and fit a trait on them."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -21,24 +23,30 @@ def factor(design: Design, wanted: Factor) -> Arrays:
 
 
 def fit_process(
-    design: Design, y: Array, *, kernel: str, theta: str | float, noise: str | float
+    design: Design,
+    y: Array,
+    *,
+    kernel: str,
+    theta: str | float,
+    noise: str | float,
+    feature_weights: Any = "equal",
 ) -> GaussianProcess:
     basis = _basis(design, Factor("basis", kernel, theta))
-    return GaussianProcess(kernel, theta, noise).fit(basis, y)
+    return GaussianProcess(kernel, theta, noise, True, feature_weights).fit(basis, y)
 
 
 def _basis(design: Design, wanted: Factor) -> Basis:
     def restore() -> Basis:
-        return Basis.from_arrays(
-            factor(design, wanted.basis), ArrayColumns(design.X), wanted.kernel
-        )
+        source = ArrayColumns(design.X)
+        if design.has(wanted.basis.key):
+            return Basis.from_arrays(factor(design, wanted.basis), source, wanted.kernel)
+        return Basis.of(source, Encoding.of(source), wanted.kernel, wanted.theta, True)
 
     return design.shared(f"restored_{wanted.basis.key}", restore)
 
 
 def _build_basis(design: Design, wanted: Factor) -> Arrays:
-    source = ArrayColumns(design.X)
-    return Basis.of(source, Encoding.of(source), wanted.kernel, wanted.theta, True).to_arrays()
+    return _basis(design, wanted).to_arrays()
 
 
 def _build_mean(design: Design, wanted: Factor) -> Arrays:

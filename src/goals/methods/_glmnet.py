@@ -16,7 +16,8 @@ GRID_SIZE = 100
 TURN_STEPS = 6
 TURN_ERRORS = 2.0
 FURTHER_STEPS = 8
-RESERVE = 5  # columns offered to a fold, for each one that the pilot would admit
+TOLERANCE, MOST_PASSES, MOST_FOR_COVARIANCES = 1e-7, 100_000, 499  # R's defaults
+RESERVE = 4  # columns offered to a fold, for each one that the pilot would admit
 
 
 def settings(mixing: float) -> Settings:
@@ -119,15 +120,14 @@ def _fold_errors(
         """Each column's largest gradient over its penalty; above 1, it belongs in the model."""
         inside = residuals - residuals[train].mean(axis=0)
         inside[test] = 0
-        gradients = np.abs(X.T @ inside) / grid[: inside.shape[1]]
+        gradients = np.abs(inside.T @ X).T / grid[: inside.shape[1]]
         return gradients.max(axis=1) / (len(train) * mixing * spread)
 
     offered = np.ones(X.shape[1], dtype=bool)
-    # python-glmnet turns to a slower algorithm unless columns outnumber rows.
-    if pilot is not None and X.shape[1] > len(train) + 1:
+    if pilot is not None:
         spread = _training_spread(design, test)
         foreseen = pressure(pilot[:, : len(grid)])
-        count = max(len(train) + 1, int(RESERVE * np.sum(foreseen > 1)))
+        count = max(MOST_FOR_COVARIANCES + 1, int(RESERVE * np.sum(foreseen > 1)))
         offered[np.argsort(-foreseen)[count:]] = False
     while True:
         columns = X.T[offered]
@@ -155,9 +155,20 @@ def _residuals(X: Array, y: Array, coefficients: Array, intercepts: Array) -> Ar
 
 
 def _fit_path(X: Array, y: Array, mixing: float, grid: Array) -> tuple[Array, Array]:
-    from glmnet import ElasticNet
+    """Straight to the Fortran: its wrapper copies X twice, and picks by shape alone an algorithm
+    that is several times slower on a fold's few hundred columns."""
+    from glmnet.linear import elnet, solns
 
-    fit = ElasticNet(alpha=mixing, lambda_path=grid.copy(), n_splits=0).fit(X, y)
+    rows, columns = X.shape
+    limits = np.asfortranarray(np.repeat([[-np.inf], [np.inf]], columns, axis=1))
+    naive = 2 if columns > MOST_FOR_COVARIANCES else 1
+    given = np.array(X, order="F"), y.copy(), np.ones(rows), 0, np.ones(columns), limits
+    path = columns + 1, 1.0, grid.copy(), TOLERANCE, columns, len(grid)
+    count, intercepts, packed, order, sizes, *_, error = elnet(
+        naive, mixing, *given, *path, True, True, MOST_PASSES
+    )
+    if error > 0 or count == 0:
+        raise InputError(f"glmnet failed with its error {error}. Is every feature constant?")
     # glmnet may stop early on a saturated fit; later penalties then repeat its last solution.
-    reached = np.minimum(np.arange(len(grid)), fit.n_lambda_ - 1)
-    return fit.coef_path_[:, reached], fit.intercept_path_[reached]
+    reached = np.minimum(np.arange(len(grid)), count - 1)
+    return solns(columns, packed[:, :count], order, sizes[:count])[:, reached], intercepts[reached]

@@ -1,22 +1,24 @@
 """GOALS on a Gaussian process: the magnitude of the mean local score, or its root mean square."""
 
+from typing import Any
+
 import numpy as np
 
 from goals.ground._types import Array
 from goals.methods._design import Design
 from goals.methods._factor_specs import SHIFT_SETTINGS, Factor
-from goals.models._settings import MODEL_SETTINGS
+from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS
 
 TITLE = "GOALS"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
-SETTINGS = MODEL_SETTINGS | SHIFT_SETTINGS
+SETTINGS = MODEL_SETTINGS | SHIFT_SETTINGS | WEIGHT_SETTINGS
 
 
 def factors(
-    *, kernel: str, theta: str | float, xi: float, summary: str, **_: object
+    *, kernel: str, theta: str | float, xi: float, summary: str, feature_weights: Any, **_: object
 ) -> list[Factor]:
     mean = Factor("mean", kernel, theta, xi)
-    return [mean.basis, mean] if summary == "mean" else [mean.basis]
+    return [mean.basis, mean] if summary == "mean" and feature_weights == "equal" else [mean.basis]
 
 
 def score(
@@ -30,11 +32,16 @@ def score(
     noise: str | float,
     xi: float,
     summary: str,
+    feature_weights: Any,
 ) -> Array:
     from goals.importance._explain import global_scores
     from goals.methods._factors import factor, fit_process
 
-    model = fit_process(design, y, kernel=kernel, theta=theta, noise=noise)
-    if summary == "mean":  # linear in α, so a trait needs one matrix–vector product
+    model = fit_process(
+        design, y, kernel=kernel, theta=theta, noise=noise, feature_weights=feature_weights
+    )
+    if (
+        summary == "mean" and feature_weights == "equal"
+    ):  # linear in α, so a trait needs one matrix–vector product
         return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
-    return global_scores(model, xi=xi)["rms"].to_numpy()
+    return global_scores(model, xi=xi)[summary].abs().to_numpy()

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky
 
 from goals.ground._columns import Subset
 from goals.ground._types import Array
 from goals.models._basis import Geometry
 from goals.models._noise import noise_from_kernel
-from goals.models._solver import CholeskySolver
+from goals.models._solver import CholeskySolver, factorise
 
 
 @dataclass
@@ -29,9 +28,7 @@ class Background:
         base = geometry.base - geometry.kernel.base(part, part, progress=False)
         K = geometry.kernel(base if geometry.kernel.name == "linear" else np.maximum(base, 0))
         fixed = np.column_stack([np.ones(len(y)), covariates])
-        K[np.diag_indices_from(K)] += noise_from_kernel(K, fixed, y)
-        lower = cholesky(K.T, lower=True, overwrite_a=True, check_finite=False)
-        solver = CholeskySolver(lower, fixed)
+        solver = CholeskySolver(factorise(K, noise_from_kernel(K, fixed, y)), fixed)
         return cls(solver, solver.whiten(y[:, None])[:, 0], len(y) - fixed.shape[1])
 
     def test(self, directions: Array) -> tuple[Array, Array]:

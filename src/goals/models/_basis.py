@@ -33,26 +33,41 @@ class Geometry:
 
 @dataclass
 class Basis(Geometry):
-    eigenvalues: Array
-    eigenvectors: Array
+    """The eigendecomposition pays only when many traits share it, so it is made on first use."""
+
+    spectrum: tuple[Array, Array] | None = None
 
     @classmethod
     def of(
-        cls, source: Columns, encoding: Encoding, kernel: str, theta: object, standardize: bool
+        cls,
+        source: Columns,
+        encoding: Encoding,
+        kernel: str,
+        theta: object,
+        standardize: bool,
+        weights: Array | None = None,
     ) -> "Basis":
         if theta not in ("median", "inverse_features") and not is_positive(theta):
             raise InputError(
                 f'theta={theta!r} is not "median", "inverse_features" or a positive number.'
             )
         features, spread = scaled_features(source, encoding, standardize)
+        if weights is not None:
+            features = weighted(features, encoding, weights)
         base = Kernel(kernel).base(features, features)
         if theta == "median":
             theta = 1 / _median_distance(Kernel(kernel).distances(base))
         elif theta == "inverse_features":
             theta = 1 / len(encoding.names)
         fitted = Kernel(kernel, float(theta))  # type: ignore[arg-type]
-        values, vectors = eigh(fitted(base).T, overwrite_a=True, driver="evd")
-        return cls(encoding, features, spread, fitted, base, np.maximum(values, 0), vectors)
+        return cls(encoding, features, spread, fitted, base)
+
+    def decomposed(self) -> tuple[Array, Array]:
+        """K's eigenvalues and eigenvectors."""
+        if self.spectrum is None:
+            values, vectors = eigh(self.kernel(self.base).T, overwrite_a=True, driver="evd")
+            self.spectrum = np.maximum(values, 0), vectors
+        return self.spectrum
 
     def to_arrays(self) -> Arrays:
         return {
@@ -61,8 +76,8 @@ class Basis(Geometry):
             "spread": self.spread,
             "theta": np.array(self.kernel.theta),
             "base": self.base,
-            "eigenvalues": self.eigenvalues,
-            "eigenvectors": self.eigenvectors,
+            "eigenvalues": self.decomposed()[0],
+            "eigenvectors": self.decomposed()[1],
         }
 
     @classmethod
@@ -73,8 +88,7 @@ class Basis(Geometry):
             stored["spread"],
             Kernel(kernel, float(stored["theta"])),
             stored["base"],
-            stored["eigenvalues"],
-            stored["eigenvectors"],
+            (stored["eigenvalues"], stored["eigenvectors"]),
         )
 
     @cached_property
@@ -88,6 +102,13 @@ def scaled_features(source: Columns, encoding: Encoding, standardize: bool) -> t
     for feature in encoding.levels:  # levels lie √2 apart, like two standardised values
         scale[encoding.columns_of(feature)] = 1
     return Scaled(source, centre, scale), spread
+
+
+def weighted(features: Scaled, encoding: Encoding, weights: Array) -> Scaled:
+    """A weight only rescales its feature's columns. One of 0 makes them 0."""
+    with np.errstate(divide="ignore"):
+        scale = features.scale / np.sqrt(np.repeat(weights, np.diff(encoding.starts)))
+    return Scaled(features.source, features.centre, scale)
 
 
 def is_positive(value: object) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from goals.ground._columns import Columns
 from goals.ground._dates import days
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
@@ -75,6 +76,14 @@ class Encoding:
                 f"one of the levels {examples(self.levels[position])}."
             )
         return codes
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """Checked features, already one-hot coded; it stands in for X."""
+
+    source: Columns
+    encoding: Encoding
 
 
 def gap_last(levels: Iterable[Any]) -> list[Any]:

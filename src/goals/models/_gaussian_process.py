@@ -1,6 +1,7 @@
 """Exact Gaussian-process regression."""
 
 import warnings
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -16,11 +17,12 @@ from goals.ground._frames import as_pandas
 from goals.ground._types import Array
 from goals.models._basis import Basis, is_positive
 from goals.models._covariates import Covariates
-from goals.models._encoding import Encoding, sample_labels
+from goals.models._encoding import Encoded, Encoding, sample_labels
 from goals.models._exact import ExactPosterior
-from goals.models._noise import noise_from_spectrum
+from goals.models._posterior import Weighting
 from goals.models._scaled import Scaled
-from goals.models._solver import EigenSolver
+from goals.models._settings import check_learnable
+from goals.models._weighting import given_weights, learn_basis
 
 NEAR_ZERO_NOISE = 0.01
 
@@ -38,12 +40,19 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         σ². "auto" maximises the marginal likelihood.
     standardize : bool
         Scale each feature to unit variance, which makes ξ a number of standard deviations.
+    feature_weights : "equal", "learn", or numbers (in order, or by name with 1 for others)
+        Each feature's squared difference counts by its weight. "equal" is the paper's model.
+        "learn" is ours: it finds the features that matter, and so stays nonlinear among thousands.
 
     Attributes
     ----------
     theta_, noise_, tau_ : the fitted θ, σ² and τ
     alpha_ : array of shape (samples,), the weights A⁻¹y
-    loo_r2_ : leave-one-out R², with θ, σ² and the mean of y held fixed
+    loo_r2_ : leave-one-out R², with θ, σ² and the mean of y held fixed. It is NaN with learnt
+        weights, which have seen every y: use scikit-learn's `cross_val_score`.
+    feature_weights_ : array of shape (features,)
+    inclusion_ : with learnt weights, the chance that each feature has an effect of its own
+    converged_ : False if learning the weights stopped early, which also gives a warning
 
     Examples
     --------
@@ -51,17 +60,22 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
     >>> goals.explain(model, X).table  # doctest: +SKIP
     """
 
+    feature_weights_: Array
+    inclusion_: Array | None
+
     def __init__(
         self,
         kernel: str = "rbf",
         theta: str | float = "median",
         noise: str | float = "auto",
         standardize: bool = True,
+        feature_weights: Any = "equal",
     ) -> None:
         self.kernel = kernel
         self.theta = theta
         self.noise = noise
         self.standardize = standardize
+        self.feature_weights = feature_weights
 
     def fit(self, X: Any, y: ArrayLike, covariates: Any = None) -> Self:
         """Fit to X (samples × features), whose `category` columns are categorical features.
@@ -70,16 +84,35 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         """
         if self.noise != "auto" and not is_positive(self.noise):
             raise InputError(f'noise={self.noise!r} is not "auto" or a positive number.')
-        if isinstance(X, Basis):  # the work on X alone, which the workflow shares among fits
-            self._column_labels = None
-            return self._fit_basis(X, np.asarray(y, dtype=float), covariates, None)
-        X = X if issparse(X) else as_pandas(X)[0]
-        _warn_of_other_order(X, y=y, covariates=covariates)
-        self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
-        source, encoding, target = self._training_data(X, y)
-        samples = X.index if isinstance(X, pd.DataFrame | Stream) else None
-        basis = Basis.of(source, encoding, self.kernel, self.theta, self.standardize)
-        return self._fit_basis(basis, target, covariates, samples)
+        basis, target = self._prepare(X, y, covariates)
+        self._mean = target.mean()
+        self._covariates = Covariates(covariates, len(target))
+        columns, residual = self._covariates.columns, self._covariates.residual(target)
+        noise = None if self.noise == "auto" else float(self.noise)
+        weighting = None if _is(self.feature_weights, "equal") else Weighting(self.feature_weights_)
+        self._unweighted = basis
+        if _is(self.feature_weights, "learn"):
+            unweighted = partial(ExactPosterior.fit, basis, columns, residual, noise)
+            basis, weights, learnt = learn_basis(basis, columns, residual, noise)
+            # In the units that the kernel would have with `standardize` as it is.
+            units = (
+                1
+                if self.standardize
+                else self._unweighted.features.scale[basis.encoding.starts[:-1]]
+            )
+            self.feature_weights_, self.inclusion_ = weights / units**2, learnt.inclusion
+            self.converged_, noise = learnt.converged, noise or learnt.noise
+            weighting = Weighting(self.feature_weights_, learnt.inclusion, learnt.sets, unweighted)
+        self._basis, self.theta_ = basis, basis.kernel.theta
+        self._posterior = posterior = ExactPosterior.fit(basis, columns, residual, noise)
+        posterior.weighting = weighting
+        self.alpha_, self.tau_, self.noise_ = posterior.alpha, posterior.tau, posterior.noise
+        self.loo_r2_ = np.nan if self.inclusion_ is not None else self._leave_one_out(target)
+        if columns.size:
+            explained = basis.K @ self.alpha_ + self.noise_ * self.alpha_
+            self._fixed_effects = columns.T @ (target - self._mean - explained)
+        self._warn_of_duplicates()
+        return self
 
     def predict(self, X: Any, covariates: Any = None) -> Array:
         """The posterior mean. Without `covariates`, it is taken at their training averages."""
@@ -107,14 +140,43 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         """Unlike `feature_names_in_`, these need not be text."""
         return getattr(self, "_column_labels", None)
 
+    def __basis__(self) -> Basis:
+        """The work on X alone, and so without learnt weights. `fit` takes it in place of X."""
+        return self._unweighted
+
+    def _prepare(self, X: Any, y: ArrayLike, covariates: Any) -> tuple[Basis, Array]:
+        learning = _is(self.feature_weights, "learn")
+        if learning:
+            check_learnable(self.kernel, self.theta)
+        X = X if issparse(X) or isinstance(X, Basis | Encoded) else as_pandas(X)[0]
+        _warn_of_other_order(X, y=y, covariates=covariates)
+        self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
+        source, encoding, target = self._training_data(X, y)
+        self._samples = (
+            X.index if isinstance(X, pd.DataFrame | Stream) else pd.RangeIndex(len(target))
+        )
+        weights = None
+        if not (learning or _is(self.feature_weights, "equal")):
+            weights = given_weights(self.feature_weights, encoding.names)
+        self.feature_weights_ = np.ones(len(encoding.names)) if weights is None else weights
+        self.inclusion_ = None
+        self.converged_ = True
+        if isinstance(X, Basis) and weights is None:
+            return X, target
+        standardize = self.standardize or learning
+        return Basis.of(source, encoding, self.kernel, self.theta, standardize, weights), target
+
     def _training_data(self, X: Any, y: ArrayLike) -> tuple[Columns, Encoding, Array]:
-        if isinstance(X, Stream):
-            self.n_features_in_ = X.shape[1]
-            return X.source, Encoding.of(X), np.asarray(y, dtype=float)
+        if isinstance(X, Basis):
+            X = Encoded(X.features.source, X.encoding)
+        if isinstance(X, Stream | Encoded):
+            encoding = X.encoding if isinstance(X, Encoded) else Encoding.of(X)
+            self.n_features_in_ = len(encoding.names)
+            return X.source, encoding, np.asarray(y, dtype=float)
         validate_data(self, X, y, skip_check_array=True)
-        encoding = Encoding.of(X) if isinstance(X, pd.DataFrame) else None
+        own = Encoding.of(X) if isinstance(X, pd.DataFrame) else None
         values, target = check_X_y(
-            _numeric(X, encoding),
+            _numeric(X, own),
             y,
             dtype=np.float64,
             order="C",
@@ -123,54 +185,29 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
             ensure_min_samples=2,
             estimator=self,
         )
-        return ArrayColumns(values), encoding or Encoding.of(values), target.astype(float)
+        return ArrayColumns(values), own or Encoding.of(values), target.astype(float)
 
-    def _fit_basis(self, basis: Basis, y: Array, covariates: Any, samples: pd.Index | None) -> Self:
-        self._basis = basis
-        self._samples = pd.RangeIndex(len(y)) if samples is None else samples
-        self._mean = y.mean()
-        self._covariates = Covariates(covariates, len(y))
-        centred, columns = y - self._mean, self._covariates.columns
-        residual = self._covariates.residual(y)
-        # A centred linear kernel gives the mean no variance; left in, it would pull σ² to 0.
-        intercept = np.ones((len(y), int(basis.kernel.name == "linear")))
-        fixed = basis.eigenvectors.T @ np.hstack([columns, intercept])
-        spectrum = basis.eigenvalues, basis.eigenvectors
-        self.theta_ = basis.kernel.theta
-        self.noise_ = (
-            noise_from_spectrum(basis.eigenvalues, fixed, residual @ basis.eigenvectors)
-            if self.noise == "auto"
-            else float(self.noise)
-        )
-        solver = EigenSolver(*spectrum, self.noise_, fixed)
-        self.alpha_ = solver.solve(residual[:, None])[:, 0]
-        self.tau_ = float(residual @ self.alpha_) / (len(y) - fixed.shape[1])
+    def _leave_one_out(self, y: Array) -> float:
         known = ~self._covariates.fitted_exactly
-        left_out = self.alpha_[known] / solver.diagonal()[known]
-        self.loo_r2_ = float(1 - np.mean(left_out**2) / (np.mean(centred[known] ** 2) or 1))
-        if columns.size:
-            explained = basis.K @ self.alpha_ + self.noise_ * self.alpha_
-            self._fixed_effects = columns.T @ (centred - explained)
-        self._posterior = ExactPosterior(basis, solver, self.alpha_, self.tau_, residual, columns)
-        self._warn_of_duplicates()
-        return self
+        left_out = self.alpha_[known] / self._posterior.solver.diagonal()[known]
+        return float(1 - np.mean(left_out**2) / (np.mean((y - self._mean)[known] ** 2) or 1))
 
     def _warn_of_duplicates(self) -> None:
-        if self.noise_ < NEAR_ZERO_NOISE and len(pairs := self._basis.near_duplicates):
+        if self.noise_ < NEAR_ZERO_NOISE and len(pairs := self._unweighted.near_duplicates):
             named = [f"{self._samples[a]} and {self._samples[b]}" for a, b in pairs]
             warnings.warn(
                 f"{len(pairs)} pair(s) of near-duplicate rows meet a noise of only "
                 f"{self.noise_:.2g}: rows {examples(named, 10)}. The fit must bend to explain any "
                 f"difference in y within a pair, and that can dominate the scores. Drop one row "
                 f"of each pair, or allow more noise.",
-                stacklevel=4,
+                stacklevel=3,
             )
 
     def _rows(self, X: Any) -> Scaled:
         """X in the kernel's units; the stored training rows if X is None or equals them."""
         check_is_fitted(self)
         features, encoding = self._basis.features, self._basis.encoding
-        if X is None or isinstance(X, Stream):
+        if X is None or isinstance(X, Stream | Encoded):
             return features if X is None else features.like(X.source)
         X = X if issparse(X) else as_pandas(X)[0]
         if isinstance(X, pd.DataFrame) and (labels := self._column_labels) is not None:
@@ -183,6 +220,10 @@ class GaussianProcess(RegressorMixin, BaseEstimator):
         return features.like(ArrayColumns(validate_data(self, X, reset=False, dtype=np.float64)))
 
 
+def _is(setting: Any, word: str) -> bool:
+    return isinstance(setting, str) and setting == word
+
+
 def _warn_of_other_order(X: Any, **others: Any) -> None:
     """Rows are paired by position, as everywhere in scikit-learn, even if their labels differ."""
     for name, other in others.items():
@@ -192,7 +233,7 @@ def _warn_of_other_order(X: Any, **others: Any) -> None:
                 warnings.warn(
                     f"{name} has the row labels of X in another order, but rows are paired by "
                     f"position. To pair them by label, pass {name}.loc[X.index].",
-                    stacklevel=3,
+                    stacklevel=4,
                 )
 
 

@@ -1,5 +1,7 @@
 """All that the importance measures may know of a fitted kernel model, whichever solver made it."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
@@ -16,6 +18,20 @@ class NullModel(Protocol):
 
     def test(self, directions: Array) -> tuple[Array, Array]:
         """Each column's z, and columns whose inner products are the correlations between them."""
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """A weight per feature. The rest is there if they were learnt, and so have seen y.
+
+    `sets` numbers the signals from 0, with −1 for none. `unweighted` fits the model with equal
+    weights, whose tests the learning cannot bias.
+    """
+
+    weights: Array
+    inclusion: Array | None = None
+    sets: Array | None = None
+    unweighted: "Callable[[], Posterior] | None" = None
 
 
 class Posterior(Protocol):
@@ -46,6 +62,10 @@ class Posterior(Protocol):
     @property
     def covariates(self) -> Array:
         """Centred, orthonormal columns."""
+
+    @property
+    def weighting(self) -> Weighting | None:
+        """None where the weights are equal."""
 
     def whiten(self, M: Array) -> Array:
         """W M, where M has a row per centre."""

@@ -1,5 +1,6 @@
 """The settings of a Gaussian process, as a schema that the command and the config share."""
 
+from goals.ground._errors import InputError
 from goals.ground._schema import choice
 from goals.ground._types import Settings
 from goals.models._profiles import PROFILES
@@ -20,3 +21,25 @@ MODEL_SETTINGS: Settings = {
         "default": "auto",
     },
 }
+WEIGHT_SETTINGS: Settings = {
+    "feature_weights": {
+        "anyOf": [
+            {"enum": ["equal", "learn"]},
+            {"type": "array", "items": {"type": "number", "minimum": 0}},
+            {"type": "object", "additionalProperties": {"type": "number", "minimum": 0}},
+        ],
+        "description": '"equal", "learn", or numbers of at least 0, in a list or by name',
+        "default": "equal",
+    }
+}
+NO_THRESHOLDS = (
+    "learnt weights have seen y, so a permutation threshold at those weights would be too low. "
+    "Use inclusion or q instead."
+)
+
+
+def check_learnable(kernel: str, theta: object, place: str = "") -> None:
+    if kernel != "rbf":
+        raise InputError(f"{place}weights are learnt for the rbf kernel only, not for {kernel!r}.")
+    if theta != "median":
+        raise InputError(f"{place}θ is learnt along with the weights, so leave theta unset.")

@@ -1,19 +1,18 @@
-"""Solve with A = K + σ²I. With fixed effects, P (A⁻¹ with them projected out) stands for A⁻¹."""
+"""Solve with A = K + σ²I. With fixed effects, P (A⁻¹ with them projected out) stands for A⁻¹.
 
-from typing import Protocol
+`whiten(M)` is WM, where WᵀW = A⁻¹. `solve(M)` is A⁻¹M, and `diagonal()` is that of A⁻¹.
+"""
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import cholesky, lapack, solve_triangular
 
 from goals.ground._types import Array
 
 
-class Solver(Protocol):
-    def whiten(self, M: Array) -> Array:
-        """W M, where WᵀW = A⁻¹."""
-
-    def solve(self, M: Array) -> Array:
-        """A⁻¹ M."""
+def factorise(K: Array, noise: float | Array) -> Array:
+    """The lower Cholesky factor of A, in K's place."""
+    K[np.diag_indices_from(K)] += noise
+    return cholesky(K.T, lower=True, overwrite_a=True, check_finite=False)
 
 
 class EigenSolver:
@@ -44,7 +43,9 @@ class CholeskySolver:
 
     def __init__(self, lower: Array, fixed: Array | None = None) -> None:
         self.lower = lower
-        self.fixed = None if fixed is None else np.linalg.qr(self._forward(fixed))[0]
+        self.fixed = (
+            None if fixed is None or not fixed.size else np.linalg.qr(self._forward(fixed))[0]
+        )
 
     def whiten(self, M: Array) -> Array:
         white = self._forward(M)
@@ -53,7 +54,14 @@ class CholeskySolver:
         return white
 
     def solve(self, M: Array) -> Array:
-        return solve_triangular(self.lower, self.whiten(M), lower=True, trans="T")
+        return solve_triangular(
+            self.lower, self.whiten(M), lower=True, trans="T", check_finite=False
+        )
+
+    def diagonal(self) -> Array:
+        inverse = lapack.dtrtri(self.lower, lower=1)[0]
+        full = np.einsum("ki,ki->i", inverse, inverse)
+        return full if self.fixed is None else full - ((self.fixed.T @ inverse) ** 2).sum(axis=0)
 
     def _forward(self, M: Array) -> Array:
         return solve_triangular(self.lower, M, lower=True, check_finite=False)

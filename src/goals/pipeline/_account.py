@@ -25,6 +25,7 @@ FIGURES = {
     "local_example": ["fig2"],
     "comparison": ["fig3"],
     "pairs": ["pairs"],
+    "learnt_weights": ["learnt_weights"],
     "calibration": ["calibration"],
 }
 

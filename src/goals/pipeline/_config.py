@@ -9,21 +9,23 @@ from goals.ground._errors import InputError, suggestion
 from goals.ground._schema import as_declared, check, with_defaults
 from goals.ground._types import Settings
 from goals.methods._registry import load_method, method_settings
-from goals.models._settings import MODEL_SETTINGS
+from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS, check_learnable
 from goals.pipeline._feasibility import check_design, check_scenario, check_study
 from goals.pipeline._sizes import design_shape
 
-SIMULATED_STAGES = ("comparison", "proof_of_concept", "pairs", "calibration")
+COMPARING_STAGES = ("comparison", "learnt_weights")
+SIMULATED_STAGES = (*COMPARING_STAGES, "proof_of_concept", "pairs", "calibration")
 OWN_OUTPUTS = (
     *("fig1", "fig2", "fig3", "auc", "auc_differences", "auc_replicates", "roc", "timings"),
     *("proof_of_concept", "local_example", "pairs", "calibration", "claims"),
+    *("learnt_weights", "learnt_weights_differences", "learnt_weights_curves"),
 )
 
 
 def resolve_config(config: Settings, schema_file: Path) -> Settings:
     schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
     model = schema["properties"]["models"]["additionalProperties"]
-    model["properties"] = MODEL_SETTINGS | model["properties"]
+    model["properties"] = MODEL_SETTINGS | WEIGHT_SETTINGS | model["properties"]
     # Through JSON, so that keys which YAML read as numbers are text again.
     config = as_declared(json.loads(json.dumps(config, default=str)), schema)
     check(config, schema)
@@ -33,6 +35,10 @@ def resolve_config(config: Settings, schema_file: Path) -> Settings:
         config["scenarios"][name] = defaults | {"title": name} | scenario
     for label, entry in config["methods"].items():
         config["methods"][label] = _resolve_method(label, entry)
+    for section in ("models", "methods"):
+        for name, entry in config[section].items():
+            if entry.get("feature_weights") == "learn":
+                check_learnable(entry["kernel"], entry["theta"], f"{section}.{name}: ")
     for name, study in config["studies"].items():
         _name_outputs(name, study)
     _check_selections(config)
@@ -86,8 +92,9 @@ def _check_selections(config: Settings) -> None:
         known(f"{stage}.model", [model], "models")
         if config["models"][model]["estimator"]:
             raise InputError(f"{stage}.model: this stage needs a Gaussian process, not {model!r}.")
-    known("comparison.methods", config["comparison"]["methods"], "methods")
-    known("comparison.reference", [config["comparison"]["reference"]], "methods")
+    for stage in COMPARING_STAGES:
+        known(f"{stage}.methods", config[stage]["methods"], "methods")
+        known(f"{stage}.reference", [config[stage]["reference"]], "methods")
     known("analyse", config["analyse"], "studies")
 
     for name in scenario_replicates(config):
@@ -106,7 +113,8 @@ def _check_selections(config: Settings) -> None:
 
 
 def _check_stages(config: Settings) -> None:
-    for stage, needs in (("comparison", "causal features"), ("pairs", "interactions")):
+    wanted = dict.fromkeys(COMPARING_STAGES, "causal features") | {"pairs": "interactions"}
+    for stage, needs in wanted.items():
         for name in config[stage]["scenarios"] if stage in config["stages"] else []:
             scenario = config["scenarios"][name]
             every = ("all", design_shape(config["designs"][scenario["design"]])[1])
@@ -117,6 +125,10 @@ def _check_stages(config: Settings) -> None:
                     f"and other features to tell them from."
                 )
     calibration = config["calibration"]
+    if config["models"][calibration["model"]]["feature_weights"] == "learn":
+        raise InputError(
+            "calibration.model: permutation thresholds do not hold for learnt weights."
+        )
     if calibration["level"] * (calibration["permutations"] + 1) < 1:
         raise InputError("calibration.permutations: there are too few to reach calibration.level.")
 

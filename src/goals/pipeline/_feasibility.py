@@ -5,6 +5,7 @@ from pathlib import Path
 from goals.data._genotype_paths import plink_files
 from goals.ground._errors import InputError
 from goals.ground._types import Settings
+from goals.models._settings import NO_THRESHOLDS
 from goals.pipeline._sizes import data_files, design_shape
 from goals.simulate._kinds import KINDS
 from goals.simulate._traits import variance_shares
@@ -59,6 +60,9 @@ def check_study(name: str, config: Settings) -> None:
         raise InputError(f"{place}: `xi_by_group` needs a `group` column.")
     if 0 < study["permutations"] < 19:
         raise InputError(f"{place}.permutations: a 5% threshold needs at least 19.")
+    for model in study["models"]:
+        if study["permutations"] and config["models"][model]["feature_weights"] == "learn":
+            raise InputError(f"{place}.permutations, model {model!r}: {NO_THRESHOLDS}")
     has_rate = any(config["methods"][label]["method"] == "rate" for label in study["methods"])
     if config["models"][first]["estimator"] and (has_rate or study["robustness"]):
         raise InputError(

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from goals.ground._types import Settings
-from goals.models._settings import MODEL_SETTINGS
-from goals.pipeline._config import SIMULATED_STAGES
+from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS
+from goals.pipeline._config import COMPARING_STAGES, SIMULATED_STAGES
 from goals.simulate._kinds import KINDS
 
-PROCESS_KEYS = tuple(MODEL_SETTINGS)
+PROCESS_KEYS = tuple(MODEL_SETTINGS | WEIGHT_SETTINGS)
 
 
 def idle_keys(config: Settings, given: Settings) -> list[str]:
@@ -51,7 +51,9 @@ def _models(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
         for key in PROCESS_KEYS if model["estimator"] else ():
             if key in own:
                 yield f"{place}.{key}", "an estimator takes its settings from `arguments`"
-    for stage in {*SIMULATED_STAGES[1:], "local_example"}.intersection(config["stages"]):
+    for stage in {*SIMULATED_STAGES, "local_example"}.difference(COMPARING_STAGES).intersection(
+        config["stages"]
+    ):
         name = config[stage]["model"]
         if not config["models"][name]["standardize"]:
             yield f"models.{name}.standardize", f"the designs of {stage} are always standardised"
@@ -78,9 +80,7 @@ def _studies(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
 
 
 def _comparison(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
-    comparison = config["comparison"]
-    if (
-        "reference" in given.get("comparison", {})
-        and comparison["reference"] not in comparison["methods"]
-    ):
-        yield "comparison.reference", "it is not among `comparison.methods`"
+    for stage in COMPARING_STAGES:
+        own = config[stage]
+        if "reference" in given.get(stage, {}) and own["reference"] not in own["methods"]:
+            yield f"{stage}.reference", f"it is not among `{stage}.methods`"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings
-from goals.pipeline._config import scenario_replicates
+from goals.pipeline._config import COMPARING_STAGES, scenario_replicates
 
 
 def seed_table(config: Settings) -> list[Settings]:
@@ -20,7 +20,8 @@ def _keys(config: Settings) -> Iterator[tuple[str, str | int | None, str | None]
     for scenario, count in scenario_replicates(config, listed_only=True).items():
         yield config["scenarios"][scenario]["design"], None, None
         yield from ((scenario, r + 1, "(trait)") for r in range(count))
-    drawn = {"comparison": config["comparison"]["methods"], "calibration": ["(calibration)"]}
+    drawn = {stage: config[stage]["methods"] for stage in COMPARING_STAGES}
+    drawn["calibration"] = ["(calibration)"]
     for stage, purposes in drawn.items():
         for scenario in config[stage]["scenarios"] if stage in stages else []:
             for replicate in range(1, config[stage]["replicates"] + 1):

@@ -111,7 +111,7 @@ class Simulation:
         model = self.config["models"][options["model"]]
         own = ("xi", "top", "permutations", "level", "features")
         return {key: options[key] for key in own if key in options} | {
-            "model": {key: model[key] for key in ("kernel", "theta", "noise")},
+            "model": {key: model[key] for key in ("kernel", "theta", "noise", "feature_weights")},
             "seeds": self.seeds(scenario, batch, f"({stage})"),
             "factors": [factor.key for factor in self.stage_factors(stage)],
         }
@@ -136,3 +136,15 @@ class Simulation:
 
     def scenario_titles(self, stage: str) -> dict[str, str]:
         return {s: self.config["scenarios"][s]["title"] for s in self.config[stage]["scenarios"]}
+
+    def labels(self, stage: str) -> Settings:
+        """What a figure of compared methods calls its panels and curves."""
+        methods = {label: self.config["methods"][label] for label in self.config[stage]["methods"]}
+        return {
+            "scenarios": self.scenario_titles(stage),
+            "titles": {label: entry["title"] for label, entry in methods.items()},
+            "kinds": {
+                label: "learnt" if entry.get("feature_weights") == "learn" else entry["method"]
+                for label, entry in methods.items()
+            },
+        }

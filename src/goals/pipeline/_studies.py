@@ -13,6 +13,7 @@ MORE_OPTIONS = (
     "feature_groups",
     "permutations",
     "pairs",
+    "folds",
     "posterior_features",
     "all_local",
 )
@@ -55,7 +56,12 @@ class Study:
     def products(self) -> int:
         """The cost of a GOALS job, in N × N × J matrix products."""
         permutations = self.entry["permutations"] * (self.entry["rank_by"] == "rms")
-        return 20 * (1 + len(self.rates)) + 100 * self.entry["shapley"] + permutations
+        return (
+            20 * (1 + len(self.rates))
+            + 30 * self.entry["folds"]
+            + 100 * self.entry["shapley"]
+            + permutations
+        )
 
     def method_files(self, trait: str, labels: list[str]) -> list[str]:
         return [f"{self.folder}/{trait}/methods/{label}.tsv" for label in labels]

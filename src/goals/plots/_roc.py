@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from goals.ground._types import Settings
-from goals.plots._style import BLUE, LIGHT_GREY, PALETTE, axes, plain
+from goals.plots._style import BLACK, BLUE, LIGHT_GREY, PALETTE, axes, plain
 
 DASHES = [(4, 1.5), (1.2, 1.2), (5, 1.2, 1.2, 1.2)]
 
 
 def line_styles(kinds: dict[str, str]) -> dict[str, Settings]:
-    """GOALS variants are solid blues. Other methods differ in both colour and dashes."""
+    """GOALS is solid blue, or black with learnt weights. Others differ in colour and dashes."""
     ours = [label for label, kind in kinds.items() if kind == "goals"]
     shades = colormaps["Blues"](np.linspace(0.85, 0.35, len(ours)))
     styles: dict[str, Settings] = {
@@ -20,7 +21,10 @@ def line_styles(kinds: dict[str, str]) -> dict[str, Settings]:
     }
     if ours:
         styles[ours[0]] = {"color": BLUE, "linewidth": 1.7, "zorder": 2.1}
-    for i, label in enumerate(label for label in kinds if label not in ours):
+    learnt = [label for label, kind in kinds.items() if kind == "learnt"]
+    for i, label in enumerate(learnt):
+        styles[label] = {"color": BLACK, "linewidth": 2.2 / (1 + i), "zorder": 2.2}
+    for i, label in enumerate([label for label in kinds if label not in styles]):
         dashes = DASHES[i % len(DASHES)]
         styles[label] = {"color": PALETTE[i % len(PALETTE)], "dashes": dashes, "linewidth": 1.3}
     return styles
@@ -35,19 +39,53 @@ def roc(
     ax: Axes | None = None,
 ) -> Axes:
     ax = axes(ax)
-    ax.plot([0, 1], [0, 1], color=LIGHT_GREY, linewidth=0.6)
-    lines, labels = [], []
+    lines = _roc_lines(curves, areas, styles, limit, ax)
+    labels = []
     for row in areas.itertuples():
-        curve = curves[curves["method"] == row.method]
-        lines += ax.plot(curve["fpr"], curve["tpr"], **styles[row.method])
         error = "" if np.isnan(row.auc_se) else f" ± {row.auc_se:.3f}"
         labels.append(f"{row.auc:.3f}{error}  {plain(titles[row.method], 28)}")
+    _legend(ax, lines, labels, "AUC ± s.e.")
+    return ax
+
+
+def roc_and_precision(
+    curves: pd.DataFrame,
+    areas: pd.DataFrame,
+    titles: dict[str, str],
+    styles: dict[str, Settings],
+    limit: float,
+    left: Axes,
+    right: Axes,
+) -> None:
+    lines = _roc_lines(curves.dropna(subset="fpr"), areas, styles, limit, left)
+    for method, curve in curves.dropna(subset="recall").groupby("method", sort=False):
+        right.plot(curve["recall"], curve["precision"], **styles[method])
+    right.set(xlim=(0, 1), ylim=(0, 1.02), xlabel="Recall", ylabel="Precision")
+    labels = [
+        f"{row.auc:.3f}  {row.average_precision:.2f}  {plain(titles[row.method], 24)}"
+        for row in areas.itertuples()
+    ]
+    _legend(right, lines, labels, "AUC and AP")
+
+
+def _roc_lines(
+    curves: pd.DataFrame, areas: pd.DataFrame, styles: dict[str, Settings], limit: float, ax: Axes
+) -> list[Line2D]:
+    ax.plot([0, 1], [0, 1], color=LIGHT_GREY, linewidth=0.6)
+    lines = []
+    for method in areas["method"]:
+        curve = curves[curves["method"] == method]
+        lines += ax.plot(curve["fpr"], curve["tpr"], **styles[method])
     ax.set(xlim=(0, limit), ylim=(0, 1), xticks=np.linspace(0, limit, 5))
     ax.set(xlabel="False positive rate", ylabel="True positive rate")
+    return lines
+
+
+def _legend(ax: Axes, lines: list[Line2D], labels: list[str], title: str) -> None:
     ax.legend(
         lines,
         labels,
-        title="AUC ± s.e.",
+        title=title,
         title_fontsize=8,
         alignment="left",
         loc="upper left",
@@ -56,4 +94,3 @@ def roc(
         labelspacing=0.35,
         handlelength=2.6,
     )
-    return ax

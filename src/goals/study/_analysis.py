@@ -15,10 +15,12 @@ from goals.importance._loci import find_loci
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
+from goals.importance._significance import LEARNT
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
 from goals.models._sklearn import from_sklearn
 from goals.study._fit import Fit, ModelSpec, Options, shifts
+from goals.study._validation import cross_validated_r2
 
 LEVEL = 0.05
 FEW_FEATURES = 1000
@@ -87,11 +89,32 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
     facts = _facts(fit) | {"standardize": fit.unit == "sd"}
+    if options.folds:
+        facts["cv_r2"] = cross_validated_r2(fit, options.folds, options.seed)
+    if "set" in table:
+        extras["sets"] = _sets(table)
     if result.test:
         facts["test"] = result.test
     if result.test and data.positions is not None:
         extras["loci"], facts["genome_wide_p"] = find_loci(scored, data.positions)
     return Analysis(fit, options, scored, table, facts, thresholds, extras)
+
+
+def _sets(table: pd.DataFrame) -> pd.DataFrame:
+    """A row per signal: the features that could be it, likeliest first."""
+    members = table.dropna(subset="set").sort_values("inclusion", ascending=False, kind="stable")
+    rows = [
+        (
+            number,
+            own.index[0],
+            min(own["inclusion"].sum(), 1),
+            own["weight"].sum(),
+            len(own),
+            ", ".join(own.index),
+        )
+        for number, own in members.groupby("set")
+    ]
+    return pd.DataFrame(rows, columns=["set", "feature", "inclusion", "weight", "size", "members"])
 
 
 def with_test(table: pd.DataFrame, test: str | None) -> pd.DataFrame:
@@ -139,5 +162,10 @@ def _facts(fit: Fit) -> Settings:
         data.log.notice(f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}.")
     if model.loo_r2_ <= 0:
         data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
-    fitted = {"theta": model.theta_, "noise": model.noise_, "loo_r2": model.loo_r2_}
+    fitted: Settings = {"theta": model.theta_, "noise": model.noise_}
+    if model.inclusion_ is None:
+        fitted["loo_r2"] = model.loo_r2_
+    else:
+        data.log.notice(LEARNT)
+        fitted |= {"feature_weights": "learnt", "converged": model.converged_}
     return facts | {"kernel": model.kernel} | fitted

@@ -26,6 +26,7 @@ class ModelSpec:
     theta: str | float = "median"
     noise: str | float = "auto"
     standardize: bool = True
+    feature_weights: Any = "equal"
     adjust: bool = True
     estimator: str | None = None
     arguments: Settings = field(default_factory=dict)
@@ -41,6 +42,7 @@ class Options:
     feature_groups: Mapping[str, list[str]] = field(default_factory=dict)
     permutations: int = 0
     pairs: int = 0
+    folds: int = 0
     posterior_features: int = 0
     shapley: bool = False
     all_local: bool = False
@@ -57,7 +59,9 @@ class Fit:
         self.X: Any = None
         self.y = data.y.to_numpy()
         if spec.estimator is None:
-            process = GaussianProcess(spec.kernel, spec.theta, spec.noise, spec.standardize)
+            process = GaussianProcess(
+                spec.kernel, spec.theta, spec.noise, spec.standardize, _weights(data, spec)
+            )
             self.model = process.fit(data.X, self.y, data.covariates)
         else:
             self.X, self.y = data.frame(), adjusted_target(data)
@@ -71,7 +75,7 @@ class Fit:
     @property
     def basis(self) -> Basis:
         """Of a Gaussian process: the work on X alone."""
-        return self.model.__posterior__().geometry
+        return self.model.__basis__()
 
     def with_noise(self, noise: str | float) -> "Fit":
         """The same Gaussian process with another σ², on the kernel that is built already."""
@@ -85,6 +89,14 @@ class Fit:
         scorer = make_scorer(self.model, self.X)
         plan = plan_for(scorer, shifts(self.data, options), self.unit, groups)
         return score_plan(scorer, plan, **more)
+
+
+def _weights(data: Dataset, spec: ModelSpec) -> Any:
+    """Weights by name may list features that quality control has left out."""
+    if not isinstance(spec.feature_weights, Mapping):
+        return spec.feature_weights
+    gone = {name for kind, name, _ in data.log.removed if kind == "feature"}
+    return {name: weight for name, weight in spec.feature_weights.items() if name not in gone}
 
 
 def shifts(data: Dataset, options: Options) -> Any:

@@ -13,7 +13,7 @@ from goals.importance._significance import DESCRIPTIONS
 from goals.plots._bars import bars
 from goals.plots._groups import by_group
 from goals.plots._html import embedded, listing, render
-from goals.plots._manhattan import of_table, suits_manhattan
+from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
 from goals.plots._qq import qq
 from goals.plots._style import saved_figure
@@ -34,7 +34,7 @@ def write_page(folder: Path) -> None:
             draw(ax=figure.subplots())
         image = embedded(folder / f"{name}.png")
         figures.append({"caption": caption, "image": image, "wide": width > 7})
-    loci = results.extra("loci")
+    loci, sets = results.extra("loci"), results.extra("sets")
     page = render(
         Path(__file__).with_name("summary.html.jinja"),
         **results.summary,
@@ -42,6 +42,7 @@ def write_page(folder: Path) -> None:
             results.table.drop(columns="test", errors="ignore").reset_index(), PAGE_ROWS
         ),
         loci=None if loci is None else listing(loci, PAGE_ROWS),
+        sets=None if sets is None else listing(sets.drop(columns="members"), PAGE_ROWS),
         test=DESCRIPTIONS.get(results.scored.test or "", ""),
         figures=figures,
     )
@@ -54,6 +55,10 @@ def _plots(results: Results) -> Iterator[Plot]:
     best, height = table.index[0], 1.2 + 0.22 * min(len(table), PAGE_ROWS)
     if suits_manhattan(len(table), results.positions):
         yield _manhattan(results)
+    if "inclusion" in table and suits_manhattan(len(table), results.positions):
+        caption = "The chance that each feature has an effect of its own. Linked markers share it."
+        draw = partial(manhattan, results.scored.table["inclusion"], results.positions, "Inclusion")
+        yield "inclusion", caption, 11, 3.2, draw
     for score, caption in (
         ("rms", "The size of the local scores, whatever their sign. Interactions count here."),
         ("mean", "The average change in prediction, which reads like a regression slope."),

@@ -15,7 +15,7 @@ from goals.study._folder import FORMAT_VERSION, SUMMARY
 
 ALLELES = ["counted_allele", "other_allele"]
 ANNOTATION = ["chromosome", "position_cm", "position", "gene", *ALLELES, "ploidy"]
-TEXT = ["feature", "sample", "group", "first", "second", "chromosome", *ALLELES]
+TEXT = ["feature", "sample", "group", "first", "second", "members", "chromosome", *ALLELES]
 
 
 class Results:

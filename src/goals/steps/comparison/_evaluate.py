@@ -1,24 +1,15 @@
 """ROC curves, areas, paired differences and times for the comparison."""
 
 import numpy as np
-import pandas as pd
 
-from goals.evaluate._roc import evaluate
-from goals.evaluate._summaries import KEYS, paired_differences, summarise
+from goals.evaluate._summaries import paired_differences, summarise
 from goals.ground._tables import write_tsv
-from goals.steps._batches import load_batches
+from goals.steps._compared import compare
 from goals.steps._job import Job
 
 
 def run(job: Job) -> None:
-    areas, curves = {}, {}
-    for scenario in job.settings["scenarios"]:
-        causal = load_batches(job, "traits", scenario)["causal"]
-        for method in job.settings["methods"]:
-            fits = load_batches(job, "scores", scenario, method)
-            area, curves[scenario, method] = evaluate(fits["scores"], causal)
-            areas[scenario, method] = area.assign(cpu_seconds=fits["seconds"])
-    replicates, roc = (pd.concat(parts, names=KEYS).reset_index(KEYS) for parts in (areas, curves))
+    replicates, roc, _ = compare(job)
     # The median, because a job's first fit also pays for its imports.
     times = replicates.groupby("method", sort=False)["cpu_seconds"].agg(["median", "size"])
     times.columns = ["median_cpu_seconds", "fits"]

@@ -24,7 +24,7 @@ def run(job: Job) -> None:
                 results = Results(next(folders))
                 table = tables[model] = results.table
                 facts = results.summary["fit"]
-                kept = ("samples", "features", "theta", "noise", "loo_r2", "test")
+                kept = ("samples", "features", "theta", "noise", "loo_r2", "test", "cv_r2")
                 fits.append(
                     {"trait": trait, "model": model} | {key: facts.get(key) for key in kept}
                 )

@@ -1,0 +1,14 @@
+# Ours, not the paper's: learnt feature weights beside every method of Figure 3, on the same traits.
+# It shares the results folder of paper.yaml, so whichever runs second reuses the other's fits.
+name: paper
+stages: [learnt_weights]
+
+designs:
+  panel: {samples: 2938, features: 5747, segments: 35}
+scenarios:
+  hubs: {title: Hubs and partners, rho: 0.5, interactions: hubs}
+  polygenic: {title: "Polygenic, 1,000 causal SNPs", causal: 1000}
+learnt_weights:
+  scenarios: [additive, additive_structure, interactions, interactions_structure, hubs, polygenic]
+  methods: [goals_learnt, goals, rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
+  replicates: 20

@@ -1,0 +1,99 @@
+"""From the best set of features to a weight and an inclusion probability for every feature."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit, logsumexp, softmax
+
+from goals.ground._types import Array
+from goals.models.learning._features import Features, unit_length
+from goals.models.learning._likelihood import LARGEST_LOG, Problem
+from goals.models.learning._polish import polish
+from goals.models.learning._search import Found, Search
+from goals.models.learning._working import State, log_odds
+
+CONTENDERS = 1000  # features outside the best set that get a weight above the background's
+RIVALS = 0.5  # r², from which two of those compete for one signal
+COVERAGE = 0.95
+FEW_FEATURES = 32  # up to here, every feature's weight is fitted
+LARGEST_GUESS, LEAST_TOTAL, LEAST_EFFECT = 0.5, 0.005, 0.02
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """The kernel is exp(−background·D − Σ extraⱼDⱼ). `sets` numbers the signals; −1 is none."""
+
+    background: float
+    extra: Array
+    noise: float
+    inclusion: Array
+    sets: Array
+    converged: bool
+    objective: list[float]
+
+
+def learn(problem: Problem) -> Learnt:
+    found = Search(problem).run()
+    state, count = found.state, problem.features.count
+    odds = _prior_odds(found, count)
+    inclusion, effects = _outside(problem.features, found, odds)
+    free = np.union1d(state.members, np.arange(count if count <= FEW_FEATURES else 0))
+    amplitude, guess = _as_rbf(state, problem.noise)
+    sizes = np.maximum(effects / 2, LEAST_EFFECT)
+    sizes[state.members] = amplitude * guess
+    # Where the rows are a typical distance apart, K₀ has the slope of a kernel with w₀ = 1/e.
+    start = np.append([np.log(amplitude), state.logs[1] - 1], np.log(sizes[free]))
+    sds = np.append([2, 2], np.where(np.isin(free, state.members), 1.0, 3.0))
+    logs, settled = polish(problem, free, start, sds)
+    extra = np.minimum(effects / 2 / np.exp(logs[0]), inclusion * LARGEST_GUESS)
+    extra[free] = np.exp(logs[2:] - logs[0])
+    weights, extra[state.members] = extra[state.members], 0
+    sets, strongest = np.full(count, -1), np.zeros(count)
+    for number, slot in enumerate(np.argsort(-weights, kind="stable")):
+        evidence = found.slots[slot]
+        # The member, one of its stand-ins, or none: they share the slot and its weight.
+        shares = softmax(np.append(evidence.log_factor + odds, 0))[:-1]
+        inclusion[evidence.features] += shares * (1 - inclusion[evidence.features])
+        extra[evidence.features] += shares * weights[slot]
+        ranked = np.sort(shares)[::-1]
+        least = ranked[np.searchsorted(np.cumsum(ranked), COVERAGE * ranked.sum())]
+        inside = (shares >= 0.99 * least) & (shares > strongest[evidence.features])
+        sets[evidence.features[inside]] = number
+        strongest[evidence.features[inside]] = shares[inside]
+    background, noise = np.exp([logs[1] - logs[0], -logs[0]])
+    converged = found.converged and settled
+    return Learnt(background, extra, noise, inclusion, sets, converged, found.objective)
+
+
+def _as_rbf(state: State, noise: float | None) -> tuple[float, Array]:
+    """A t and the members' weights, with about the working model's shape and variance."""
+    ratios = state.ratios
+    weights = 1 / (2 / ratios + 1 / LARGEST_GUESS)  # to first order, a weight w is a ρ of 2w
+    weights *= max(1, LEAST_TOTAL / (weights.sum() or 1))
+    both = np.append(ratios, ratios**2 / 2)
+    variance = state.amplitude * (both.sum() + (both.sum() ** 2 - both @ both) / 2)
+    amplitude = max(variance / (-np.expm1(-2 * weights.sum()) or 1), np.exp(state.logs[1]), 1)
+    return min(amplitude, np.exp(LARGEST_LOG)) if noise is None else 1 / noise, weights
+
+
+def _prior_odds(found: Found, count: int) -> float:
+    """Those that agree with the number of members that they make likely."""
+    factors = np.array([logsumexp(slot.log_factor) for slot in found.slots])
+    likely = 0.0
+    for _ in range(20):
+        likely = max(expit(factors + log_odds(likely, count)).sum() - 1, 0)
+    return log_odds(likely, count)
+
+
+def _outside(features: Features, found: Found, prior: float) -> tuple[Array, Array]:
+    """The chance that each feature is one more member, and the effect size that this is worth."""
+    evidence = found.outside
+    odds = evidence.log_factor + prior
+    inclusion, extra = expit(odds), np.zeros(features.count)
+    best = np.sort(np.argsort(-odds, kind="stable")[:CONTENDERS])
+    x, first = features.of(best)
+    x, ratios = unit_length(x[:, first]), np.exp(np.minimum(odds[best], 30))
+    rivals = ((x.T @ x) ** 2 > RIVALS) | np.eye(len(best), dtype=bool)
+    inclusion[best] = ratios / (1 + rivals @ ratios)
+    extra[best] = inclusion[best] * np.exp(evidence.log_effect[best])
+    return inclusion, extra
