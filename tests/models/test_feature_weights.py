@@ -90,7 +90,12 @@ def problem(frame, rng):
     X = ((X - X.mean()) / X.std(ddof=0)).to_numpy()
     fixed = np.column_stack([np.ones(60), rng.standard_normal(60)])
     return Problem(
-        Features(ArrayColumns(X), np.arange(5)), cdist(X, X, "sqeuclidean") / 7, fixed, y, None
+        Features(ArrayColumns(X), np.arange(5)),
+        cdist(X, X, "sqeuclidean") / 7,
+        1 / 7,
+        fixed,
+        y,
+        None,
     )
 
 

@@ -60,6 +60,7 @@ def learn_basis(
     problem = Problem(
         Features(plain.features, encoding.starts),
         theta * plain.base,
+        theta,
         np.column_stack([np.ones(len(residual)), covariates]),
         residual / residual.std(),
         noise,

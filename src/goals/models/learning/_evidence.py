@@ -43,6 +43,17 @@ class Terms:
         best = np.argsort(-sizes, kind="stable")[:MOST_PARTNERS]
         self.partners = best[sizes[best] > FAINT * np.median(sizes[: max(len(model.slot), 1)])]
 
+    def as_partners(self, candidates: Array) -> Array:
+        """How much of each one's ln BF comes from interacting with the members."""
+        x, first = self.features.of(candidates)
+        both = [
+            self._averaged(
+                candidates, total(self._factors(x, self._functions(partners), self.residual), first)
+            )
+            for partners in (self.partners, self.partners[:0])
+        ]
+        return both[0].log_factor - both[1].log_factor
+
     def of_all(self) -> tuple[Evidence, list[Array]]:
         """For one more member; and for each member, itself and those linked to it. One pass."""
         model, features, functions = self.model, self.features, self._functions(self.partners)

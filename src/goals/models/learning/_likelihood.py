@@ -18,10 +18,11 @@ SINGLE_SAMPLES, SINGLE_SIGNAL = 1200, 300
 
 @dataclass
 class Problem:
-    """`distances` are squared, over all features, with a median of 1. `noise` is σ², if set."""
+    """`distances` are squared, and times `theta` for a median of 1. `noise` is σ², if set."""
 
     features: Features
     distances: Array
+    theta: float
     fixed: Array
     y: Array
     noise: float | None

@@ -42,6 +42,7 @@ class Found:
     """`slots` holds the evidence for each member and its stand-ins, and `outside` for one more."""
 
     state: State
+    terms: Terms
     outside: Evidence
     slots: list[Evidence]
     converged: bool
@@ -68,7 +69,7 @@ class Search:
                 (step, promise), terms = fit.newton(), Terms(fit, sketch)
                 outside, linked = terms.of_all()
                 slots = [terms.in_place_of(slot, near) for slot, near in enumerate(linked)]
-                found = Found(fit.state, outside, slots, False, objective)
+                found = Found(fit.state, terms, outside, slots, False, objective)
                 if len(objective) == MOST_ROUNDS:
                     return found
                 better = self._climb(fit, found, step * (promise > TOLERANCE)) or self._add_pairs(

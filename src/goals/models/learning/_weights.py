@@ -15,6 +15,7 @@ from goals.models.learning._working import State, log_odds
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
 RIVALS = 0.5  # r², from which two of those compete for one signal
 COVERAGE = 0.95
+MOST_LEAN = 30
 FEW_FEATURES = 32  # up to here, every feature's weight is fitted
 LARGEST_GUESS, LEAST_TOTAL, LEAST_EFFECT = 0.5, 0.005, 0.02
 
@@ -36,7 +37,8 @@ def learn(problem: Problem) -> Learnt:
     found = Search(problem).run()
     state, count = found.state, problem.features.count
     odds = _prior_odds(found, count)
-    inclusion, effects = _outside(problem.features, found, odds)
+    best = np.sort(np.argsort(-found.outside.log_factor, kind="stable")[:CONTENDERS])
+    inclusion, effects = _outside(problem.features, found, best, odds)
     free = np.union1d(state.members, np.arange(count if count <= FEW_FEATURES else 0))
     amplitude, guess = _as_rbf(state, problem.noise)
     sizes = np.maximum(effects / 2, LEAST_EFFECT)
@@ -61,6 +63,12 @@ def learn(problem: Problem) -> Learnt:
         sets[evidence.features[inside]] = number
         strongest[evidence.features[inside]] = shares[inside]
     background, noise = np.exp([logs[1] - logs[0], -logs[0]])
+    if count > FEW_FEATURES:
+        # The background leans towards features that show signs of interacting with the members.
+        signs = found.terms.as_partners(best)
+        lean = np.expm1(np.clip(signs - np.percentile(signs, 10), 0, np.log(MOST_LEAN)))
+        background *= count / (count + lean.sum())
+        extra[best] += lean * background * problem.theta
     converged = found.converged and settled
     return Learnt(background, extra, noise, inclusion, sets, converged, found.objective)
 
@@ -85,12 +93,11 @@ def _prior_odds(found: Found, count: int) -> float:
     return log_odds(likely, count)
 
 
-def _outside(features: Features, found: Found, prior: float) -> tuple[Array, Array]:
+def _outside(features: Features, found: Found, best: Array, prior: float) -> tuple[Array, Array]:
     """The chance that each feature is one more member, and the effect size that this is worth."""
     evidence = found.outside
     odds = evidence.log_factor + prior
     inclusion, extra = expit(odds), np.zeros(features.count)
-    best = np.sort(np.argsort(-odds, kind="stable")[:CONTENDERS])
     x, first = features.of(best)
     x, ratios = unit_length(x[:, first]), np.exp(np.minimum(odds[best], 30))
     rivals = ((x.T @ x) ** 2 > RIVALS) | np.eye(len(best), dtype=bool)
