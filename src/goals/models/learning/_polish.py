@@ -22,14 +22,15 @@ def polish(problem: Problem, members: Array, start: Array, sds: Array) -> tuple[
         if model.likelihood.value == -np.inf:
             break
         step, promise = model.newton()
-        if promise < TOLERANCE:
-            return model.logs + step, True
+        if promise < TOLERANCE / 10:
+            return model.logs, True
+        # Even a step that promises little is checked: t and w₀ trade off along a curved ridge.
         for length in (1, 0.3, 0.05):
             other = _Rbf(problem, *columns, model.logs + length * step, prior)
             if (gain := other.likelihood.value - model.likelihood.value) > 0:
                 model = other
                 break
-        if gain < TOLERANCE / 10:
+        if promise < TOLERANCE or gain < TOLERANCE / 10:
             return model.logs, True
     return model.logs, False
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit, logsumexp, softmax
+from scipy.special import expit, lambertw, logsumexp, softmax
 
 from goals.ground._types import Array
 from goals.models.learning._features import Features, unit_length
@@ -43,8 +43,9 @@ def learn(problem: Problem) -> Learnt:
     amplitude, guess = _as_rbf(state, problem.noise)
     sizes = np.maximum(effects / 2, LEAST_EFFECT)
     sizes[state.members] = amplitude * guess
-    # Where the rows are a typical distance apart, K₀ has the slope of a kernel with w₀ = 1/e.
-    start = np.append([np.log(amplitude), state.logs[1] - 1], np.log(sizes[free]))
+    # The w₀ that gives the slope of gK₀ where rows are a typical distance apart: tw₀/e^w₀ = g/e.
+    background = -lambertw(-min(np.exp(state.logs[1]) / amplitude, 0.999) / np.e).real
+    start = np.append(np.log([amplitude, amplitude * background]), np.log(sizes[free]))
     sds = np.append([2, 2], np.where(np.isin(free, state.members), 1.0, 3.0))
     logs, settled = polish(problem, free, start, sds)
     extra = np.minimum(effects / 2 / np.exp(logs[0]), inclusion * LARGEST_GUESS)
