@@ -22,6 +22,7 @@ include: "workflow/rules/proof_of_concept.smk"
 include: "workflow/rules/pairs.smk"
 include: "workflow/rules/learnt_weights.smk"
 include: "workflow/rules/calibration.smk"
+include: "workflow/rules/genome.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/account.smk"
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from goals.importance._rate import rate
     from goals.importance._result import Explanation
     from goals.importance._shapley import shapley
+    from goals.models._classifier import GaussianProcessClassifier
     from goals.models._gaussian_process import GaussianProcess
     from goals.models._network import BayesianNetwork
     from goals.plots._pairs import plot_interactions
@@ -21,6 +22,7 @@ __all__ = [
     "BayesianNetwork",
     "Explanation",
     "GaussianProcess",
+    "GaussianProcessClassifier",
     "explain",
     "interactions",
     "methods",
@@ -34,6 +36,7 @@ _HOMES = {
     "BayesianNetwork": "models._network",
     "Explanation": "importance._result",
     "GaussianProcess": "models._gaussian_process",
+    "GaussianProcessClassifier": "models._classifier",
     "explain": "importance._explain",
     "interactions": "importance._interactions",
     "plot_interactions": "plots._pairs",

@@ -1,7 +1,5 @@
 """A solver whose centres are not its training rows needs no change to any scorer."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +10,7 @@ from goals.ground._columns import ArrayColumns
 from goals.models._basis import Geometry
 from goals.models._encoding import Encoding
 from goals.models._kernels import Kernel
+from goals.models._posterior import Posterior
 from goals.models._scaled import Scaled
 
 THETA, NOISE = 0.2, 0.3
@@ -28,17 +27,16 @@ class Landmarks:
         self.learnt = np.linalg.inv(k(C, C)) - np.linalg.inv(self.precision)
         centres = Scaled(ArrayColumns(C), np.zeros(3), np.ones(3))
         base = cdist(C, C, "sqeuclidean")
-        self.posterior = SimpleNamespace(
+        self.posterior = Posterior(
             geometry=Geometry(Encoding.of(C), centres, X.std(axis=0), Kernel("rbf", THETA), base),
             alpha=self.solve(y),
             tau=1.0,
-            weighting=None,
             training=centres.like(ArrayColumns(X)),
             residual=y,
             covariates=np.empty((len(y), 0)),
-            whiten=lambda M: np.linalg.cholesky(self.learnt).T @ M,
-            solve=self.solve,
         )
+        self.posterior.whiten = lambda M: np.linalg.cholesky(self.learnt).T @ M
+        self.posterior.solve = self.solve
 
     def solve(self, y):
         return np.linalg.solve(self.precision, k(self.C, self.X) @ y / NOISE)

@@ -127,7 +127,7 @@ def test_each_cause_gives_one_locus_that_covers_it(scanned, rng):
 
 
 def test_many_scaffolds_share_few_factorisations():
-    sets = _scan._pooled(np.repeat(np.arange(100), np.arange(100) + 1).astype(str))
+    sets = _scan.pooled(np.repeat(np.arange(100), np.arange(100) + 1).astype(str))
     assert sets.max() + 1 == _scan.MOST_SETS and np.bincount(sets).max() < 1.2 * 5050 / 32
 
 

@@ -4,6 +4,7 @@ from files import cohort, write_plink
 from sklearn.decomposition import PCA
 
 from goals.simulate import _real, _synthetic
+from goals.simulate._panel import Panel
 from goals.simulate._traits import simulate_trait
 
 SCENARIO = {
@@ -80,3 +81,12 @@ def test_a_plink_design(tmp_path, rng):
     panel = _real.plink(rng, path=bed, min_maf=0.01, chromosomes=[2])
     assert panel.names.tolist() == list(genotypes)[6:]
     np.testing.assert_array_equal(panel.values, genotypes.iloc[:, 6:])
+
+
+def test_cases_are_the_highest_share_of_the_liability(rng):
+    panel = Panel.of(rng.standard_normal((200, 5)))
+    scenario = {"v2": 0.5, "rho": 1, "structure": 0, "causal": 2, "additive": "all"}
+    scenario |= {"effects": "normal", "subpopulation": None, "prevalence": 0.1}
+    trait = simulate_trait(panel, scenario, rng)
+    liability = sum(trait.terms.values())
+    assert trait.y.sum() == 20 and liability[trait.y == 1].min() > liability[trait.y == 0].max()

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import yaml
 from browser import rendered
-from files import cohort, write_plink
+from files import cohort, write_plink, write_vcf
 from snakemake.utils import update_config
 
 ROOT = Path(__file__).parents[2]
@@ -242,3 +242,30 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
     drawing = {"roc_figure", "study_goals", "study_figure", "study_local", "study_overview"}
     assert reruns("plots/_style.py", "9.5", "10") == drawing
     assert {"fit", "study_fit"} < reruns("models/_noise.py", "81", "91")
+
+
+def test_a_genome_is_fitted_once_and_scanned_in_chunks(tmp_path, rng):
+    """The cause, rs3, is imputed: the array has every other variant."""
+    X = pd.DataFrame(rng.binomial(2, 0.3, (200, 500)), dtype=float).add_prefix("rs")
+    X.index, X["rs9"] = pd.Index("s" + X.index.astype(str), name="IID"), 0.0
+    write_plink(tmp_path / "array.bed", X.iloc[:, ::2])
+    write_plink(tmp_path / "imputed.bed", X.iloc[::-1])
+    write_vcf(tmp_path / "more.vcf", X.iloc[:, :4].add_suffix("b"))
+    (X["rs3"] + rng.standard_normal(200)).to_frame("y").to_csv(tmp_path / "pheno.csv")
+    study = """
+    {stages: [studies], analyse: [g], models: {recommended: {solver: approximate}},
+     studies: {g: {data: {path: array.bed, phenotypes: pheno.csv}, traits: {y: {}},
+                   scan: {files: [imputed.bed, more.vcf], chunk_size: 200}}}}"""
+    folder, tables = tmp_path / "results/tiny/studies/g/y", []
+    for change in ("{}", "studies: {g: {scan: {chunk_size: 300}}}"):
+        run(tmp_path, study, change)
+        tables.append(pd.read_csv(folder / "scan/global.tsv", sep="\t", index_col="feature"))
+    pd.testing.assert_frame_equal(*tables, rtol=1e-7)
+    fitted = pd.read_csv(folder / "goals/recommended/global.tsv", sep="\t", index_col="feature")
+    np.testing.assert_allclose(tables[0]["z"][fitted.index].dropna(), fitted["z"], atol=1e-6)
+    assert set(tables[0].query("q < 1e-4").index) == {"rs3", "rs3b"} and len(tables[0]) == 503
+    assert "rs9\tconstant" in (folder / "scan/left_out.tsv").read_text()
+    for name in ("chunks/1_301-500.parquet", "global.tsv"):
+        (folder / "scan" / name).unlink()
+    plan = run(tmp_path, study, change, flags=["-n"])
+    assert re.search(r" 1  genome_chunk", plan) and "study_fit" not in plan

@@ -7,10 +7,12 @@ import sys
 from snakemake.exceptions import WorkflowError
 
 from goals.ground._errors import InputError
+from goals.ground._memory import needed_bytes
 from goals.pipeline._account import FIGURES, closing_lines, page_settings, small_tables
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import fingerprint
 from goals.pipeline._config import resolve_config
+from goals.pipeline._genome import Genome
 from goals.pipeline._idle_keys import idle_keys
 from goals.pipeline._job_files import JobFiles, digest
 from goals.pipeline._lock import hold_lock
@@ -164,6 +166,8 @@ def study_threads(wildcards):
 
 def study_memory(wildcards):
     study = STUDIES[wildcards.study]
+    if study.approximates(wildcards.get("model")) and "method" not in wildcards.keys():
+        return 2 * int(needed_bytes(*study.shape, study.arrays_held(None), "approximate") / 1e6)
     return memory_mb(study.shape, squares=14, matrices=study.arrays_held(wildcards.get("method")))
 
 

@@ -28,9 +28,7 @@ rule study_fit:
     threads: study_threads
     resources:
         mem_mb=growing(study_memory),
-        runtime=growing(
-            lambda w: minutes(STUDIES[w.study].shape, products=STUDIES[w.study].products)
-        ),
+        runtime=growing(lambda w: STUDIES[w.study].fit_minutes(w.model)),
     params:
         **step(
             "studies.fit",
@@ -225,6 +223,14 @@ rule robustness_figure:
 
 rule studies:
     input:
+        [
+            expand(
+                rules.genome_gather.output + rules.genome_figure.output,
+                study=name,
+                trait=STUDIES[name].traits,
+            )
+            for name in GENOMES
+        ],
         [study.pages() for study in STUDIES.values()],
         expand(rules.study_figure.output, name=TRAIT_FIGURES),
         expand(rules.study_table.output, name=TRAIT_TABLES),

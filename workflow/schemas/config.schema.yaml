@@ -41,6 +41,7 @@ $defs:
       rho: *share
       structure: *share
       environment: *share
+      prevalence: {type: [number, "null"], exclusiveMinimum: 0, exclusiveMaximum: 1}
       causal:
         anyOf: [{type: integer, minimum: 0}, {const: all}, *features]
         description: a count, "all", or a list of distinct features
@@ -156,6 +157,9 @@ properties:
             phenotypes: *path
             covariates: *path
             map: *path
+            sample: *path
+            keep: *path
+            extract: *path
             features_in_rows: {type: boolean}
             missing: {type: array, items: {type: [string, number]}}
             id: *text
@@ -175,6 +179,7 @@ properties:
             <<: *record
             properties:
               column: *text
+              case: *text
               title: *text
               figure: *name
               comparison_figure: *name
@@ -183,6 +188,17 @@ properties:
         group: {type: [string, "null"], default: null}
         models: {<<: *some_names, default: [recommended]}
         methods: {<<: *names, default: []}
+        outcome: {enum: [continuous, binary], default: continuous}
+        scale: {enum: [probability, log_odds, null], default: null}
+        scan:
+          <<: *record
+          required: [files]
+          properties:
+            files: {type: array, items: *path, minItems: 1, uniqueItems: true}
+            sample: *path
+            chunk_size: {<<: *count, default: 100000}
+            min_maf: {type: number, minimum: 0, maximum: 0.5}
+            min_call_rate: *share
         test: {enum: [auto, background], default: auto}
         rank_by: {enum: [rms, mean], default: rms}
         xi: {<<: *shift, default: 1.0}

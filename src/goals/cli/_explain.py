@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from goals.ground._errors import InputError
-from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, check_learnable
+from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, SOLVERS, check_learnable
 
 LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing")
 MANY_FEATURES = 100
@@ -81,6 +81,21 @@ def _zero_or_from(least: int) -> Any:
     "--covar", "covariates", metavar="FILE", help="A table of covariates; all, unless named."
 )
 @click.option("--map", metavar="FILE", help="Each feature's chromosome and position.")
+@click.option("--sample", metavar="FILE", help="A BGEN file's .sample, if it has another stem.")
+@click.option("--keep", metavar="FILE", help="Use only these samples: FID and IID, or IID.")
+@click.option("--extract", metavar="FILE", help="Use only these features.")
+@click.option(
+    "--outcome",
+    type=click.Choice(["continuous", "binary"]),
+    default="continuous",
+    help="binary models the chance of being a case.",
+)
+@click.option("--case", metavar="LABEL", help="The label of the cases, for a binary outcome.")
+@click.option(
+    "--scale",
+    type=click.Choice(["probability", "log_odds"]),
+    help="Of a binary outcome's scores.  [default: probability]",
+)
 @click.option("--features-in-rows", is_flag=True, help="DATA has a column per sample.")
 @click.option("--missing", multiple=True, metavar="CODE …", help="Cells that mean missing.")
 @click.option("--id", metavar="COLUMN", help="The sample identifier, if it is not recognised.")
@@ -118,6 +133,12 @@ def _zero_or_from(least: int) -> Any:
     metavar="equal|learn|FILE",
     help="learn finds the features that matter, and stays nonlinear among thousands.",
 )
+@click.option(
+    "--solver",
+    type=click.Choice(SOLVERS),
+    default="auto",
+    help="auto is exact wherever that fits in memory.",
+)
 @click.option("--folds", default=0, callback=_zero_or_from(2), help="Cross-validate R² in so many.")
 @click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
 @click.option(
@@ -143,7 +164,7 @@ def _zero_or_from(least: int) -> Any:
 def explain(
     target: str, out: Path, adjust_for: tuple[str, ...], group: str | None, **given: Any
 ) -> None:
-    """Rank the features in DATA: a CSV, TSV, XLSX or Parquet table, a PLINK .bed or a VCF."""
+    """Rank the features in DATA: a CSV, TSV, XLSX, Parquet, .bed, .pgen, BGEN or VCF file."""
     from goals.data._spec import DataSpec, Roles
     from goals.data._weights import read_weights
     from goals.importance._significance import DESCRIPTIONS
@@ -157,6 +178,10 @@ def explain(
     def build(kind: Any) -> Any:
         return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
 
+    if given["outcome"] != "binary" and (given["case"] or given["scale"]):
+        raise InputError("--case and --scale need --outcome binary.")
+    if given["outcome"] == "binary" and given["permutations"]:
+        raise InputError("--permutations: there is no threshold for a binary outcome. Use p or q.")
     if (weights := given["feature_weights"]) == "learn":
         check_learnable(given["kernel"], given["theta"], "--feature-weights learn: ")
         if given["permutations"]:
@@ -164,8 +189,10 @@ def explain(
     elif weights != "equal" and not Path(weights).is_file():
         raise InputError(f"--feature-weights: {weights!r} is not equal, learn or a file.")
     with replacing(out) as folder:
-        roles = Roles(target, adjust_for, group)
-        data = load_dataset(build(DataSpec), roles, dense=4 * given["all_local"])
+        roles = Roles(target, adjust_for, group, outcome=given["outcome"], case=given["case"])
+        data = load_dataset(
+            build(DataSpec), roles, all_local=given["all_local"], solver=given["solver"]
+        )
         samples, features = data.X.shape
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
         if given["seed"] and not (given["permutations"] or given["folds"]):

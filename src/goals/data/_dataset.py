@@ -8,6 +8,7 @@ import pandas as pd
 
 from goals.data import _roles
 from goals.data._genotypes import Genotypes
+from goals.data._lists import extracted
 from goals.data._log import QualityLog
 from goals.data._map import place_features
 from goals.data._memory import check_fit
@@ -17,7 +18,7 @@ from goals.data._sources import open_sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._table import Table
 from goals.data._variables import read_features
-from goals.ground._columns import ArrayColumns, Stream
+from goals.ground._columns import ArrayColumns, Stream, Subset
 from goals.ground._errors import InputError
 from goals.ground._types import Array
 
@@ -33,6 +34,7 @@ class Dataset:
     group: pd.Series | None
     annotation: pd.DataFrame | None
     log: QualityLog
+    solver: str = "exact"  # the one that the memory was checked for
 
     @property
     def positions(self) -> pd.DataFrame | None:
@@ -48,9 +50,16 @@ class Dataset:
 
 
 def read_dataset(
-    spec: DataSpec, roles: Roles, *, dense: int = 0, duplicates: Sequence[str] = ()
+    spec: DataSpec,
+    roles: Roles,
+    *,
+    dense: int = 0,
+    all_local: bool = False,
+    solver: str = "exact",
+    duplicates: Sequence[str] = (),
 ) -> Dataset:
-    """`dense` counts the N × J arrays that the caller will hold, for the memory check.
+    """`dense` counts the N × J arrays that the caller will hold, for the memory check. With
+    `all_local`, the exact solver holds four more.
 
     `duplicates` are the samples that `spec.drop_near_duplicates` is to leave out.
     """
@@ -64,7 +73,7 @@ def read_dataset(
     ):
         raise InputError(
             f"{spec.path}: a genotype file has no column {roles.target!r}. Give a phenotype file "
-            f"(--pheno), or the target PHENOTYPE for the sixth column of a .fam."
+            f"(--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 in a .psam)."
         )
     y, target_path = _roles.target(samples, roles, log)
     samples.keep(y.notna(), "missing target")
@@ -75,13 +84,20 @@ def read_dataset(
     group, family = samples.labels(roles.group, "group"), samples.labels(spec.family, "family")
     rows = np.flatnonzero(samples.kept)
     y = y.iloc[rows]
-    _check_target(y, target_path, log)
+    _check_target(y, target_path, roles, log)
     _roles.note_lone_levels(frame.iloc[rows], log)
     log.count("samples analysed", len(rows))
 
     width = main.variants if isinstance(main, Genotypes) else len(main.columns)
     dense += 3 * isinstance(main, Table)
-    check_fit(samples.main.path, len(rows), width, dense, spec.max_memory_gb)
+    solver = check_fit(
+        samples.main.path,
+        len(rows),
+        width,
+        (dense + 4 * all_local, dense),
+        spec.max_memory_gb,
+        solver,
+    )
     families = None if family is None else family.iloc[rows].where(lambda f: f != "0").to_numpy()
     X: pd.DataFrame | Stream
     if isinstance(main, Table):
@@ -99,7 +115,8 @@ def read_dataset(
         annotation = annotation.rename_axis("feature") if annotation.size else None
     _roles.note_idle_options(spec, roles, sources, samples, log)
     adjusters = frame.iloc[rows] if frame.size else None
-    return Dataset(X, y, adjusters, None if group is None else group.iloc[rows], annotation, log)
+    group = None if group is None else group.iloc[rows]
+    return Dataset(X, y, adjusters, group, annotation, log, solver)
 
 
 def _read_genotypes(
@@ -113,10 +130,17 @@ def _read_genotypes(
 ) -> tuple[Stream, pd.DataFrame]:
     raw, annotation = main.read(rows)
     log.count("features read", raw.shape[1])
-    ignored = annotation.index.isin(spec.ignore)
+    listed = extracted(annotation.index, spec, log)
+    ignored = annotation.index.isin(spec.ignore) & listed
     if unknown := set(spec.ignore) - set(annotation.index) - set(ignored_columns):
         raise InputError(f"{main.samples.path}: there is no variant {unknown.pop()!r} to ignore.")
     log.remove("feature", annotation.index[ignored], "ignored on request")
+    if not listed.all():  # so that the others are never read
+        raw, annotation, ignored = (
+            Subset(raw, np.flatnonzero(listed)),
+            annotation[listed],
+            ignored[listed],
+        )
     cleaned = clean(
         raw,
         annotation.index,
@@ -133,7 +157,7 @@ def _read_genotypes(
     return Stream(source, index, annotation.index), annotation
 
 
-def _check_target(y: pd.Series, path: str, log: QualityLog) -> None:
+def _check_target(y: pd.Series, path: str, roles: Roles, log: QualityLog) -> None:
     if len(y) < FEWEST_SAMPLES:
         raise InputError(
             f"{path}: only {len(y)} samples are left with {y.name!r}, and {FEWEST_SAMPLES} "
@@ -141,5 +165,10 @@ def _check_target(y: pd.Series, path: str, log: QualityLog) -> None:
         )
     if y.nunique() == 1:
         raise InputError(f"{path}, column {y.name!r}: the target is constant.")
-    if y.nunique() == 2:
-        log.notice(f"The target {y.name!r} is binary, and is modelled as continuous.")
+    if roles.outcome == "binary":
+        log.count("cases", y.sum())
+    elif y.nunique() == 2:
+        log.notice(
+            f"The target {y.name!r} is binary, and is modelled as continuous. --outcome binary "
+            f"models the chance of being a case."
+        )

@@ -9,8 +9,6 @@ from goals.ground._errors import InputError
 GENOTYPES = {
     (".ped", ".map"): ("a PLINK text fileset (.ped and .map)", "plink --file {stem}"),
     (".tped", ".tfam"): ("a transposed PLINK fileset (.tped and .tfam)", "plink --tfile {stem}"),
-    (".pgen", ".pvar"): ("a PLINK 2 fileset (.pgen)", "plink2 --pfile {stem}"),
-    (".bgen",): ("a BGEN file", "plink2 --bgen {path} ref-first --sample {stem}.sample"),
     (".gen",): ("an Oxford .gen file", "plink2 --gen {path} ref-first --sample {stem}.sample"),
 }
 SIGNATURES = {

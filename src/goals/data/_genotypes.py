@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._table import Table
 from goals.ground._columns import Columns
+from goals.ground._errors import InputError
 from goals.ground._types import Array
+
+FIELDS = ["name", "chromosome", "position", "counted_allele", "other_allele"]
 
 
 @dataclass
@@ -24,8 +29,27 @@ class Genotypes:
     read: Callable[[Array], tuple[Columns, pd.DataFrame]]
 
 
-def annotate(variants: pd.DataFrame, path: str, log: QualityLog) -> pd.DataFrame:
+def position(text: str, path: str, line: int) -> int:
+    try:
+        return int(float(text))
+    except (ValueError, OverflowError):
+        raise InputError(f"{path}, line {line}: {text!r} is not a position.") from None
+
+
+def biallelic(names: pd.Index, alleles: Array, path: str, log: QualityLog) -> Array:
+    """The positions of the variants that have two alleles. The others are listed as left out."""
+    log.count("features read", (alleles > 2).sum())
+    log.remove("feature", names[alleles > 2], "multi-allelic")
+    if (alleles > 2).all():
+        raise InputError(f"{path}: the file has no biallelic variants.")
+    return np.flatnonzero(alleles <= 2)
+
+
+def annotate(
+    given: pd.DataFrame | list[tuple[Any, ...]], path: str, log: QualityLog
+) -> pd.DataFrame:
     """Index variants by `name`, giving the unnamed and the repeated ones a name of their own."""
+    variants = given if isinstance(given, pd.DataFrame) else pd.DataFrame(given, columns=FIELDS)
     names = variants.pop("name")
     unclear = (names == ".") | names.duplicated(keep=False)
     if unclear.any():

@@ -13,6 +13,7 @@ class QualityLog:
     removed: list[tuple[str, str, str]] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # the options that met something to apply to
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks without the one named
+    case: str | None = None  # of a binary outcome
 
     def count(self, step: str, number: int) -> None:
         self.counts[step] = self.counts.get(step, 0) + int(number)

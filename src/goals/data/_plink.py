@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from goals.data._genotypes import Genotypes, annotate
+from goals.data._genotypes import Genotypes, annotate, position
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.data._table import Table
@@ -36,7 +36,7 @@ def open_plink(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
     for path in files:
         if not path.is_file():
             raise InputError(f"{path}: there is no such file. PLINK needs .bed, .bim and .fam.")
-    samples, variants = read_fam(str(fam), spec, log), _read_bim(str(bim), spec, log)
+    samples, variants = read_fam(str(fam), spec, log), read_bim(str(bim), spec, log)
     shape = len(samples), len(variants)
     with bed.open("rb") as stream:
         if stream.read(3) != MAGIC:
@@ -53,7 +53,7 @@ def open_plink(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
 
 
 def read_fam(path: str, spec: DataSpec, log: QualityLog) -> Table:
-    lines, rows = zip(*_rows(path, spec, log), strict=True)
+    lines, rows = zip(*fields(path, spec, log), strict=True)
     cells = np.array(rows, dtype=object)
     names = FAM_COLUMNS + [f"PHENOTYPE{i}" for i in range(2, cells.shape[1] - 4)]
     columns = dict(zip(names, cells.T, strict=True))
@@ -83,24 +83,28 @@ def _check_padding(bed: Path, shape: tuple[int, int], log: QualityLog) -> None:
             )
 
 
-def _read_bim(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
-    records = []
-    for line, (chromosome, name, _, position, counted, other, *_) in _rows(path, spec, log):
-        try:
-            records.append((name, chromosome, int(float(position)), counted, other))
-        except (ValueError, OverflowError):
-            raise InputError(f"{path}, line {line}: {position!r} is not a position.") from None
-    columns = ["name", "chromosome", "position", "counted_allele", "other_allele"]
-    return annotate(pd.DataFrame(records, columns=columns), path, log)
+def read_bim(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
+    records = [
+        (name, chromosome, position(place, path, line), counted, other)
+        for line, (chromosome, name, _, place, counted, other, *_) in fields(path, spec, log)
+    ]
+    return annotate(records, path, log)
 
 
-def _rows(path: str, spec: DataSpec, log: QualityLog) -> Iterator[Row]:
+def fields(path: str, spec: DataSpec, log: QualityLog, least: int = 6) -> Iterator[Row]:
+    """The lines of one of PLINK's own tables, which all have as many fields as the first."""
     width = 0
     for line, text in enumerate(io.StringIO(read_text(path, spec.encoding, log)), 1):
-        if cells := text.split():
-            width = width or max(len(cells), 6)
+        if (cells := _split(text, width)) and not text.startswith("##"):
+            width = width or max(len(cells), least)
             if len(cells) != width:
                 raise InputError(f"{path}, line {line}: it has {len(cells)} fields, not {width}.")
             yield line, cells
     if not width:
         raise InputError(f"{path}: the file is empty.")
+
+
+def _split(text: str, width: int) -> list[str]:
+    """By tabs where they give the right count, since an INFO field may hold spaces."""
+    cells = text.rstrip("\r\n").split("\t")
+    return [cell.strip() for cell in cells] if len(cells) == width and all(cells) else text.split()

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from goals.data._binary import read_binary
 from goals.data._log import QualityLog
 from goals.data._samples import Samples
 from goals.data._sources import Sources
@@ -14,7 +15,11 @@ from goals.ground._errors import InputError, examples
 def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str]:
     """y, and the file that it is from."""
     table, column = _find(samples.tables, roles.target, "target", log)
-    return samples.aligned(table, read_target(table, column, log)).rename(column), table.path
+    binary = roles.outcome == "binary"
+    values = (
+        read_binary(table, column, roles.case, log) if binary else read_target(table, column, log)
+    )
+    return samples.aligned(table, values).rename(column), table.path
 
 
 def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:
@@ -54,6 +59,7 @@ def note_idle_options(
         "encoding": "no text table without a byte-order mark was read",
         "decimal": "no table was read",
         "min_maf": "no feature holds only 0, 1 and 2",
+        "sample": "the data is not a BGEN file",
         "features_in_rows": "the features are not in a table",
     }
     for key, cause in causes.items():

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from goals.data._lists import kept_samples
 from goals.data._log import QualityLog
 from goals.data._matching import Identifiers, id_column, match_rows
 from goals.data._sources import Sources
@@ -56,6 +57,8 @@ class Samples:
         log.count("samples read", len(main))
         self.kept = np.ones(len(main), dtype=bool)
         self._rows = {id(main): np.arange(len(main))}
+        if spec.keep:
+            self.keep(kept_samples(ids, spec, log), f"not in {spec.keep}")
         for other in others:
             rows = self._rows[id(other.table)] = match_rows(ids, other, log)
             self.keep(rows >= 0, f"not in {other.table.path}")

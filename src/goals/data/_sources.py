@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+from goals.data._bgen import open_bgen
 from goals.data._bundled import BUNDLED
 from goals.data._foreign import refuse_foreign_genotypes
-from goals.data._genotype_paths import plink_files
+from goals.data._genotype_paths import bgen_files, pgen_files, plink_files
 from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
 from goals.data._matching import id_column
+from goals.data._pgen import open_pgen
 from goals.data._plink import open_plink, raw_alleles
 from goals.data._readers import Cells, read_cells
 from goals.data._spec import DataSpec, Roles
@@ -48,15 +50,25 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
     return Sources(main, [*tables.values(), *bundled], tables.get(spec.covariates or ""))
 
 
+def open_genotypes(path: str, spec: DataSpec, log: QualityLog) -> Genotypes | None:
+    """None if the file is in no format of genotypes."""
+    for files, opener in (
+        (plink_files(path), open_plink),
+        (pgen_files(path), open_pgen),
+        (bgen_files(path, spec.sample), open_bgen),
+    ):
+        if files:
+            return opener(files, spec, log)
+    refuse_foreign_genotypes(path)
+    return open_vcf(path, log) if Path(path).is_file() and is_vcf(path) else None
+
+
 def _open_main(
     spec: DataSpec, sides: list[Cells], codes: frozenset[str], log: QualityLog
 ) -> Table | Genotypes:
     path = str(spec.path)
-    if files := plink_files(path):
-        return open_plink(files, spec, log)
-    refuse_foreign_genotypes(path)
-    if Path(path).is_file() and is_vcf(path):
-        return open_vcf(path, log)
+    if genotypes := open_genotypes(path, spec, log):
+        return genotypes
     cells = read_cells(path, spec, log)
     if not spec.features_in_rows and not has_features_in_rows(cells, sides):
         table = cells.table(spec, log)

@@ -11,6 +11,9 @@ class DataSpec:
     phenotypes: str | None = None
     covariates: str | None = None
     map: str | None = None
+    sample: str | None = None
+    keep: str | None = None
+    extract: str | None = None
     features_in_rows: bool = False
     missing: Sequence[str | float] = ()
     id: str | None = None
@@ -38,3 +41,5 @@ class Roles:
     group: str | None = None
     others: Sequence[str] = ()
     adjust: bool = True
+    outcome: str = "continuous"
+    case: str | None = None

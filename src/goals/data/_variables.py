@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 from functools import partial
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 import pandas as pd
 
+from goals.data._lists import extracted
 from goals.data._log import QualityLog
 from goals.data._matching import looks_like_identifier
 from goals.data._plink import FAM_COLUMNS
@@ -128,6 +129,7 @@ def read_features(
         log.notice(f"{table.path}: {examples(named)} identify samples, so they are not features.")
     names = [name for name in names if name not in identifiers]
     log.count("features read", len(names))
+    names = list(compress(names, extracted(pd.Index(names), spec, log)))
     variables = {name: read_variable(table, name, log)[rows] for name in names}
     numeric = pd.Index([name for name in names if variables[name].dtype != object], dtype=object)
     matrix = np.array([variables[name] for name in numeric]).reshape(len(numeric), len(rows)).T

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from goals.ground._types import Array
@@ -24,6 +25,9 @@ class Columns(ABC):
     def take(self, columns: Selection) -> Array:
         """All rows of these columns, as floats. It may be a view: do not write to it."""
 
+    def take_rows(self, rows: Selection, columns: Selection) -> Array:
+        return self.take(columns)[rows]
+
     def spans(self) -> Iterator[slice]:
         rows, columns = self.shape
         width = block_width(rows)
@@ -37,6 +41,9 @@ class ArrayColumns(Columns):
 
     def take(self, columns: Selection) -> Array:
         return self.values[:, columns]
+
+    def take_rows(self, rows: Selection, columns: Selection) -> Array:
+        return self.values[rows][:, columns]
 
 
 class Subset(Columns):
@@ -53,8 +60,30 @@ class RowSubset(Columns):
         self.source, self.rows = source, rows
         self.shape = len(rows), source.shape[1]
 
+    def spans(self) -> Iterator[slice]:
+        return self.source.spans()  # whose every row is read
+
     def take(self, columns: Selection) -> Array:
-        return self.source.take(columns)[self.rows]
+        return self.source.take_rows(self.rows, columns)
+
+
+class Replaced(Columns):
+    """With each of some columns, which are in rising order, set to a constant."""
+
+    def __init__(self, source: Columns, columns: Array, values: Array) -> None:
+        self.source, self.columns, self.values, self.shape = source, columns, values, source.shape
+
+    def take(self, columns: Selection) -> Array:
+        return self.take_rows(slice(None), columns)
+
+    def take_rows(self, rows: Selection, columns: Selection) -> Array:
+        block, wanted = (
+            self.source.take_rows(rows, columns).copy(),
+            np.arange(self.shape[1])[columns],
+        )
+        hit = np.isin(wanted, self.columns)
+        block[:, hit] = self.values[np.searchsorted(self.columns, wanted[hit])]
+        return block
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,11 @@ from goals.ground._files import atomic
 SHEET_ROWS = 1_048_576
 
 
-def write_tsv(path: str | Path, table: pd.DataFrame, *, digits: int = 12) -> None:
+def write_tsv(
+    path: str | Path, table: pd.DataFrame, *, digits: int = 12, missing: str = "NA"
+) -> None:
     with atomic(path) as scratch:
-        table.to_csv(scratch, sep="\t", index=False, na_rep="NA", float_format=f"%.{digits}g")
+        table.to_csv(scratch, sep="\t", index=False, na_rep=missing, float_format=f"%.{digits}g")
 
 
 def read_tsv(path: str | Path, *text: str) -> pd.DataFrame:

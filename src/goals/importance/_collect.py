@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array, Arrays
-from goals.importance._kernel_scorer import as_slice
+from goals.importance._forms import as_slice
 from goals.importance._plan import Plan
 from goals.importance._scorer import Scorer, root_mean_square
 

@@ -21,6 +21,7 @@ class Rows:
         self.kernel = geometry.kernel
         self.training = Z is geometry.features
         self.count = Z.shape[0]
+        self.whole = Z  # of which these rows may be one block
 
     @cached_property
     def base(self) -> Array:
@@ -37,6 +38,18 @@ class Rows:
     @cached_property
     def own_K(self) -> Array:
         return self.K if self.training else self.kernel(self.own_base)
+
+
+class BlockRows(Rows):
+    """Some of more rows than a kernel matrix could hold at once."""
+
+    def __init__(self, rows: Rows, chosen: Array) -> None:
+        super().__init__(rows.geometry, rows.Z.of_rows(chosen))
+        self.whole = rows.Z
+
+    @cached_property
+    def K(self) -> Array:
+        return self.kernel.between(self.Z, self.X)
 
 
 class Effect(Protocol):
@@ -102,6 +115,22 @@ class Move:
 
     def fold(self, per_copy: Array) -> Array:
         return per_copy if self.weights is None else self.weights @ per_copy
+
+
+class LinearMove(Move):
+    """With the linear kernel, the means need no matrix of all rows with all centres."""
+
+    def local(self, alpha: Array, out: Array | None = None) -> Array:
+        slopes = self.rows.kernel.theta * alpha @ self.rows.X.take(self.columns)
+        return self.fold(self.shifts) @ slopes[:, None]
+
+    @property
+    def mean_weights(self) -> Array:
+        step = self.rows.kernel.theta * self.fold(self.shifts).mean(axis=0)
+        return self.rows.X.take(self.columns) @ step[:, None]
+
+    def prior_variance(self) -> Array:
+        return np.array([self.rows.kernel.theta * np.sum(self.fold(self.shifts).mean(axis=0) ** 2)])
 
 
 class LinearEffect:

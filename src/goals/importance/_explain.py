@@ -15,13 +15,15 @@ from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._model_columns import in_model_order
 from goals.importance._network_scorer import NetworkScorer
 from goals.importance._plan import Plan, locate, make_plan
-from goals.importance._prediction_scorer import PredictionScorer
+from goals.importance._prediction_scorer import PredictionScorer, class_position
+from goals.importance._probability_scorer import ProbabilityScorer
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
 from goals.importance._scorer import Scorer
 from goals.importance._significance import check_request, chromosome_labels, run_test
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
+from goals.models._posterior import KernelModel
 
 SIGNS = {"slope": 1, "paper": -1}
 
@@ -40,6 +42,7 @@ def explain(
     local: bool | int = True,
     xi_unit: str | None = None,
     target_class: Any = None,
+    scale: str | None = None,
     batch_size: int | None = None,
     progress: bool | None = None,
 ) -> Explanation:
@@ -64,6 +67,7 @@ def explain(
     local : keep the local scores of all features (True), none (False) or this many top ones
     xi_unit : "input" or "sd". The default is "sd" for this package's models that standardise.
     target_class : the class whose probability is explained; by default the second of two
+    scale : for a classifier, "probability" (the default) or "log_odds"
     batch_size : rows per call to the model's `predict`
     progress : show a progress bar; by default only for long work on a terminal
 
@@ -77,13 +81,13 @@ def explain(
     if not isinstance(local, int | np.integer) or local < 0:
         raise InputError(f"local={local!r} is not True, False or a number of features.")
     check_request(test, chromosomes, uncertainty)
-    scorer = make_scorer(model, X, target_class, batch_size, levels)
+    scorer = make_scorer(model, X, target_class, batch_size, levels, scale)
     if (test != "auto" or chromosomes is not None) and not isinstance(scorer, KernelScorer):
         raise InputError("test and chromosomes concern z, p and q, which need a Gaussian process.")
     plan = plan_for(scorer, xi, xi_unit, groups)
     keep_all = local is True or local >= len(plan)
     scored = score_plan(
-        scorer, plan, SIGNS[sign], uncertainty, test, chromosomes, keep_all, progress
+        scorer, plan, SIGNS[sign] * scorer.sign, uncertainty, test, chromosomes, keep_all, progress
     )
     if local and not keep_all:
         scored = keep_local(scored, scored.table["rms"].nlargest(int(local)).index)
@@ -112,13 +116,15 @@ def score_plan(
             stacklevel=3,
         )
     frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
-    name, scan = None, None
+    name, origin = None, Origin(scorer, plan, sign)
     if "null_sd" in columns:
+        assert isinstance(scorer, KernelScorer)
         tested = run_test(scorer, plan, sign, columns, test, labels, progress)
         del columns["null_sd"]
-        columns, name, scan = columns | tested.columns, tested.name, tested.scan
+        columns, name = columns | tested.columns, tested.name
+        origin = replace(origin, scan=tested.scan, estimates=tested.estimates)
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
-    return Scored(frame, table, Origin(scorer, plan, sign, scan), name)
+    return Scored(frame, table, origin, name)
 
 
 def global_scores(
@@ -144,15 +150,24 @@ def make_scorer(
     target_class: Any = None,
     batch_size: int | None = None,
     levels: Mapping[Any, Any] | None = None,
+    scale: str | None = None,
 ) -> Scorer:
+    if scale not in (None, "probability", "log_odds"):
+        raise InputError(f'scale={scale!r} is not "probability" or "log_odds".')
+    if scale and not hasattr(model, "classes_"):
+        raise InputError("scale applies only to a fitted classifier.")
     X, restore = as_pandas(X)
     X, order = in_model_order(X, model)
     scorer: Scorer | None = None
-    if target_class is None:
+    if isinstance(model, KernelModel) and hasattr(model, "classes_"):
+        scorer = (KernelScorer if scale == "log_odds" else ProbabilityScorer).of(model, X)
+        assert scorer
+        scorer.sign = 1 if class_position(model, target_class) else -1
+    elif target_class is None:
         network = isinstance(model, BayesianNetwork)
         scorer = NetworkScorer(model, X) if network else KernelScorer.of(model, X)
     if scorer is None:
-        scorer = PredictionScorer(model, X, target_class, batch_size, levels, restore)
+        scorer = PredictionScorer(model, X, target_class, batch_size, levels, restore, scale)
     else:
         _check_idle_options(scorer.encoding, batch_size, levels)
     scorer.order = np.arange(len(scorer.encoding.names)) if order is None else order

@@ -23,6 +23,7 @@ def interactions(
     xi_unit: str | None = None,
     levels: Mapping[Any, Any] | None = None,
     target_class: Any = None,
+    scale: str | None = None,
     batch_size: int | None = None,
     progress: bool | None = None,
 ) -> pd.DataFrame:
@@ -39,7 +40,7 @@ def interactions(
         raise InputError("top must be at least 2.")
     if features is not None and top != 50:
         warnings.warn("top has no effect, since features names those to pair up.", stacklevel=2)
-    scorer = make_scorer(model, X, target_class, batch_size, levels)
+    scorer = make_scorer(model, X, target_class, batch_size, levels, scale)
     plan = plan_for(scorer, xi, xi_unit)
     chosen = np.arange(len(plan)) if features is None else locate(plan.names, features, "features")
     labelled = np.flatnonzero(np.isin(plan.members, list(scorer.encoding.levels)))
@@ -47,13 +48,13 @@ def interactions(
         skipped = examples(plan.names[categorical])
         warnings.warn(f"Pairs leave out the categorical features {skipped}.", stacklevel=2)
     chosen = np.setdiff1d(chosen, labelled)
-    alone, _ = collect(scorer, plan.only(chosen), 1, False, False, progress)
+    alone, _ = collect(scorer, plan.only(chosen), scorer.sign, False, False, progress)
     ranked = np.argsort(-alone["rms"], kind="stable")
     best = np.sort(ranked[:top] if features is None else ranked)
     first, second = (best[side] for side in np.triu_indices(len(best), k=1))
     members = plan.members[chosen[np.stack([first, second], 1)]]
     pairs = plan.with_units(pd.RangeIndex(len(first)), list(members))
-    together, _ = collect(scorer, pairs, 1, False, False, progress)
+    together, _ = collect(scorer, pairs, scorer.sign, False, False, progress)
     table = pd.DataFrame(
         {
             "first": plan.names[chosen[first]],

@@ -10,11 +10,11 @@ from goals.ground._types import Array
 from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._scan import (
     LEVEL,
-    MOST_KEPT,
     SUPPORT_DROP,
     Peaks,
     critical_z,
     directions,
+    most_kept,
 )
 from goals.importance._scored import Scored
 
@@ -67,7 +67,7 @@ def _plain_peaks(result: Scored, chromosomes: pd.Series, floor: float) -> Iterat
     assert origin and isinstance(origin.scorer, KernelScorer)
     plan, scorer = origin.plan, origin.scorer
     for units in chromosomes.groupby(chromosomes).indices.values():
-        best = units[np.argsort(-strength[units], kind="stable")[:MOST_KEPT]]
+        best = units[np.argsort(-strength[units], kind="stable")[: most_kept(len(scorer.samples))]]
         if len(best := np.sort(best[strength[best] >= floor])):
             columns = directions(
                 scorer.posterior.training, scorer.encoding, plan.only(best), plan.mean_shift

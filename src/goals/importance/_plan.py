@@ -51,6 +51,10 @@ class Plan:
             )
         return self.with_units(self.names[units], [self.features_of(unit) for unit in units])
 
+    def of_rows(self, rows: Array) -> "Plan":
+        used, subset = np.unique(self.subset[rows], return_inverse=True)
+        return replace(self, xi=self.xi[used], subset=subset)
+
     def total(self, values: Array) -> Array:
         """Sum a last axis of members into one of units."""
         if len(self.members) == len(self):

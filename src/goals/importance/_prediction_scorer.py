@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit
 from sklearn.base import clone
 
 from goals.ground._columns import BLOCK_CELLS
@@ -26,6 +27,7 @@ class PredictionScorer(Scorer):
         batch_size: int | None,
         levels: Mapping[Any, Any] | None,
         restore: Restore | None,
+        scale: str | None = None,
     ) -> None:
         """`restore` turns rows back into the kind of table that the user passed."""
         frame = model_frame(model, X)
@@ -34,6 +36,7 @@ class PredictionScorer(Scorer):
         self.model, self.samples, self.target_class = model, frame.index, target_class
         self.batch_size = batch_size or max(1, BLOCK_CELLS // frame.shape[1])
         self._function, self._restore = _prediction_function(model, target_class), restore
+        self.scale = scale
         self.encoding = feature_levels(model, frame, levels)
         self._numeric = np.setdiff1d(np.arange(frame.shape[1]), list(self.encoding.levels))
         if self.encoding.levels:
@@ -80,7 +83,9 @@ class PredictionScorer(Scorer):
         X = self.X if self._takes_frames else self.X.to_numpy()
         model = clone(self.model).fit(self._given(self.X), y)
         levels = {self.X.columns[feature]: own for feature, own in self.encoding.levels.items()}
-        return PredictionScorer(model, X, self.target_class, self.batch_size, levels, self._restore)
+        return PredictionScorer(
+            model, X, self.target_class, self.batch_size, levels, self._restore, self.scale
+        )
 
     def _column(self, feature: int) -> Array:
         column = self.X.iloc[:, feature]
@@ -114,6 +119,7 @@ class PredictionScorer(Scorer):
 
     def _predict(self, rows: pd.DataFrame) -> Array:
         predicted = np.asarray(self._function(self._given(rows)), dtype=float)
+        predicted = logit(predicted) if self.scale == "log_odds" else predicted
         if predicted.shape not in ((len(rows),), (len(rows), 1)):
             raise InputError(
                 f"The model must give one number per row, but gave shape {predicted.shape} "
@@ -151,9 +157,14 @@ def _prediction_function(model: Any, target_class: Any) -> Callable[[Any], Any]:
             f"{type(model).__name__} gives no probabilities (predict_proba). "
             f"Pass a function instead, such as model.decision_function."
         )
+    position = class_position(model, target_class)
+    return lambda rows: model.predict_proba(rows)[:, position]
+
+
+def class_position(model: Any, target_class: Any) -> int:
     classes = np.asarray(model.classes_).tolist()
     if target_class is None and len(classes) == 2:
         target_class = classes[1]
     if target_class not in classes:
         raise InputError(f"Pass target_class=, one of the classes {examples(classes, 20)}.")
-    return lambda rows: model.predict_proba(rows)[:, classes.index(target_class)]
+    return classes.index(target_class)

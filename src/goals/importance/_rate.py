@@ -17,6 +17,7 @@ from goals.models._basis import Basis
 from goals.models._exact import ExactPosterior
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._kernels import Kernel
+from goals.models._posterior import needs_exact
 from goals.models._solver import EigenSolver
 
 PROJECTIONS = ("least_squares", "covariance")
@@ -56,7 +57,9 @@ def exact_posterior(model: Any) -> ExactPosterior:
     """RATE works in K's eigenbasis, which only the exact solver has."""
     if not isinstance(model, GaussianProcess):
         raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
-    return model.__posterior__().in_eigenbasis()
+    if not isinstance(posterior := model.__posterior__(), ExactPosterior):
+        raise needs_exact("RATE")
+    return posterior.in_eigenbasis()
 
 
 @dataclass(frozen=True)

@@ -176,6 +176,8 @@ class Explanation:
                 f"{what} needs a result straight from goals.explain, not Shapley values or a "
                 f"loaded file."
             )
+        if features is not None:
+            self._origin.scorer.check_exact(what)
         plan = self._origin.plan
         chosen = plan if features is None else plan.only(locate(plan.names, features, "features"))
         return self._origin.scorer, chosen

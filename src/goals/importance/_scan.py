@@ -14,12 +14,13 @@ from goals.importance._plan import Plan
 from goals.importance._switches import level_switches
 from goals.models._encoding import Encoding
 from goals.models._posterior import Posterior
+from goals.models._saddlepoint import corrected
 from goals.models._scaled import Scaled
 
 LEVEL = 0.05
 MOST_SETS = 32  # each costs a factorisation, so the scaffolds of a draft genome are pooled
 SUPPORT_DROP = 1.5 * 2 * np.log(10)  # 1.5 LOD, as a χ²
-MOST_KEPT = 2000
+MOST_KEPT, MOST_KEPT_CELLS = 2000, 10_000_000
 
 
 @dataclass
@@ -32,9 +33,14 @@ class Peaks:
 
 @dataclass
 class Scan:
-    """`z` is NaN for a group that spans chromosomes. `angles` lie between successive tests."""
+    """`z` is NaN for a group that spans chromosomes. `angles` lie between successive tests.
+
+    `slope` is the unshrunk effect of a unit's shift, and `error` its standard error.
+    """
 
     z: Array
+    slope: Array
+    error: Array
     freedom: int = 0
     peaks: list[Peaks] = field(default_factory=list)
     angles: list[Array] = field(default_factory=list)
@@ -43,19 +49,23 @@ class Scan:
 def scan_chromosomes(
     posterior: Posterior, encoding: Encoding, plan: Plan, labels: Array, progress: bool | None
 ) -> Scan:
-    sets, features = _pooled(labels), posterior.training
+    sets, features = pooled(labels), posterior.training
     low, high = (f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum))
     of_unit, of_column = np.where(low == high, low, -1), np.repeat(sets, np.diff(encoding.starts))
-    scan, mean_shift = Scan(np.full(len(plan), np.nan)), plan.mean_shift
+    scan, mean_shift = Scan(*np.full((3, len(plan)), np.nan)), plan.mean_shift
     with progress_bar(int((of_unit >= 0).sum()), "Tests", progress) as bar:
-        for left_out in np.unique(of_unit[of_unit >= 0]):
-            background = posterior.background(np.flatnonzero(of_column == left_out))
+        tested = np.unique(of_unit[of_unit >= 0])
+        backgrounds = posterior.backgrounds([np.flatnonzero(of_column == own) for own in tested])
+        for left_out, background in zip(tested, backgrounds, strict=True):
             units, scan.freedom = np.flatnonzero(of_unit == left_out), background.freedom
             peaks, angles = Peaks(units[:0], np.empty((features.shape[0], 0), np.float32)), []
             for block in plan.blocks(units, block_width(features.shape[0])):
-                scan.z[block], white = background.test(
-                    directions(features, encoding, plan.only(block), mean_shift)
-                )
+                own = plan.only(block)
+                x = directions(features, encoding, own, mean_shift)
+                white = (tests := background.test(x)).columns
+                error = tests.error * own.total(mean_shift[own.members] ** 2)
+                scan.slope[block], scan.error[block] = tests.z * error, error
+                scan.z[block] = corrected(tests.z, x, background.chances, posterior.covariates)
                 linked = np.abs(np.einsum("ij,ij->j", white[:, 1:], white[:, :-1]))
                 angles.append(np.arccos(np.minimum(np.append(0, linked), 1)))
                 # The whole genome's threshold can only be higher than that of the part seen.
@@ -91,16 +101,21 @@ def critical_z(angles: Array) -> float:
     return float(brentq(excess, 1, 10))
 
 
+def most_kept(samples: int) -> int:
+    """How many of a chromosome's strongest units keep their columns, for finding its loci."""
+    return MOST_KEPT if samples <= 25_000 else max(MOST_KEPT_CELLS // samples, 50)
+
+
 def _strongest(kept: Peaks, new: Peaks, z: Array, floor: float) -> Peaks:
     passing = z[new.units] ** 2 >= floor
     units = np.append(kept.units, new.units[passing])
     columns = np.hstack([kept.columns, new.columns[:, passing]], dtype=np.float32)
-    best = np.sort(np.argsort(-np.abs(z[units]), kind="stable")[:MOST_KEPT])
+    best = np.sort(np.argsort(-np.abs(z[units]), kind="stable")[: most_kept(len(columns))])
     best = best[z[units[best]] ** 2 >= floor]
     return Peaks(units[best], columns[:, best])
 
 
-def _pooled(labels: Array) -> Array:
+def pooled(labels: Array) -> Array:
     """Number the chromosomes. Of too many, the smallest share a number, in sets of like size."""
     codes = pd.factorize(labels)[0]
     sizes = np.bincount(codes)

@@ -20,6 +20,7 @@ class Origin:
     plan: Plan
     sign: int | None
     scan: Scan | None = None
+    estimates: Array | None = None
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.importance._model_columns import feature_names
 from goals.importance._plan import Plan, align
-from goals.importance._scan import Scan
 from goals.models._encoding import Encoding
 from goals.models._posterior import Weighting
 
@@ -37,6 +36,7 @@ class Scorer(ABC):
     samples: pd.Index
     order: Array  # the model's position of each of the user's columns
     default_unit = "input"
+    sign = 1  # −1 where the scores are those of the other class
     weighting: Weighting | None = None
 
     @abstractmethod
@@ -57,12 +57,8 @@ class Scorer(ABC):
     def covariance(self, plan: Plan) -> Array:
         raise self.no_posterior()
 
-    def unbiased(self, plan: Plan) -> tuple["Scorer", Plan]:
-        """A scorer to test on, which has chosen nothing by y; and the plan in its units."""
-        return self, plan
-
-    def scan(self, plan: Plan, chromosomes: Array, progress: bool | None) -> Scan:
-        raise self.no_posterior()
+    def check_exact(self, what: str) -> None:  # noqa: B027 (only a kernel model may be approximate)
+        """Refuse work that takes a matrix of all samples with all samples, if it cannot."""
 
     def no_posterior(self) -> InputError:
         return InputError(

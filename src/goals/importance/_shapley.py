@@ -19,13 +19,15 @@ from goals.ground._errors import InputError
 from goals.ground._frames import as_pandas
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
-from goals.importance._kernel_scorer import KernelScorer, as_slice
+from goals.importance._forms import as_slice
+from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._model_columns import in_model_order
 from goals.importance._plan import locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
 from goals.importance._scorer import root_mean_square
 
+MOST_ROWS = 5000  # for an approximate solver
 FIRST_NODES = 6
 TOLERANCE = 1e-9  # of the sum of a row's values, relative to the spread of y
 FEW_LEVELS = 4
@@ -57,6 +59,8 @@ def shapley(
             "Shapley values need a fitted Gaussian process with an RBF kernel. "
             "goals.explain takes any model."
         )
+    if scorer.rows.count > MOST_ROWS:
+        scorer.check_exact(f"A Shapley value for each of more than {MOST_ROWS:,} rows")
     names = scorer.encoding.names
     kept = (
         np.arange(len(names))

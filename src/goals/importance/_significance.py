@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from goals.ground._columns import block_width
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
+from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._plan import Plan
-from goals.importance._scan import Scan
-from goals.importance._scorer import Scorer
+from goals.importance._scan import Scan, directions, scan_chromosomes
+from goals.models._saddlepoint import NORMAL_UP_TO, corrected
 
 BACKGROUND, FEATURE_OUT, CHROMOSOME_OUT = "background", "leave_feature_out", "leave_chromosome_out"
 DESCRIPTIONS = {
@@ -30,10 +32,14 @@ LEARNT = (
 
 @dataclass(frozen=True)
 class Tested:
-    """The table's columns z, p and q; and `test` too, if it differs between rows."""
+    """The table's columns z, p and q; and `test` too, if it differs between rows.
+
+    `estimates` holds each numeric feature's unshrunk effect per input unit, and its standard error.
+    """
 
     name: str
     columns: Arrays
+    estimates: Array
     scan: Scan | None = None
 
 
@@ -67,7 +73,7 @@ def chromosome_labels(chromosomes: Any, names: pd.Index) -> Array:
 
 
 def run_test(
-    scorer: Scorer,
+    scorer: KernelScorer,
     plan: Plan,
     sign: int,
     found: Arrays,
@@ -76,28 +82,55 @@ def run_test(
     progress: bool | None,
 ) -> Tested:
     """`found` holds mean, sd and null_sd. `labels` follow the model's order of features."""
-    tester, plan = scorer.unbiased(plan)
-
-    def posterior_z(left_out: bool) -> Array:
+    (tester, plan), scan = scorer.unbiased(plan), None
+    z, slope, error = results = np.full((3, len(plan)), np.nan)
+    if test != BACKGROUND and labels is not None and len(set(labels)) > 1:
+        scan = scan_chromosomes(tester.posterior, tester.encoding, plan, labels, progress)
+        results[:] = scan.z, scan.slope, scan.error
+    if (rest := np.isnan(z)).any():
         own = found if tester is scorer else collect(tester, plan, sign, True, False, progress)[0]
-        z = ratio(own["mean"], own["null_sd"])
-        # Conditioning the prior on a mean effect of 0 takes the feature out of it.
-        size = np.hypot(z, ratio(own["mean"], np.where(own["sd"], own["sd"], np.inf)))
-        return np.sign(z) * size if left_out else z
-
-    if test == BACKGROUND:
-        return Tested(BACKGROUND, _from_z(posterior_z(False)))
-    if labels is None or len(set(labels)) < 2:
-        return Tested(FEATURE_OUT, _from_z(posterior_z(True)))
-    scan = tester.scan(plan, labels, progress)
-    covered = ~np.isnan(scan.z)
-    columns = _from_z(np.where(covered, sign * scan.z, 0 if covered.all() else posterior_z(True)))
-    if covered.any() and not covered.all():
-        columns["test"] = np.where(covered, CHROMOSOME_OUT, FEATURE_OUT)
-    return Tested(CHROMOSOME_OUT if covered.any() else FEATURE_OUT, columns, scan)
+        results[:, rest] = _from_posterior(tester, plan, own, sign, test != BACKGROUND)[:, rest]
+    columns, name = from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
+    if rest.any() and not rest.all():
+        columns["test"] = np.where(rest, FEATURE_OUT, CHROMOSOME_OUT)
+    first = plan.members[plan.bounds[:-1]]
+    numeric = (np.diff(plan.bounds) == 1) & ~np.isin(first, list(tester.encoding.levels))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shift = plan.mean_shift[first] * tester.rows.Z.scale[tester.encoding.starts[first]]
+        estimates = np.where(
+            numeric, [slope / shift, standard_error(z, slope, error) / abs(shift)], np.nan
+        )
+    return Tested(name if rest.all() else CHROMOSOME_OUT, columns, estimates, scan)
 
 
-def _from_z(z: Array) -> Arrays:
+def _from_posterior(
+    scorer: KernelScorer, plan: Plan, found: Arrays, sign: int, left_out: bool
+) -> Array:
+    """z, the unshrunk effect of each unit's shift, and its standard error."""
+    mean, sd, null_sd, posterior = (
+        sign * found["mean"],
+        found["sd"],
+        found["null_sd"],
+        scorer.posterior,
+    )
+    z, prior = ratio(mean, null_sd), sd**2 + null_sd**2
+    if left_out:  # conditioning the prior on a mean effect of 0 takes the feature out of it
+        z = np.sign(z) * np.hypot(z, ratio(mean, np.where(sd, sd, np.inf)))
+    null_sd = np.where(null_sd > 0, null_sd, np.nan)
+    slope, error = mean * prior / null_sd**2, (np.sqrt(prior) * sd if left_out else prior) / null_sd
+    large = np.flatnonzero((np.abs(z) > NORMAL_UP_TO) & (posterior.chances is not None))
+    for block in plan.blocks(large, block_width(len(posterior.residual))):
+        x = directions(posterior.training, scorer.encoding, plan.only(block), plan.mean_shift)
+        z[block] = corrected(z[block], x, posterior.chances, posterior.covariates)
+    return np.array([z, slope, error])
+
+
+def standard_error(z: Array, slope: Array, error: Array) -> Array:
+    """The one that agrees with z, where a binary outcome's z has been corrected."""
+    return np.where(np.abs(z) > 1e-6, np.abs(slope / np.where(z == 0, 1, z)), error)
+
+
+def from_z(z: Array) -> Arrays:
     from scipy.stats import false_discovery_control
 
     p = 2 * ndtr(-np.abs(z))

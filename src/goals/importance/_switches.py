@@ -11,10 +11,16 @@ from scipy.sparse import csr_array
 from goals.ground._types import Array
 
 
-def level_switches(codes: Array, levels: int) -> tuple[Array, Array, csr_array]:
-    """The rows to change, their new levels, and weights that turn the changes into local scores."""
+def level_switches(
+    codes: Array, levels: int, whole: Array | None = None
+) -> tuple[Array, Array, csr_array]:
+    """The rows to change, their new levels, and weights that turn the changes into local scores.
+
+    If these rows are one block of many, `whole` holds the codes of them all.
+    """
     at_reference, elsewhere = np.flatnonzero(codes == 0), np.flatnonzero(codes > 0)
-    counts = np.bincount(codes, minlength=levels)[1:] if len(elsewhere) else np.ones(levels - 1)
+    whole = codes if whole is None else whole
+    counts = np.bincount(whole, minlength=levels)[1:] if whole.any() else np.ones(levels - 1)
     others = np.flatnonzero(counts) + 1
     rows = np.concatenate([elsewhere, np.tile(at_reference, len(others))])
     targets = np.concatenate([np.zeros_like(elsewhere), np.repeat(others, len(at_reference))])

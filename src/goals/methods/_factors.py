@@ -8,12 +8,13 @@ import pandas as pd
 from goals.ground._columns import ArrayColumns
 from goals.ground._types import Array, Arrays
 from goals.importance._effects import Rows
-from goals.importance._kernel_scorer import mean_weights
+from goals.importance._forms import mean_weights
 from goals.importance._plan import make_plan
 from goals.importance._rate import ColumnSpace
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
 from goals.models._basis import Basis
+from goals.models._classifier import GaussianProcessClassifier
 from goals.models._encoding import Encoding
 from goals.models._gaussian_process import GaussianProcess
 
@@ -30,9 +31,11 @@ def fit_process(
     theta: str | float,
     noise: str | float,
     feature_weights: Any = "equal",
+    outcome: str = "continuous",
 ) -> GaussianProcess:
     basis = _basis(design, Factor("basis", kernel, theta))
-    return GaussianProcess(kernel, theta, noise, True, feature_weights).fit(basis, y)
+    kind: Any = GaussianProcessClassifier if outcome == "binary" else GaussianProcess
+    return kind(kernel, theta, noise, True, feature_weights).fit(basis, y)
 
 
 def _basis(design: Design, wanted: Factor) -> Basis:

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from scipy.linalg import eigh
 
 from goals.ground._columns import Columns
-from goals.ground._errors import InputError
 from goals.ground._types import Array, Arrays
 from goals.models._duplicates import near_duplicates
 from goals.models._encoding import Encoding
@@ -47,20 +47,11 @@ class Basis(Geometry):
         standardize: bool,
         weights: Array | None = None,
     ) -> "Basis":
-        if theta not in ("median", "inverse_features") and not is_positive(theta):
-            raise InputError(
-                f'theta={theta!r} is not "median", "inverse_features" or a positive number.'
-            )
         features, spread = scaled_features(source, encoding, standardize)
         if weights is not None:
             features = weighted(features, encoding, weights)
         base = Kernel(kernel).base(features, features)
-        if theta == "median":
-            theta = 1 / _median_distance(Kernel(kernel).distances(base))
-        elif theta == "inverse_features":
-            theta = 1 / len(encoding.names)
-        fitted = Kernel(kernel, float(theta))  # type: ignore[arg-type]
-        return cls(encoding, features, spread, fitted, base)
+        return cls(encoding, features, spread, fitted_kernel(kernel, theta, base, encoding), base)
 
     def decomposed(self) -> tuple[Array, Array]:
         """K's eigenvalues and eigenvectors."""
@@ -94,6 +85,13 @@ class Basis(Geometry):
     @cached_property
     def near_duplicates(self) -> Array:
         return near_duplicates(self.kernel.distances(self.base), len(self.encoding.names))
+
+
+def fitted_kernel(name: str, theta: Any, base: Array, encoding: Encoding) -> Kernel:
+    """`base` is the stored matrix of some rows with themselves."""
+    if theta == "median":
+        return Kernel(name, 1 / _median_distance(Kernel(name).distances(base)))
+    return Kernel(name, 1 / len(encoding.names) if theta == "inverse_features" else float(theta))
 
 
 def scaled_features(source: Columns, encoding: Encoding, standardize: bool) -> tuple[Scaled, Array]:

@@ -1,55 +1,28 @@
-"""The posterior whose centres are all the training rows."""
+"""The solver whose centres are all the training rows."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import expit, logit
 
 from goals.ground._types import Array
-from goals.models._background import Background
+from goals.models._background import Background, kernel_without
 from goals.models._basis import Basis, Geometry
+from goals.models._laplace import Regression, Step, find_mode, laplace, without_features
 from goals.models._noise import noise_from_kernel, noise_from_spectrum
-from goals.models._posterior import Weighting
-from goals.models._scaled import Scaled
+from goals.models._posterior import Posterior
 from goals.models._solver import CholeskySolver, EigenSolver, factorise
+from goals.models._task import Task
 
 SOUND_NOISE = 1e-6  # relative to K's diagonal; below it, K's rounding error could outweigh σ²
 
 
-@dataclass
-class ExactPosterior:
-    geometry: Geometry
+@dataclass(kw_only=True)
+class ExactPosterior(Posterior):
     solver: CholeskySolver | EigenSolver
-    alpha: Array
-    tau: float
-    residual: Array
-    covariates: Array
-    noise: float = np.nan
-    weighting: Weighting | None = None
-
-    @classmethod
-    def fit(
-        cls, basis: Basis, covariates: Array, residual: Array, noise: float | None
-    ) -> "ExactPosterior":
-        """By the eigendecomposition if the basis has it, and else by a Cholesky factor."""
-        fixed = _fixed_effects(basis, covariates)
-        solver: CholeskySolver | EigenSolver | None = None
-        if basis.spectrum is None:
-            noise = noise or noise_from_kernel(basis.K, fixed, residual)
-            if noise >= SOUND_NOISE * np.diag(basis.K).mean():
-                with suppress(np.linalg.LinAlgError):
-                    solver = CholeskySolver(factorise(basis.K.copy(), noise), fixed)
-        if solver is None:
-            values, vectors = basis.decomposed()
-            noise = noise or noise_from_spectrum(values, vectors.T @ fixed, residual @ vectors)
-            solver = EigenSolver(values, vectors, noise, vectors.T @ fixed)
-        alpha = solver.solve(residual[:, None])[:, 0]
-        tau = float(residual @ alpha) / (len(residual) - fixed.shape[1])
-        return cls(basis, solver, alpha, tau, residual, covariates, noise or np.nan)
-
-    @property
-    def training(self) -> Scaled:
-        return self.geometry.features
+    cases: Array | None = None
 
     def whiten(self, M: Array) -> Array:
         return self.solver.whiten(M)
@@ -57,14 +30,83 @@ class ExactPosterior:
     def solve(self, targets: Array) -> Array:
         return self.solver.solve(targets)
 
-    def background(self, without: Array) -> Background:
-        return Background.without(without, self.geometry, self.covariates, self.residual)
+    def backgrounds(self, without: list[Array]) -> Iterator[Background]:
+        """σ² is estimated again, since the columns' signal is now noise. A binary τ is kept."""
+        y, fixed = self.residual, np.column_stack([np.ones(len(self.residual)), self.covariates])
+        freedom = len(y) - fixed.shape[1]
+        for columns in without:
+            K = kernel_without(columns, self.geometry)
+            if self.cases is None or self.chances is None:
+                solver = CholeskySolver(factorise(K, noise_from_kernel(K, fixed, y)), fixed)
+                target = solver.whiten(y[:, None])[:, 0]
+                yield Background(solver, target, target @ target / freedom, freedom)
+            else:
+                start = logit(np.clip(self.chances, 1e-9, 1 - 1e-9))
+                mode = find_mode(self.cases, _regression(K, fixed), self.tau, start, 1e-3)
+                solver, target, _ = mode.solution
+                yield Background(solver, target, self.tau, freedom, expit(mode.latent))
 
     def in_eigenbasis(self) -> "ExactPosterior":
         assert isinstance(self.geometry, Basis)
         values, vectors = self.geometry.decomposed()
         fixed = vectors.T @ _fixed_effects(self.geometry, self.covariates)
         return replace(self, solver=EigenSolver(values, vectors, self.noise, fixed))
+
+
+def fit_exactly(task: Task) -> ExactPosterior:
+    basis, y, chances = task.exact_basis(), task.residual, None
+    if task.cases is None:
+        fixed = _fixed_effects(basis, task.covariates)
+        solver, noise = _solver(basis, fixed, y, task.noise)
+        alpha = solver.solve(y[:, None])[:, 0]
+        tau, latent = float(y @ alpha) / (len(y) - fixed.shape[1]), y - noise * alpha
+    else:
+        start, tau = without_features(task.cases, task.fixed), task.noise and 1 / task.noise
+        mode, tau = laplace(task.cases, _regression(basis.K, task.fixed), start, tau)
+        (solver, _, alpha), latent = mode.solution, mode.latent
+        noise, chances = 1 / tau, expit(latent)
+    needed = task.covariates.size or task.cases is not None
+    return ExactPosterior(
+        geometry=basis,
+        alpha=alpha,
+        tau=tau,
+        training=basis.features,
+        residual=y,
+        covariates=task.covariates,
+        fixed=latent - basis.K @ alpha if needed else None,
+        noise=noise,
+        chances=chances,
+        solver=solver,
+        cases=task.cases,
+    )
+
+
+def _solver(
+    basis: Basis, fixed: Array, y: Array, noise: float | None
+) -> tuple[CholeskySolver | EigenSolver, float]:
+    """By the eigendecomposition if the basis has it, and else by a Cholesky factor."""
+    if basis.spectrum is None:
+        noise = noise or noise_from_kernel(basis.K, fixed, y)
+        if noise >= SOUND_NOISE * np.diag(basis.K).mean():
+            with suppress(np.linalg.LinAlgError):
+                return CholeskySolver(factorise(basis.K.copy(), noise), fixed), noise
+    values, vectors = basis.decomposed()
+    noise = noise or noise_from_spectrum(values, vectors.T @ fixed, y @ vectors)
+    return EigenSolver(values, vectors, noise, vectors.T @ fixed), noise
+
+
+def _regression(K: Array, fixed: Array) -> Regression:
+    """A binary sample is an observation of the log-odds, with a noise of one over its weight."""
+
+    def regress(working: Array, weights: Array, tau: float) -> Step:
+        noise = 1 / (tau * weights)
+        solver = CholeskySolver(factorise(K.copy(), noise), fixed)
+        alpha, white = (apply(working[:, None])[:, 0] for apply in (solver.solve, solver.whiten))
+        volume = solver.log_determinant - np.log(noise).sum() - fixed.shape[1] * np.log(tau)
+        penalty = alpha @ K @ alpha / tau
+        return Step(working - noise * alpha, penalty, volume, (solver, white, alpha))
+
+    return regress
 
 
 def _fixed_effects(geometry: Geometry, covariates: Array) -> Array:

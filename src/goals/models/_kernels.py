@@ -50,6 +50,19 @@ class Kernel:
                 bar.update(x.shape[1])
         return products if linear else _distances(products, z_norms, x_norms)
 
+    def between(self, Z: Columns, X: Columns) -> Array:
+        """The kernel itself, in one product: several times faster than `base` on few features,
+        for an error that is small beside an approximate solver's."""
+        z, x = Z.take(slice(None)), X.take(slice(None))
+        if self.name == "linear":
+            return self(z @ x.T)
+        left = np.column_stack([-2 * z, (z**2).sum(axis=1), np.ones(len(z))])
+        right = np.column_stack([x, np.ones(len(x)), (x**2).sum(axis=1)])
+        if self.name == "rbf":
+            exponent = left @ (-self.theta * right.T)
+            return np.exp(exponent, out=exponent)
+        return self(np.maximum(left @ right.T, 0))
+
     def distances(self, base: Array) -> Array:
         """Squared distances among rows, from their stored matrix with themselves."""
         return _distances(base, np.diag(base), np.diag(base)) if self.name == "linear" else base

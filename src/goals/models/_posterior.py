@@ -1,23 +1,40 @@
 """All that the importance measures may know of a fitted kernel model, whichever solver made it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
+import numpy as np
 import pandas as pd
 
+from goals.ground._errors import InputError
 from goals.ground._types import Array
 from goals.models._basis import Geometry
 from goals.models._scaled import Scaled
 
 
+@dataclass(frozen=True)
+class Tests:
+    """For each direction: z, the standard error of its unshrunk effect, and a column whose inner
+    products with the others are the correlations between their z."""
+
+    z: Array
+    error: Array
+    columns: Array
+
+
 class NullModel(Protocol):
-    """A model without some features, against which those are tested."""
+    """A model without some features, against which those are tested.
 
-    freedom: int
+    `chances` are its fitted probabilities, if the outcome is binary.
+    """
 
-    def test(self, directions: Array) -> tuple[Array, Array]:
-        """Each column's z, and columns whose inner products are the correlations between them."""
+    chances: Array | None
+
+    @property
+    def freedom(self) -> int: ...
+
+    def test(self, directions: Array) -> Tests: ...
 
 
 @dataclass(frozen=True)
@@ -34,47 +51,59 @@ class Weighting:
     unweighted: "Callable[[], Posterior] | None" = None
 
 
-class Posterior(Protocol):
+@dataclass(kw_only=True)
+class Posterior:
     """f has mean k(z, C)α, and covariance τ[k(z, z′) − k(z, C) WᵀW k(C, z′)].
 
-    The centres C need not be the training rows.
+    A solver fills in the fields, and gives `whiten` or `variances`, `solve` and `backgrounds`.
+
+    geometry : the kernel and the centres C. Feature weights are part of the centres' scale
+    training : the rows that were fitted, on that scale. They need not be the centres
+    residual, covariates : y less its mean and covariates; and those, centred and orthonormal
+    fixed : the fitted intercept and covariates, at each training row
+    chances : the fitted probabilities, if f is the log-odds of a binary outcome
+    approximation : a measure of the solver's error; None if it is exact
+    addend : some features, and a further term of f that depends on those alone
     """
 
-    @property
-    def geometry(self) -> Geometry:
-        """The kernel and the centres. Feature weights are part of the centres' scale."""
-
-    @property
-    def alpha(self) -> Array:
-        """A coefficient per centre."""
-
-    @property
-    def tau(self) -> float: ...
-
-    @property
-    def training(self) -> Scaled:
-        """The rows that the model was fitted to, on the centres' scale."""
-
-    @property
-    def residual(self) -> Array:
-        """y less its mean and its covariates."""
-
-    @property
-    def covariates(self) -> Array:
-        """Centred, orthonormal columns."""
-
-    @property
-    def weighting(self) -> Weighting | None:
-        """None where the weights are equal."""
+    geometry: Geometry
+    alpha: Array
+    tau: float
+    training: Scaled
+    residual: Array
+    covariates: Array
+    fixed: Array | None = None
+    noise: float = np.nan
+    chances: Array | None = None
+    weighting: Weighting | None = None
+    approximation: float | None = None
+    addend: "tuple[Array, Posterior] | None" = None
 
     def whiten(self, M: Array) -> Array:
         """W M, where M has a row per centre."""
+        raise needs_exact("A joint covariance")
+
+    def variances(self, M: Array, prior: Callable[[], Array]) -> tuple[Array, Array]:
+        """For each linear measure of f, whose mean is a column of M times α: its posterior
+        variance, and that of its mean under the prior. `prior()` is its prior variance over τ."""
+        white = self.whiten(M)
+        learnt = np.einsum("ij,ij->j", white, white)
+        return self.tau * np.maximum(prior() - learnt, 0), self.tau * learnt
 
     def solve(self, targets: Array) -> Array:
         """The α that each column would give in place of `residual`."""
+        raise NotImplementedError
 
-    def background(self, without: Array) -> NullModel:
-        """The model, fitted again without these columns."""
+    def backgrounds(self, without: list[Array]) -> Iterator[NullModel]:
+        """The model, fitted again without each set of columns."""
+        raise NotImplementedError
+
+
+def needs_exact(what: str) -> InputError:
+    return InputError(
+        f"{what} needs the exact solver, whose memory grows as the square of the samples. "
+        f"Fit fewer of them, with solver=exact."
+    )
 
 
 @runtime_checkable

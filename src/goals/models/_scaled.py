@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from goals.ground._columns import ArrayColumns, Columns, Selection
+from goals.ground._columns import ArrayColumns, Columns, RowSubset, Selection
 from goals.ground._types import Array
 
 
@@ -15,6 +15,13 @@ class Scaled(Columns):
         block = self.source.take(columns) - self.centre[columns]
         block /= self.scale[columns]
         return block
+
+    def of_rows(self, rows: Array) -> "Scaled":
+        return Scaled(RowSubset(self.source, rows), self.centre, self.scale)
+
+    def of_columns(self, columns: Array, scale: Array) -> "Scaled":
+        """These columns, read into memory, on a scale of their own."""
+        return Scaled(ArrayColumns(self.source.take(columns)), self.centre[columns], scale)
 
     def like(self, source: Columns) -> "Scaled":
         """Other rows on the same scale; this very object if they are the same rows."""

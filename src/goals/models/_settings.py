@@ -32,6 +32,8 @@ WEIGHT_SETTINGS: Settings = {
         "default": "equal",
     }
 }
+SOLVERS = "auto", "exact", "approximate"
+SOLVER_SETTINGS: Settings = {"solver": choice(*SOLVERS)}
 NO_THRESHOLDS = (
     "learnt weights have seen y, so a permutation threshold at those weights would be too low. "
     "Use inclusion or q instead."

@@ -32,8 +32,11 @@ def from_sklearn(model: Any) -> Posterior | None:
     features = Scaled(source, centre, np.broadcast_to(shapes[0].length_scale, centre.shape))
     kernel = Kernel("rbf", 0.5)
     return ExactPosterior(
-        Geometry(Encoding.of(source), features, spread, kernel, kernel.base(features, features)),
-        CholeskySolver(model.L_ / np.sqrt(amplitude)),
+        geometry=Geometry(
+            Encoding.of(source), features, spread, kernel, kernel.base(features, features)
+        ),
+        training=features,
+        solver=CholeskySolver(model.L_ / np.sqrt(amplitude)),
         alpha=model.alpha_.ravel() * amplitude * y_scale,
         tau=amplitude * y_scale**2,
         residual=np.ravel(model.y_train_) * y_scale,

@@ -43,9 +43,11 @@ class CholeskySolver:
 
     def __init__(self, lower: Array, fixed: Array | None = None) -> None:
         self.lower = lower
-        self.fixed = (
-            None if fixed is None or not fixed.size else np.linalg.qr(self._forward(fixed))[0]
-        )
+        self.fixed, diagonal = None, np.diag(lower)
+        if fixed is not None and fixed.size:
+            self.fixed, triangle = np.linalg.qr(self._forward(fixed))
+            diagonal = np.append(diagonal, np.diag(triangle))
+        self.log_determinant = 2 * float(np.log(np.abs(diagonal)).sum())  # of A, and of FᵀA⁻¹F
 
     def whiten(self, M: Array) -> Array:
         white = self._forward(M)

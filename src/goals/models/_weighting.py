@@ -12,6 +12,7 @@ from goals.ground._errors import InputError, suggestion
 from goals.ground._types import Array
 from goals.models._basis import Basis, weighted
 from goals.models._kernels import Kernel
+from goals.models._task import Task
 from goals.models.learning._features import Features
 from goals.models.learning._likelihood import Problem
 from goals.models.learning._weights import Learnt, learn
@@ -50,39 +51,36 @@ def given_weights(weights: Any, names: pd.Index) -> Array:
     return values
 
 
-def learn_basis(
-    plain: Basis, covariates: Array, residual: Array, noise: float | None
-) -> tuple[Basis, Array, Learnt]:
-    """From the standardised basis with equal weights: the learnt one, and weights of mean 1."""
-    encoding, theta = plain.encoding, plain.kernel.theta
+def learn_weights(task: Task) -> tuple[Learnt, Array]:
+    """What was learnt, and each feature's whole weight in the RBF kernel of standardised features.
+
+    The task has its basis: standardised, and with equal weights.
+    """
+    plain, residual = task.exact_basis(), task.residual
     if not residual.any():
         raise InputError("y is constant, so there is nothing to learn weights from.")
-    problem = Problem(
-        Features(plain.features, encoding.starts),
-        theta * plain.base,
-        theta,
-        np.column_stack([np.ones(len(residual)), covariates]),
-        residual / residual.std(),
-        noise,
+    features, theta = Features(plain.features, plain.encoding.starts), plain.kernel.theta
+    noise = task.noise if task.cases is None else None  # a binary outcome is learnt as 0 and 1
+    fixed = np.column_stack([np.ones(len(residual)), task.covariates])
+    learnt = learn(
+        Problem(features, theta * plain.base, theta, fixed, residual / residual.std(), noise)
     )
-    learnt = learn(problem)
     if not learnt.converged:
         warnings.warn(
             f"Learning the weights did not converge: it stopped after {len(learnt.objective)} "
             f"rounds, with {learnt.sets.max() + 1} signals. They are the best that it found.",
             stacklevel=4,
         )
-    total = learnt.background * theta + learnt.extra
-    # Most features keep the background's weight, so their distances need no second pass.
+    return learnt, learnt.background * theta + learnt.extra
+
+
+def learnt_basis(plain: Basis, learnt: Learnt, total: Array) -> Basis:
+    """Most features keep the background's weight, so their distances need no second pass."""
+    encoding = plain.encoding
     columns = np.flatnonzero(np.repeat(learnt.extra, np.diff(encoding.starts)))
     few = Subset(weighted(plain.features, encoding, learnt.extra), columns)
     base = Kernel("rbf").base(few, few, progress=False)
-    base += learnt.background * problem.distances
+    base += learnt.background * plain.kernel.theta * plain.base
     base /= total.mean()
-    weights = total / total.mean()
-    features = weighted(plain.features, encoding, weights)
-    return (
-        Basis(encoding, features, plain.spread, Kernel("rbf", total.mean()), base),
-        weights,
-        learnt,
-    )
+    features = weighted(plain.features, encoding, total / total.mean())
+    return Basis(encoding, features, plain.spread, Kernel("rbf", total.mean()), base)

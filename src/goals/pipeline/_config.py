@@ -9,7 +9,7 @@ from goals.ground._errors import InputError, suggestion
 from goals.ground._schema import as_declared, check, with_defaults
 from goals.ground._types import Settings
 from goals.methods._registry import load_method, method_settings
-from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS, check_learnable
+from goals.models._settings import MODEL_SETTINGS, SOLVER_SETTINGS, WEIGHT_SETTINGS, check_learnable
 from goals.pipeline._feasibility import check_design, check_scenario, check_study
 from goals.pipeline._sizes import design_shape
 
@@ -25,7 +25,7 @@ OWN_OUTPUTS = (
 def resolve_config(config: Settings, schema_file: Path) -> Settings:
     schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
     model = schema["properties"]["models"]["additionalProperties"]
-    model["properties"] = MODEL_SETTINGS | WEIGHT_SETTINGS | model["properties"]
+    model["properties"] = MODEL_SETTINGS | WEIGHT_SETTINGS | SOLVER_SETTINGS | model["properties"]
     # Through JSON, so that keys which YAML read as numbers are text again.
     config = as_declared(json.loads(json.dumps(config, default=str)), schema)
     check(config, schema)

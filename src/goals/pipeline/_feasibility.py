@@ -56,6 +56,11 @@ def check_study(name: str, config: Settings) -> None:
     if (study["data"]["source"] == "files") != ("path" in study["data"]):
         raise InputError(f"{place}.data: give either `path` or `source`.")
     _check_files(f"{place}.data", study["data"])
+    for path in study.get("scan", {}).get("files", []):
+        _check_files(f"{place}.scan", {"path": path, "sample": study["scan"].get("sample")})
+    if "scan" in study and config["models"][first]["estimator"]:
+        raise InputError(f"{place}.scan: it needs a Gaussian process as the first model.")
+    _check_outcome(place, study, config)
     if study["xi_by_group"] and not study["group"]:
         raise InputError(f"{place}: `xi_by_group` needs a `group` column.")
     if 0 < study["permutations"] < 19:
@@ -69,6 +74,18 @@ def check_study(name: str, config: Settings) -> None:
             f"{place}: RATE and `robustness` need a Gaussian process as the first model, "
             f"and {first!r} is not one."
         )
+
+
+def _check_outcome(place: str, study: Settings, config: Settings) -> None:
+    if study["outcome"] != "binary":
+        if study["scale"] or any("case" in trait for trait in study["traits"].values()):
+            raise InputError(f"{place}: `case` and `scale` need `outcome: binary`.")
+        return
+    refused = [key for key in ("permutations", "robustness") if study[key]]
+    refused += [label for label in study["methods"] if config["methods"][label]["method"] == "rate"]
+    refused += [name for name in study["models"] if config["models"][name]["estimator"]]
+    if refused:
+        raise InputError(f"{place}: {refused[0]} is not available for a binary outcome.")
 
 
 def _check_files(place: str, data: Settings) -> None:

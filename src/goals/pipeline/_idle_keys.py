@@ -55,6 +55,8 @@ def _models(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
         config["stages"]
     ):
         name = config[stage]["model"]
+        if config["models"][name]["solver"] == "approximate":
+            yield f"models.{name}.solver", f"{stage} always uses the exact solver"
         if not config["models"][name]["standardize"]:
             yield f"models.{name}.standardize", f"the designs of {stage} are always standardised"
 
@@ -69,6 +71,8 @@ def _studies(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
             yield f"{place}.covariates", "no model has `adjust` on"
         if own.get("shapley") and (models[0]["estimator"] or models[0]["kernel"] != "rbf"):
             yield f"{place}.shapley", "the first model is not an RBF process"
+        if own.get("shapley") and study["outcome"] == "binary":
+            yield f"{place}.shapley", "the outcome is binary"
         if "test" in own and all(model["estimator"] for model in models):
             yield f"{place}.test", "only a Gaussian process gives p values"
         for label in study["methods"]:

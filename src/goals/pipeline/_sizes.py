@@ -7,7 +7,7 @@ from pathlib import Path
 
 from goals.data._bundled import BUNDLED
 from goals.data._compression import unpacked
-from goals.data._genotype_paths import plink_files
+from goals.data._genotype_paths import bgen_files, genotype_files, pgen_files, plink_files
 from goals.ground._types import Settings
 
 Shape = tuple[int, int]
@@ -15,10 +15,16 @@ Shape = tuple[int, int]
 
 def data_files(data: Settings) -> list[str]:
     """The user's files behind a study's `data` entry or a PLINK design."""
-    main = plink_files(data["path"]) or [data["path"]] if "path" in data else []
+    main = (
+        genotype_files(data["path"], data.get("sample")) or [data["path"]] if "path" in data else []
+    )
     return [
         *map(str, main),
-        *(data[key] for key in ("phenotypes", "covariates", "map") if key in data),
+        *(
+            data[key]
+            for key in ("phenotypes", "covariates", "map", "keep", "extract")
+            if key in data
+        ),
     ]
 
 
@@ -53,9 +59,13 @@ def minutes(shape: Shape, *, products: float = 0, passes: float = 0) -> int:
 
 @cache
 def _file_shape(path: str) -> Shape:
-    """Exact for PLINK. For other formats, an estimate that reads little of the file."""
-    if files := plink_files(path):
+    """Exact for PLINK and BGEN. For other formats, an estimate that reads little of the file."""
+    if files := plink_files(path) or pgen_files(path):
         return _count_lines(files[2]), _count_lines(files[1])
+    if files := bgen_files(path):
+        with files[0].open("rb") as stream:
+            header = stream.read(16)
+        return int.from_bytes(header[12:], "little"), int.from_bytes(header[8:12], "little")
     size, name = Path(path).stat().st_size, path.lower()
     if name.endswith((".xlsx", ".parquet", ".bcf", ".bz2", ".xz", ".zst")):
         side = math.isqrt(4 * size)
@@ -69,5 +79,14 @@ def _file_shape(path: str) -> Shape:
 
 
 def _count_lines(path: Path) -> int:
-    with path.open("rb") as stream:
-        return sum(1 for line in stream if line.strip())
+    with unpacked(str(path)) as stream:
+        return sum(1 for line in stream if line.strip() and not line.startswith(b"#"))
+
+
+def variant_count(path: str) -> int | None:
+    """None for a file that cannot be read in chunks."""
+    return (
+        max(_file_shape(path)[1], 1)
+        if plink_files(path) or pgen_files(path) or bgen_files(path)
+        else None
+    )

@@ -1,12 +1,13 @@
 """The jobs of the real-data studies: what each reads, and its slice of the config."""
 
 from goals.data._bundled import BUNDLED
-from goals.data._genotype_paths import VCF_SUFFIXES, plink_files
+from goals.data._genotype_paths import genotype_files
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings
 from goals.pipeline._simulation import method_slice
-from goals.pipeline._sizes import Shape, data_files, study_shape
+from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
 
+MOST_EXACT = 50_000
 SHIFT_OPTIONS = ("rank_by", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
     "test",
@@ -14,6 +15,7 @@ MORE_OPTIONS = (
     "permutations",
     "pairs",
     "folds",
+    "scale",
     "posterior_features",
     "all_local",
 )
@@ -49,7 +51,7 @@ class Study:
         estimators = [self.config["models"][model]["estimator"] for model in self.models]
         dense = label is not None or self.entry["all_local"] or any(estimators)
         path = self.entry["data"].get("path", "")
-        streams = plink_files(path) or path.lower().endswith(VCF_SUFFIXES)
+        streams = genotype_files(path)
         return 8 if dense or not streams else min(8, 1e8 / (samples * features))
 
     @property
@@ -62,6 +64,17 @@ class Study:
             + 100 * self.entry["shapley"]
             + permutations
         )
+
+    def approximates(self, model: str | None) -> bool:
+        """For planning. Beyond this size, few machines could hold the exact solver."""
+        solver = self.config["models"][model]["solver"] if model else "exact"
+        return solver == "approximate" or (solver == "auto" and self.shape[0] > MOST_EXACT)
+
+    def fit_minutes(self, model: str) -> int:
+        if not self.approximates(model):
+            return minutes(self.shape, products=self.products)
+        fits = (1 + self.entry["folds"]) * (5 if self.entry["outcome"] == "binary" else 1)
+        return 10 + fits * self.shape[0] * max(self.shape[1], 10_000) // 50_000_000
 
     def method_files(self, trait: str, labels: list[str]) -> list[str]:
         return [f"{self.folder}/{trait}/methods/{label}.tsv" for label in labels]
@@ -78,6 +91,7 @@ class Study:
         return self._data(trait) | {
             "model": self.config["models"][model],
             "options": options,
+            "scan": "scan" in self.entry and model == self.first_model,
             "rate": sorted({self.config["methods"][label]["projection"] for label in rates}),
         }
 
@@ -111,6 +125,8 @@ class Study:
             "target": self.traits[trait]["column"],
             "covariates": self.entry["covariates"],
             "group": self.entry["group"],
+            "outcome": self.entry["outcome"],
+            "case": self.traits[trait].get("case"),
             "others": [] if self.modules else others,
         }
         return {"data": self.entry["data"], "roles": roles}

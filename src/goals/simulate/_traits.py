@@ -18,10 +18,16 @@ class Trait:
     terms: dict[str, Array]
     causal: Array
     pairs: Array
+    prevalence: float | None = None
 
     @property
     def y(self) -> Array:
-        return np.sum(list(self.terms.values()), axis=0)
+        """With a prevalence, the terms add up to a liability, and its highest share are cases."""
+        total = np.sum(list(self.terms.values()), axis=0)
+        if self.prevalence is None:
+            return total
+        cases = np.clip(round(self.prevalence * len(total)), 1, len(total) - 1)
+        return (total >= np.sort(total)[-cases]).astype(float)
 
 
 def variance_shares(scenario: Settings) -> dict[str, float]:
@@ -68,7 +74,8 @@ def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
         terms["environment"] = rng.standard_normal(panel.population.max() + 1)[panel.population]
     if "noise" in shares:
         terms["noise"] = rng.standard_normal(len(X))
-    return Trait({term: _scale(terms[term], term, shares[term]) for term in terms}, causal, pairs)
+    scaled = {term: _scale(terms[term], term, shares[term]) for term in terms}
+    return Trait(scaled, causal, pairs, scenario.get("prevalence"))
 
 
 def locate_features(panel: Panel, features: list[int | str]) -> Array:

@@ -18,6 +18,8 @@ from goals.importance._shapley import shapley
 from goals.importance._significance import LEARNT
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
+from goals.models._posterior import needs_exact
+from goals.models._process import Process
 from goals.models._sklearn import from_sklearn
 from goals.study._fit import Fit, ModelSpec, Options, shifts
 from goals.study._validation import cross_validated_r2
@@ -42,6 +44,8 @@ class Analysis:
 
 def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
     """Warnings on the way become notices in the data's log."""
+    if data.solver != "exact" and spec.estimator is None and options.posterior_features:
+        raise needs_exact("posterior_features")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         analysis = _analyse(data, Fit(data, spec, options.seed), options)
@@ -52,8 +56,9 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
 
 def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     model = fit.model
-    bayesian = isinstance(model, GaussianProcess | BayesianNetwork) or bool(from_sklearn(model))
-    everything = options.all_local or data.X.shape[1] <= FEW_FEATURES
+    bayesian = isinstance(model, Process | BayesianNetwork) or bool(from_sklearn(model))
+    streamed = data.solver != "exact" and fit.X is None
+    everything = (options.all_local and not streamed) or data.X.shape[1] <= FEW_FEATURES
     testing: Settings = {"uncertainty": bayesian}
     if bayesian and not isinstance(model, BayesianNetwork):
         testing["test"] = options.test
@@ -65,7 +70,10 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     )
     if not everything:
         scored = keep_local(scored, table.index[:TOP_LOCAL])
-        data.log.notice(f"Local scores are written for the top {TOP_LOCAL} features (--all-local).")
+        if not options.all_local:
+            data.log.notice(
+                f"Local scores are written for the top {TOP_LOCAL} features (--all-local)."
+            )
     result, thresholds = Explanation(scored), {}
     if options.permutations:
         rms = options.rank_by == "rms"
@@ -82,13 +90,17 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         extras["by_group"] = result.by_group(data.group, table.index[:10])
     if options.pairs:
         xi = shifts(data, options)
-        extras["pairs"] = interactions(model, fit.X, xi, top=options.pairs, xi_unit=fit.unit)
+        extras["pairs"] = interactions(
+            model, fit.X, xi, top=options.pairs, xi_unit=fit.unit, scale=options.scale
+        )
     if best := table.index[: options.posterior_features].tolist():
         extras["covariance"] = with_index(result.covariance(best), "feature")
         extras["local_sd"] = with_index(result.local_sd(best), "sample")
         draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
     facts = _facts(fit) | {"standardize": fit.unit == "sd"}
+    if data.log.case is not None:
+        facts |= {"case": data.log.case, "scale": options.scale or "probability"}
     if options.folds:
         facts["cv_r2"] = cross_validated_r2(fit, options.folds, options.seed)
     if "set" in table:
@@ -130,6 +142,9 @@ def _top_local(fit: Fit, result: Explanation, features: pd.Index, options: Optio
     """The leading features' local scores, one row per feature and sample."""
     model, group = fit.model, fit.data.group
     compared = options.shapley and isinstance(model, GaussianProcess) and model.kernel == "rbf"
+    if compared and model.solver_ != "exact":
+        fit.data.log.notice("Shapley values are left out: they need the exact solver.")
+        compared = False
     values = shapley(model, features=features).local if compared else None
     parts = [
         pd.DataFrame(
@@ -154,18 +169,27 @@ def _facts(fit: Fit) -> Settings:
         "covariates": [] if data.covariates is None else list(data.covariates),
         "model": type(model).__name__,
     }
-    if not isinstance(model, GaussianProcess):
+    if not isinstance(model, Process):
         return facts
-    pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
-    data.log.count("pairs of near-duplicate samples kept", len(pairs))
-    if pairs:
-        data.log.notice(f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}.")
-    if model.loo_r2_ <= 0:
-        data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
-    fitted: Settings = {"theta": model.theta_, "noise": model.noise_}
-    if model.inclusion_ is None:
-        fitted["loo_r2"] = model.loo_r2_
+    facts |= {"kernel": model.kernel, "theta": model.theta_, "noise": model.noise_}
+    if model.solver_ == "exact":
+        pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
+        data.log.count("pairs of near-duplicate samples kept", len(pairs))
+        if pairs:
+            data.log.notice(
+                f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}."
+            )
     else:
+        facts |= {"solver": model.solver_, "approximation_error": model.approximation_error_}
+        data.log.notice(
+            f"The solver is approximate, with an error of about {model.approximation_error_:.1%}. "
+            f"It does not look for near-duplicate samples, and gives R² only with --folds."
+        )
+    if not np.isnan(r2 := getattr(model, "loo_r2_", np.nan)):
+        facts["loo_r2"] = r2
+    if r2 <= 0:
+        data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
+    if model.inclusion_ is not None:
         data.log.notice(LEARNT)
-        fitted |= {"feature_weights": "learnt", "converged": model.converged_}
-    return facts | {"kernel": model.kernel} | fitted
+        facts |= {"feature_weights": "learnt", "converged": model.converged_}
+    return facts

@@ -3,6 +3,7 @@
 from goals.data._dataset import Dataset, read_dataset
 from goals.data._spec import DataSpec, Roles
 from goals.ground._columns import ArrayColumns, Columns, Stream
+from goals.ground._errors import InputError
 from goals.ground._types import Array
 from goals.models._basis import scaled_features
 from goals.models._covariates import Covariates
@@ -11,16 +12,27 @@ from goals.models._encoding import Encoding
 from goals.models._kernels import Kernel
 
 
-def load_dataset(spec: DataSpec, roles: Roles, *, dense: int = 0) -> Dataset:
+def load_dataset(
+    spec: DataSpec, roles: Roles, *, dense: int = 0, all_local: bool = False, solver: str = "exact"
+) -> Dataset:
     """Without near-duplicates it is read again, since filters and imputation depend on the rows."""
-    data = read_dataset(spec, roles, dense=dense)
+    data = read_dataset(spec, roles, dense=dense, all_local=all_local, solver=solver)
     if not spec.drop_near_duplicates:
         return data
+    if data.solver != "exact":
+        raise InputError(
+            "--drop-near-duplicates compares every pair of samples, which the approximate solver "
+            "cannot. Find them with plink2 --king-cutoff, and pass the rest (--keep)."
+        )
     source, encoding = encoded(data)
     scaled, _ = scaled_features(source, encoding, standardize=True)
     pairs = near_duplicates(Kernel("rbf").base(scaled, scaled), len(encoding.names))
     later = data.y.index[pairs[:, 1]].tolist()
-    return read_dataset(spec, roles, dense=dense, duplicates=later) if later else data
+    return (
+        read_dataset(spec, roles, dense=dense, solver=data.solver, duplicates=later)
+        if later
+        else data
+    )
 
 
 def encoded(data: Dataset) -> tuple[Columns, Encoding]:

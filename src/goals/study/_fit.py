@@ -16,6 +16,7 @@ from goals.importance._plan import locate
 from goals.importance._scored import Scored
 from goals.models._basis import Basis
 from goals.models._by_name import build_estimator
+from goals.models._classifier import GaussianProcessClassifier
 from goals.models._gaussian_process import GaussianProcess
 from goals.study._data import adjusted_target
 
@@ -27,6 +28,7 @@ class ModelSpec:
     noise: str | float = "auto"
     standardize: bool = True
     feature_weights: Any = "equal"
+    solver: str = "auto"
     adjust: bool = True
     estimator: str | None = None
     arguments: Settings = field(default_factory=dict)
@@ -43,6 +45,7 @@ class Options:
     permutations: int = 0
     pairs: int = 0
     folds: int = 0
+    scale: str | None = None
     posterior_features: int = 0
     shapley: bool = False
     all_local: bool = False
@@ -59,8 +62,14 @@ class Fit:
         self.X: Any = None
         self.y = data.y.to_numpy()
         if spec.estimator is None:
-            process = GaussianProcess(
-                spec.kernel, spec.theta, spec.noise, spec.standardize, _weights(data, spec)
+            kind = GaussianProcess if data.log.case is None else GaussianProcessClassifier
+            process = kind(
+                spec.kernel,
+                spec.theta,
+                spec.noise,
+                spec.standardize,
+                _weights(data, spec),
+                data.solver,
             )
             self.model = process.fit(data.X, self.y, data.covariates)
         else:
@@ -86,7 +95,7 @@ class Fit:
         return other
 
     def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:
-        scorer = make_scorer(self.model, self.X)
+        scorer = make_scorer(self.model, self.X, scale=options.scale)
         plan = plan_for(scorer, shifts(self.data, options), self.unit, groups)
         return score_plan(scorer, plan, **more)
 

@@ -4,10 +4,17 @@ from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
 
+import pandas as pd
+
 from goals.ground._tables import write_tsv, write_xlsx
+from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._saved import save_scores
 from goals.study._analysis import Analysis, with_index, with_test
 from goals.study._folder import FORMAT, FORMAT_VERSION, write_summary
+from goals.study._gwas_ssf import NEEDED, write_gwas_ssf
+from goals.study._local_files import write_all, write_kept
+
+MOST_AS_TEXT = 1_000_000  # local scores of the approximate solver
 
 
 def write_tables(analysis: Analysis, folder: Path) -> None:
@@ -16,10 +23,18 @@ def write_tables(analysis: Analysis, folder: Path) -> None:
     table = with_test(table, analysis.scored.test).reset_index()
     tables = {
         "global": table,
-        "local": with_index(analysis.scored.local, "sample"),
         "quality": log.count_table(),
         "left_out": log.removed_table(),
     }
+    scored = analysis.scored
+    if "solver" in analysis.facts and scored.local.size > MOST_AS_TEXT:
+        write_kept(folder / "local.parquet", scored)
+    else:
+        tables["local"] = with_index(scored.local, "sample")
+    if analysis.options.all_local and scored.local.shape[1] < len(table):
+        write_all(folder / "all_local.parquet", scored)
+    if (variants := _variants(analysis)) is not None:
+        write_gwas_ssf(folder / "gwas_ssf.tsv", variants, len(data.y))
     for name, frame in (tables | analysis.extras).items():
         write_tsv(folder / f"{name}.tsv", frame)
     write_xlsx(folder / "global.xlsx", {"global": table, "quality": tables["quality"]})
@@ -36,3 +51,28 @@ def write_tables(analysis: Analysis, folder: Path) -> None:
         "notices": log.notices,
     }
     write_summary(folder, summary)
+
+
+def _variants(analysis: Analysis) -> pd.DataFrame | None:
+    """What GWAS-SSF takes, if the features are tested variants with places and alleles."""
+    origin, annotation, table = (
+        analysis.scored.origin,
+        analysis.fit.data.annotation,
+        analysis.scored.table,
+    )
+    if (
+        annotation is None
+        or not set(annotation) >= NEEDED
+        or not origin
+        or origin.estimates is None
+    ):
+        return None
+    scorer = origin.scorer
+    assert isinstance(scorer, KernelScorer)
+    means = scorer.posterior.training.centre[scorer.encoding.starts[:-1]]
+    return annotation.loc[table.index].assign(
+        z=table["z"],
+        beta=origin.estimates[0],
+        standard_error=origin.estimates[1],
+        frequency=means / annotation.get("ploidy", 2),
+    )

@@ -30,8 +30,10 @@ def cross_validated_r2(fit: Fit, folds: int, seed: int) -> float:
                     Encoded(RowSubset(source, rows), encoding) for rows in (train, test)
                 )
                 model.fit(seen, y[train], covariates[train])
-                predicted[test] = model.predict(
-                    unseen, covariates[test] if covariates.size else None
+                given = unseen, covariates[test] if covariates.size else None
+                binary = hasattr(model, "classes_")
+                predicted[test] = (
+                    model.predict_proba(*given)[:, 1] if binary else model.predict(*given)
                 )
             bar.update()
     return float(1 - np.mean((y - predicted) ** 2) / y.var())

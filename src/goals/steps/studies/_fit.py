@@ -2,22 +2,28 @@
 
 import logging
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from goals.ground._tables import write_tsv
 from goals.importance._rate import rate
+from goals.models._posterior import needs_exact
 from goals.steps._job import Job
 from goals.steps.studies._data import load_trait
 from goals.study._analysis import analyse
 from goals.study._fit import ModelSpec, Options
 from goals.study._folder import replacing
 from goals.study._output import write_tables
+from goals.study._stored_fit import StoredFit
 
 
 def run(job: Job) -> None:
     model, options = ModelSpec(**job.settings["model"]), Options(**job.settings["options"])
-    data = load_trait(job, model.adjust, dense=4 * bool(options.all_local or model.estimator))
+    needs: dict[str, Any] = {"dense": 4} if model.estimator else {"all_local": options.all_local}
+    data = load_trait(job, model.adjust, solver=model.solver, **needs)
+    if data.solver != "exact" and job.settings["rate"]:
+        raise needs_exact("RATE")
     analysis = analyse(data, model, options)
     with replacing(Path(job.output["folder"])) as folder:
         write_tables(analysis, folder)
@@ -25,4 +31,6 @@ def run(job: Job) -> None:
             scores = rate(analysis.fit.model, projection=projection)["rate"][data.X.columns]
             table = pd.DataFrame({"feature": data.X.columns, "score": scores.to_numpy()})
             write_tsv(folder / f"rate_{projection}.tsv", table)
+        if job.settings["scan"]:
+            StoredFit.of(analysis.fit).save(folder / "fit.npz")
     logging.getLogger(__name__).info(data.log.text())

@@ -14,7 +14,7 @@ from goals.study._data import adjusted_target, encoded
 
 
 def run(job: Job) -> None:
-    data = load_trait(job, job.settings["adjust"], dense=6)
+    data = load_trait(job, job.settings["adjust"], dense=6, solver="auto")
     start, (source, encoding) = time.process_time(), encoded(data)
     per_column = import_module(job.settings["module"]).score(
         Design(np.ascontiguousarray(source.take(slice(None)))),

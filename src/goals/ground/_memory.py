@@ -1,0 +1,32 @@
+"""How much memory there is, and how much a fit needs."""
+
+from pathlib import Path
+
+import psutil
+
+FIXED_BYTES = 700e6  # Python, its libraries and the blocks in flight
+SQUARE_ARRAYS = 6  # N × N: distances, the kernel, its factor and their copies
+BYTES_PER_FEATURE = 1000  # names, scales and the result table
+APPROXIMATE_BYTES, APPROXIMATE_PER_SAMPLE = 1e9, 12_000
+
+
+def needed_bytes(samples: int, features: int, dense: float, solver: str) -> float:
+    """`dense` is how many N × J arrays are held whole."""
+    exact = 8 * SQUARE_ARRAYS * samples**2
+    own = (
+        exact
+        if solver == "exact"
+        else min(exact, APPROXIMATE_BYTES + APPROXIMATE_PER_SAMPLE * samples)
+    )
+    return FIXED_BYTES + BYTES_PER_FEATURE * features + 8 * dense * samples * features + own
+
+
+def available_bytes(limit_gb: float | None) -> float:
+    if limit_gb is not None:
+        return limit_gb * 1e9
+    limits = [psutil.virtual_memory().available]
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):  # a container's own limit
+        path = Path("/sys/fs/cgroup", name)
+        if path.is_file() and (text := path.read_text().strip()).isdigit():
+            limits.append(int(text))
+    return min(limits)

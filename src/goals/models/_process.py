@@ -1,0 +1,205 @@
+"""What the Gaussian-process regressor and classifier share: their options, and the way from X and y
+to a posterior."""
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.sparse import issparse
+from sklearn.base import BaseEstimator, is_regressor
+from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
+
+from goals.ground._columns import ArrayColumns, Columns, Stream
+from goals.ground._errors import InputError
+from goals.ground._frames import as_pandas
+from goals.ground._memory import available_bytes, needed_bytes
+from goals.ground._types import Array
+from goals.models._basis import Basis, is_positive
+from goals.models._covariates import Covariates
+from goals.models._encoding import Encoded, Encoding, sample_labels
+from goals.models._kernels import Kernel
+from goals.models._posterior import Posterior
+from goals.models._scaled import Scaled
+from goals.models._settings import SOLVERS, check_learnable
+from goals.models._solvers import function_at, learn_and_solve, solve
+from goals.models._task import Task
+from goals.models._weighting import given_weights
+
+ALWAYS_EXACT = 5000  # samples
+
+
+class Process(BaseEstimator):
+    def __init__(
+        self,
+        kernel: str = "rbf",
+        theta: str | float = "median",
+        noise: str | float = "auto",
+        standardize: bool = True,
+        feature_weights: Any = "equal",
+        solver: str = "auto",
+    ) -> None:
+        self.kernel = kernel
+        self.theta = theta
+        self.noise = noise
+        self.standardize = standardize
+        self.feature_weights = feature_weights
+        self.solver = solver
+
+    def __posterior__(self) -> Posterior:
+        check_is_fitted(self)
+        return self._posterior
+
+    def __rows__(self, X: Any) -> tuple[Scaled, pd.Index]:
+        return self._rows(X), self._samples if X is None else sample_labels(X)
+
+    def __feature_names__(self) -> pd.Index | None:
+        """Unlike `feature_names_in_`, these need not be text."""
+        return getattr(self, "_column_labels", None)
+
+    def __basis__(self) -> Basis | None:
+        """The exact solver's work on X, without learnt weights. `fit` takes it in place of X."""
+        return self._basis
+
+    def _target(self, y: Array) -> tuple[Array, bool]:
+        """y as numbers, and whether it is binary."""
+        return np.asarray(y, dtype=float), False
+
+    def _fit(self, X: Any, y: ArrayLike, covariates: Any) -> Array:
+        """Sets the fitted attributes, and returns y as numbers."""
+        learning = self._check_settings()
+        X = X if issparse(X) or isinstance(X, Basis | Encoded) else as_pandas(X)[0]
+        _warn_of_other_order(X, y=y, covariates=covariates)
+        self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
+        self._source, encoding, labels = self._training_data(X, y)
+        target, binary = self._target(labels)
+        labelled = isinstance(X, pd.DataFrame | Stream)
+        self._samples = X.index if labelled else pd.RangeIndex(len(target))
+        self._covariates = Covariates(covariates, len(target))
+        equal = isinstance(self.feature_weights, str) and self.feature_weights == "equal"
+        task = Task(
+            self._source,
+            encoding,
+            self.kernel,
+            self.theta,
+            self.standardize or learning,
+            None if equal or learning else given_weights(self.feature_weights, encoding.names),
+            None if self.noise == "auto" else float(self.noise),
+            self._covariates.columns,
+            self._covariates.residual(target),
+            target if binary else None,
+            X if isinstance(X, Basis) and (equal or learning) else None,
+        )
+        if exact := self._is_exact(task):
+            task = replace(task, basis=task.exact_basis())
+        solved = learn_and_solve(task, exact, self.standardize) if learning else solve(task, exact)
+        self._basis, self._posterior = task.basis if exact else None, solved.posterior
+        posterior, weighting = solved.posterior, solved.posterior.weighting
+        self.theta_, self.noise_, self.tau_ = solved.theta, posterior.noise, posterior.tau
+        self.alpha_, self.converged_ = posterior.alpha, solved.converged
+        self.feature_weights_ = weighting.weights if weighting else np.ones(len(encoding.names))
+        self.inclusion_ = weighting.inclusion if weighting else None
+        self.solver_ = "exact" if exact else "approximate"
+        self.approximation_error_ = posterior.approximation or 0.0
+        fixed = np.zeros(len(target)) if posterior.fixed is None else posterior.fixed
+        fixed = fixed if binary else fixed + target - task.residual
+        self._intercept, self._effects = fixed.mean(), task.covariates.T @ fixed
+        if not exact and self.solver == "auto":
+            warnings.warn(
+                f"{len(target):,} samples are too many for the exact solver in this memory, so the "
+                f"fit is approximate. Its error is about {self.approximation_error_:.1%}.",
+                stacklevel=3,
+            )
+        return target
+
+    def _check_settings(self) -> bool:
+        """Whether the weights are to be learnt."""
+        Kernel(self.kernel)
+        if self.noise != "auto" and not is_positive(self.noise):
+            raise InputError(f'noise={self.noise!r} is not "auto" or a positive number.')
+        if self.theta not in ("median", "inverse_features") and not is_positive(self.theta):
+            raise InputError(
+                f'theta={self.theta!r} is not "median", "inverse_features" or a positive number.'
+            )
+        if self.solver not in SOLVERS:
+            raise InputError(f'solver={self.solver!r} is not "auto", "exact" or "approximate".')
+        if learning := isinstance(self.feature_weights, str) and self.feature_weights == "learn":
+            check_learnable(self.kernel, self.theta)
+        return learning
+
+    def _is_exact(self, task: Task) -> bool:
+        if self.solver != "auto":
+            return self.solver == "exact"
+        if task.basis or len(task.residual) <= ALWAYS_EXACT:
+            return True
+        return needed_bytes(len(task.residual), 0, 0, "exact") <= available_bytes(None)
+
+    def _latent(self, X: Any, covariates: Any) -> Array:
+        rows = self._rows(X)
+        latent = self._intercept + function_at(self._posterior, rows)
+        if covariates is not None:
+            latent += self._covariates.transform(covariates, len(latent)) @ self._effects
+        return latent
+
+    def _training_data(self, X: Any, y: ArrayLike) -> tuple[Columns, Encoding, Array]:
+        if isinstance(X, Basis):
+            X = Encoded(X.features.source, X.encoding)
+        if isinstance(X, Stream | Encoded):
+            encoding = X.encoding if isinstance(X, Encoded) else Encoding.of(X)
+            self.n_features_in_ = len(encoding.names)
+            return X.source, encoding, np.asarray(y)
+        validate_data(self, X, y, skip_check_array=True)
+        own = Encoding.of(X) if isinstance(X, pd.DataFrame) else None
+        values, target = check_X_y(
+            _numeric(X, own),
+            y,
+            dtype=np.float64,
+            order="C",
+            copy=True,
+            y_numeric=is_regressor(self),
+            ensure_min_samples=2,
+            estimator=self,
+        )
+        return ArrayColumns(values), own or Encoding.of(values), target
+
+    def _rows(self, X: Any) -> Scaled:
+        """X in the kernel's units; the stored training rows if X is None or equals them."""
+        check_is_fitted(self)
+        features, encoding = self._posterior.training, self._posterior.geometry.encoding
+        if X is None or isinstance(X, Stream | Encoded):
+            return features if X is None or X.source is self._source else features.like(X.source)
+        X = X if issparse(X) else as_pandas(X)[0]
+        if isinstance(X, pd.DataFrame) and (labels := self._column_labels) is not None:
+            same_set = X.shape[1] == len(labels) and labels.isin(X.columns).all()
+            X = X[labels] if same_set and not hasattr(self, "feature_names_in_") else X
+        dated = isinstance(X, pd.DataFrame) and any(dtype.kind in "mM" for dtype in X.dtypes)
+        if encoding.levels or dated:
+            validate_data(self, X, reset=False, skip_check_array=True)
+            return features.like(ArrayColumns(encoding.encode(X)))
+        return features.like(ArrayColumns(validate_data(self, X, reset=False, dtype=np.float64)))
+
+
+def _warn_of_other_order(X: Any, **others: Any) -> None:
+    """Rows are paired by position, as everywhere in scikit-learn, even if their labels differ."""
+    for name, other in others.items():
+        if isinstance(X, pd.DataFrame) and isinstance(other, pd.Series | pd.DataFrame):
+            same_labels = len(other) == len(X) and other.index.isin(X.index).all()
+            if same_labels and not other.index.equals(X.index):
+                warnings.warn(
+                    f"{name} has the row labels of X in another order, but rows are paired by "
+                    f"position. To pair them by label, pass {name}.loc[X.index].",
+                    stacklevel=4,
+                )
+
+
+def _numeric(X: Any, encoding: Encoding | None) -> Any:
+    """A DataFrame's numbers. The slow path, column by column, can name a faulty cell."""
+    if encoding is None:
+        return X
+    if not encoding.levels and all(map(pd.api.types.is_numeric_dtype, X.dtypes)):
+        values = X.to_numpy(dtype=float, na_value=np.nan)
+        if np.isfinite(values).all():
+            return values
+    return encoding.encode(X)

@@ -1,0 +1,53 @@
+"""The jobs that test a study's `scan` files against its fit, a chunk at a time."""
+
+from pathlib import Path
+
+from goals.data._genotype_paths import genotype_files
+from goals.ground._types import Settings
+from goals.pipeline._sizes import variant_count
+from goals.pipeline._studies import Study
+
+FILTERS = ("min_maf", "min_call_rate")
+
+
+class Genome:
+    """A chunk is named by its file's number and its variants, counted from 1."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.scan = study, study.entry["scan"]
+        self.chunks: dict[str, tuple[str, int, int | None]] = {}
+        for number, path in enumerate(self.scan["files"], 1):
+            count, size = variant_count(path), self.scan["chunk_size"]
+            if count is None:  # a VCF can only be read from start to end
+                self.chunks[f"{number}_all"] = path, 0, None
+            for start in range(0, count or 0, size):
+                stop = min(start + size, count or 0)
+                self.chunks[f"{number}_{start + 1}-{stop}"] = path, start, stop
+
+    def folder(self, trait: str) -> str:
+        return f"{self.study.folder}/{trait}/scan"
+
+    def chunk_files(self, trait: str) -> list[str]:
+        return [f"{self.folder(trait)}/chunks/{name}.parquet" for name in self.chunks]
+
+    def sources(self, chunk: str) -> list[str]:
+        path = self.chunks[chunk][0]
+        return list(map(str, genotype_files(path, self.scan.get("sample")) or [Path(path)]))
+
+    def chunk(self, name: str) -> Settings:
+        path, *ends = self.chunks[name]
+        data = {key: self.scan[key] for key in (*FILTERS, "sample") if key in self.scan}
+        return {"data": data | {"path": path}, "range": ends}
+
+    def variants(self, name: str | None = None) -> int:
+        """Of one chunk, or of all. A VCF is taken to be large."""
+        chunks = [self.chunks[name]] if name else self.chunks.values()
+        return sum(1_000_000 if stop is None else stop - start for _, start, stop in chunks)
+
+    def chunk_memory_mb(self, name: str) -> int:
+        """The stored fit and the blocks in flight, and the whole file's list of variants."""
+        listed = variant_count(self.chunks[name][0]) or self.variants(name)
+        return 1000 + (6000 * self.study.shape[0] + 800 * listed) // 1_000_000
+
+    def chunk_minutes(self, name: str) -> int:
+        return 10 + self.study.shape[0] * self.variants(name) // 500_000_000

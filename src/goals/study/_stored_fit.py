@@ -1,0 +1,79 @@
+"""A fit in an open format, against which any number of variants can be tested in chunks."""
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from goals.ground._errors import InputError
+from goals.ground._files import load_arrays, save_arrays
+from goals.ground._types import Array
+from goals.importance._scan import pooled
+from goals.models._encoding import Encoding
+from goals.models._linear_null import LinearNull
+from goals.study._fit import Fit
+from goals.study._gwas_ssf import plain_chromosomes
+
+SHARED = ("root", "fixed", "vectors", "chances")
+
+
+@dataclass
+class StoredFit:
+    """`sets` gives each of `chromosomes` its place in `nulls`. The last null leaves nothing out."""
+
+    samples: Array
+    covariates: Array
+    chromosomes: Array
+    sets: Array
+    nulls: list[LinearNull]
+
+    @classmethod
+    def of(cls, fit: Fit) -> "StoredFit":
+        """Its tests are always the approximate solver's, so that it stays small."""
+        data, model = fit.data, fit.model
+        if data.positions is None:
+            raise InputError("scan needs to know the chromosomes of the fitted features (map).")
+        if model.solver_ == "exact" or model.inclusion_ is not None:
+            weights = model.feature_weights if model.inclusion_ is None else "equal"
+            model = clone(model).set_params(solver="approximate", feature_weights=weights)
+            model.fit(data.X, fit.y, data.covariates)
+        labels = plain_chromosomes(data.positions["chromosome"][data.X.columns]).to_numpy(str)
+        sets, posterior = pooled(labels), model.__posterior__()
+        of_column = np.repeat(sets, np.diff(Encoding.of(data.X).starts))
+        without = [np.flatnonzero(of_column == own) for own in range(sets.max() + 2)]
+        chromosomes, first = np.unique(labels, return_index=True)
+        nulls: list[Any] = list(posterior.backgrounds(without))
+        return cls(
+            data.y.index.to_numpy(str), posterior.covariates, chromosomes, sets[first], nulls
+        )
+
+    def null_for(self, chromosomes: pd.Series) -> Array:
+        places = pd.Index(self.chromosomes).get_indexer(plain_chromosomes(chromosomes))
+        return np.append(self.sets, len(self.nulls) - 1)[places]
+
+    def save(self, path: str | Path) -> None:
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)[:-1]}
+        for field in fields(LinearNull):
+            own = [getattr(null, field.name) for null in self.nulls]
+            if own[0] is not None:
+                arrays[field.name] = own[0] if field.name in SHARED else np.array(own)
+        save_arrays(path, arrays)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "StoredFit":
+        arrays: Any = load_arrays(path)
+        nulls = [
+            LinearNull(
+                *(
+                    arrays.get(f.name) if f.name in SHARED else arrays[f.name][i]
+                    for f in fields(LinearNull)
+                )
+            )
+            for i in range(len(arrays["tau"]))
+        ]
+        return cls(
+            arrays["samples"], arrays["covariates"], arrays["chromosomes"], arrays["sets"], nulls
+        )

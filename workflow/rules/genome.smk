@@ -1,0 +1,61 @@
+# A genome in chunks: a study is fitted once, and each chunk of its `scan` is tested in its own job.
+
+GENOMES = {name: Genome(study) for name, study in STUDIES.items() if "scan" in study.entry}
+SCAN = f"{RESULTS}/studies/{{study}}/{{trait}}/scan"
+
+
+rule genome_chunk:
+    input:
+        fit=lambda w: STUDIES[w.study].model_folder(w.trait, STUDIES[w.study].first_model),
+        after=lambda w: GENOMES[w.study].sources(w.chunk),
+    output:
+        table=f"{SCAN}/chunks/{{chunk}}.parquet",
+    log:
+        f"{RESULTS}/logs/studies/{{study}}/{{trait}}/scan/{{chunk}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=growing(lambda w: GENOMES[w.study].chunk_memory_mb(w.chunk)),
+        runtime=growing(lambda w: GENOMES[w.study].chunk_minutes(w.chunk)),
+    params:
+        **step("genome.chunk", lambda w: GENOMES[w.study].chunk(w.chunk)),
+    shell:
+        COMMAND
+
+
+rule genome_gather:
+    input:
+        chunks=lambda w: GENOMES[w.study].chunk_files(w.trait),
+    output:
+        table=f"{SCAN}/global.tsv",
+        ssf=f"{SCAN}/gwas_ssf.tsv",
+        left_out=f"{SCAN}/left_out.tsv",
+    log:
+        f"{RESULTS}/logs/studies/{{study}}/{{trait}}/scan.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(lambda w: 1000 + GENOMES[w.study].variants() // 700),
+    params:
+        **step("genome.gather", lambda w: {}),
+    shell:
+        COMMAND
+
+
+rule genome_figure:
+    input:
+        table=rules.genome_gather.output.table,
+    output:
+        png=f"{SCAN}/manhattan.png",
+        pdf=f"{SCAN}/manhattan.pdf",
+    log:
+        f"{RESULTS}/logs/studies/{{study}}/{{trait}}/scan_figure.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(lambda w: 1000 + GENOMES[w.study].variants() // 700),
+    params:
+        **step("genome.figure", lambda w: {"title": STUDIES[w.study].titles[w.trait]}),
+    shell:
+        COMMAND
