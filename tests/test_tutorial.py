@@ -13,4 +13,5 @@ def test_the_tutorial_runs_and_finds_what_it_says(tmp_path, monkeypatch):
     )
     assert names["pairs"].iloc[0, :2].tolist() == ["age", "weight"]
     assert names["result"].table.loc[["age", "weight"], "mean"].abs().max() < 0.2
+    assert set(names["chosen"].index[:3]) == {"dose", "age", "weight"}
     assert (tmp_path / "age.png").is_file() and (tmp_path / "trees.png").is_file()

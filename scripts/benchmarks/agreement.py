@@ -1,4 +1,6 @@
-"""Do the fast forest and the short glmnet path give what the stock ones do? Nothing is timed."""
+"""Do the fast forest, our BART sampler and the short glmnet path give what the stock ones do?"""
+
+import sys
 
 import numpy as np
 import pandas as pd
@@ -6,13 +8,13 @@ from benchmarks.common import panel, show, trait
 from scipy.stats import spearmanr
 
 from goals.evaluate._roc import auc
-from goals.methods import _glmnet, score
+from goals.methods import _bart, _glmnet, score
 from goals.methods._design import Design
 
 SHAPE, TRAITS, TREES = (500, 1000), 20, 200
 
 
-def main() -> None:
+def forest_and_glmnet() -> None:
     genotypes = panel(*SHAPE)
     X, forests, paths = genotypes.standardized, [], []
     for replicate in range(TRAITS):
@@ -47,5 +49,30 @@ def main() -> None:
     show("The short glmnet path against the full one", results | {"mean steps": steps.mean()})
 
 
+def bart() -> None:
+    genotypes, rows = panel(*SHAPE), []
+    design, options = Design(genotypes.standardized), {"trees": 200, "burn_in": 100, "draws": 1000}
+    for replicate in range(TRAITS):
+        truth = trait(genotypes, replicate)
+        ours, first, second = (
+            _bart.run_chain(design, truth.y, seed=3 * replicate + i, engine=engine, **options)
+            for i, engine in enumerate(("auto", "stochtree", "stochtree"))
+        )
+        row = {}
+        for name, chain in (("ours and stochtree", ours), ("two stochtree seeds", second)):
+            row[f"Spearman of split counts, {name}"] = spearmanr(
+                chain.splits, first.splits
+            ).statistic
+            row[f"AUC difference, {name}"] = auc(chain.splits, truth.causal) - auc(
+                first.splits, truth.causal
+            )
+            row[f"r of predictions, {name}"] = np.corrcoef(chain.fitted, first.fitted)[0, 1]
+            row[f"ratio of σ, {name}"] = chain.sigma / first.sigma
+        rows.append(row)
+    summary = pd.DataFrame(rows).agg(["mean", "sem"]).T.sort_index().reset_index(names="measure")
+    show(f"BART on {TRAITS} traits at {SHAPE}", summary.to_dict("records"))
+
+
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:] or ("forest_and_glmnet", "bart"):
+        {"forest_and_glmnet": forest_and_glmnet, "bart": bart}[part]()

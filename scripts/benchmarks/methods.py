@@ -25,10 +25,12 @@ STOCK = {
     "elastic_net": {"path": "full"},
     "rf": {"engine": "sklearn", "trees": STOCK_TREES},
     "gbm": {"binning": "quantiles"},
+    "bart": {"engine": "stochtree"},
 }
 WARM_UP = [
     ("lasso", {"folds": 3}),
     ("rf", {"trees": 1}),
+    ("bart", {"trees": 1, "draws": 1}),
     *(("gbm", {"trees": 1, "binning": binning}) for binning in ("auto", "quantiles")),
 ]
 R_CALLS = {
@@ -75,8 +77,6 @@ def main() -> None:
             ours = np.mean([fit_time(design, target, name, {}) for target in timed])
             stock = fit_time(design, y, name, options) * TREES / options.get("trees", TREES)
             rows.append({"method": name, "ours": ours, "stock": stock, "R": r_time(X, y, name)})
-        bart = fit_time(design, y, "bart", {})
-    rows.append({"method": "bart (stock is ours)", "ours": bart, "stock": bart})
     rows.append(
         {"method": "all"} | {key: sum(row[key] for row in rows) for key in ("ours", "stock")}
     )
