@@ -113,3 +113,11 @@ def test_a_faulty_map_is_refused(places, message, load, tmp_path):
     places.to_csv(path := tmp_path / "map.csv", index_label="feature")
     with pytest.raises(InputError, match=message):
         load(GENOTYPES.to_csv(), PHENO, map=str(path))
+
+
+def test_a_map_that_a_spreadsheet_rewrote(load, tmp_path):
+    (tmp_path / "map.csv").write_text("feature,chromosome,position\na,1.0,1.200\nb,2.0,300\n")
+    rows = "".join(f"{i % 3},{i % 2},{i * i}\n" for i in range(8))
+    data = load(f"a,b,y\n{rows}", map=str(tmp_path / "map.csv"))
+    assert data.positions["chromosome"].tolist() == ["1", "2"]
+    assert "line 2, column 'position': 1.2 is no whole number" in data.log.text()

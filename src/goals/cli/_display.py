@@ -52,7 +52,7 @@ class LogHandler(LogHandlerBase):
         elif record.levelno >= logging.WARNING:
             self.failed |= event == LogEvent.ERROR
             if not ECHO.search(text):
-                self._say(re.sub(r"^WorkflowError.*:\n", "Error: ", text))
+                self._say(_plain(text))
 
     def close(self) -> None:
         if not self.closed:
@@ -111,6 +111,12 @@ class LogHandler(LogHandlerBase):
 
     def _say(self, text: str) -> None:
         tqdm.write(text, file=sys.stderr)
+
+
+def _plain(text: str) -> str:
+    """An error that the workflow raised on purpose needs no lines of its source."""
+    ours = re.fullmatch(r'WorkflowError[^\n]*:\n(.*?)(\n  File ".*)?', text, re.DOTALL)
+    return f"Error: {ours[1]}" if ours else text
 
 
 def _reason(reason: str) -> str:

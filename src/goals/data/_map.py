@@ -1,5 +1,7 @@
 """A map: each feature's chromosome and position, from a table or a PLINK .map or .bim."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -59,6 +61,13 @@ def positions_of(table: Table, chromosome: str, position: str) -> pd.DataFrame:
                 f"{table.place(name, int(gaps.argmax()))}: the cell is empty. Write 0."
             )
     whole = (values == values.round()).all()
+    if not whole:
+        row = int(np.argmax(values != values.round()))
+        table.log.notice(
+            f"{table.place(position, row)}: {values[row]:g} is no whole number, so the positions "
+            f"are not taken for base pairs. If a point marks thousands, remove it."
+        )
+    labels = np.array([re.sub(r"(?<=\d)\.0+$", "", label) for label in labels], dtype=object)
     return pd.DataFrame({"chromosome": labels, "position": values.astype(int) if whole else values})
 
 
@@ -69,7 +78,7 @@ def _read_map(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
         table = _plink_map(path, spec, log)
     else:
         table = cells.table(spec, log)
-    columns = {}
+    columns, table.log = {}, log
     for role, spellings in SPELLINGS.items():
         found = (table.find(spelling) for spelling in (*spellings, *[""] * (role == "feature")))
         if (column := next((name for name in found if name is not None), None)) is None:

@@ -67,6 +67,8 @@ def _variants(analysis: Analysis) -> pd.DataFrame | None:
         or origin.estimates is None
     ):
         return None
+    if (annotation["position"].dropna() % 1).any():  # the standard wants base pairs
+        return None
     scorer = origin.scorer
     assert isinstance(scorer, KernelScorer)
     means = scorer.posterior.training.centre[scorer.encoding.starts[:-1]]
