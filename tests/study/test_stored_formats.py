@@ -15,6 +15,7 @@ from goals.simulate._panel import Panel
 from goals.study._folder import replacing
 from goals.study._page import write_page
 from goals.study._results import Results
+from goals.study._stored_fit import StoredFit
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 VERSION_1 = REFERENCE / "explanation-v1.zip"
@@ -51,6 +52,18 @@ def test_version_1_workflow_files_open():
     assert panel.values.shape == (20, 6) and panel.unlinked_to(traits["causal"][0]).sum() == 4
     correlations = np.corrcoef(panel.standardized.T, traits["y"][0])[-1, :-1]
     assert (np.argsort(fits["scores"][0]) == np.argsort(np.abs(correlations))).all()
+
+
+def test_a_version_1_fit_tests_the_features_that_it_was_fitted_to():
+    """Features a, b and c lie on chromosomes 1, 1 and 2."""
+    fit = StoredFit.load(REFERENCE / "fit-v1.npz")
+    X = np.load(zipfile.ZipFile(REFERENCE / "results-v1/explanation.zip").open("values.npy"))
+    assert fit.samples[0] == "s0" and fit.null_for(pd.Series(["chr2", "1", "X"])).tolist() == [
+        1,
+        0,
+        2,
+    ]
+    np.testing.assert_allclose(fit.nulls[0].test(X[:, :2]).z, [4.251, 0.784], atol=1e-3)
 
 
 def test_later_versions_and_damaged_files_are_refused(tmp_path):

@@ -191,7 +191,11 @@ def explain(
     with replacing(out) as folder:
         roles = Roles(target, adjust_for, group, outcome=given["outcome"], case=given["case"])
         data = load_dataset(
-            build(DataSpec), roles, all_local=given["all_local"], solver=given["solver"]
+            build(DataSpec),
+            roles,
+            all_local=given["all_local"],
+            solver=given["solver"],
+            learning=weights == "learn",
         )
         samples, features = data.X.shape
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)

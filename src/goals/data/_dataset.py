@@ -56,6 +56,7 @@ def read_dataset(
     dense: int = 0,
     all_local: bool = False,
     solver: str = "exact",
+    learning: bool = False,
     duplicates: Sequence[str] = (),
 ) -> Dataset:
     """`dense` counts the N × J arrays that the caller will hold, for the memory check. With
@@ -97,6 +98,7 @@ def read_dataset(
         (dense + 4 * all_local, dense),
         spec.max_memory_gb,
         solver,
+        learning,
     )
     families = None if family is None else family.iloc[rows].where(lambda f: f != "0").to_numpy()
     X: pd.DataFrame | Stream

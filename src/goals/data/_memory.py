@@ -15,6 +15,7 @@ def check_fit(
     dense: tuple[int, int],
     limit_gb: float | None,
     solver: str,
+    learning: bool,
 ) -> str:
     """The solver to use. "auto" is the exact one wherever that fits.
 
@@ -22,12 +23,14 @@ def check_fit(
     """
     limit = available_bytes(limit_gb)
     for choice in ("exact", "approximate") if solver == "auto" else (solver,):
-        if (needed := needed_bytes(samples, features, dense[choice != "exact"], choice)) <= limit:
+        if (
+            needed := needed_bytes(samples, features, dense[choice != "exact"], choice, learning)
+        ) <= limit:
             return choice
     largest = bisect(
         range(1, samples),
         limit,
-        key=lambda n: needed_bytes(n, features, dense[choice != "exact"], choice),
+        key=lambda n: needed_bytes(n, features, dense[choice != "exact"], choice, learning),
     )
     other = ", --solver approximate," if choice == "exact" else ""
     raise InputError(

@@ -10,13 +10,15 @@ BYTES_PER_FEATURE = 1000  # names, scales and the result table
 APPROXIMATE_BYTES, APPROXIMATE_PER_SAMPLE = 1e9, 12_000
 
 
-def needed_bytes(samples: int, features: int, dense: float, solver: str) -> float:
-    """`dense` is how many N × J arrays are held whole."""
-    exact = 8 * SQUARE_ARRAYS * samples**2
+def needed_bytes(
+    samples: int, features: int, dense: float, solver: str, learning: bool = False
+) -> float:
+    """`dense` is how many N × J arrays are held whole. Learning weights doubles the N × N ones."""
+    exact = 8 * SQUARE_ARRAYS * (1 + learning) * samples**2
     own = (
         exact
         if solver == "exact"
-        else min(exact, APPROXIMATE_BYTES + APPROXIMATE_PER_SAMPLE * samples)
+        else min(exact, APPROXIMATE_BYTES * (1 + learning) + APPROXIMATE_PER_SAMPLE * samples)
     )
     return FIXED_BYTES + BYTES_PER_FEATURE * features + 8 * dense * samples * features + own
 

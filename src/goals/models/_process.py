@@ -92,7 +92,7 @@ class Process(BaseEstimator):
             target if binary else None,
             X if isinstance(X, Basis) and (equal or learning) else None,
         )
-        if exact := self._is_exact(task):
+        if exact := self._is_exact(task, learning):
             task = replace(task, basis=task.exact_basis())
         solved = learn_and_solve(task, exact, self.standardize) if learning else solve(task, exact)
         self._basis, self._posterior = task.basis if exact else None, solved.posterior
@@ -129,12 +129,12 @@ class Process(BaseEstimator):
             check_learnable(self.kernel, self.theta)
         return learning
 
-    def _is_exact(self, task: Task) -> bool:
+    def _is_exact(self, task: Task, learning: bool) -> bool:
         if self.solver != "auto":
             return self.solver == "exact"
         if task.basis or len(task.residual) <= ALWAYS_EXACT:
             return True
-        return needed_bytes(len(task.residual), 0, 0, "exact") <= available_bytes(None)
+        return needed_bytes(len(task.residual), 0, 0, "exact", learning) <= available_bytes(None)
 
     def _latent(self, X: Any, covariates: Any) -> Array:
         rows = self._rows(X)

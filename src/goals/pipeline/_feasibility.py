@@ -53,11 +53,14 @@ def check_scenario(name: str, scenario: Settings, design: Settings) -> None:
 def check_study(name: str, config: Settings) -> None:
     study = config["studies"][name]
     place, first = f"studies.{name}", study["models"][0]
+    has_rate = any(config["methods"][label]["method"] == "rate" for label in study["methods"])
     if (study["data"]["source"] == "files") != ("path" in study["data"]):
         raise InputError(f"{place}.data: give either `path` or `source`.")
     _check_files(f"{place}.data", study["data"])
     for path in study.get("scan", {}).get("files", []):
         _check_files(f"{place}.scan", {"path": path, "sample": study["scan"].get("sample")})
+    if config["models"][first]["solver"] == "approximate" and (has_rate or study["robustness"]):
+        raise InputError(f"{place}: RATE and `robustness` need the exact solver for {first!r}.")
     if "scan" in study and config["models"][first]["estimator"]:
         raise InputError(f"{place}.scan: it needs a Gaussian process as the first model.")
     _check_outcome(place, study, config)
@@ -68,7 +71,6 @@ def check_study(name: str, config: Settings) -> None:
     for model in study["models"]:
         if study["permutations"] and config["models"][model]["feature_weights"] == "learn":
             raise InputError(f"{place}.permutations, model {model!r}: {NO_THRESHOLDS}")
-    has_rate = any(config["methods"][label]["method"] == "rate" for label in study["methods"])
     if config["models"][first]["estimator"] and (has_rate or study["robustness"]):
         raise InputError(
             f"{place}: RATE and `robustness` need a Gaussian process as the first model, "

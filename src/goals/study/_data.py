@@ -13,10 +13,18 @@ from goals.models._kernels import Kernel
 
 
 def load_dataset(
-    spec: DataSpec, roles: Roles, *, dense: int = 0, all_local: bool = False, solver: str = "exact"
+    spec: DataSpec,
+    roles: Roles,
+    *,
+    dense: int = 0,
+    all_local: bool = False,
+    solver: str = "exact",
+    learning: bool = False,
 ) -> Dataset:
     """Without near-duplicates it is read again, since filters and imputation depend on the rows."""
-    data = read_dataset(spec, roles, dense=dense, all_local=all_local, solver=solver)
+    data = read_dataset(
+        spec, roles, dense=dense, all_local=all_local, solver=solver, learning=learning
+    )
     if not spec.drop_near_duplicates:
         return data
     if data.solver != "exact":

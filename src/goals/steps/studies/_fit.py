@@ -21,7 +21,9 @@ from goals.study._stored_fit import StoredFit
 def run(job: Job) -> None:
     model, options = ModelSpec(**job.settings["model"]), Options(**job.settings["options"])
     needs: dict[str, Any] = {"dense": 4} if model.estimator else {"all_local": options.all_local}
-    data = load_trait(job, model.adjust, solver=model.solver, **needs)
+    data = load_trait(
+        job, model.adjust, solver=model.solver, learning=model.feature_weights == "learn", **needs
+    )
     if data.solver != "exact" and job.settings["rate"]:
         raise needs_exact("RATE")
     analysis = analyse(data, model, options)
