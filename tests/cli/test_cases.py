@@ -21,7 +21,7 @@ P = "--pheno traits.txt --target y"
 def explain(tmp_path, monkeypatch):
     monkeypatch.chdir(CASES)
     monkeypatch.setattr(_page, "_plots", lambda analysis: [])  # drawing is most of the time
-    monkeypatch.setattr(_page, "_page", lambda *given: "")
+    monkeypatch.setattr(_page, "render", lambda *given, **named: "")
 
     def explain(arguments, fails=False):
         out = tmp_path / "out"

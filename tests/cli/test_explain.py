@@ -168,7 +168,8 @@ def test_learnt_weights_with_cross_validation(table, tmp_path):
         pd.read_csv(tmp_path / f"out/{name}.tsv", sep="\t") for name in ("global", "sets")
     )
     assert sets["feature"][0] == scores["feature"][0] and scores["inclusion"][0] > 0.99
-    assert fit["converged"] and fit["cv_r2"] > 0.3
+    # Held out, it must fall short of a line fitted to all the rows of the one true feature.
+    assert fit["converged"] and 0.2 < fit["cv_r2"] < GENOTYPES["rs3"].corr(PHENOTYPES["y"]) ** 2
     (tmp_path / "weights.csv").write_text(f"Feature;Weight\n{scores['feature'][0]};0,0\n")
     explain(*flags, tmp_path / "weights.csv")
     last = pd.read_csv(tmp_path / "out/global.tsv", sep="\t").iloc[-1]

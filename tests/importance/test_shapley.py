@@ -52,3 +52,12 @@ def test_a_category_is_one_player(rng):
     )
     found = goals.shapley(model, X, baseline={"c": "u", "x": 0.5}).local
     np.testing.assert_allclose(found["c"], (f - x_only + c_only - none) / 2, atol=1e-10)
+
+
+@pytest.mark.parametrize("theta", ["median", 0.02])
+def test_interpolated_nodes_give_the_values_of_the_full_quadrature(theta, rng, monkeypatch):
+    X = rng.binomial(2, 0.3, (40, 1200))
+    model = goals.GaussianProcess(theta=theta, noise=0.01).fit(X, rng.standard_normal(40))
+    quick = goals.shapley(model).local
+    monkeypatch.setattr(_shapley, "MANY_FEATURES", np.inf)
+    np.testing.assert_allclose(quick, goals.shapley(model).local, rtol=0, atol=1e-10)

@@ -4,6 +4,7 @@ from sklearn.tree import DecisionTreeRegressor
 
 from goals.methods import score
 from goals.methods._design import Design
+from goals.methods._level_forest import _draw_best
 from goals.methods._levels import level_codes
 
 
@@ -39,3 +40,10 @@ def test_only_features_with_few_levels_are_coded(rng):
     X = np.array([[0.5, -1], [2.5, -1], [0.7, -1], [0.5, -1]])
     assert level_codes(Design(X)).T.tolist() == [[0, 2, 1, 0], [0, 0, 0, 0]]
     assert level_codes(Design(rng.standard_normal((20, 2)))) is None
+
+
+def test_the_best_feature_is_tried_as_often_as_a_random_subset_would_hold_it(rng):
+    """With 2 of 6 drawn, the best of them has rank k with chance (5 − k)/15. Ties share theirs."""
+    ranks = np.array([10, 50, 30, 50, 20, 40], dtype=np.int32)
+    drawn = np.bincount([_draw_best(ranks, 2, rng) for _ in range(6000)], minlength=6)
+    np.testing.assert_allclose(drawn / 6000, np.array([0, 4.5, 2, 4.5, 1, 3]) / 15, atol=0.02)

@@ -5,6 +5,8 @@ With kᵢₗ the kernel factor of feature l between x and training row i, and b�
     φⱼ(x) = Σᵢ αᵢ ∫₀¹ (kᵢⱼ − bᵢⱼ) / uᵢⱼ · Πₗ uᵢₗ dt,    uᵢₗ = bᵢₗ + t (kᵢₗ − bᵢₗ).
 
 One pass over the features sums log u, and a second hands out each feature's share.
+Among thousands of features each u hardly moves with t, so both passes visit only a few values of t,
+and the quadrature's nodes are interpolated between them.
 """
 
 from collections.abc import Iterator
@@ -28,7 +30,7 @@ from goals.importance._scored import Origin, Scored
 from goals.importance._scorer import root_mean_square
 
 MOST_ROWS = 5000  # for an approximate solver
-FIRST_NODES = 6
+FIRST_NODES, FEW_VISITS, MANY_FEATURES = 6, 3, 1000
 TOLERANCE = 1e-9  # of the sum of a row's values, relative to the spread of y
 FEW_LEVELS = 4
 PRODUCT_CELLS = 40_000_000
@@ -70,11 +72,13 @@ def shapley(
     game = _Game(scorer, _baseline_row(scorer, baseline))
     exact = (len(names) + 1) // 2
     nodes = min(FIRST_NODES, exact)
+    smooth = len(names) >= MANY_FEATURES and not scorer.weighting and scorer.rows.K.min() > 0
+    visits = FEW_VISITS if smooth and game.at_baseline.min() > 0 else nodes
     while True:
-        local, table, error = game.solve(nodes, kept, progress)
-        if nodes == exact or error <= TOLERANCE * scorer.posterior.residual.std():
+        local, table, error = game.solve(nodes, visits, kept, progress)
+        if visits == exact or error <= TOLERANCE * scorer.posterior.residual.std():
             break
-        nodes = min(2 * nodes, exact)
+        nodes = visits = min(2 * visits, exact)
     plan = make_plan(scorer.encoding, scorer.samples, 1.0, np.ones(len(names)), None)
     frame = pd.DataFrame(local, scorer.samples, names[kept], copy=False)
     return Explanation(Scored(frame, table.rename_axis("feature"), Origin(scorer, plan, None)))
@@ -94,6 +98,16 @@ def _baseline_row(scorer: KernelScorer, baseline: Any) -> Array:
     if named:
         row = row.iloc[:, locate(row.columns, encoding.names, "baseline")]
     return train.like(ArrayColumns(encoding.encode(row))).take(slice(None))[0]
+
+
+def _quadrature(count: int) -> tuple[Array, Array]:
+    nodes, weights = roots_legendre(count)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _interpolation(known: Array, wanted: Array) -> Array:
+    """The matrix that takes a polynomial's values at some points to its values at others."""
+    return np.linalg.solve(np.vander(known).T, np.vander(wanted, len(known)).T).T
 
 
 class _Pair:
@@ -178,8 +192,8 @@ class _Game:
     def __init__(self, scorer: KernelScorer, baseline: Array) -> None:
         self.rows, self.encoding, self.baseline = scorer.rows, scorer.encoding, baseline
         self.alpha, kernel = scorer.posterior.alpha, scorer.rows.kernel
-        at_baseline = kernel(kernel.base(ArrayColumns(baseline[None]), self.rows.X))
-        self.target = (self.rows.K - at_baseline) @ self.alpha
+        self.at_baseline = kernel(kernel.base(ArrayColumns(baseline[None]), self.rows.X))
+        self.target = (self.rows.K - self.at_baseline) @ self.alpha
         few = [
             np.count_nonzero(np.diff(np.sort(self.rows.Z.take(span), axis=0), axis=0), axis=0)
             < FEW_LEVELS
@@ -189,11 +203,10 @@ class _Game:
         self.few_levels[list(self.encoding.levels)] = False
 
     def solve(
-        self, count: int, kept: Array, progress: bool | None
+        self, count: int, visits: int, kept: Array, progress: bool | None
     ) -> tuple[Array, pd.DataFrame, float]:
         """The kept local values, the table, and the largest error in a row's sum."""
-        nodes, weights = roots_legendre(count)
-        nodes, weights = (nodes + 1) / 2, weights / 2
+        (nodes, weights), visited = _quadrature(count), _quadrature(visits)[0]
         samples, names = self.rows.count, self.encoding.names
         local, missing = np.empty((samples, len(kept))), self.target.copy()
         sums, squares = np.zeros(len(names)), np.zeros(len(names))
@@ -202,14 +215,20 @@ class _Game:
         with progress_bar(2 * len(names) * len(starts), "Shapley values", progress) as bar:
             for start in starts:
                 rows = slice(start, min(start + step, samples))
-                products = np.zeros((count, rows.stop - start, len(self.alpha)))
+                products = np.zeros((visits, rows.stop - start, len(self.alpha)))
                 for features, block in self._blocks(rows):
-                    block.add_logs(nodes, products)
+                    block.add_logs(visited, products)
                     bar.update(len(features))
+                if visits < count:  # at t = 0 and 1 the products are kernels, which are known
+                    ends = np.log(np.broadcast_arrays(self.at_baseline, self.rows.K[rows]))
+                    spread = _interpolation(np.r_[0, 1, visited], nodes)
+                    products = np.tensordot(spread, np.concatenate([ends, products]), 1)
                 np.exp(products, out=products)
                 products *= weights[:, None, None] * self.alpha
+                if visits < count:
+                    products = np.tensordot(_interpolation(visited, nodes).T, products, 1)
                 for features, block in self._blocks(rows):
-                    values = block.shares(nodes, products)
+                    values = block.shares(visited, products)
                     missing[rows] -= values.sum(axis=1)
                     sums[features] += values.sum(axis=0)
                     squares[features] += len(values) * root_mean_square(values) ** 2

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from goals.ground._schema import choice, count, fraction
 from goals.ground._types import Array
@@ -38,7 +39,7 @@ def score(
 ) -> Array:
     import xgboost
 
-    matrix = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
+    matrix, owners = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
     matrix.set_label(standard_target(y))  # xgboost makes no split that gains under 10⁻⁶
     parameters: dict[str, Any] = {
         "max_depth": depth,
@@ -56,17 +57,21 @@ def score(
     booster = xgboost.train(parameters, matrix, num_boost_round=trees)
     gains = np.zeros(design.X.shape[1])
     for name, gain in booster.get_score(importance_type="total_gain").items():
-        gains[int(name.removeprefix("f"))] = gain
+        gains[owners[int(name.removeprefix("f"))]] += gain
     return gains * y.var()
 
 
-def _binned(design: Design, binning: str, threads: int) -> Any:
+def _binned(design: Design, binning: str, threads: int) -> tuple[Any, Array]:
+    """xgboost's matrix, and the feature behind each of its columns."""
     import xgboost
 
     codes = level_codes(design) if binning == "auto" else None
-    if codes is None:
-        return xgboost.QuantileDMatrix(design.standard, nthread=threads)
-    # The bins of coded features are known, which spares a quantile sketch of every row.
-    levels = np.repeat(np.arange(codes.max() + 1, dtype=np.int8)[:, None], codes.shape[1], axis=1)
-    bins = xgboost.QuantileDMatrix(levels, nthread=threads)
-    return xgboost.QuantileDMatrix(codes, ref=bins, nthread=threads)
+    features = np.arange(design.X.shape[1])
+    if codes is None or not 0 < codes.max() <= 2:
+        return xgboost.QuantileDMatrix(design.standard, nthread=threads), features
+    # A column for each possible split, which stores only the rows on its rarer side. xgboost
+    # finds the same splits, and reads a quarter as many entries.
+    sides = np.stack([codes > 0, codes > 1], axis=2).reshape(len(codes), -1)
+    sides ^= sides.mean(axis=0) > 0.5
+    matrix = xgboost.QuantileDMatrix(csr_matrix(sides).astype(np.float32), nthread=threads)
+    return matrix, features.repeat(2)

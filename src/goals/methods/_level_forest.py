@@ -10,6 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numba import njit
+from numpy.random import Generator
 
 from goals.ground._types import Array
 
@@ -28,8 +29,7 @@ def forest_importance(
     def grow(tree_seed: np.random.SeedSequence) -> Array:
         rng = np.random.default_rng(tree_seed)
         counts = np.bincount(rng.integers(rows, size=rows), minlength=rows)
-        state = rng.integers(1, 2**63, size=1, dtype=np.uint64)
-        return _grow(codes, packed, counts, thresholds, count_bits, tried, node_size, state)
+        return _grow(codes, packed, counts, thresholds, count_bits, tried, node_size, rng)
 
     with ThreadPoolExecutor(threads) as pool:
         total = sum(pool.map(grow, np.random.SeedSequence(seed).spawn(trees)))
@@ -45,13 +45,13 @@ def _grow(
     count_bits: int,
     tried: int,
     node_size: int,
-    state: Array,
+    rng: Generator,
 ) -> Array:
     features = codes.shape[1]
     rows = np.flatnonzero(counts)
     weighted = packed * counts
     negated = -weighted
-    order = np.arange(features).astype(np.uint32)
+    scratch = np.empty(features, dtype=np.float32)
     gains = np.zeros(features)
     # The smaller child goes on top of the stack, so the stack's height is logarithmic.
     sums = np.empty((count_bits + 2, thresholds, features), dtype=np.int64)
@@ -67,7 +67,7 @@ def _grow(
         if len(node) > node_size and packed[node].min() < packed[node].max():
             total = weighted[node].sum()
             feature, threshold, gain = _best_split(
-                sums[top], total, count_bits, order, tried, state
+                sums[top], total, count_bits, scratch, tried, rng
             )
         if feature < 0:
             top -= 1
@@ -119,35 +119,81 @@ def _subtract(parent: Array, child: Array) -> None:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _best_split(
-    sums: Array, total: int, count_bits: int, order: Array, tried: int, state: Array
+    sums: Array, total: int, count_bits: int, gains: Array, tried: int, rng: Generator
 ) -> tuple[int, int, float]:
-    """Search a fresh random subset of features, and go past it only if none of it can split."""
+    """The best split in a random subset of the features, or any split if that subset has none.
+
+    Scoring every feature in a row is quicker than jumping among a third of them. So the subset is
+    drawn lazily: from the best feature down, until one turns out to be in it.
+    """
+    gains[:] = -1
+    for threshold in range(len(sums)):
+        above = sums[threshold]
+        for j in range(len(gains)):
+            contrast, balance = _split(above[j], total, count_bits)
+            rough = np.float32(contrast) * np.float32(contrast) / np.float32(balance)
+            gains[j] = rough if rough > gains[j] else gains[j]  # NaN if a side is empty
+    # As integers they sort alike, and their maximum vectorises.
+    feature = _draw_best(gains.view(np.int32), tried, rng)
+    if feature < 0:
+        return -1, 0, 0.0
+    best_threshold, best = 0, -1.0
+    for threshold in range(len(sums)):
+        contrast, balance = _split(sums[threshold, feature], total, count_bits)
+        gain = float(contrast) ** 2 / balance
+        if gain > best:
+            best_threshold, best = threshold, gain
+    return feature, best_threshold, best / (total & ((1 << count_bits) - 1))
+
+
+@njit(cache=True, nogil=True)
+def _split(above: int, total: int, count_bits: int) -> tuple[int, int]:
+    """The RSS falls by contrast² / balance / the node's size."""
     mask = (1 << count_bits) - 1
-    size, total_sum = float(total & mask), float(total >> count_bits)
-    best_feature, best_threshold, best = -1, 0, -1.0
-    random = state[0]
-    for drawn in range(len(order)):
-        if drawn >= tried and best_feature >= 0:
-            break
-        # One step of xorshift64 drives one step of a Fisher–Yates shuffle.
-        random ^= random << np.uint64(13)
-        random ^= random >> np.uint64(7)
-        random ^= random << np.uint64(17)
-        offset = ((random >> np.uint64(32)) * np.uint64(len(order) - drawn)) >> np.uint64(32)
-        pick = np.uint64(drawn) + offset
-        feature = order[pick]
-        order[pick] = order[drawn]
-        order[drawn] = feature
-        for threshold in range(sums.shape[0]):
-            above = sums[threshold, feature]
-            n_above, sum_above = float(above & mask), float(above >> count_bits)
-            n_below, sum_below = size - n_above, total_sum - sum_above
-            contrast = sum_above * n_below - sum_below * n_above
-            gain = contrast * contrast / (n_above * n_below)  # NaN, so skipped, if a side is empty
-            if gain > best:
-                best_feature, best_threshold, best = int(feature), threshold, gain
-    state[0] = random
-    return best_feature, best_threshold, best / size
+    size, n_above = total & mask, above & mask
+    contrast = (above >> count_bits) * size - (total >> count_bits) * n_above
+    return contrast, n_above * (size - n_above)
+
+
+@njit(cache=True, nogil=True)
+def _draw_best(ranks: Array, tried: int, rng: Generator) -> int:
+    """Negative ranks cannot split."""
+    unseen, best = len(ranks), _largest_below(ranks, np.int32(2**31 - 1))
+    while best >= 0:
+        ties = _count(ranks, best)
+        for _ in range(ties):
+            if rng.random() * unseen < tried:
+                return _position(ranks, best, int(rng.random() * ties))
+            unseen -= 1
+        best = _largest_below(ranks, best)
+    able = np.flatnonzero(ranks >= 0)
+    return able[int(rng.random() * len(able))] if len(able) else -1
+
+
+@njit(cache=True, nogil=True)
+def _largest_below(values: Array, limit: int) -> int:
+    largest = np.int32(-1)
+    for j in range(len(values)):
+        largest = max(largest, values[j] if values[j] < limit else np.int32(-1))
+    return largest
+
+
+@njit(cache=True, nogil=True)
+def _count(values: Array, wanted: int) -> int:
+    count = np.int32(0)
+    for j in range(len(values)):
+        count = np.int32(count + np.int32(values[j] == wanted))
+    return count
+
+
+@njit(cache=True, nogil=True)
+def _position(values: Array, wanted: int, skipped: int) -> int:
+    for j in range(len(values)):
+        if values[j] == wanted:
+            if not skipped:
+                return j
+            skipped -= 1
+    return -1
 
 
 @njit(cache=True, nogil=True)
