@@ -1,7 +1,8 @@
 # Ours, not the paper's: learnt feature weights beside every method of Figure 3, on the same traits.
 # It shares the results folder of paper.yaml, so whichever runs second reuses the other's fits.
 name: paper
-stages: [learnt_weights]
+stages: [learnt_weights, studies]
+analyse: [mice_learnt]
 
 designs:
   panel: {samples: 2938, features: 5747, segments: 35}
@@ -12,3 +13,14 @@ learnt_weights:
   scenarios: [additive, additive_structure, interactions, interactions_structure, hubs, polygenic]
   methods: [goals_learnt, goals, rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
   replicates: 20
+
+models:
+  learnt: {feature_weights: learn}
+studies:
+  mice_learnt:
+    data: {source: mice}
+    traits: {hdl: {title: HDL}, body_weight: {title: Body weight}, cd8: {title: CD8+}}
+    covariates: [sex, age, season, year]
+    models: [learnt, recommended]
+    shapley: false
+    folds: 5

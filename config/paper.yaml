@@ -5,6 +5,7 @@ stages: [comparison, proof_of_concept, local_example, pairs, calibration, studie
 comparison: {replicates: 100}
 proof_of_concept: {replicates: 100}
 pairs: {replicates: 100}
+calibration: {replicates: 250}
 analyse: [mice]
 
 designs:

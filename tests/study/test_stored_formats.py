@@ -57,12 +57,9 @@ def test_version_1_workflow_files_open():
 def test_a_version_1_fit_tests_the_features_that_it_was_fitted_to():
     """Features a, b and c lie on chromosomes 1, 1 and 2."""
     fit = StoredFit.load(REFERENCE / "fit-v1.npz")
-    X = np.load(zipfile.ZipFile(REFERENCE / "results-v1/explanation.zip").open("values.npy"))
-    assert fit.samples[0] == "s0" and fit.null_for(pd.Series(["chr2", "1", "X"])).tolist() == [
-        1,
-        0,
-        2,
-    ]
+    X = np.load(REFERENCE / "results-v1/explanation.zip")["values"]
+    assert fit.samples[0] == "s0"
+    assert fit.null_for(pd.Series(["chr2", "1", "X"])).tolist() == [1, 0, 2]
     np.testing.assert_allclose(fit.nulls[0].test(X[:, :2]).z, [4.251, 0.784], atol=1e-3)
 
 

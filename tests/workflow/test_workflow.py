@@ -15,6 +15,7 @@ import pytest
 import yaml
 from browser import rendered
 from files import cohort, write_plink, write_vcf
+from publishing.records import checked_jobs, costs
 from snakemake.utils import update_config
 
 ROOT = Path(__file__).parents[2]
@@ -107,6 +108,20 @@ def test_a_run_writes_its_results_and_then_has_nothing_to_do(finished):
         assert (results / name).stat().st_size > 0
     assert len(pd.read_csv(results / "seeds.tsv", sep="\t")) == 1 + 3 * 3
     assert "Nothing to be done.\nFigures in" in run(finished)
+
+
+def test_only_a_run_of_this_code_can_be_published(finished, tmp_path):
+    results = Path(shutil.copytree(finished / "results/tiny", tmp_path / "tiny"))
+    table = costs(checked_jobs(results)).set_index("stage")
+    assert table.loc["fit: rf", "jobs"] == 2 and table.loc["all", "cpu_minutes"] > 0
+    copied = shutil.copy(results / "scores/interactions_structure/rf/1-2.npz", results / "scores")
+    with pytest.raises(ValueError, match=r"no job of this run made 'scores/1-2\.npz'"):
+        checked_jobs(results)
+    os.remove(copied)
+    for record in results.glob("logs/jobs/*.json"):
+        record.write_text(record.read_text().replace("methods._rf", "methods._gbm"))
+    with pytest.raises(ValueError, match=r"2 file\(s\) came from other code"):
+        checked_jobs(results)
 
 
 def test_a_run_is_brief_and_says_where_everything_is(finished):

@@ -35,7 +35,7 @@ if workflow.is_main_process:
 
 SIMULATION = Simulation(CONFIG, RESULTS)
 STUDIES = {name: Study(CONFIG, RESULTS, name) for name in CONFIG["analyse"]}
-JOB_FILES = JobFiles(CONFIG["name"])
+JOB_FILES = JobFiles(CONFIG["name"], RESULTS)
 COMMAND = "{params.python:q} -m goals.steps {params.job:q} {threads} > {log:q} 2>&1"
 ENVIRONMENT = "../../envs/environment.yaml"
 IN_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
@@ -68,7 +68,8 @@ def step(name, settings, modules=lambda wildcards: []):
 
     def job_file(wildcards, input, output):
         read = {key: paths for key, paths in input.items() if key != "after"}
-        return JOB_FILES.write(script, settings(wildcards), read, dict(output.items()))
+        code = [script, *modules(wildcards)]
+        return JOB_FILES.write(code, settings(wildcards), read, dict(output.items()))
 
     return {
         "settings": lambda wildcards: digest(settings(wildcards)),

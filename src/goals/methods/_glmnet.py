@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csc_matrix, issparse
 
 from goals.ground._errors import InputError
 from goals.ground._schema import choice, count, fraction
@@ -17,6 +18,8 @@ TURN_STEPS = 6
 TURN_ERRORS = 2.0
 FURTHER_STEPS = 8
 TOLERANCE, MOST_PASSES, MOST_FOR_COVARIANCES = 1e-7, 100_000, 499  # R's defaults
+COVARIANCES, NAIVE = 1, 2  # glmnet's two algorithms
+MOST_DENSE = 0.5
 RESERVE = 4  # columns offered to a fold, for each one that the pilot would admit
 
 
@@ -50,7 +53,9 @@ def select(
 
     if folds > len(y):
         raise InputError(f"{folds}-fold cross-validation needs more than {len(y)} samples.")
-    X = design.shared("column_major", lambda: np.asfortranarray(design.standard))
+    X = None if path == "full" else design.shared("sparse", lambda: _sparse(design))
+    if X is None:
+        X = design.shared("column_major", lambda: np.asfortranarray(design.standard))
     y = y - y.mean()
     grid = _grid(design, y, mixing)
     tests = [test for _, test in KFold(folds, shuffle=True, random_state=seed).split(y)]
@@ -74,6 +79,12 @@ def select(
     if chosen >= reach:
         coefficients, _ = _fit_path(X, y, mixing, grid[: chosen + 1])
     return Selection(grid[chosen], coefficients[:, chosen], steps)
+
+
+def _sparse(design: Design) -> csc_matrix | None:
+    """X less each column's median, if that makes most of it zeros, as in genotypes."""
+    moved = design.standard - np.median(design.standard, axis=0)
+    return csc_matrix(moved) if np.count_nonzero(moved) < MOST_DENSE * moved.size else None
 
 
 def _grid(design: Design, y: Array, mixing: float) -> Array:
@@ -107,7 +118,7 @@ def _standard_error(values: Array) -> float:
 
 
 def _fold_errors(
-    design: Design, X: Array, y: Array, test: Array, mixing: float, grid: Array, pilot: Array | None
+    design: Design, X: Any, y: Array, test: Array, mixing: float, grid: Array, pilot: Array | None
 ) -> Array:
     """The held-out squared error at each penalty.
 
@@ -120,19 +131,20 @@ def _fold_errors(
         """Each column's largest gradient over its penalty; above 1, it belongs in the model."""
         inside = residuals - residuals[train].mean(axis=0)
         inside[test] = 0
-        gradients = np.abs(inside.T @ X).T / grid[: inside.shape[1]]
+        gradients = np.abs(inside.T.astype(np.float32) @ rough).T / grid[: inside.shape[1]]
         return gradients.max(axis=1) / (len(train) * mixing * spread)
 
     offered = np.ones(X.shape[1], dtype=bool)
     if pilot is not None:
         spread = _training_spread(design, test)
+        rough = design.shared("float32", lambda: design.standard.astype(np.float32))
         foreseen = pressure(pilot[:, : len(grid)])
         count = max(MOST_FOR_COVARIANCES + 1, int(RESERVE * np.sum(foreseen > 1)))
         offered[np.argsort(-foreseen)[count:]] = False
     while True:
-        columns = X.T[offered]
-        fit = _fit_path(columns.take(train, axis=1).T, y[train], mixing, grid)
-        residuals = _residuals(columns.T, y, *fit)
+        columns = X[:, offered] if issparse(X) else X.T[offered].T
+        fitted = columns[train] if issparse(X) else columns.T.take(train, axis=1).T
+        residuals = _residuals(columns, y, *_fit_path(fitted, y[train], mixing, grid))
         if offered.all() or not (missed := ~offered & (pressure(residuals) > 1)).any():
             return (residuals[test] ** 2).mean(axis=0)
         offered |= missed
@@ -154,19 +166,22 @@ def _residuals(X: Array, y: Array, coefficients: Array, intercepts: Array) -> Ar
     return y[:, None] - X[:, used] @ coefficients[used] - intercepts
 
 
-def _fit_path(X: Array, y: Array, mixing: float, grid: Array) -> tuple[Array, Array]:
+def _fit_path(X: Any, y: Array, mixing: float, grid: Array) -> tuple[Array, Array]:
     """Straight to the Fortran: its wrapper copies X twice, and picks by shape alone an algorithm
     that is several times slower on a fold's few hundred columns."""
-    from glmnet.linear import elnet, solns
+    from glmnet.linear import elnet, solns, spelnet
 
     rows, columns = X.shape
     limits = np.asfortranarray(np.repeat([[-np.inf], [np.inf]], columns, axis=1))
-    naive = 2 if columns > MOST_FOR_COVARIANCES else 1
-    given = np.array(X, order="F"), y.copy(), np.ones(rows), 0, np.ones(columns), limits
-    path = columns + 1, 1.0, grid.copy(), TOLERANCE, columns, len(grid)
-    count, intercepts, packed, order, sizes, *_, error = elnet(
-        naive, mixing, *given, *path, True, True, MOST_PASSES
-    )
+    given = y.copy(), np.ones(rows), 0, np.ones(columns), limits, columns + 1
+    path, rest = (1.0, grid.copy(), TOLERANCE), (len(grid), True, True, MOST_PASSES)
+    if issparse(X):
+        matrix = rows, columns, X.data, X.indptr + 1, X.indices + 1
+        fit = spelnet(NAIVE, mixing, *matrix, *given, columns, *path, *rest)
+    else:
+        algorithm = NAIVE if columns > MOST_FOR_COVARIANCES else COVARIANCES
+        fit = elnet(algorithm, mixing, np.array(X, order="F"), *given, *path, columns, *rest)
+    count, intercepts, packed, order, sizes, *_, error = fit
     if error > 0 or count == 0:
         raise InputError(f"glmnet failed with its error {error}. Is every feature constant?")
     # glmnet may stop early on a saturated fit; later penalties then repeat its last solution.

@@ -171,7 +171,7 @@ def _draw_best(ranks: Array, tried: int, rng: Generator) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _largest_below(values: Array, limit: int) -> int:
+def _largest_below(values: Array, limit: np.int32) -> np.int32:
     largest = np.int32(-1)
     for j in range(len(values)):
         largest = max(largest, values[j] if values[j] < limit else np.int32(-1))
@@ -179,7 +179,7 @@ def _largest_below(values: Array, limit: int) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _count(values: Array, wanted: int) -> int:
+def _count(values: Array, wanted: np.int32) -> np.int32:
     count = np.int32(0)
     for j in range(len(values)):
         count = np.int32(count + np.int32(values[j] == wanted))
@@ -187,7 +187,7 @@ def _count(values: Array, wanted: int) -> int:
 
 
 @njit(cache=True, nogil=True)
-def _position(values: Array, wanted: int, skipped: int) -> int:
+def _position(values: Array, wanted: np.int32, skipped: int) -> int:
     for j in range(len(values)):
         if values[j] == wanted:
             if not skipped:

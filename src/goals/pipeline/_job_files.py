@@ -6,6 +6,9 @@ from pathlib import Path
 
 from goals.ground._files import write_text
 from goals.ground._types import Settings
+from goals.pipeline._code import fingerprint
+
+RECORDS = "logs/jobs"
 
 
 def digest(settings: Settings) -> str:
@@ -15,12 +18,23 @@ def digest(settings: Settings) -> str:
 class JobFiles:
     """Each is named by its content, so that planning one run cannot disturb another."""
 
-    def __init__(self, run: str) -> None:
+    def __init__(self, run: str, results: str) -> None:
+        self.records = Path(results, RECORDS)
         self.folder = Path(".snakemake", "jobs", run)
         self._used: set[Path] = set()
 
-    def write(self, module: str, settings: Settings, inputs: Settings, outputs: Settings) -> str:
-        job = {"module": module, "settings": settings, "input": inputs, "output": outputs}
+    def write(
+        self, modules: list[str], settings: Settings, inputs: Settings, outputs: Settings
+    ) -> str:
+        """`modules` are the step, and then what it imports by name."""
+        job: Settings = {
+            "settings": settings,
+            "input": inputs,
+            "output": outputs,
+            "modules": modules,
+        }
+        job["code"] = fingerprint(*modules)
+        job["record"] = str(self.records / f"{digest(outputs)}.json")
         path = self.folder / f"{digest(job)}.json"
         if not path.exists():
             write_text(path, json.dumps(job))

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -10,15 +9,20 @@ from goals.ground._types import Settings
 from goals.plots._style import BLACK, BLUE, LIGHT_GREY, PALETTE, axes, plain
 
 DASHES = [(4, 1.5), (1.2, 1.2), (5, 1.2, 1.2, 1.2)]
+MARKERS, MARKER_GAP = "os^Dv", 0.05  # the gap is a share of the panel's diagonal
 
 
 def line_styles(kinds: dict[str, str]) -> dict[str, Settings]:
-    """GOALS is solid blue, or black with learnt weights. Others differ in colour and dashes."""
+    """GOALS is solid blue, or black with learnt weights. Others differ in colour and dashes.
+
+    Its variants take turns to place a marker, so that each shows even where the curves coincide.
+    """
     ours = [label for label, kind in kinds.items() if kind == "goals"]
-    shades = colormaps["Blues"](np.linspace(0.85, 0.35, len(ours)))
-    styles: dict[str, Settings] = {
-        label: {"color": shade, "linewidth": 1.1} for label, shade in zip(ours, shades, strict=True)
-    }
+    styles: dict[str, Settings] = {}
+    for i, label in enumerate(ours[1:]):
+        turn = (i + 0.5) * MARKER_GAP, (len(ours) - 1) * MARKER_GAP
+        marker = {"marker": MARKERS[i % len(MARKERS)], "markersize": 4.5, "markevery": turn}
+        styles[label] = marker | {"color": BLUE, "mfc": "white", "linewidth": 0.5, "zorder": 2.15}
     if ours:
         styles[ours[0]] = {"color": BLUE, "linewidth": 1.7, "zorder": 2.1}
     learnt = [label for label, kind in kinds.items() if kind == "learnt"]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from goals.ground._errors import InputError
+from goals.steps._record import recorded
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,10 @@ def run_job(path: str, threads: int) -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("goals").setLevel(logging.INFO)
     given = json.loads(Path(path).read_text(encoding="utf-8"))
+    job = Job(given["settings"], given["input"], given["output"], threads)
+    facts = {key: given[key] for key in ("modules", "code", "output")}
     try:
-        import_module(given.pop("module")).run(Job(**given, threads=threads))
+        with recorded(given["record"], facts):
+            import_module(given["modules"][0]).run(job)
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -1,0 +1,59 @@
+"""Copy finished runs' figures and summary tables to results/published/."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from publishing.quotes import pages, refreshed
+from publishing.records import checked_jobs, costs
+
+from goals.ground._errors import InputError
+from goals.ground._files import write_text
+from goals.ground._tables import write_tsv
+
+ROOT = Path(__file__).parents[2]
+# Tables with a row per SNP stay out: they repeat the marker map, which is not ours to publish.
+TABLES = (
+    *("auc", "auc_differences", "timings", "claims", "proof_of_concept", "local_example", "pairs"),
+    *("calibration", "learnt_weights", "learnt_weights_differences"),
+    *("*_fits", "*_robustness", "*_top_hits"),
+)
+
+
+def _git(*arguments: str) -> str:
+    return subprocess.check_output(["git", *arguments], cwd=ROOT, text=True)
+
+
+def publish(runs: list[Path]) -> None:
+    if _git("status", "--porcelain", "src", "workflow", "config", "Snakefile"):
+        raise InputError("The code has uncommitted changes, so no commit describes the run.")
+    spent = pd.concat({run.name: costs(checked_jobs(run)) for run in runs}, names=["run"])
+    published = ROOT / "results/published"
+    with tempfile.TemporaryDirectory(dir=published.parent) as scratch:
+        new = Path(scratch, "new")
+        for folder in ("figures", "tables"):
+            (new / folder).mkdir(parents=True)
+        for run in runs:
+            for pattern in ("figures/*.png", *(f"tables/{name}.tsv" for name in TABLES)):
+                for path in run.glob(pattern):
+                    shutil.copy(path, new / path.relative_to(run))
+        for name in ("config.resolved.yaml", "versions.tsv"):
+            shutil.copy(runs[0] / name, new)
+        write_tsv(new / "tables/costs.tsv", spent.reset_index("run"), digits=4)
+        write_text(new / "commit.txt", _git("rev-parse", "HEAD"))
+        texts = {page: refreshed(page.read_text("utf-8"), new / "tables") for page in pages(ROOT)}
+        if published.exists():
+            published.rename(Path(scratch, "old"))
+        new.rename(published)
+    for page, text in texts.items():
+        write_text(page, text)
+    print("Published. Read `git diff` of the docs: the words around a new number may not hold.")
+
+
+try:
+    publish([Path(run).resolve() for run in sys.argv[1:]])
+except (InputError, FileNotFoundError) as error:
+    sys.exit(f"Error: {error}")
