@@ -25,7 +25,7 @@ from goals.study._data import load_dataset
 
 RUN = Path(__file__).parents[2] / "results/paper"
 YEAST = ["Cadmium_Chloride", "Caffeine", "Copper", "Lactose", "Maltose", "Zeocin"]
-RIVAL_TRAITS = 10
+RIVAL_TRAITS, FIRST_BATCH = 5, "1-10.npz"
 # The risk of each pair of genotypes, less its mean, up to a factor. With alleles at 50%, every row
 # and column averages to 0, so neither SNP has a main effect.
 TABLES = {
@@ -132,13 +132,13 @@ def yeast(traits: list[str] = YEAST, with_xgboost: bool = True) -> None:
 def rivals() -> None:
     X, rows = Panel.load(RUN / "designs/panel/design.npz").values.astype(float), []
     for scenario in ("interactions", "interactions_structure"):
-        truth = load_arrays(RUN / f"traits/{scenario}/1-{RIVAL_TRAITS}.npz")
+        truth = load_arrays(RUN / "traits" / scenario / FIRST_BATCH)
+        ours = load_arrays(RUN / "scores" / scenario / "goals_learnt" / FIRST_BATCH)["scores"]
+        traits = truth["y"][:RIVAL_TRAITS]
         scores = {
-            "goals_learnt": load_arrays(
-                RUN / f"scores/{scenario}/goals_learnt/1-{RIVAL_TRAITS}.npz"
-            )["scores"],
-            "SuSiE, 30 effects": susie_inclusion(X, truth["y"], 30),
-            "xgboost, cross-validated": [xgboost_gain(X, y) for y in truth["y"]],
+            "goals_learnt": ours[:RIVAL_TRAITS],
+            "SuSiE, 30 effects": susie_inclusion(X, traits, 30),
+            "xgboost, cross-validated": [xgboost_gain(X, y) for y in traits],
         }
         for method, found in scores.items():
             areas, precisions = (
