@@ -36,8 +36,6 @@ if __name__ == "__main__":
         write_plink(
             Path(scratch, "panel"), SAMPLES, VARIANTS, np.arange(CAUSAL), np.full(CAUSAL, 0.4)
         )
-        rows = [in_new_process(measure, scratch, run) for run in RUNS]
-    show(
-        f"goals explain with uncertainty, {SAMPLES} × {VARIANTS}, from file to results, all cores",
-        rows,
-    )
+        for run in RUNS:
+            title = f"goals explain, {SAMPLES} × {VARIANTS}, from file to results, all cores"
+            show(title, [in_new_process(measure, scratch, run)])
