@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from publishing.quotes import refreshed
+from publishing.quotes import QUOTE, pages, refreshed
 from publishing.records import costs
 
 ROOT = Path(__file__).parents[1]
@@ -23,3 +23,10 @@ def test_wall_time_counts_overlaps_once_and_pauses_never():
     spans = {"start": [60, 120, 130, 600], "end": [240, 300, 140, 660], "stage": list("aaba")}
     table = costs(pd.DataFrame(spans | {"cpu_seconds": 30, "peak_gb": 1})).set_index("stage")
     assert table.loc["all", ["wall_minutes", "cpu_minutes"]].tolist() == [5, 2]
+
+
+@pytest.mark.parametrize("page", pages(ROOT), ids=lambda page: page.name)
+def test_the_docs_quote_the_published_tables(page):
+    text = page.read_text(encoding="utf-8")
+    assert len(QUOTE.findall(text)) == text.count("<!--")
+    assert refreshed(text, ROOT / "results/published/tables") == text
