@@ -19,11 +19,20 @@ pairs:
   replicates: 100
   scenarios: [IV_equal]
   model: recommended
+calibration:
+  xi: 1.0
+  replicates: 250
+  scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
+    sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]
+  permutations: 99
+  level: 0.05
+  model: recommended
 analyse: [mice]
 designs:
   panel:
     populations: 3
     fst: 0.02
+    siblings: 5
     segments: 35
     min_maf: 0.01
     chromosomes: []
@@ -33,6 +42,7 @@ designs:
   normal:
     populations: 3
     fst: 0.02
+    siblings: 5
     segments: 35
     min_maf: 0.01
     chromosomes: []
@@ -42,6 +52,7 @@ designs:
   two_populations:
     populations: 2
     fst: 0.25
+    siblings: 5
     segments: 35
     min_maf: 0.1
     chromosomes: []
@@ -51,6 +62,7 @@ designs:
   unlinked:
     populations: 3
     fst: 0.02
+    siblings: 5
     segments: 35
     min_maf: 0.05
     chromosomes: []
@@ -60,15 +72,47 @@ designs:
   linked:
     populations: 3
     fst: 0.02
+    siblings: 5
     segments: 2
     min_maf: 0.05
     chromosomes: []
     kind: coalescent
     samples: 300
     features: 200
+  linked_demes:
+    populations: 3
+    fst: 0.1
+    siblings: 5
+    segments: 10
+    min_maf: 0.05
+    chromosomes: []
+    kind: coalescent
+    samples: 300
+    features: 1000
+  linked_families:
+    populations: 3
+    fst: 0.02
+    siblings: 5
+    segments: 10
+    min_maf: 0.05
+    chromosomes: []
+    kind: families
+    samples: 300
+    features: 1000
+  learnt_example:
+    populations: 3
+    fst: 0.02
+    siblings: 5
+    segments: 35
+    min_maf: 0.1
+    chromosomes: []
+    kind: independent
+    samples: 500
+    features: 300
   mice:
     populations: 3
     fst: 0.02
+    siblings: 5
     segments: 35
     min_maf: 0.01
     chromosomes: []
@@ -80,35 +124,33 @@ local_example:
   scenario: VI
   features: [8, 22, 25]
   model: recommended
-calibration:
-  xi: 1.0
-  scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
-    sparse_unlinked, sparse_linked]
-  replicates: 500
-  permutations: 99
-  level: 0.05
-  model: recommended
-scenario_defaults: {design: panel, v2: 0.3, rho: 1.0, structure: 0.0, causal: 30,
-  additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null}
+learnt_weights:
+  scenarios: [learnt_example]
+  methods: [goals_learnt, goals, scanone, gbm]
+  replicates: 3
+  reference: goals_learnt
+scenario_defaults: {design: panel, v2: 0.3, rho: 1.0, structure: 0.0, environment: 0.0,
+  causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null}
 scenarios:
-  additive: {batch_size: 10, design: panel, v2: 0.3, rho: 1.0, structure: 0.0, causal: 30,
-    additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
+  additive: {batch_size: 10, design: panel, v2: 0.3, rho: 1.0, structure: 0.0, environment: 0.0,
+    causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
     title: Additive}
   additive_structure: {batch_size: 10, design: panel, v2: 0.3, rho: 1.0, structure: 0.1,
-    causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: 'Additive, with structure'}
+    environment: 0.0, causal: 30, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: 'Additive, with structure'}
   interactions: {batch_size: 10, design: panel, v2: 0.3, rho: 0.5, structure: 0.0,
-    causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: Additive and interactions}
+    environment: 0.0, causal: 30, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: Additive and interactions}
   interactions_structure: {batch_size: 10, design: panel, v2: 0.3, rho: 0.5, structure: 0.1,
-    causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: 'Additive and interactions, with structure'}
+    environment: 0.0, causal: 30, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: 'Additive and interactions, with structure'}
   I:
     batch_size: 50
     design: normal
     v2: 0.6
     rho: 0.5
     structure: 0.0
+    environment: 0.0
     causal: [8, 9, 10, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -124,6 +166,7 @@ scenarios:
     v2: 0.6
     rho: 0.5
     structure: 0.0
+    environment: 0.0
     causal: [8, 9, 10, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -139,6 +182,7 @@ scenarios:
     v2: 0.6
     rho: 0.5
     structure: 0.0
+    environment: 0.0
     causal: [8, 9, 10, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -154,6 +198,7 @@ scenarios:
     v2: 0.6
     rho: 0.0
     structure: 0.0
+    environment: 0.0
     causal: [8, 9, 10, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -171,6 +216,7 @@ scenarios:
     v2: 0.6
     rho: 0.0
     structure: 0.0
+    environment: 0.0
     causal: [8, 9, 10, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -188,6 +234,7 @@ scenarios:
     v2: 0.0
     rho: 0.5
     structure: 0.0
+    environment: 0.0
     causal: [8, 9, 10, 23, 24, 25]
     additive: [23, 24, 25]
     interactions: all
@@ -201,6 +248,7 @@ scenarios:
     v2: 0.6
     rho: 0.5
     structure: 0.0
+    environment: 0.0
     causal: [22, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -219,6 +267,7 @@ scenarios:
     v2: 0.6
     rho: 0.5
     structure: 0.0
+    environment: 0.0
     causal: [22, 23, 24, 25]
     additive: [23, 24, 25]
     interactions:
@@ -231,39 +280,50 @@ scenarios:
       features: [22]
       share: 0.25
     title: Scenario VI on standard normal features
+  learnt_example: {batch_size: 10, design: learnt_example, v2: 0.6, rho: 0.25, structure: 0.0,
+    environment: 0.0, causal: 6, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: '6 of 300 SNPs, mostly interacting'}
   noise_unlinked: {batch_size: 250, design: unlinked, v2: 0.0, rho: 1.0, structure: 0.0,
-    causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: 'Noise, unlinked'}
+    environment: 0.0, causal: 30, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: 'Noise, unlinked'}
   noise_linked: {batch_size: 250, design: linked, v2: 0.0, rho: 1.0, structure: 0.0,
-    causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: 'Noise, linked'}
+    environment: 0.0, causal: 30, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: 'Noise, linked'}
   polygenic_unlinked: {batch_size: 250, design: unlinked, v2: 0.3, rho: 1.0, structure: 0.0,
-    causal: all, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: 'Polygenic, unlinked'}
+    environment: 0.0, causal: all, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: 'Polygenic, unlinked'}
   polygenic_linked: {batch_size: 250, design: linked, v2: 0.3, rho: 1.0, structure: 0.0,
-    causal: all, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: 'Polygenic, linked'}
+    environment: 0.0, causal: all, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: 'Polygenic, linked'}
   sparse_unlinked: {batch_size: 250, design: unlinked, v2: 0.3, rho: 1.0, structure: 0.0,
-    causal: 5, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: '5 causal, unlinked'}
+    environment: 0.0, causal: 5, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: '5 causal, unlinked'}
   sparse_linked: {batch_size: 250, design: linked, v2: 0.3, rho: 1.0, structure: 0.0,
-    causal: 5, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null,
-    title: '5 causal, linked'}
+    environment: 0.0, causal: 5, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: '5 causal, linked'}
+  sparse_stratified: {batch_size: 250, design: linked_demes, v2: 0.3, rho: 1.0, structure: 0.0,
+    environment: 0.1, causal: 5, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: '5 causal, 3 populations'}
+  sparse_siblings: {batch_size: 250, design: linked_families, v2: 0.3, rho: 1.0, structure: 0.0,
+    environment: 0.1, causal: 5, additive: all, interactions: all, hubs: 5, effects: normal,
+    subpopulation: null, title: '5 causal, siblings'}
 methods:
   goals: {method: goals, title: 'GOALS, ξ = 1', kernel: rbf, theta: median, noise: auto,
-    xi: 1.0, summary: mean}
+    xi: 1.0, summary: mean, feature_weights: equal, outcome: continuous}
   goals_xi_0.05: {method: goals, title: 'GOALS, ξ = 0.05', kernel: rbf, theta: median,
-    noise: auto, xi: 0.05, summary: mean}
+    noise: auto, xi: 0.05, summary: mean, feature_weights: equal, outcome: continuous}
   goals_xi_0.25: {method: goals, title: 'GOALS, ξ = 0.25', kernel: rbf, theta: median,
-    noise: auto, xi: 0.25, summary: mean}
+    noise: auto, xi: 0.25, summary: mean, feature_weights: equal, outcome: continuous}
   goals_xi_0.5: {method: goals, title: 'GOALS, ξ = 0.5', kernel: rbf, theta: median,
-    noise: auto, xi: 0.5, summary: mean}
+    noise: auto, xi: 0.5, summary: mean, feature_weights: equal, outcome: continuous}
   goals_xi_1.5: {method: goals, title: 'GOALS, ξ = 1.5', kernel: rbf, theta: median,
-    noise: auto, xi: 1.5, summary: mean}
+    noise: auto, xi: 1.5, summary: mean, feature_weights: equal, outcome: continuous}
   goals_xi_2: {method: goals, title: 'GOALS, ξ = 2', kernel: rbf, theta: median, noise: auto,
-    xi: 2.0, summary: mean}
+    xi: 2.0, summary: mean, feature_weights: equal, outcome: continuous}
   goals_rms: {method: goals, title: GOALS rms, kernel: rbf, theta: median, noise: auto,
-    xi: 1.0, summary: rms}
+    xi: 1.0, summary: rms, feature_weights: equal, outcome: continuous}
+  goals_learnt: {method: goals, title: 'GOALS, learnt (ours)', kernel: rbf, theta: median,
+    noise: auto, xi: 1.0, summary: rms, feature_weights: learn, outcome: continuous}
   rate: {method: rate, title: 'RATE, least squares', kernel: rbf, theta: median, noise: auto,
     projection: least_squares}
   rate_covariance: {method: rate, title: 'RATE, covariance', kernel: rbf, theta: median,
@@ -275,9 +335,9 @@ methods:
     path: short}
   rf: {method: rf, title: RF, trees: 500, feature_share: 0.3333333333333333, node_size: 5,
     engine: auto}
-  gbm: {method: gbm, title: GBM, trees: 100, depth: 1, learning_rate: 0.1, row_share: 0.5,
-    leaf_size: 10, binning: auto}
-  bart: {method: bart, title: BART, trees: 200, burn_in: 100, draws: 1000}
+  gbm: {method: gbm, title: GBM, trees: 100, depth: 1, splits: 0, learning_rate: 0.1,
+    row_share: 0.5, leaf_size: 10, binning: auto}
+  bart: {method: bart, title: BART, trees: 200, burn_in: 100, draws: 1000, engine: auto}
   network:
     method: network
     title: GOALS, network
@@ -291,6 +351,8 @@ models:
     kernel: rbf
     theta: median
     noise: auto
+    feature_weights: equal
+    solver: auto
     standardize: true
     adjust: true
     estimator: null
@@ -299,6 +361,8 @@ models:
     kernel: rbf
     theta: inverse_features
     noise: 0.001
+    feature_weights: equal
+    solver: auto
     standardize: false
     adjust: false
     estimator: null
@@ -309,6 +373,9 @@ studies:
     group: age_band
     models: [recommended]
     methods: [rate, rf, gbm, bart]
+    outcome: continuous
+    scale: null
+    test: auto
     rank_by: rms
     xi: 1.0
     xi_by_feature: {}
@@ -316,6 +383,7 @@ studies:
     feature_groups: {}
     permutations: 199
     pairs: 10
+    folds: 0
     posterior_features: 0
     shapley: true
     all_local: false
@@ -330,6 +398,9 @@ studies:
     group: cage
     models: [published, recommended]
     methods: [rate, rate_covariance, rf, gbm, bart]
+    outcome: continuous
+    scale: null
+    test: auto
     rank_by: mean
     xi: 1.0
     xi_by_feature: {}
@@ -337,6 +408,7 @@ studies:
     feature_groups: {}
     permutations: 999
     pairs: 20
+    folds: 0
     posterior_features: 0
     shapley: true
     all_local: false
@@ -406,7 +478,7 @@ claims:
     measure: Share of scores above the line in scenario V, the GOALS mean's less RATE's
     table: proof_of_concept
     column: null_above_line_less_rate
-    holds: {at_most: 0}
+    holds: {at_most: -0.01}
   local_scores_find_subpopulation:
     where:
       method: [goals]
@@ -427,10 +499,11 @@ claims:
     measure: That AUC for the Shapley values of feature 22, less that of GOALS
     table: local_example
     column: population_auc_less_goals
-    holds: {at_most: 0}
+    holds: {at_most: -0.01}
   beats_penalised_regression:
     where:
       reference: [goals]
+      scenario: [additive, additive_structure, interactions, interactions_structure]
       method: [lasso, elastic_net]
     summary: min
     holds: {at_least: 2}
@@ -443,6 +516,7 @@ claims:
   beats_trees:
     where:
       reference: [goals]
+      scenario: [additive, additive_structure, interactions, interactions_structure]
       method: [rf, gbm, bart]
     summary: min
     holds: {at_least: 2}
@@ -454,6 +528,7 @@ claims:
   competitive_with_scanone_and_rate:
     where:
       reference: [goals]
+      scenario: [additive, additive_structure, interactions, interactions_structure]
       method: [scanone, rate, rate_covariance]
     summary: min
     claim: GOALS is competitive with SCANONE and RATE in every scenario (Figure 3)
@@ -476,6 +551,7 @@ claims:
   insensitive_to_xi:
     where:
       reference: [goals]
+      scenario: [additive, additive_structure, interactions, interactions_structure]
       method: [goals_xi_0.05, goals_xi_0.25, goals_xi_0.5, goals_xi_1.5, goals_xi_2]
     summary: max
     claim: The choice of ξ from 0.05 to 2 hardly matters (Figure 3)
@@ -512,24 +588,37 @@ claims:
       trait: [hdl]
       method: [goals]
       model: [published]
-    summary: sum
+    summary: distinct
     table: mice_top_hits
     column: chromosome
     claim: For HDL, GOALS finds signal on chromosomes 3, 11, 12, 15 and 17 (Figure
       4)
-    measure: How many of the top ten lie there
+    measure: How many of those five chromosomes hold one of the top ten
     among: [3, 11, 12, 15, 17]
-    holds: {at_least: 10}
+    holds: {at_least: 5}
   hdl_hits_robust:
     where:
       trait: [hdl]
       top_in: [published]
       variant: [as_configured, no_near_duplicates]
-      noise_setting: [auto]
-    summary: min
+      noise_setting: [auto, 0.001]
+    summary: max
     claim: Those HDL hits reflect biology that the other methods miss
-    measure: Best rank of the top two once σ² is estimated or near-duplicate mice
-      are dropped
+    measure: Worst rank of the top two, with σ² estimated, near-duplicate mice dropped,
+      or both
+    table: mice_robustness
+    column: rank
+    holds: {at_most: 100}
+  hdl_hits_without_duplicates:
+    where:
+      trait: [hdl]
+      top_in: [published]
+      variant: [no_near_duplicates]
+      noise_setting: [0.001]
+    summary: min
+    claim: Those HDL hits do not rest on a few pairs of nearly identical mice
+    measure: Best rank of the top two at the published σ², with one mouse of each
+      pair dropped
     table: mice_robustness
     column: rank
     holds: {at_most: 100}
@@ -542,8 +631,9 @@ claims:
     column: chromosome
     claim: For HDL, the other methods' hits lie mainly on chromosomes 1 and X (Figures
       4 and S1)
-    measure: Share of the top tens of RATE, RF, GBM and BART that lie there
+    measure: Lowest share of a top ten that lies there, among RATE, RF, GBM and BART
     among: [1, X]
+    for_each: method
     holds: {at_least: 0.5}
   weight_on_x:
     where:
@@ -574,13 +664,14 @@ claims:
       trait: [cd8]
       method: [goals, rate, rf, gbm, bart]
       model: [published]
-    summary: mean
+    summary: sum
     table: mice_top_hits
     column: chromosome
     claim: For CD8+, all methods find chromosome 17 (Figures S4 and S5)
-    measure: Share of the top tens of GOALS, RATE, RF, GBM and BART that lie there
+    measure: Fewest of a top ten that lie there, among GOALS, RATE, RF, GBM and BART
     among: [17]
-    holds: {at_least: 0.5}
+    for_each: method
+    holds: {at_least: 1}
   cd8_on_4:
     where:
       trait: [cd8]
