@@ -27,7 +27,8 @@ def against_noise(
         if grey:
             style |= {"color": (BLACK, GREY, GREY)[i % 3], "linestyle": ("-", "--", ":")[i % 3]}
         ax.plot(rows["noise"], rows[column], ms=3.5, lw=1, label=f" {plain(name)}", **style)
-        ax.plot(auto["noise"], auto[column], ms=7, mfc="white", **style | {"linestyle": "none"})
+        style["linestyle"] = "none"
+        ax.plot(auto["noise"], auto[column], ms=7, mfc="white", **style)
     ax.set(xscale="log", xlabel="Noise σ²")
     if column == "rank":
         ax.set(yscale="log", ylim=(1.6 * max(table["features"].max(), 10), 0.6))
