@@ -4,7 +4,6 @@
 """
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -14,13 +13,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from benchmarks.common import in_new_process, peak_gb, seconds, show
+from benchmarks.common import in_new_process, seconds, show
 from benchmarks.plink_file import write_plink
 from scipy.special import expit
 from sklearn.metrics import r2_score
 
 import goals
 from goals.data._spec import DataSpec, Roles
+from goals.ground._memory import peak_gb
 from goals.ground._types import Array
 from goals.study._data import load_dataset
 
@@ -145,7 +145,7 @@ def rare() -> None:
 
 def _command(name: str, folder: str, command: list[str]) -> dict[str, Any]:
     elapsed = seconds(subprocess.run, command, cwd=folder, check=True, capture_output=True)
-    return {"program": name, "seconds": elapsed, "peak GB": peak_gb(resource.RUSAGE_CHILDREN)}
+    return {"program": name, "seconds": elapsed, "peak GB": peak_gb(children=True)}
 
 
 def genome() -> None:

@@ -1,8 +1,6 @@
 """Data, clocks and printing for the benchmarks."""
 
 import multiprocessing
-import resource
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
@@ -47,10 +45,6 @@ def seconds(work: Callable[..., Any], *arguments: Any, **options: Any) -> float:
     start = time.perf_counter()
     work(*arguments, **options)
     return time.perf_counter() - start
-
-
-def peak_gb(who: int = resource.RUSAGE_SELF) -> float:
-    return resource.getrusage(who).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
 def in_new_process(work: Callable[..., Any], *arguments: Any) -> Any:

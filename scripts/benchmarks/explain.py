@@ -1,9 +1,10 @@
 """`explain` at the size of Figure 3, against one matrix product and the paper's formula."""
 
 import numpy as np
-from benchmarks.common import PAPER_SHAPE, genotypes, peak_gb, seconds, show
+from benchmarks.common import PAPER_SHAPE, genotypes, seconds, show
 
 import goals
+from goals.ground._memory import peak_gb
 
 ROUNDS = 11
 FORMULA_FEATURES = 20

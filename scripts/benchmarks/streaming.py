@@ -1,6 +1,5 @@
 """`goals explain` on a PLINK file the size of the whole WTCCC panel."""
 
-import resource
 import subprocess
 import sys
 import tempfile
@@ -9,8 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from benchmarks.common import in_new_process, peak_gb, seconds, show
+from benchmarks.common import in_new_process, seconds, show
 from benchmarks.plink_file import write_plink
+
+from goals.ground._memory import peak_gb
 
 SAMPLES, VARIANTS, CAUSAL = 2938, 458_868, 5
 RUNS = {"background test": ["--test", "background"], "chromosomes left out": []}
@@ -26,7 +27,7 @@ def measure(folder: str, run: str) -> dict[str, Any]:
     return {
         "run": run,
         "seconds": elapsed,
-        "peak memory, GB": peak_gb(resource.RUSAGE_CHILDREN),
+        "peak memory, GB": peak_gb(children=True),
         f"causal in the top {CAUSAL}": found,
     }
 

@@ -8,6 +8,7 @@ import pandas as pd
 from goals.ground._errors import InputError, examples
 from goals.pipeline._code import fingerprint
 from goals.pipeline._job_files import RECORDS
+from goals.steps._record import checksum
 
 UNRECORDED = ("logs", "index.html")
 
@@ -17,15 +18,13 @@ def checked_jobs(run: Path) -> pd.DataFrame:
     makers = {}
     records = (json.loads(path.read_text("utf-8")) for path in (run / RECORDS).glob("*.json"))
     for job in sorted(records, key=lambda job: job["end"]):
-        for paths in job["output"].values():
-            for path in [paths] if isinstance(paths, str) else paths:
-                makers[Path(*Path(path).parts[2:])] = job  # less results/<name>
+        for name, digest in job.get("files", {}).items():
+            makers[Path(*Path(name).parts[2:]), digest] = job  # less results/<name>
     jobs, foreign, stale = {}, [], []
     for path in sorted(path.relative_to(run) for path in run.rglob("[!.]*") if path.is_file()):
         if path.parts[0] in UNRECORDED:
             continue
-        job = next((makers[place] for place in (path, *path.parents) if place in makers), None)
-        if job is None:
+        if (job := makers.get((path, checksum(run / path)))) is None:
             foreign.append(str(path))
         elif job["code"] != fingerprint(*job["modules"]):
             stale.append(str(path))

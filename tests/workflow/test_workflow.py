@@ -117,7 +117,12 @@ def test_only_a_run_of_this_code_can_be_published(finished, tmp_path):
     copied = shutil.copy(results / "scores/interactions_structure/rf/1-2.npz", results / "scores")
     with pytest.raises(ValueError, match=r"no job of this run made 'scores/1-2\.npz'"):
         checked_jobs(results)
-    os.remove(copied)
+    replaced = results / "scores/interactions_structure/goals/1-2.npz"
+    own = replaced.read_bytes()
+    os.replace(copied, replaced)
+    with pytest.raises(ValueError, match=r"no job of this run made '.*/goals/1-2\.npz'"):
+        checked_jobs(results)
+    replaced.write_bytes(own)
     for record in results.glob("logs/jobs/*.json"):
         record.write_text(record.read_text().replace("methods._rf", "methods._gbm"))
     with pytest.raises(ValueError, match=r"2 file\(s\) came from other code"):

@@ -1,5 +1,6 @@
-"""How much memory there is, and how much a fit needs."""
+"""How much memory there is, how much a fit needs, and how much was used."""
 
+import sys
 from pathlib import Path
 
 import psutil
@@ -32,3 +33,13 @@ def available_bytes(limit_gb: float | None) -> float:
         if path.is_file() and (text := path.read_text().strip()).isdigit():
             limits.append(int(text))
     return min(limits)
+
+
+def peak_gb(children: bool = False) -> float:
+    """The most that this process has held, or else any one of its finished children."""
+    if sys.platform == "win32":  # which keeps no account of children
+        return psutil.Process().memory_info().peak_wset / 1e9
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN if children else resource.RUSAGE_SELF)
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9

@@ -27,9 +27,9 @@ def run_job(path: str, threads: int) -> None:
     logging.getLogger("goals").setLevel(logging.INFO)
     given = json.loads(Path(path).read_text(encoding="utf-8"))
     job = Job(given["settings"], given["input"], given["output"], threads)
-    facts = {key: given[key] for key in ("modules", "code", "output")}
+    facts = {key: given[key] for key in ("modules", "code")}
     try:
-        with recorded(given["record"], facts):
+        with recorded(given["record"], facts, job.output):
             import_module(given["modules"][0]).run(job)
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -1,25 +1,37 @@
-"""What ran, from which code, and at what cost: a small file for each finished job."""
+"""What ran, from which code, at what cost and with what result: a file for each finished job."""
 
+import hashlib
 import json
-import resource
-import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from goals.ground._files import FORMAT_VERSION, write_text
+from goals.ground._memory import peak_gb
 from goals.ground._types import Settings
 
 
 @contextmanager
-def recorded(path: str, facts: Settings) -> Iterator[None]:
+def recorded(path: str, facts: Settings, outputs: Settings) -> Iterator[None]:
     start = time.time()
     yield
-    usage = resource.getrusage(resource.RUSAGE_SELF)
+    made = {"files": {file.as_posix(): checksum(file) for file in _files(outputs)}}
     cost = {
         "start": start,
         "end": time.time(),
-        "cpu_seconds": usage.ru_utime + usage.ru_stime,
-        "peak_gb": usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9,
+        "cpu_seconds": time.process_time(),
+        "peak_gb": peak_gb(),
     }
-    write_text(path, json.dumps({"format_version": FORMAT_VERSION} | facts | cost))
+    write_text(path, json.dumps({"format_version": FORMAT_VERSION} | facts | made | cost))
+
+
+def checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _files(outputs: Settings) -> Iterator[Path]:
+    for named in outputs.values():
+        for place in map(Path, [named] if isinstance(named, str) else named):
+            yield from filter(Path.is_file, (place, *place.rglob("*")))
