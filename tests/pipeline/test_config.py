@@ -1,16 +1,19 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from snakemake.utils import update_config
 
 from goals.ground._errors import InputError
+from goals.ground._memory import needed_bytes
 from goals.methods._registry import MODULES, load_method
 from goals.pipeline._account import small_tables
 from goals.pipeline._batches import plan_batches
 from goals.pipeline._config import resolve_config
 from goals.pipeline._idle_keys import idle_keys
+from goals.pipeline._studies import Study
 
 ROOT = Path(__file__).parents[2]
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
@@ -143,3 +146,12 @@ def test_values_take_the_only_type_that_fits():
 def test_a_key_that_changes_nothing_is_named(text, key):
     (remark,) = idle_keys(resolve(text), yaml.safe_load(text))
     assert remark.startswith(f"{key} has no effect")
+
+
+def test_a_scheduler_is_asked_for_the_memory_that_learning_needs():
+    config = resolve((ROOT / "config/learnt.yaml").read_text(encoding="utf-8"))
+    study = Study(config, "results", "mice_learnt")
+    equal, learnt = (study.job_memory(model, None) for model in ("recommended", "learnt"))
+    extra = np.diff([needed_bytes(*study.shape, 0, "exact", learning) for learning in (0, 1)])
+    assert learnt - equal == pytest.approx(extra[0] / 1e6, abs=1)
+    assert study.job_memory(None, None) == learnt

@@ -7,7 +7,6 @@ import sys
 from snakemake.exceptions import WorkflowError
 
 from goals.ground._errors import InputError
-from goals.ground._memory import needed_bytes
 from goals.pipeline._account import FIGURES, closing_lines, page_settings, small_tables
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import fingerprint
@@ -166,10 +165,7 @@ def study_threads(wildcards):
 
 
 def study_memory(wildcards):
-    study = STUDIES[wildcards.study]
-    if study.approximates(wildcards.get("model")) and "method" not in wildcards.keys():
-        return 2 * int(needed_bytes(*study.shape, study.arrays_held(None), "approximate") / 1e6)
-    return memory_mb(study.shape, squares=14, matrices=study.arrays_held(wildcards.get("method")))
+    return STUDIES[wildcards.study].job_memory(wildcards.get("model"), wildcards.get("method"))
 
 
 def trait_figure_inputs(wildcards):

@@ -165,6 +165,7 @@ def explain(
     target: str, out: Path, adjust_for: tuple[str, ...], group: str | None, **given: Any
 ) -> None:
     """Rank the features in DATA: a CSV, TSV, XLSX, Parquet, .bed, .pgen, BGEN or VCF file."""
+    from goals.data._memory import Needs
     from goals.data._spec import DataSpec, Roles
     from goals.data._weights import read_weights
     from goals.importance._significance import DESCRIPTIONS
@@ -190,13 +191,10 @@ def explain(
         raise InputError(f"--feature-weights: {weights!r} is not equal, learn or a file.")
     with replacing(out) as folder:
         roles = Roles(target, adjust_for, group, outcome=given["outcome"], case=given["case"])
-        data = load_dataset(
-            build(DataSpec),
-            roles,
-            all_local=given["all_local"],
-            solver=given["solver"],
-            learning=weights == "learn",
+        needs = Needs(
+            all_local=given["all_local"], solver=given["solver"], learning=weights == "learn"
         )
+        data = load_dataset(build(DataSpec), roles, needs)
         samples, features = data.X.shape
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
         if given["seed"] and not (given["permutations"] or given["folds"]):

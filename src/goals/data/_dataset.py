@@ -1,7 +1,7 @@
 """The one way from a user's files, or a bundled data set, to matched and cleaned data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from goals.data._genotypes import Genotypes
 from goals.data._lists import extracted
 from goals.data._log import QualityLog
 from goals.data._map import place_features
-from goals.data._memory import check_fit
+from goals.data._memory import Needs, check_fit
 from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import open_sources
@@ -50,20 +50,9 @@ class Dataset:
 
 
 def read_dataset(
-    spec: DataSpec,
-    roles: Roles,
-    *,
-    dense: int = 0,
-    all_local: bool = False,
-    solver: str = "exact",
-    learning: bool = False,
-    duplicates: Sequence[str] = (),
+    spec: DataSpec, roles: Roles, needs: Needs, duplicates: Sequence[str] = ()
 ) -> Dataset:
-    """`dense` counts the N × J arrays that the caller will hold, for the memory check. With
-    `all_local`, the exact solver holds four more.
-
-    `duplicates` are the samples that `spec.drop_near_duplicates` is to leave out.
-    """
+    """`duplicates` are the samples that `spec.drop_near_duplicates` is to leave out."""
     log = QualityLog()
     sources = open_sources(spec, roles, log)
     main, samples = sources.main, Samples(sources, spec, roles, log)
@@ -90,16 +79,8 @@ def read_dataset(
     log.count("samples analysed", len(rows))
 
     width = main.variants if isinstance(main, Genotypes) else len(main.columns)
-    dense += 3 * isinstance(main, Table)
-    solver = check_fit(
-        samples.main.path,
-        len(rows),
-        width,
-        (dense + 4 * all_local, dense),
-        spec.max_memory_gb,
-        solver,
-        learning,
-    )
+    needs = replace(needs, dense=needs.dense + 3 * isinstance(main, Table))
+    solver = check_fit(samples.main.path, len(rows), width, needs, spec.max_memory_gb)
     families = None if family is None else family.iloc[rows].where(lambda f: f != "0").to_numpy()
     X: pd.DataFrame | Stream
     if isinstance(main, Table):

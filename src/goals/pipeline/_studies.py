@@ -2,10 +2,11 @@
 
 from goals.data._bundled import BUNDLED
 from goals.data._genotype_paths import genotype_files
+from goals.ground._memory import SQUARE_ARRAYS, needed_bytes
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings
 from goals.pipeline._simulation import method_slice
-from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
+from goals.pipeline._sizes import Shape, data_files, memory_mb, minutes, study_shape
 
 MOST_EXACT = 50_000
 SHIFT_OPTIONS = ("rank_by", "xi", "xi_by_feature", "xi_by_group")
@@ -53,6 +54,15 @@ class Study:
         path = self.entry["data"].get("path", "")
         streams = genotype_files(path)
         return 8 if dense or not streams else min(8, 1e8 / (samples * features))
+
+    def job_memory(self, model: str | None, label: str | None) -> int:
+        """In MB. A job that names no model may fit any of them."""
+        models = [] if label else [model] if model else self.models
+        learning = any(self.config["models"][name]["feature_weights"] == "learn" for name in models)
+        held = self.arrays_held(label)
+        if self.approximates(model) and label is None:
+            return 2 * int(needed_bytes(*self.shape, held, "approximate", learning) / 1e6)
+        return memory_mb(self.shape, squares=14 + SQUARE_ARRAYS * learning, matrices=held)
 
     @property
     def products(self) -> int:

@@ -1,6 +1,9 @@
 """A data set as the models see it."""
 
+from dataclasses import replace
+
 from goals.data._dataset import Dataset, read_dataset
+from goals.data._memory import Needs
 from goals.data._spec import DataSpec, Roles
 from goals.ground._columns import ArrayColumns, Columns, Stream
 from goals.ground._errors import InputError
@@ -12,19 +15,10 @@ from goals.models._encoding import Encoding
 from goals.models._kernels import Kernel
 
 
-def load_dataset(
-    spec: DataSpec,
-    roles: Roles,
-    *,
-    dense: int = 0,
-    all_local: bool = False,
-    solver: str = "exact",
-    learning: bool = False,
-) -> Dataset:
+def load_dataset(spec: DataSpec, roles: Roles, needs: Needs | None = None) -> Dataset:
     """Without near-duplicates it is read again, since filters and imputation depend on the rows."""
-    data = read_dataset(
-        spec, roles, dense=dense, all_local=all_local, solver=solver, learning=learning
-    )
+    needs = needs or Needs()
+    data = read_dataset(spec, roles, needs)
     if not spec.drop_near_duplicates:
         return data
     if data.solver != "exact":
@@ -36,11 +30,7 @@ def load_dataset(
     scaled, _ = scaled_features(source, encoding, standardize=True)
     pairs = near_duplicates(Kernel("rbf").base(scaled, scaled), len(encoding.names))
     later = data.y.index[pairs[:, 1]].tolist()
-    return (
-        read_dataset(spec, roles, dense=dense, solver=data.solver, duplicates=later)
-        if later
-        else data
-    )
+    return read_dataset(spec, roles, replace(needs, solver=data.solver), later) if later else data
 
 
 def encoded(data: Dataset) -> tuple[Columns, Encoding]:

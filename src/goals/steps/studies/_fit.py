@@ -2,10 +2,10 @@
 
 import logging
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
+from goals.data._memory import Needs
 from goals.ground._tables import write_tsv
 from goals.importance._rate import rate
 from goals.models._posterior import needs_exact
@@ -20,10 +20,13 @@ from goals.study._stored_fit import StoredFit
 
 def run(job: Job) -> None:
     model, options = ModelSpec(**job.settings["model"]), Options(**job.settings["options"])
-    needs: dict[str, Any] = {"dense": 4} if model.estimator else {"all_local": options.all_local}
-    data = load_trait(
-        job, model.adjust, solver=model.solver, learning=model.feature_weights == "learn", **needs
+    needs = Needs(
+        dense=4 if model.estimator else 0,
+        all_local=options.all_local and not model.estimator,
+        solver=model.solver,
+        learning=model.feature_weights == "learn",
     )
+    data = load_trait(job, model.adjust, needs=needs)
     if data.solver != "exact" and job.settings["rate"]:
         raise needs_exact("RATE")
     analysis = analyse(data, model, options)
