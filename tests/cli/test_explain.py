@@ -8,6 +8,9 @@ import pytest
 from browser import rendered
 from click.testing import CliRunner
 from files import cohort, write_plink, write_vcf
+from sklearn.linear_model import LinearRegression
+from sklearn.metrics import r2_score
+from sklearn.model_selection import KFold, cross_val_predict
 
 import goals
 from goals.cli._main import main
@@ -168,8 +171,14 @@ def test_learnt_weights_with_cross_validation(table, tmp_path):
         pd.read_csv(tmp_path / f"out/{name}.tsv", sep="\t") for name in ("global", "sets")
     )
     assert sets["feature"][0] == scores["feature"][0] and scores["inclusion"][0] > 0.99
-    # Held out, it must fall short of a line fitted to all the rows of the one true feature.
-    assert fit["converged"] and 0.2 < fit["cv_r2"] < GENOTYPES["rs3"].corr(PHENOTYPES["y"]) ** 2
+    # On the same folds, it lies between lines through every feature and through the true one.
+    X, y = GENOTYPES.fillna(GENOTYPES.mean()), PHENOTYPES["y"]
+    folds = KFold(3, shuffle=True, random_state=0)
+    blind, told = (
+        r2_score(y, cross_val_predict(LinearRegression(), known, y, cv=folds))
+        for known in (X, X[["rs3"]])
+    )
+    assert fit["converged"] and blind < fit["cv_r2"] < told
     (tmp_path / "weights.csv").write_text(f"Feature;Weight\n{scores['feature'][0]};0,0\n")
     explain(*flags, tmp_path / "weights.csv")
     last = pd.read_csv(tmp_path / "out/global.tsv", sep="\t").iloc[-1]
