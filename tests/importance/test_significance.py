@@ -90,6 +90,30 @@ def test_features_without_an_effect_keep_the_level(case, rng):
     assert 0.025 < np.mean(np.array(p) < 0.05) < 0.075
 
 
+@pytest.mark.parametrize("solver", ["exact", "approximate"])
+def test_z_is_standard_where_the_noise_dominates(solver, rng):
+    X, C = rng.standard_normal((80, 12)), rng.standard_normal((80, 1))
+    model = goals.GaussianProcess(noise=1e4, solver=solver)
+    tables = [
+        goals.explain(model.fit(X, rng.standard_normal(80), C), xi=2, uncertainty=True).table
+        for _ in range(60)
+    ]
+    assert pd.concat(tables)["z"].std() == pytest.approx(1, abs=0.08)
+
+
+@pytest.mark.parametrize("solver", ["exact", "approximate"])
+def test_the_null_variance_allows_for_the_centring_of_y(solver, rng):
+    X, C, y = rng.standard_normal((30, 4)), rng.standard_normal((30, 2)), rng.standard_normal(30)
+    model = goals.GaussianProcess(noise=3, standardize=False, solver=solver).fit(X, y, C)
+    table = goals.explain(model, uncertainty=True).table.sort_index()
+    k = brute_force.kernel("rbf", model.theta_)
+    A = k(X) + 3 * np.eye(30)
+    for j, (mean, sd, z) in enumerate(table[["mean", "sd", "z"]].to_numpy()):
+        u = projection(A, C - C.mean(axis=0)) @ (k(X + np.eye(4)[j], X) - k(X)).mean(axis=0)
+        u -= u.mean()
+        assert z**2 == pytest.approx(mean**2 / (model.tau_ * u @ A @ u) + (mean / sd) ** 2)
+
+
 def test_bmi_is_found_in_the_diabetes_data():
     model = goals.GaussianProcess().fit(*load_diabetes(return_X_y=True, as_frame=True))
     assert goals.explain(model, uncertainty=True).table.loc["bmi", "p"] < 1e-8

@@ -25,7 +25,8 @@ def collect(
             if keep:
                 local[:, as_slice(block.units)] = scores
             found = {"mean": scores.mean(axis=0), "rms": root_mean_square(scores)}
-            for name, values in (found | {"sd": block.sd, "null_sd": block.null_sd}).items():
+            spreads = {"sd": block.sd, "null_sd": block.null_sd, "centred_sd": block.centred_sd}
+            for name, values in (found | spreads).items():
                 if values is not None:
                     columns.setdefault(name, np.empty(len(plan)))[block.units] = values
             bar.update(len(block.units))

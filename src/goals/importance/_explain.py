@@ -120,7 +120,7 @@ def score_plan(
     if "null_sd" in columns:
         assert isinstance(scorer, KernelScorer)
         tested = run_test(scorer, plan, sign, columns, test, labels, progress)
-        del columns["null_sd"]
+        del columns["null_sd"], columns["centred_sd"]
         columns, name = columns | tested.columns, tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates)
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))

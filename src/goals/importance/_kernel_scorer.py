@@ -70,6 +70,8 @@ class KernelScorer(Scorer):
             if uncertainty:
                 variances = posterior.variances(effect.mean_weights, effect.prior_variance)
                 scores.sd, scores.null_sd = np.sqrt(variances)
+                centred = variances[1] + posterior.centring(effect.mean_weights)
+                scores.centred_sd = np.sqrt(np.maximum(centred, 1e-12 * variances[1]))
             for i, unit in enumerate(units.tolist() if added else []):
                 if unit in added:
                     scores.local[:, i] += added[unit][0]

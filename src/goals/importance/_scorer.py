@@ -20,12 +20,16 @@ from goals.models._posterior import Weighting
 
 @dataclass
 class Scores:
-    """Local scores of some units. `sd` and `null_sd` are those of their means, where known."""
+    """Local scores of some units. `sd` and `null_sd` are those of their means, where known.
+
+    `centred_sd` is the null sd that allows for the centring of y.
+    """
 
     units: Array
     local: Array
     sd: Array | None = None
     null_sd: Array | None = None
+    centred_sd: Array | None = None
 
 
 class Scorer(ABC):

@@ -81,7 +81,7 @@ def run_test(
     labels: Array | None,
     progress: bool | None,
 ) -> Tested:
-    """`found` holds mean, sd and null_sd. `labels` follow the model's order of features."""
+    """`found` holds mean and its three sds. `labels` follow the model's order of features."""
     (tester, plan), scan = scorer.unbiased(plan), None
     z, slope, error = results = np.full((3, len(plan)), np.nan)
     if test != BACKGROUND and labels is not None and len(set(labels)) > 1:
@@ -107,13 +107,9 @@ def _from_posterior(
     scorer: KernelScorer, plan: Plan, found: Arrays, sign: int, left_out: bool
 ) -> Array:
     """z, the unshrunk effect of each unit's shift, and its standard error."""
-    mean, sd, null_sd, posterior = (
-        sign * found["mean"],
-        found["sd"],
-        found["null_sd"],
-        scorer.posterior,
-    )
-    z, prior = ratio(mean, null_sd), sd**2 + null_sd**2
+    mean, sd, posterior = sign * found["mean"], found["sd"], scorer.posterior
+    null_sd = found["centred_sd" if left_out else "null_sd"]
+    z, prior = ratio(mean, null_sd), sd**2 + found["null_sd"] ** 2
     if left_out:  # conditioning the prior on a mean effect of 0 takes the feature out of it
         z = np.sign(z) * np.hypot(z, ratio(mean, np.where(sd, sd, np.inf)))
     null_sd = np.where(null_sd > 0, null_sd, np.nan)

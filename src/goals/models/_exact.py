@@ -30,6 +30,9 @@ class ExactPosterior(Posterior):
     def solve(self, targets: Array) -> Array:
         return self.solver.solve(targets)
 
+    def row_sums(self) -> Array:
+        return self.solver.row_sums()
+
     def backgrounds(self, without: list[Array]) -> Iterator[Background]:
         """σ² is estimated again, since the columns' signal is now noise. A binary τ is kept."""
         y, fixed = self.residual, np.column_stack([np.ones(len(self.residual)), self.covariates])

@@ -109,6 +109,10 @@ class LandmarkPosterior(Posterior):
         )
         return design.alpha(cho_solve((self.factor, True), right))
 
+    def row_sums(self) -> Array:
+        totals = sum(K.sum(axis=0) for _, K in self.design.blocks())
+        return self.design.function(cho_solve((self.design.lower, True), totals)) + self.noise
+
     def backgrounds(self, without: list[Array]) -> Iterator[NullModel]:
         return fit_iteratively(replace(self.task, noise=None)).backgrounds(without)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -55,7 +56,8 @@ class Weighting:
 class Posterior:
     """f has mean k(z, C)α, and covariance τ[k(z, z′) − k(z, C) WᵀW k(C, z′)].
 
-    A solver fills in the fields, and gives `whiten` or `variances`, `solve` and `backgrounds`.
+    A solver fills in the fields, and gives `whiten` or `variances`, `solve`, `row_sums` and
+    `backgrounds`.
 
     geometry : the kernel and the centres C. Feature weights are part of the centres' scale
     training : the rows that were fitted, on that scale. They need not be the centres
@@ -89,6 +91,28 @@ class Posterior:
         white = self.whiten(M)
         learnt = np.einsum("ij,ij->j", white, white)
         return self.tau * np.maximum(prior() - learnt, 0), self.tau * learnt
+
+    def centring(self, M: Array) -> Array:
+        """What the variance of each mean under the prior gains because y has been centred.
+
+        It is a loss where the noise dominates: a shift lowers the kernel with every row, and a
+        centred y has nothing in that direction.
+        """
+        intercept = self.chances is not None or self.geometry.kernel.name == "linear"
+        if intercept or abs(self.residual.mean()) > 1e-6 * self.residual.std():
+            return np.zeros(M.shape[1])
+        solved, total = self._constant
+        level, cross = solved.T @ M
+        return self.tau * level * (level * total - 2 * cross)
+
+    @cached_property
+    def _constant(self) -> tuple[Array, float]:
+        sums = self.row_sums()
+        return self.solve(np.column_stack([np.full(len(sums), 1 / len(sums)), sums])), sums.sum()
+
+    def row_sums(self) -> Array:
+        """Of the prior covariance of y, over τ."""
+        raise NotImplementedError
 
     def solve(self, targets: Array) -> Array:
         """The α that each column would give in place of `residual`."""

@@ -1,6 +1,7 @@
 """Solve with A = K + σ²I. With fixed effects, P (A⁻¹ with them projected out) stands for A⁻¹.
 
 `whiten(M)` is WM, where WᵀW = A⁻¹. `solve(M)` is A⁻¹M, and `diagonal()` is that of A⁻¹.
+`row_sums()` is A1.
 """
 
 import numpy as np
@@ -37,6 +38,9 @@ class EigenSolver:
         full = np.einsum("ik,ik,k->i", self.vectors, self.vectors, self.root[:, 0] ** 2)
         return full - (removed**2).sum(axis=1)
 
+    def row_sums(self) -> Array:
+        return self.vectors @ ((self.values + self.noise) * self.vectors.sum(axis=0))
+
 
 class CholeskySolver:
     """`fixed` holds independent fixed-effect columns, if there are any."""
@@ -64,6 +68,9 @@ class CholeskySolver:
         inverse = lapack.dtrtri(self.lower, lower=1)[0]
         full = np.einsum("ki,ki->i", inverse, inverse)
         return full if self.fixed is None else full - ((self.fixed.T @ inverse) ** 2).sum(axis=0)
+
+    def row_sums(self) -> Array:
+        return self.lower @ self.lower.sum(axis=0)
 
     def _forward(self, M: Array) -> Array:
         return solve_triangular(self.lower, M, lower=True, check_finite=False)
