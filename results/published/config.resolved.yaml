@@ -3,7 +3,7 @@ name: paper
 stages: [comparison, proof_of_concept, local_example, pairs, calibration, studies,
   claims]
 comparison:
-  replicates: 20
+  replicates: 100
   scenarios: [additive, additive_structure, interactions, interactions_structure]
   methods: [goals, goals_xi_0.05, goals_xi_0.25, goals_xi_0.5, goals_xi_1.5, goals_xi_2,
     rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
