@@ -1,5 +1,6 @@
 # GOALS: run `snakemake --cores N`, with `--configfile FILE` for anything but the quick default.
 
+from functools import partial
 from pathlib import Path
 
 from snakemake.utils import min_version
@@ -17,11 +18,23 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/simulate.smk"
 include: "workflow/rules/fit.smk"
-include: "workflow/rules/comparison.smk"
-include: "workflow/rules/proof_of_concept.smk"
-include: "workflow/rules/pairs.smk"
-include: "workflow/rules/learnt_weights.smk"
-include: "workflow/rules/calibration.smk"
+
+
+for stage in STAGES:
+
+    include: f"workflow/rules/{stage}.smk"
+
+
+# A stage that is not listed may have settings that cannot work. Only naming it is an error.
+for stage in UNUSABLE.keys() - {"studies"}:
+
+    rule:
+        name:
+            stage
+        input:
+            partial(refuse, stage),
+
+
 include: "workflow/rules/genome.smk"
 include: "workflow/rules/studies.smk"
 include: "workflow/rules/account.smk"

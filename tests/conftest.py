@@ -1,11 +1,11 @@
 import os
-from pathlib import Path
 
 import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import settings
+from public import public_data
 from threadpoolctl import threadpool_limits
 
 os.environ["OMP_NUM_THREADS"] = "1"  # for the libraries that load later, such as xgboost
@@ -39,13 +39,6 @@ def frame(rng):
     X = pd.DataFrame(z * [1, 10, 0.1, 3] + [0, 100, 0, -5], columns=list("abcd"))
     X.index = [f"s{i}" for i in range(60)]
     return X, z[:, 0] + z[:, 1] * z[:, 2] + 0.3 * rng.standard_normal(60) + 7
-
-
-def public_data(name, what):
-    folder = os.environ.get("GOALS_DATA")
-    if not folder or not Path(folder, name).is_file():
-        pytest.skip(f"needs {what}: set GOALS_DATA to a folder that holds {name}")
-    return Path(folder)
 
 
 @pytest.fixture(scope="session")

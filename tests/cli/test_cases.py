@@ -1,43 +1,21 @@
 """Small made-up files that are easy to misread, and the right outcome of each."""
 
-import json
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 
 import goals
-from goals.cli._main import main
-from goals.study import _page
 
 CASES = Path(__file__).parents[1] / "cases"
 P = "--pheno traits.txt --target y"
 
 
 @pytest.fixture
-def explain(tmp_path, monkeypatch):
+def explain(command, monkeypatch):
     monkeypatch.chdir(CASES)
-    monkeypatch.setattr(_page, "_plots", lambda analysis: [])  # drawing is most of the time
-    monkeypatch.setattr(_page, "render", lambda *given, **named: "")
-
-    def explain(arguments, fails=False):
-        out = tmp_path / "out"
-        run = CliRunner().invoke(
-            main, ["explain", *arguments.split(), "--out", str(out)], catch_exceptions=False
-        )
-        assert (run.exit_code != 0) == fails, run.output
-        if fails:
-            return run.output
-        summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-        table = pd.read_csv(out / "global.tsv", sep="\t", index_col="feature")
-        return SimpleNamespace(
-            **summary["fit"], notes=" ".join(summary["notices"]), table=table, text=run.output
-        )
-
-    return explain
+    return command
 
 
 def test_a_covariate_file_alone_gives_all_its_columns(explain):

@@ -53,7 +53,7 @@ def test_every_format_gives_the_librarys_scores(suffix, tmp_path):
 
     X = GENOTYPES.fillna(GENOTYPES.mean())
     model = goals.GaussianProcess().fit(X, PHENOTYPES["y"], PHENOTYPES[["age", "sex"]])
-    chromosomes = np.repeat([1, 2], 6) if suffix == "bed" else None
+    chromosomes = {"bed": np.repeat([1, 2], 6), "vcf": [1] * 12}.get(suffix)
     expected = goals.explain(model, uncertainty=True, chromosomes=chromosomes)
     found = pd.read_csv(out / "global.tsv", sep="\t", index_col="feature")
     pd.testing.assert_frame_equal(found.iloc[:, :7], expected.table, rtol=1e-8)

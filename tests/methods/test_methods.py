@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 from glmnet import ElasticNet
@@ -123,3 +125,12 @@ def test_gbm_can_count_splits_as_r_does(genotypes):
     other = GradientBoostingRegressor(n_estimators=10, **options).fit(*genotypes)
     found = score("gbm", *genotypes, trees=10, row_share=1, splits=3)
     np.testing.assert_allclose(found / found.sum(), other.feature_importances_, atol=1e-4)
+
+
+def test_a_missing_openmp_on_macos_names_its_remedy(monkeypatch, tmp_path, rng):
+    (tmp_path / "xgboost.py").write_text("raise ValueError('Library not loaded: libomp.dylib')")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "xgboost", raising=False)
+    monkeypatch.setattr(sys, "platform", "darwin")
+    with pytest.raises(ValueError, match="brew install libomp"):
+        goals.methods.score("gbm", rng.random((20, 2)), rng.random(20))

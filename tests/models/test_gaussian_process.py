@@ -36,14 +36,20 @@ def test_predictions_match_scikit_learn(name, frame, rng):
     np.testing.assert_allclose(model.predict(new), expected, atol=1e-9)
 
 
-def test_noise_maximises_the_marginal_likelihood(frame):
+def test_noise_maximises_the_restricted_likelihood(frame):
     X, y = frame[0].to_numpy(), frame[1]
     X = (X - X.mean(axis=0)) / X.std(axis=0)
     model = GaussianProcess().fit(X, y)
     shape = brute_force.kernel("rbf", model.theta_).set_params(length_scale_bounds="fixed")
-    other = GaussianProcessRegressor(ConstantKernel() * shape + WhiteKernel()).fit(X, y - y.mean())
+    mean = ConstantKernel(1e4, "fixed")  # a wide prior stands in for a flat one
+    other = GaussianProcessRegressor(ConstantKernel() * shape + WhiteKernel() + mean).fit(
+        X, y - y.mean()
+    )
     tau, noise = np.exp(other.kernel_.theta)
-    assert (model.tau_, model.noise_) == pytest.approx((tau, noise / tau), rel=1e-3)
+    assert model.noise_ == pytest.approx(noise / tau, rel=2e-3)
+    np.testing.assert_array_equal(
+        model.alpha_, GaussianProcess(noise=model.noise_).fit(X, y).alpha_
+    )
 
 
 def test_a_wide_linear_model_does_not_mistake_noise_for_signal(rng):

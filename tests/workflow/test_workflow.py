@@ -289,3 +289,35 @@ def test_a_genome_is_fitted_once_and_scanned_in_chunks(tmp_path, rng):
         (folder / "scan" / name).unlink()
     plan = run(tmp_path, study, change, flags=["-n"])
     assert re.search(r" 1  genome_chunk", plan) and "study_fit" not in plan
+    other = tmp_path / "other.vcf"
+    other.write_text((tmp_path / "more.vcf").read_text().replace("\n1\t", "\nNC_000001.11\t"))
+    refusal = run(tmp_path, study, "studies: {g: {scan: {files: [other.vcf]}}}", fails=True)
+    assert "no chromosome named 'NC_000001.11'" in refusal
+
+
+def test_a_stage_that_does_not_run_refuses_nothing(tmp_path):
+    change = """{stages: [studies], models: {recommended: {feature_weights: learn}},
+                 studies: {diabetes: {permutations: 0}}}"""
+    assert "study_fit" in run(tmp_path, change, flags=["-n"])
+    named = [*command(tmp_path, change), "-n", "calibration"]
+    assert (
+        "calibration.model"
+        in subprocess.run(named, cwd=tmp_path, capture_output=True, text=True).stderr
+    )
+    absent = "{analyse: [own], studies: {own: {data: {path: absent.csv}, traits: {y: {}}}}}"
+    assert "fit" in run(tmp_path, absent, "pairs: {scenarios: [absent]}", flags=["-n"])
+
+
+def test_one_job_means_one_core_and_ctrl_c_gets_one_line(tmp_path):
+    arguments = [*command(tmp_path, "methods: {rf: {trees: 500000}}")[:-2], "-j", "1"]
+    with subprocess.Popen(
+        arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as job:
+        while not list(tmp_path.glob("results/tiny/logs/fit/*/rf/*.log")) and job.poll() is None:
+            time.sleep(0.05)
+        time.sleep(0.5)
+        os.killpg(job.pid, signal.SIGINT)
+        lines = [line for line in job.communicate()[1].splitlines() if "jobs done" not in line]
+    assert lines[-1] == "Interrupted. Repeat the command to resume." and job.returncode == 130
+    assert lines[-2].startswith("Running into")
+    assert "Provided cores: 1" in next(tmp_path.glob(".snakemake/log/*")).read_text()

@@ -10,7 +10,7 @@ from goals.ground._errors import InputError
 from goals.pipeline._account import FIGURES, closing_lines, page_settings, small_tables
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import fingerprint
-from goals.pipeline._config import resolve_config
+from goals.pipeline._config import SIMULATED_STAGES, resolve_config
 from goals.pipeline._genome import Genome
 from goals.pipeline._idle_keys import idle_keys
 from goals.pipeline._job_files import JobFiles, digest
@@ -32,6 +32,8 @@ if workflow.is_main_process:
     for remark in idle_keys(CONFIG, workflow.config_settings.overwrite_config):
         logger.warning(f"Note: {remark}")
 
+UNUSABLE = CONFIG.pop("unusable", {})
+STAGES = [stage for stage in (*SIMULATED_STAGES, "local_example") if stage in CONFIG]
 SIMULATION = Simulation(CONFIG, RESULTS)
 STUDIES = {name: Study(CONFIG, RESULTS, name) for name in CONFIG["analyse"]}
 JOB_FILES = JobFiles(CONFIG["name"], RESULTS)
@@ -105,6 +107,12 @@ def finish_run():
         stages = [*CONFIG["stages"], *(stage for stage in FIGURES if stage in planned), "studies"]
         run(Job(page(stages), {}, {"page": f"{RESULTS}/index.html"}, 1))
     logger.info("\n".join(closing_lines(RESULTS, CONFIG["stages"])))
+
+
+def refuse(stage, wildcards):
+    if stage in UNUSABLE:
+        raise WorkflowError(f"Invalid config: {UNUSABLE[stage]}")
+    return []
 
 
 def growing(estimate):

@@ -1,6 +1,16 @@
 # The comparison of methods: its tables, and Figure 3.
 
 
+rule scores:
+    input:
+        SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"]),
+
+
+rule simulate:
+    input:
+        SIMULATION.stage_inputs("comparison", "traits"),
+
+
 rule evaluate:
     input:
         after=rules.scores.input,

@@ -47,8 +47,3 @@ rule fit:
         ),
     shell:
         COMMAND
-
-
-rule scores:
-    input:
-        SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"]),

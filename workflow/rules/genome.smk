@@ -30,6 +30,7 @@ rule genome_gather:
     output:
         table=f"{SCAN}/global.tsv",
         ssf=f"{SCAN}/gwas_ssf.tsv",
+        not_ssf=f"{SCAN}/gwas_ssf_left_out.tsv",
         left_out=f"{SCAN}/left_out.tsv",
     log:
         f"{RESULTS}/logs/studies/{{study}}/{{trait}}/scan.log",

@@ -1,4 +1,4 @@
-# Figures 1 and 2: small simulations whose truth can be read off the plot.
+# Figure 1: small simulations whose truth can be read off the plot.
 
 
 rule concept_scores:
@@ -42,63 +42,3 @@ rule concept_figure:
 rule proof_of_concept:
     input:
         rules.concept_figure.output,
-
-
-EXAMPLE = CONFIG["local_example"]["scenario"]
-EXAMPLE_BATCH = SIMULATION.batches(EXAMPLE, 1)[0]
-EXAMPLE_DESIGN = SIMULATION.design_of(EXAMPLE)
-
-
-rule local_scores:
-    input:
-        design=SIMULATION.design_file(EXAMPLE),
-        traits=f"{RESULTS}/traits/{EXAMPLE}/{EXAMPLE_BATCH}.npz",
-        factors=SIMULATION.factor_files(EXAMPLE_DESIGN, SIMULATION.stage_factors("local_example")),
-    output:
-        scores=f"{RESULTS}/concept/local_example.npz",
-    log:
-        f"{RESULTS}/logs/local_scores.log",
-    conda:
-        ENVIRONMENT
-    threads: 1
-    resources:
-        mem_mb=growing(
-            lambda w: memory_mb(SIMULATION.shape(EXAMPLE_DESIGN), squares=16, matrices=4)
-        ),
-        runtime=growing(lambda w: minutes(SIMULATION.shape(EXAMPLE_DESIGN), products=100)),
-    params:
-        **step(
-            "proof_of_concept.local_scores",
-            lambda w: SIMULATION.stage_batch("local_example", EXAMPLE, EXAMPLE_BATCH),
-        ),
-    shell:
-        COMMAND
-
-
-rule local_figure:
-    input:
-        design=rules.local_scores.input.design,
-        traits=rules.local_scores.input.traits,
-        scores=rules.local_scores.output.scores,
-    output:
-        **figure("fig2", "fig2", "Proof of concept"),
-        table=table("local_example", "local_example", "Proof of concept"),
-    log:
-        f"{RESULTS}/logs/local_figure.log",
-    conda:
-        ENVIRONMENT
-    params:
-        **step(
-            "proof_of_concept.local_figure",
-            lambda w: {
-                "features": CONFIG["local_example"]["features"],
-                "subpopulation": CONFIG["scenarios"][EXAMPLE]["subpopulation"],
-            },
-        ),
-    shell:
-        COMMAND
-
-
-rule local_example:
-    input:
-        rules.local_figure.output,

@@ -42,8 +42,3 @@ rule traits:
         **step("simulate.traits", lambda w: SIMULATION.traits(w.scenario, w.batch)),
     shell:
         COMMAND
-
-
-rule simulate:
-    input:
-        SIMULATION.stage_inputs("comparison", "traits"),

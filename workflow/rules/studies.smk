@@ -223,6 +223,7 @@ rule robustness_figure:
 
 rule studies:
     input:
+        [partial(refuse, "studies")] if "studies" in UNUSABLE else [],
         [
             expand(
                 rules.genome_gather.output + rules.genome_figure.output,

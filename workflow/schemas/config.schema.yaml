@@ -153,7 +153,9 @@ properties:
           <<: *record
           properties:
             source: {enum: [files, diabetes, mice, yeast], default: files}
-            path: *path
+            path:
+              anyOf: [*path, {type: array, items: *path, minItems: 1, uniqueItems: true}]
+              description: a file, or a list of genotype files
             phenotypes: *path
             covariates: *path
             map: *path
@@ -200,6 +202,7 @@ properties:
             min_maf: {type: number, minimum: 0, maximum: 0.5}
             min_call_rate: *share
         test: {enum: [auto, background], default: auto}
+        shift: {enum: [forward, inward], default: forward}
         rank_by: {enum: [rms, mean], default: rms}
         xi: {<<: *shift, default: 1.0}
         xi_by_feature: {type: object, additionalProperties: *shift, default: {}}

@@ -29,6 +29,8 @@ class LogHandler(LogHandlerBase):
     writes_to_stream = has_filter = has_formatter = True
     writes_to_file = needs_rulegraph = False
 
+    interrupted = False  # what follows Ctrl-C is only its echo
+
     def __post_init__(self) -> None:
         self.run: tuple[str, list[str]] | None = None
         self.bar: tqdm | None = None
@@ -38,6 +40,8 @@ class LogHandler(LogHandlerBase):
         self.log_file: str | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
+        if self.interrupted:
+            return
         fields = vars(record)
         event, text = fields.get("event"), record.getMessage().strip()
         self.run = fields.get("run", self.run)
@@ -59,7 +63,7 @@ class LogHandler(LogHandlerBase):
             self.closed = True
             if self.bar:
                 self.bar.close()
-            for line in self._ending():
+            for line in [] if self.interrupted else self._ending():
                 self._say(line)
         super().close()
 

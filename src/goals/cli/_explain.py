@@ -13,6 +13,14 @@ from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, SOLVERS, check
 
 LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing")
 MANY_FEATURES = 100
+MEASURES = {
+    "loo_r2": "Leave-one-out R²",
+    "cv_r2": "Cross-validated R²",
+    "cv_auc": "Held-out AUC",
+    "cv_log_loss": "Held-out log loss",
+    "trees_r2": "For comparison, boosted trees' R²",
+    "trees_auc": "For comparison, boosted trees' AUC",
+}
 CODE = re.compile(r"-[\d.,]*|--")
 
 
@@ -71,7 +79,7 @@ def _zero_or_from(least: int) -> Any:
 
 
 @click.command(cls=_ListsCommand, context_settings={"show_default": True})
-@click.argument("path", metavar="DATA")
+@click.argument("path", metavar="DATA…", nargs=-1, required=True)
 @click.option("--target", required=True, metavar="NAME", help="The column to explain.")
 @click.option(
     "--out", required=True, type=click.Path(path_type=Path), help="The folder for results."
@@ -142,6 +150,12 @@ def _zero_or_from(least: int) -> Any:
 @click.option("--folds", default=0, callback=_zero_or_from(2), help="Cross-validate R² in so many.")
 @click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
 @click.option(
+    "--shift",
+    type=click.Choice(["forward", "inward"]),
+    default="forward",
+    help="inward keeps each row within a feature's observed range.",
+)
+@click.option(
     "--test",
     type=click.Choice(["auto", "background"]),
     default="auto",
@@ -164,7 +178,10 @@ def _zero_or_from(least: int) -> Any:
 def explain(
     target: str, out: Path, adjust_for: tuple[str, ...], group: str | None, **given: Any
 ) -> None:
-    """Rank the features in DATA: a CSV, TSV, XLSX, Parquet, .bed, .pgen, BGEN or VCF file."""
+    """Rank the features in DATA: a CSV, TSV, XLSX, Parquet, .bed, .pgen, BGEN or VCF file.
+
+    Genotypes may come as several files, such as one a chromosome.
+    """
     from goals.data._memory import Needs
     from goals.data._spec import DataSpec, Roles
     from goals.data._weights import read_weights
@@ -197,19 +214,22 @@ def explain(
         data = load_dataset(build(DataSpec), roles, needs)
         samples, features = data.X.shape
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
-        if given["seed"] and not (given["permutations"] or given["folds"]):
-            data.log.notice("--seed has no effect: only --permutations and --folds draw at random.")
         if weights not in ("equal", "learn"):
             given["feature_weights"] = read_weights(weights, build(DataSpec), data.log)
         analysis = analyse(data, build(ModelSpec), build(Options))
+        drawn = given["permutations"] or any(
+            k.startswith(("cv_", "trees_")) for k in analysis.facts
+        )
+        if given["seed"] and not drawn:
+            data.log.notice("--seed has no effect: only --permutations and --folds draw at random.")
         write_tables(analysis, folder)
         write_page(folder)
     click.echo(data.log.text())
     click.echo()
-    for key, name in (("loo_r2", "Leave-one-out"), ("cv_r2", "Cross-validated")):
-        if key in analysis.facts:
-            click.echo(f"{name} R² = {analysis.facts[key]:.3f}")
-    if weights == "learn" and not given["folds"]:
+    for key, name in MEASURES.items():
+        if key in analysis.facts and not (key == "cv_r2" and "cv_auc" in analysis.facts):
+            click.echo(f"{name} = {analysis.facts[key]:.3f}")
+    if weights == "learn" and given["outcome"] != "binary" and not given["folds"]:
         click.echo("For R², add --folds 5, which learns the weights afresh in each fold.")
     click.echo(analysis.table.head(10).reset_index().to_string(index=False, float_format="%.3g"))
     click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")

@@ -54,8 +54,17 @@ def run(arguments: tuple[str, ...]) -> None:
 
     --snakemake-output shows Snakemake's own output in place of the progress bar.
     """
-    from goals.cli._run import run_workflow
+    try:
+        from goals.cli._run import run_workflow
 
+        run_workflow(_located(arguments))
+    except KeyboardInterrupt:
+        click.echo("Interrupted. Repeat the command to resume.", err=True)
+        sys.exit(130)
+
+
+def _located(arguments: tuple[str, ...]) -> list[str]:
+    """With the Snakefile, and the places of the bundled profiles and configs."""
     root, given = workflow_root(), list(arguments)
     for i, argument in enumerate(given[:-1]):
         bundled = root / "profiles" / given[i + 1]
@@ -69,11 +78,7 @@ def run(arguments: tuple[str, ...]) -> None:
             and (root / argument).is_file()
         ):
             given[i] = str(root / argument)
-    command = ["--snakefile", str(root / "Snakefile")]
-    # On a cluster, this machine's cores must not cap the jobs.
-    if not any(argument.startswith(("--profile", "--executor")) for argument in given):
-        command += ["--cores", "all"]
-    run_workflow([*command, *given])
+    return ["--snakefile", str(root / "Snakefile"), *given]
 
 
 @main.command()

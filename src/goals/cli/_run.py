@@ -1,5 +1,7 @@
 """Start Snakemake, with a calm display in place of its own."""
 
+import signal
+
 from snakemake import cli
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
@@ -19,10 +21,24 @@ SPEAKS = (
 
 def run_workflow(arguments: list[str]) -> None:
     given = [argument for argument in arguments if argument != OWN_OUTPUT]
-    if given == arguments:
-        registry = LoggerPluginRegistry()
-        registry.register_plugin(f"{registry.module_prefix}goals", _display)
-        options = vars(cli.get_argument_parser().parse_args(given))
-        if not any(options.get(name) for name in SPEAKS) and options.get("quiet") is None:
-            given = ["--logger", "goals", *given]
-    cli.main(given)
+    registry = LoggerPluginRegistry()
+    registry.register_plugin(f"{registry.module_prefix}goals", _display)
+    options = vars(cli.get_argument_parser().parse_args(given))
+    calm = given == arguments
+    # On a cluster, this machine's cores must not cap the jobs.
+    if not any(options.get(name) for name in ("cores", "jobs", "profile", "executor")):
+        given = ["--cores", "all", *given]
+    if calm and not any(options.get(name) for name in SPEAKS) and options.get("quiet") is None:
+        given = ["--logger", "goals", *given]
+    signal.signal(signal.SIGINT, _interrupt)
+    try:
+        cli.main(given)
+    finally:
+        if _display.LogHandler.interrupted:
+            raise KeyboardInterrupt
+
+
+def _interrupt(number: int, frame: object) -> None:
+    """Snakemake stops its jobs, and would then report them as failures."""
+    _display.LogHandler.interrupted = True
+    raise KeyboardInterrupt

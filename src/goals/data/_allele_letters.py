@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from goals.ground._types import Array
 
 CALL = re.compile(r"([A-Z+-])[/|:]?([A-Z+-])?")
 NO_CALL = {"N", "NN", "N/N", "-", "--", "-/-", "./.", "0", "00", "?", "??"}
+HALF_CALL = re.compile(r"[A-Z][/|:]?[N0.?]|[N0.?][/|:]?[A-Z]")
 IUPAC = {"R": "AG", "Y": "CT", "S": "CG", "W": "AT", "K": "GT", "M": "AC"}
 
 
@@ -32,8 +34,11 @@ def letter_dosages(
     numbers, tokens = pd.factorize(cells.ravel())
     numbers, upper = numbers.reshape(cells.shape), [token.upper() for token in tokens]
     gap = np.array([t in MISSING or t in codes for t in tokens])
-    no_call = np.isin(upper, list(NO_CALL))
+    no_call = np.array([token in NO_CALL or bool(HALF_CALL.fullmatch(token)) for token in upper])
     call = np.array([bool(CALL.fullmatch(token)) for token in upper]) & ~gap & ~no_call
+    if listed is not None or len(set("".join(compress(upper, call))) - {"X"}) > 3:
+        unread = call & (np.char.find(upper, "X") >= 0)  # X is no nucleotide
+        call, no_call = call & ~unread, no_call | unread
     counts = np.bincount(numbers.ravel())
     if counts[call].sum() <= counts[~call & ~gap].sum() and listed is None:
         return dict(zip(names, cells, strict=True)), pd.DataFrame()
@@ -45,13 +50,17 @@ def letter_dosages(
     @cache
     def decode(present: tuple[int, ...], stated: str) -> tuple[list[float], list[str]] | None:
         """A dosage for each of a row's tokens, and its alleles; None if there are over two."""
-        alleles, pairs = [a for a in stated.upper().split("/") if a and a != "N"], {}
+        stated = "" if stated in MISSING else stated.upper()
+        parts = stated if len(stated) == 2 and stated.isalpha() else re.split("[/|,]", stated)
+        alleles, pairs = [a for a in dict.fromkeys(parts) if a not in ("", "N", "0", "?", ".")], {}
         for i in present:
             if call[i] or (upper[i] in ("-", "--", "-/-") and "-" in alleles):
                 letters = re.sub("[/|:]", "", upper[i])
                 pairs[i] = mixed.get(letters, letters * (3 - len(letters)))
             elif upper[i] == "0" and set(alleles) == {"+", "-"}:  # an indel's heterozygote
                 pairs[i] = "+-"
+        if len(set("".join(pairs.values())).union(alleles)) > 2 and "-" not in alleles:
+            pairs = {i: pair for i, pair in pairs.items() if "-" not in pair}  # half a call
         alleles += sorted(set("".join(pairs.values())) - set(alleles))
         if len(alleles) > 2:
             return None

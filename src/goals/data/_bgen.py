@@ -8,7 +8,7 @@ import pandas as pd
 
 from goals.data._genotypes import Genotypes, annotate, biallelic
 from goals.data._log import QualityLog
-from goals.data._plink import fields
+from goals.data._readers import read_cells
 from goals.data._spec import DataSpec
 from goals.data._table import Table
 from goals.ground._columns import Columns, Selection, Subset
@@ -48,15 +48,25 @@ def _dosages(variant: Any) -> Array:
     return np.where(ploidy == 2, diploid, 2 * chances[:, 1])
 
 
-def open_bgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
+def _reader(path: Path) -> Any:
+    """The library would trust any .bgi beside the file, and a stale one misnames variants."""
     from bgen import BgenReader
+
+    class Unindexed(BgenReader):
+        def _check_for_index(self, path: str) -> bool:
+            return False
+
+    return Unindexed(str(path), delay_parsing=True)
+
+
+def open_bgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
 
     for needed in files:
         if not needed.is_file():
             raise InputError(f"{needed}: there is no such file.")
     path, records, alleles, end = files[0], [], [], 0
     try:
-        reader = BgenReader(str(path), delay_parsing=True)
+        reader = _reader(path)
         for variant in reader:
             name = variant.rsid if variant.rsid not in ("", ".") else variant.varid or "."
             records.append(
@@ -73,7 +83,7 @@ def open_bgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
     def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
         kept = biallelic(variants.index, np.array(alleles), str(path), log)
         # A reader that has been run through cannot go back.
-        return Subset(BgenColumns(path, BgenReader(str(path)), rows), kept), variants.iloc[kept]
+        return Subset(BgenColumns(path, _reader(path), rows), kept), variants.iloc[kept]
 
     return Genotypes(samples, len(variants), read)
 
@@ -86,20 +96,19 @@ def _samples(files: list[Path], reader: Any, spec: DataSpec, log: QualityLog) ->
         return Table(str(files[0]), {"IID": own}, np.arange(1, len(own) + 1), "sample")
     log.used.add("sample")
     path = str(files[1])
-    lines, rows = zip(*fields(path, spec, log, least=1), strict=True)
-    if len(rows) < 2 or rows[1][0] != "0":
+    table = read_cells(path, spec, log).table(spec, log)
+    if not table.typed:
         raise InputError(f"{path}, line 2: a .sample file has its columns' types here, from 0.")
-    if len(rows) - 2 != reader.header.nsamples:
+    if len(table) != reader.header.nsamples:
         raise InputError(
-            f"{path}: it has {len(rows) - 2:,} samples, but {files[0]} has "
+            f"{path}: it has {len(table):,} samples, but {files[0]} has "
             f"{reader.header.nsamples:,}. It is cut short, or the files do not belong together."
         )
-    ids = ["FID", "IID"] if [name.upper() for name in rows[0][1:2]] == ["ID_2"] else ["IID"]
-    columns = dict(zip(ids + rows[0][len(ids) :], np.array(rows[2:], dtype=object).T, strict=True))
+    columns = table.columns
     if own is not None:
         spellings = columns["IID"], columns.get("FID", "") + "_" + columns["IID"]
         if not any((own == names).all() for names in spellings):
             if any(set(own) == set(names) for names in spellings):
                 raise InputError(f"{path}: it lists the samples of {files[0]} in another order.")
             log.notice(f"{path} and {files[0]} name the samples differently. The former is used.")
-    return Table(path, columns, np.array(lines[2:]))
+    return table

@@ -42,6 +42,11 @@ class Dataset:
         placed = self.annotation is not None and "chromosome" in self.annotation
         return self.annotation if placed else None
 
+    @property
+    def is_table(self) -> bool:
+        """Not genotypes."""
+        return isinstance(self.X, pd.DataFrame) and self.annotation is None
+
     def frame(self) -> pd.DataFrame:
         """All features in memory, for the models that cannot stream."""
         if isinstance(self.X, pd.DataFrame):
@@ -62,13 +67,23 @@ def read_dataset(
         and main.samples.find(roles.target) is None
     ):
         raise InputError(
-            f"{spec.path}: a genotype file has no column {roles.target!r}. Give a phenotype file "
-            f"(--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 in a .psam)."
+            f"{main.samples.path}: a genotype file has no column {roles.target!r}. Give a "
+            f"phenotype file (--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 "
+            f"in a .psam)."
         )
     y, target_path = _roles.target(samples, roles, log)
     samples.keep(y.notna(), "missing target")
     frame = _roles.covariates(samples, sources, roles, log)
+    gaps = frame[samples.kept].isna().sum().sort_values(ascending=False, kind="stable")
     samples.keep(frame.notna().all(axis=1), "missing covariate")
+    if gaps.any():
+        cause = ", ".join(f"{name!r} in {count:,}" for name, count in gaps[gaps > 0].items())
+        if samples.kept.sum() < FEWEST_SAMPLES:
+            raise InputError(
+                f"{target_path}: only {samples.kept.sum()} samples have {y.name!r} and every "
+                f"covariate. These are missing: {cause}. Leave such a covariate out, or fill it in."
+            )
+        log.notice(f"Samples without a covariate are left out: {cause}.")
     if spec.drop_near_duplicates:
         samples.keep(~y.index.isin(duplicates), "near-duplicate")
     group, family = samples.labels(roles.group, "group"), samples.labels(spec.family, "family")
@@ -135,6 +150,7 @@ def _read_genotypes(
         ploidy=np.asarray(annotation.get("ploidy", 2)),
     )
     annotation = annotation.iloc[cleaned.kept]
+    log.called = pd.Series(cleaned.called[cleaned.kept], annotation.index)
     small = len(rows) * len(annotation) <= IN_MEMORY_CELLS
     source = ArrayColumns(cleaned.take(slice(None))) if small else cleaned
     return Stream(source, index, annotation.index), annotation

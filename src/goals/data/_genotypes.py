@@ -9,6 +9,7 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._table import Table
+from goals.ground._chromosomes import checked_chromosomes
 from goals.ground._columns import Columns
 from goals.ground._errors import InputError
 from goals.ground._types import Array
@@ -51,6 +52,9 @@ def annotate(
     """Index variants by `name`, giving the unnamed and the repeated ones a name of their own."""
     variants = given if isinstance(given, pd.DataFrame) else pd.DataFrame(given, columns=FIELDS)
     names = variants.pop("name")
+    variants["chromosome"] = checked_chromosomes(
+        variants["chromosome"], lambda row: f"{path}, variant {names.iloc[row]!r}"
+    )
     unclear = (names == ".") | names.duplicated(keep=False)
     if unclear.any():
         parts = variants[unclear].astype(str)

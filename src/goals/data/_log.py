@@ -15,6 +15,8 @@ class QualityLog:
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks without the one named
     case: str | None = None  # of a binary outcome
 
+    called: pd.Series | None = None  # how many samples have a value, by feature
+
     def count(self, step: str, number: int) -> None:
         self.counts[step] = self.counts.get(step, 0) + int(number)
 

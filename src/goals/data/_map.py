@@ -1,6 +1,6 @@
 """A map: each feature's chromosome and position, from a table or a PLINK .map or .bim."""
 
-import re
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from goals.data._readers import read_cells
 from goals.data._spec import DataSpec
 from goals.data._table import Table, name_key
 from goals.data._text import read_text
+from goals.ground._chromosomes import checked_chromosomes
 from goals.ground._errors import InputError, examples
 
 SPELLINGS = {
@@ -67,7 +68,7 @@ def positions_of(table: Table, chromosome: str, position: str) -> pd.DataFrame:
             f"{table.place(position, row)}: {values[row]:g} is no whole number, so the positions "
             f"are not taken for base pairs. If a point marks thousands, remove it."
         )
-    labels = np.array([re.sub(r"(?<=\d)\.0+$", "", label) for label in labels], dtype=object)
+    labels = checked_chromosomes(labels, partial(table.place, chromosome))
     return pd.DataFrame({"chromosome": labels, "position": values.astype(int) if whole else values})
 
 

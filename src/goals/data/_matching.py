@@ -1,7 +1,7 @@
 """Find each table's sample identifiers, and match tables by them. Order is never used."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -77,6 +77,21 @@ class Identifiers:
                 raise InputError(f"{place}: the sample identifier is empty.")
         family = self.table.find("FID")
         self.family = None if family is None else self.table.text(family)
+        source = self.table.find("SID") if self.column == self.table.find("IID") else None
+        self.person, self.source = self.own, None if source is None else self.table.text(source)
+        pairs = pd.DataFrame({"family": self.family, "own": self.own})
+        if self.source is not None:
+            self.tell_apart(set(self.own[pairs.duplicated().to_numpy()]))
+
+    def tell_apart(self, people: set[str]) -> None:
+        """PLINK 2 tells one person's samples apart by their SID."""
+        assert self.source is not None
+        several = pd.Index(self.person).isin(people) & (self.source != "0")
+        self.own = np.where(several, self.person + "_" + self.source, self.person)
+
+    @property
+    def told_apart(self) -> set[str]:
+        return set(self.person[self.own != self.person])
 
     @property
     def repeats(self) -> bool:
@@ -110,6 +125,14 @@ def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
                 f"{side.table.path}: no column identifies the samples, and files are never matched "
                 f"by row order. Name the identifier column (--id)."
             )
+    if main.told_apart and other.source is None:
+        log.notice(f"{other.table.path} has no SID, so samples of one IID share its row there.")
+        return _shared_rows(main, other, log)
+    if main.source is not None and other.source is not None:
+        other.tell_apart(main.told_apart or other.told_apart)
+        if not main.told_apart:
+            main = replace(main)
+            main.tell_apart(other.told_apart)
     # PLINK identifiers need be unique only within a family.
     with_family = main.repeats or other.repeats
     mine, theirs = main.keys(with_family), other.keys(with_family)
@@ -142,6 +165,13 @@ def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
         if differing := ((ours != others) & (ours != "0") & (others != "0")).sum():
             log.notice(f"{differing} samples were matched by IID though their FID differs.")
     return rows
+
+
+def _shared_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
+    people = pd.DataFrame({"FID": main.family, "IID": main.person}).dropna(axis=1)
+    codes, first = people.groupby(list(people), sort=False).ngroup(), ~people.duplicated()
+    table = replace(main.table, columns={name: people[name].to_numpy(object) for name in people})
+    return match_rows(Identifiers(table.only(first.to_numpy()), "IID"), other, log)[codes]
 
 
 def _loose(identifier: str) -> str:

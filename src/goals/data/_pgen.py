@@ -7,9 +7,8 @@ import pandas as pd
 
 from goals.data._genotypes import Genotypes, annotate, biallelic, position
 from goals.data._log import QualityLog
-from goals.data._plink import fields, read_bim, read_fam
+from goals.data._plink import fields, read_bim, read_psam
 from goals.data._spec import DataSpec
-from goals.data._table import Table
 from goals.ground._columns import Columns, Selection, Subset
 from goals.ground._errors import InputError
 from goals.ground._types import Array
@@ -55,7 +54,7 @@ def open_pgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
             raise InputError(
                 f"{path}: there is no such file. PLINK 2 needs .pgen, .pvar and .psam."
             )
-    samples, variants = _read_psam(str(psam), spec, log), _read_pvar(str(pvar), spec, log)
+    samples, variants = read_psam(str(psam), spec, log), _read_pvar(str(pvar), spec, log)
     alleles = 2 + variants["counted_allele"].str.count(",").to_numpy()
 
     def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
@@ -64,19 +63,6 @@ def open_pgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
         return Subset(columns, kept), variants.iloc[kept]
 
     return Genotypes(samples, len(variants), read)
-
-
-def _read_psam(path: str, spec: DataSpec, log: QualityLog) -> Table:
-    lines, rows = zip(*fields(path, spec, log, least=1), strict=True)
-    if rows[0][0] not in ("#FID", "#IID"):
-        return read_fam(path, spec, log)
-    if len(rows) == 1:
-        raise InputError(f"{path}: the file has no samples.")
-    names = [rows[0][0].removeprefix("#"), *rows[0][1:]]
-    columns = dict(zip(names, np.array(rows[1:], dtype=object).T, strict=True))
-    if "SEX" in columns:
-        columns["SEX"] = np.where(columns["SEX"] == "0", "NA", columns["SEX"])
-    return Table(path, columns, np.array(lines[1:]), plink=True)
 
 
 def _read_pvar(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:

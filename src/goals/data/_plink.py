@@ -1,7 +1,8 @@
 """PLINK .bed, .bim and .fam files. The dosage counts the first allele of the .bim."""
 
 import io
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,8 @@ from goals.ground._types import Array
 
 MAGIC = b"\x6c\x1b\x01"
 FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
+UNKNOWN_SEX = ["0", "U", "u"]
+HEADER = re.compile(r'"?#(CHROM|FID|IID)\b', re.IGNORECASE)
 
 
 class BedColumns(Columns):
@@ -53,11 +56,38 @@ def open_plink(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
 
 
 def read_fam(path: str, spec: DataSpec, log: QualityLog) -> Table:
-    lines, rows = zip(*fields(path, spec, log), strict=True)
-    cells = np.array(rows, dtype=object)
-    names = FAM_COLUMNS + [f"PHENOTYPE{i}" for i in range(2, cells.shape[1] - 4)]
-    columns = dict(zip(names, cells.T, strict=True))
-    columns["SEX"] = np.where(columns["SEX"] == "0", "NA", columns["SEX"])
+    lines, rows = zip(*fields(path, spec, log, least=5), strict=True)
+    names = FAM_COLUMNS + [f"PHENOTYPE{i}" for i in range(2, len(rows[0]) - 4)]
+    return _sample_table(path, names[: len(rows[0])], rows, lines)
+
+
+def read_psam(path: str, spec: DataSpec, log: QualityLog) -> Table:
+    """Without a header it is a .fam. A spreadsheet may have lost the header's #."""
+    lines, rows = zip(*fields(path, spec, log, least=1), strict=True)
+    first, *others = rows[0]
+    if first.removeprefix("#").upper() not in ("FID", "IID"):
+        if len(rows[0]) < 5:
+            raise InputError(
+                f"{path}, line {lines[0]}: expected a header from #FID or #IID, not {first!r}."
+            )
+        return read_fam(path, spec, log)
+    if len(rows) == 1:
+        raise InputError(f"{path}: the file has no samples.")
+    names = [
+        name.upper() if name.upper() in (*FAM_COLUMNS[:5], "SID") else name
+        for name in (first.removeprefix("#"), *others)
+    ]
+    if "IID" not in names or len(set(names)) < len(names):
+        raise InputError(f"{path}, line {lines[0]}: the header lacks IID, or repeats a name.")
+    return _sample_table(path, names, rows[1:], lines[1:])
+
+
+def _sample_table(
+    path: str, names: list[str], rows: Sequence[list[str]], lines: Sequence[int]
+) -> Table:
+    columns = dict(zip(names, np.array(rows, dtype=object).T, strict=True))
+    if "SEX" in columns:
+        columns["SEX"] = np.where(np.isin(columns["SEX"], UNKNOWN_SEX), "NA", columns["SEX"])
     return Table(path, columns, np.array(lines), plink=True)
 
 
@@ -84,18 +114,21 @@ def _check_padding(bed: Path, shape: tuple[int, int], log: QualityLog) -> None:
 
 
 def read_bim(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
-    records = [
-        (name, chromosome, position(place, path, line), counted, other)
-        for line, (chromosome, name, _, place, counted, other, *_) in fields(path, spec, log)
-    ]
+    """The centimorgans may be left out."""
+    records = []
+    for line, (chromosome, name, *rest) in fields(path, spec, log, least=5):
+        place, counted, other = rest if len(rest) == 3 else rest[1:4]
+        records.append((name, chromosome, position(place, path, line), counted, other))
     return annotate(records, path, log)
 
 
-def fields(path: str, spec: DataSpec, log: QualityLog, least: int = 6) -> Iterator[Row]:
+def fields(path: str, spec: DataSpec, log: QualityLog, least: int) -> Iterator[Row]:
     """The lines of one of PLINK's own tables, which all have as many fields as the first."""
     width = 0
     for line, text in enumerate(io.StringIO(read_text(path, spec.encoding, log)), 1):
-        if (cells := _split(text, width)) and not text.startswith("##"):
+        # Past the first row, a lone # may begin a name, or a spreadsheet's error.
+        comment = text.startswith(("##", "# ") if width else "#") and not HEADER.match(text)
+        if (cells := _split(text, width)) and not comment:
             width = width or max(len(cells), least)
             if len(cells) != width:
                 raise InputError(f"{path}, line {line}: it has {len(cells)} fields, not {width}.")

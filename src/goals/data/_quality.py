@@ -16,8 +16,10 @@ from goals.ground._types import Array
 class Cleaned(Columns):
     """The kept columns. A gap takes its family's mean if there is one, and else the column's."""
 
-    def __init__(self, source: Columns, kept: Array, means: Array, family: Array | None) -> None:
-        self.source, self.kept, self.means = source, kept, means
+    def __init__(
+        self, source: Columns, kept: Array, means: Array, called: Array, family: Array | None
+    ) -> None:
+        self.source, self.kept, self.means, self.called = source, kept, means, called
         self.shape = source.shape[0], len(kept)
         self.membership = None
         if family is not None:
@@ -83,4 +85,4 @@ def clean(
         f"missing values imputed by the {'mean' if family is None else 'family mean'}",
         missing[keep].sum(),
     )
-    return Cleaned(source, np.flatnonzero(keep), means, family)
+    return Cleaned(source, np.flatnonzero(keep), means, samples - missing, family)

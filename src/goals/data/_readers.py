@@ -10,7 +10,8 @@ from goals.data._decimal_mark import set_decimal_mark
 from goals.data._foreign import refuse_foreign
 from goals.data._layout import build_table, find_header
 from goals.data._log import QualityLog
-from goals.data._plink import read_fam
+from goals.data._oxford import types_row, with_types
+from goals.data._plink import read_fam, read_psam
 from goals.data._spec import DataSpec
 from goals.data._table import Table
 from goals.data._text import WHITESPACE, Row, read_text, split_rows
@@ -46,7 +47,12 @@ class Cells:
         samples_in_header: bool = False,
     ) -> Table:
         table = self.content
-        if not isinstance(table, Table):
+        if not isinstance(rows := table, Table) and (at := types_row(self.path, rows)):
+            word, body = "line" if self.separator else "row", rows[:at] + rows[at + 1 :]
+            table = with_types(
+                build_table(self.path, body, log, plink=False, row_word=word), rows[at], log
+            )
+        elif not isinstance(table, Table):
             table = build_table(
                 self.path,
                 table,
@@ -75,6 +81,8 @@ def read_cells(path: str, spec: DataSpec, log: QualityLog) -> Cells:
         return Cells(path, read_sheet(path, spec.sheet, log))
     if path.endswith(".fam"):
         return Cells(path, read_fam(path, spec, log))
+    if path.endswith(".psam"):
+        return Cells(path, read_psam(path, spec, log))
     return Cells(path, *split_rows(path, read_text(path, spec.encoding, log)))
 
 

@@ -66,6 +66,7 @@ class Samples:
     def unassigned(self, table: Table) -> list[str]:
         """The columns of a side table that have no role, and do not identify samples."""
         other = self._assigned[id(table)] | {table.find(name) for name in PEDIGREE} | {""}
+        other |= table.not_covariates
         return [name for name in table.columns if name not in other]
 
     def keep(self, usable: Array | pd.Series, reason: str) -> None:

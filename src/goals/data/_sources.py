@@ -7,8 +7,9 @@ from pathlib import Path
 from goals.data._bgen import open_bgen
 from goals.data._bundled import BUNDLED
 from goals.data._foreign import refuse_foreign_genotypes
-from goals.data._genotype_paths import bgen_files, pgen_files, plink_files
+from goals.data._genotype_paths import bgen_files, distinct_sets, pgen_files, plink_files
 from goals.data._genotypes import Genotypes
+from goals.data._joining import join
 from goals.data._log import QualityLog
 from goals.data._matching import id_column
 from goals.data._pgen import open_pgen
@@ -37,7 +38,9 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
     if spec.source in BUNDLED:
         main, *bundled = import_module(BUNDLED[spec.source][0]).load()
     else:
-        main, bundled = _open_main(spec, list(cells.values()), codes, log), []
+        paths, sides, bundled = distinct_sets(spec.path or ""), list(cells.values()), []
+        parts = {path: _open_main(path, spec, sides, codes, log) for path in paths}
+        main = join(parts, log) if len(paths) > 1 else parts[paths[0]]
     if spec.sheet and log.sheets and "sheet" not in log.used:
         path, titles = next(iter(log.sheets.items()))
         raise no_such_sheet(path, spec.sheet, titles)
@@ -64,9 +67,8 @@ def open_genotypes(path: str, spec: DataSpec, log: QualityLog) -> Genotypes | No
 
 
 def _open_main(
-    spec: DataSpec, sides: list[Cells], codes: frozenset[str], log: QualityLog
+    path: str, spec: DataSpec, sides: list[Cells], codes: frozenset[str], log: QualityLog
 ) -> Table | Genotypes:
-    path = str(spec.path)
     if genotypes := open_genotypes(path, spec, log):
         return genotypes
     cells = read_cells(path, spec, log)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class DataSpec:
     source: str = "files"
-    path: str | None = None
+    path: str | Sequence[str] | None = None
     phenotypes: str | None = None
     covariates: str | None = None
     map: str | None = None

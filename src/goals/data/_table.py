@@ -1,7 +1,7 @@
 """A table whose cells are still as the user wrote them, so that errors can name each one."""
 
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ MISSING = frozenset(
     for word in ("", ".", "NA", "N/A", "NaN", "#N/A", "NULL", "#NULL!", "<NA>", "NaT")
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
-PLINK_MISSING = -9
+PLINK_MISSING, PLINK_NONE = -9, "NONE"
 
 
 def name_key(name: str) -> str:
@@ -45,6 +45,8 @@ class Table:
     log: QualityLog = field(default_factory=QualityLog)
     feature_lines: dict[str, int] = field(default_factory=dict)
     annotation: pd.DataFrame | None = None
+    typed: bool = False  # the file gives each column's type
+    not_covariates: set[str] = field(default_factory=set)
 
     @classmethod
     def from_frame(cls, path: str, frame: pd.DataFrame) -> "Table":
@@ -66,6 +68,10 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def only(self, rows: Array) -> "Table":
+        columns = {name: cells[rows] for name, cells in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[rows])
 
     def find(self, name: str) -> str | None:
         if name in self.columns:
@@ -96,7 +102,9 @@ class Table:
         """Cells as category labels, with None where one is missing."""
         cells = self.text(name)
         self.log.used |= {f"missing {code}" for code in self.codes.intersection(cells)}
-        missing = MISSING | self.codes | ({str(PLINK_MISSING)} if self.plink else set())
+        missing = MISSING | self.codes | ({str(PLINK_MISSING), PLINK_NONE} if self.plink else set())
+        if self.plink and PLINK_NONE in cells:
+            self.log.notice(f"{self.path}, column {name!r}: NONE is missing, as in PLINK 2.")
         return np.array([None if cell in missing else cell for cell in cells], dtype=object)
 
     def numbers(self, name: str) -> Array | None:

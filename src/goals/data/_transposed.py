@@ -14,7 +14,6 @@ from goals.data._table import Table, name_key
 from goals.ground._errors import InputError
 from goals.ground._types import Array
 
-HAPMAP = ["alleles", "chrom", "pos", "strand"]
 HAPMAP_WIDTH = 11
 TRAW = ["chr", "snp", "(c)m", "pos", "counted", "alt"]
 ALLELES = {"counted": "counted_allele", "alt": "other_allele"}
@@ -25,7 +24,7 @@ def has_features_in_rows(main: Cells, sides: list[Cells]) -> bool:
     """By a format's own header, or because another file's identifiers stand in the header."""
     header = main.header()
     keys = [name_key(name) for name in header]
-    if keys[1:5] == HAPMAP or keys[:6] == TRAW:
+    if _is_hapmap(keys) or keys[:6] == TRAW:
         return True
     for ids in (column for side in sides for column in side.leading()):
         across = len(ids.intersection(header[1:]))
@@ -39,7 +38,7 @@ def transpose(table: Table, samples: Set[str], codes: frozenset[str], log: Quali
     """`samples` are the identifiers that other files hold."""
     header = list(table.columns)
     keys = [name_key(name) for name in header]
-    hapmap, traw = keys[1:5] == HAPMAP, keys[:6] == TRAW
+    hapmap, traw = _is_hapmap(keys), keys[:6] == TRAW
     width = HAPMAP_WIDTH if hapmap else len(TRAW) if traw else 1
     while width < len(keys) and (keys[width] in ROLES or keys[width] in OTHER_FACTS):
         width += 1
@@ -56,7 +55,7 @@ def transpose(table: Table, samples: Set[str], codes: frozenset[str], log: Quali
         raise InputError(f"{table.path}: a feature may not be named {clash.pop()!r}.")
     turned.row_word, turned.feature_lines = "column", lines
     turned.decimal, turned.grouping = table.decimal, table.grouping
-    listed = table.text(facts["alleles"]) if hapmap else None
+    listed = table.text(header[1]) if hapmap else None
     rows, alleles = letter_dosages(cells, annotation.index, listed, codes, turned.place, log)
     turned.columns |= rows
     if traw:
@@ -68,6 +67,12 @@ def transpose(table: Table, samples: Set[str], codes: frozenset[str], log: Quali
         unused = [name for name in header[1:width] if name not in roles.values()]
         log.remove("column", unused, "describes the features")
     return turned
+
+
+def _is_hapmap(keys: list[str]) -> bool:
+    """The HapMap project itself wrote SNPalleles."""
+    roles = [ROLES.get(key, key) for key in keys[2:5]]
+    return roles == ["chromosome", "position", "strand"] and keys[1] in ("alleles", "snpalleles")
 
 
 def _annotation(

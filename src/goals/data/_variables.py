@@ -135,6 +135,7 @@ def read_features(
     matrix = np.array([variables[name] for name in numeric]).reshape(len(numeric), len(rows)).T
     cleaned = clean(ArrayColumns(matrix), numeric, family, spec, log, dosages=False)
     frame = pd.DataFrame(cleaned.take(slice(None)), columns=numeric[cleaned.kept])
+    log.called = pd.Series(cleaned.called, numeric)
     categories = {
         name: category
         for name in names

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from goals.data._log import QualityLog
+from goals.ground._chromosomes import chromosome_key
 from goals.ground._errors import InputError
 from goals.ground._types import Array
 
@@ -37,7 +38,7 @@ class DosageReader:
             # A lone dot says nothing of ploidy, so the sample keeps that of its last call.
             self._ploidy = np.where(gaps & (copies == 1), self._ploidy, copies)
             called = np.where(gaps, np.nan, (alleles > 0).sum(axis=1))
-        elif variant.CHROM.removeprefix("chr") in ("X", "23"):
+        elif chromosome_key(variant.CHROM) in ("X", "23"):
             self.log.notice(
                 f"{self.path}: without GT the ploidy on X is unknown, so DS is taken as it stands."
             )

@@ -67,22 +67,19 @@ class RowSubset(Columns):
         return self.source.take_rows(self.rows, columns)
 
 
-class Replaced(Columns):
-    """With each of some columns, which are in rising order, set to a constant."""
+class Joined(Columns):
+    """Several sources of the same rows, side by side."""
 
-    def __init__(self, source: Columns, columns: Array, values: Array) -> None:
-        self.source, self.columns, self.values, self.shape = source, columns, values, source.shape
+    def __init__(self, parts: list[Columns]) -> None:
+        self.parts, self.starts = parts, np.cumsum([0, *(part.shape[1] for part in parts)])
+        self.shape = parts[0].shape[0], int(self.starts[-1])
 
     def take(self, columns: Selection) -> Array:
-        return self.take_rows(slice(None), columns)
-
-    def take_rows(self, rows: Selection, columns: Selection) -> Array:
-        block, wanted = (
-            self.source.take_rows(rows, columns).copy(),
-            np.arange(self.shape[1])[columns],
-        )
-        hit = np.isin(wanted, self.columns)
-        block[:, hit] = self.values[np.searchsorted(self.columns, wanted[hit])]
+        wanted = np.arange(self.shape[1])[columns]
+        owners = np.searchsorted(self.starts, wanted, side="right") - 1
+        block = np.empty((len(wanted), self.shape[0])).T
+        for own in np.unique(owners):
+            block[:, owners == own] = self.parts[own].take(wanted[owners == own] - self.starts[own])
         return block
 
 

@@ -10,7 +10,7 @@ from goals.ground._progress import progress_bar
 from goals.ground._types import Array, Arrays
 from goals.importance._forms import as_slice
 from goals.importance._plan import Plan
-from goals.importance._scorer import Scorer, root_mean_square
+from goals.importance._scorer import Scorer
 
 
 def collect(
@@ -24,7 +24,7 @@ def collect(
             scores = block.local if sign > 0 else -block.local
             if keep:
                 local[:, as_slice(block.units)] = scores
-            found = {"mean": scores.mean(axis=0), "rms": root_mean_square(scores)}
+            found = {"mean": scores.mean(axis=0), "rms": scorer.sizes(plan, block)}
             spreads = {"sd": block.sd, "null_sd": block.null_sd, "centred_sd": block.centred_sd}
             for name, values in (found | spreads).items():
                 if values is not None:

@@ -6,11 +6,14 @@ from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
+from scipy.spatial.distance import cdist
 
 from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.models._basis import Geometry
 from goals.models._scaled import Scaled
+
+LARGEST_EXPONENT = 60.0  # beyond it, the factors of an RBF kernel could overflow
 
 
 class Rows:
@@ -38,6 +41,20 @@ class Rows:
     @cached_property
     def own_K(self) -> Array:
         return self.K if self.training else self.kernel(self.own_base)
+
+    def at_levels(self, columns: Array, alpha: Array) -> Array:
+        """Rows × levels: f with these one-hot columns at each level, up to a constant a row."""
+        z, x, kernel = self.Z.take(columns), self.X.take(columns), self.kernel
+        levels = (np.eye(len(columns)) - self.X.centre[columns]) / self.X.scale[columns]
+        if kernel.name == "linear":
+            return np.tile(kernel.theta * levels @ (alpha @ x), (self.count, 1))
+        apart = kernel.theta * cdist(levels, levels, "sqeuclidean")
+        if kernel.name == "rbf" and apart.max() <= LARGEST_EXPONENT:
+            by_level = self.K @ (alpha[:, None] * self.X.source.take(columns))
+            own = self.Z.source.take(columns).argmax(axis=1)
+            return (by_level * np.exp(apart[own])) @ np.exp(-apart)
+        moved = (kernel.moved(self.base, z, x, level - z) for level in levels)
+        return np.column_stack([kernel(base) @ alpha for base in moved])
 
 
 class BlockRows(Rows):

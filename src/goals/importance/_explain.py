@@ -14,8 +14,9 @@ from goals.importance._collect import collect, weight_columns
 from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._model_columns import in_model_order
 from goals.importance._network_scorer import NetworkScorer
+from goals.importance._outputs import best_of, class_position
 from goals.importance._plan import Plan, locate, make_plan
-from goals.importance._prediction_scorer import PredictionScorer, class_position
+from goals.importance._prediction_scorer import PredictionScorer
 from goals.importance._probability_scorer import ProbabilityScorer
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
@@ -26,13 +27,22 @@ from goals.models._network import BayesianNetwork
 from goals.models._posterior import KernelModel
 
 SIGNS = {"slope": 1, "paper": -1}
+FAR = 20  # the ratio of ξ to a feature's sd, either way, from which it is a poor default
+
+
+class _Unset(float):
+    """Tells the default ξ from a 1 that was given."""
+
+
+DEFAULT_XI = _Unset(1)
 
 
 def explain(
     model: Any,
     X: Any = None,
-    xi: Any = 1.0,
+    xi: Any = DEFAULT_XI,
     *,
+    shift: str = "forward",
     groups: Mapping[Any, Any] | None = None,
     sign: str = "slope",
     uncertainty: bool = False,
@@ -56,6 +66,9 @@ def explain(
     xi : the shift
         A number; one per feature (a sequence, or a dict by name where others get 1);
         or one per sample (shape (samples, 1) or (samples, features)).
+    shift : "forward", as in the paper, or "inward"
+        With "inward", a row whose shift would leave the feature's observed range steps the other
+        way, and its score's sign is turned. Use it for flags and other bounded features.
     groups : {name: features}, to score each group by shifting its features together
     sign : "slope" for shifted less original, or "paper" for the reverse
     uncertainty : add the posterior columns sd and lfsr, and for a Gaussian process z, p and q
@@ -84,7 +97,7 @@ def explain(
     scorer = make_scorer(model, X, target_class, batch_size, levels, scale)
     if (test != "auto" or chromosomes is not None) and not isinstance(scorer, KernelScorer):
         raise InputError("test and chromosomes concern z, p and q, which need a Gaussian process.")
-    plan = plan_for(scorer, xi, xi_unit, groups)
+    plan = plan_for(scorer, xi, xi_unit, groups, shift)
     keep_all = local is True or local >= len(plan)
     scored = score_plan(
         scorer, plan, SIGNS[sign] * scorer.sign, uncertainty, test, chromosomes, keep_all, progress
@@ -154,6 +167,7 @@ def make_scorer(
 ) -> Scorer:
     if scale not in (None, "probability", "log_odds"):
         raise InputError(f'scale={scale!r} is not "probability" or "log_odds".')
+    model = best_of(model)
     if scale and not hasattr(model, "classes_"):
         raise InputError("scale applies only to a fitted classifier.")
     X, restore = as_pandas(X)
@@ -168,6 +182,7 @@ def make_scorer(
         scorer = NetworkScorer(model, X) if network else KernelScorer.of(model, X)
     if scorer is None:
         scorer = PredictionScorer(model, X, target_class, batch_size, levels, restore, scale)
+        scorer.warn_of_gaps()
     else:
         _check_idle_options(scorer.encoding, batch_size, levels)
     scorer.order = np.arange(len(scorer.encoding.names)) if order is None else order
@@ -187,9 +202,35 @@ def _check_idle_options(
 
 
 def plan_for(
-    scorer: Scorer, xi: Any, xi_unit: str | None = None, groups: Mapping[Any, Any] | None = None
+    scorer: Scorer,
+    xi: Any,
+    xi_unit: str | None = None,
+    groups: Mapping[Any, Any] | None = None,
+    shift: str = "forward",
 ) -> Plan:
     if xi_unit not in (None, "input", "sd"):
         raise InputError(f'xi_unit={xi_unit!r} is not "input" or "sd".')
+    if shift not in ("forward", "inward"):
+        raise InputError(f'shift={shift!r} is not "forward" or "inward".')
+    if xi is DEFAULT_XI and xi_unit is None and scorer.default_unit == "input":
+        _warn_of_scale(scorer)
     unit = scorer.unit_size(xi_unit or scorer.default_unit)
-    return make_plan(scorer.encoding, scorer.samples, xi, unit, groups, scorer.order)
+    plan = make_plan(scorer.encoding, scorer.samples, xi, unit, groups, scorer.order)
+    return replace(plan, limits=scorer.observed_range()) if shift == "inward" else plan
+
+
+def _warn_of_scale(scorer: Scorer) -> None:
+    with np.errstate(invalid="ignore"):  # a weight of 0 has no scale
+        spreads = scorer.unit_size("sd") / scorer.unit_size("input")
+    odd = np.setdiff1d(
+        np.flatnonzero((spreads > FAR) | (spreads < 1 / FAR)), list(scorer.encoding.levels)
+    )
+    # For a rare flag or allele, 1 is the step that the data takes.
+    far = [j for j in odd if spreads[j] > 1 or np.nanmax(scorer.values(np.array([j])) % 1) > 0]
+    if far:
+        named = examples(f"{scorer.encoding.names[j]} (sd {spreads[j]:.3g})" for j in far)
+        warnings.warn(
+            f"The default shift xi is 1 in the input's units, which is far from the spread of "
+            f'{named}. The ranking then reflects the units: pass xi_unit="sd", or your own xi.',
+            stacklevel=4,
+        )

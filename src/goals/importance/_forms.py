@@ -4,13 +4,22 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import diags_array
 
 from goals.ground._columns import Selection, block_width
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
-from goals.importance._effects import BlockRows, Effect, LinearEffect, LinearMove, Move, Rows
+from goals.importance._effects import (
+    LARGEST_EXPONENT,
+    BlockRows,
+    Effect,
+    LinearEffect,
+    LinearMove,
+    Move,
+    Rows,
+)
 from goals.importance._plan import Plan
-from goals.importance._rbf import LARGE, SMALL, RbfEffect, exponent_bounds
+from goals.importance._rbf import SMALL, InwardRbfEffect, RbfEffect, exponent_bounds
 from goals.importance._switches import level_switches
 from goals.models._encoding import Encoding
 
@@ -29,7 +38,9 @@ def mean_weights(rows: Rows, encoding: Encoding, plan: Plan) -> Array:
 def effects(rows: Rows, encoding: Encoding, plan: Plan) -> Iterator[tuple[Array, Effect]]:
     """Cover the plan's units, each by the fastest form that is accurate for it."""
     direct = np.isin(plan.members[plan.bounds[:-1]], list(encoding.levels))
-    factorises = rows.kernel.name == "rbf" and len(plan.xi) <= MOST_SUBSETS
+    inward = plan.limits is not None
+    factorises = rows.kernel.name == "rbf" and len(plan.xi) <= (1 if inward else MOST_SUBSETS)
+    form = InwardRbfEffect if inward else RbfEffect
     direct |= not (factorises or rows.kernel.name == "linear")
     width = block_width(max(rows.count, rows.X.shape[0]))
     for units in plan.blocks(np.flatnonzero(~direct), width):
@@ -39,16 +50,17 @@ def effects(rows: Rows, encoding: Encoding, plan: Plan) -> Iterator[tuple[Array,
             yield units, LinearEffect(rows, block, x)
             continue
         bounds = exponent_bounds(rows, block, encoding.starts[block.members], z, x)
-        direct[units[bounds > LARGE]] = True
+        bounds *= 4 if inward else 1  # rows that step both ways end two steps apart
+        direct[units[bounds > LARGEST_EXPONENT]] = True
         for small, chosen in (
             (True, bounds <= SMALL),
-            (False, (bounds > SMALL) & (bounds <= LARGE)),
+            (False, (bounds > SMALL) & (bounds <= LARGEST_EXPONENT)),
         ):
             if chosen.all():
-                yield units, RbfEffect(rows, block, z, x, small)
+                yield units, form(rows, block, z, x, small)
             elif chosen.any():
                 part = plan.only(units[chosen])
-                yield units[chosen], RbfEffect(rows, part, *_take(rows, encoding, part), small)
+                yield units[chosen], form(rows, part, *_take(rows, encoding, part), small)
     for unit in np.flatnonzero(direct):
         yield np.array([unit]), move_of(rows, encoding, plan, int(unit))
 
@@ -68,7 +80,11 @@ def _take(rows: Rows, encoding: Encoding, plan: Plan) -> tuple[Array, Array]:
 def move_of(rows: Rows, encoding: Encoding, plan: Plan, unit: int) -> Move:
     features = plan.features_of(unit)
     if features[0] not in encoding.levels:
-        return Move(rows, encoding.starts[features], slice(None), plan.shifts_of(unit))
+        columns, shifts = encoding.starts[features], plan.shifts_of(unit)
+        if plan.limits is None:
+            return Move(rows, columns, slice(None), shifts)
+        ways = plan.only(np.array([unit])).ways(rows.Z.take(columns))
+        return Move(rows, columns, slice(None), ways * shifts, diags_array(ways[:, 0]).tocsr())
     columns = encoding.columns_of(features[0])
     one_hot = rows.Z.source.take(columns)
     origins, targets, weights = level_switches(
@@ -89,6 +105,11 @@ def effects_by_rows(rows: Rows, encoding: Encoding, plan: Plan) -> Iterator[tupl
         yield units, _ByRows(rows, encoding, plan.only(units))
 
 
+def row_blocks(rows: Rows) -> Iterator[tuple[Array, BlockRows]]:
+    for chosen in np.array_split(np.arange(rows.count), -(-rows.count // BLOCK_ROWS)):
+        yield chosen, BlockRows(rows, chosen)
+
+
 class _ByRows:
     """`local` finds the mean weights too, in the same pass."""
 
@@ -99,8 +120,7 @@ class _ByRows:
         rows, plan = self.rows, self.plan
         local, weights = np.empty((rows.count, len(plan))), np.zeros((len(alpha), len(plan)))
         with progress_bar(rows.count, "Rows") as bar:
-            for chosen in np.array_split(np.arange(rows.count), -(-rows.count // BLOCK_ROWS)):
-                block = BlockRows(rows, chosen)
+            for chosen, block in row_blocks(rows):
                 for units, effect in effects(block, self.encoding, plan.of_rows(chosen)):
                     local[as_slice(chosen), units] = effect.local(alpha)
                     weights[:, units] += effect.mean_weights * (len(chosen) / rows.count)

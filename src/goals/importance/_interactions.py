@@ -9,14 +9,14 @@ import pandas as pd
 
 from goals.ground._errors import InputError, examples
 from goals.importance._collect import collect
-from goals.importance._explain import make_scorer, plan_for
+from goals.importance._explain import DEFAULT_XI, make_scorer, plan_for
 from goals.importance._plan import locate
 
 
 def interactions(
     model: Any,
     X: Any = None,
-    xi: Any = 1.0,
+    xi: Any = DEFAULT_XI,
     *,
     top: int = 50,
     features: Any = None,

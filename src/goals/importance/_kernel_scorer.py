@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -16,9 +17,16 @@ from goals.ground._errors import InputError
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.importance._effects import Effect, Rows
-from goals.importance._forms import as_slice, effects, effects_by_rows, mean_weights, move_of
+from goals.importance._forms import (
+    as_slice,
+    effects,
+    effects_by_rows,
+    mean_weights,
+    move_of,
+    row_blocks,
+)
 from goals.importance._plan import Plan, align
-from goals.importance._scorer import Scorer, Scores, model_frame, peak
+from goals.importance._scorer import Scorer, Scores, model_frame
 from goals.models._encoding import Encoding
 from goals.models._posterior import KernelModel, Posterior, needs_exact
 from goals.models._settings import NO_THRESHOLDS
@@ -62,6 +70,24 @@ class KernelScorer(Scorer):
             values[:, i] = self._codes(features[i])
         return values
 
+    def observed_range(self) -> Array:
+        training = self.posterior.training
+        ends = [(x.min(axis=0), x.max(axis=0)) for x in map(training.take, training.spans())]
+        return np.hstack(ends)[:, self.encoding.starts[:-1]]
+
+    def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
+        posterior, columns = self.posterior, self.encoding.columns_of(feature)
+        alpha = posterior.alpha if alpha is None else alpha
+        if posterior.approximation is None or self.rows.kernel.name == "linear":
+            found = self.rows.at_levels(columns, alpha)
+        else:
+            found = np.vstack(
+                [block.at_levels(columns, alpha) for _, block in row_blocks(self.rows)]
+            )
+        if posterior.addend and feature in (features := posterior.addend[0]):
+            found += self._addend().at_levels(int(np.searchsorted(features, feature)))
+        return found
+
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         posterior, added = self.posterior, self._added(plan, uncertainty)
         for units, effect in self._effects(plan):
@@ -87,21 +113,31 @@ class KernelScorer(Scorer):
         """The local scores and sd that the posterior's addend gives each unit that it touches."""
         if self.posterior.addend is None:
             return {}
-        (features, addend), Z = self.posterior.addend, addend_rows(self.posterior, self.rows.Z)
+        features, scorer = self.posterior.addend[0], self._addend()
         owners = np.repeat(np.arange(len(plan)), np.diff(plan.bounds))
         touched = np.unique(owners[np.isin(plan.members, features)])
         members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
-        encoding = addend.geometry.encoding
-        units = self.rows.Z.scale[self.encoding.starts[features]] / Z.scale[encoding.starts[:-1]]
-        own = replace(
-            plan.with_units(plan.names[touched], members), xi=plan.xi[:, features] * units
-        )
-        scorer = KernelScorer(self.model, addend, Rows(addend.geometry, Z), encoding, self.samples)
+        own = plan.with_units(plan.names[touched], members)
+        own = scorer._adopted(own, plan.xi[:, features], self._scales()[features])  # noqa: SLF001
         return {
             int(touched[unit]): (block.local[:, i], 0 if block.sd is None else block.sd[i])
             for block in scorer.scores(own, uncertainty)
             for i, unit in enumerate(block.units)
         }
+
+    def _addend(self) -> "KernelScorer":
+        assert self.posterior.addend
+        addend, Z = self.posterior.addend[1], addend_rows(self.posterior, self.rows.Z)
+        rows = Rows(addend.geometry, Z)
+        return KernelScorer(self.model, addend, rows, addend.geometry.encoding, self.samples)
+
+    def _scales(self) -> Array:
+        return self.rows.Z.scale[self.encoding.starts[:-1]]
+
+    def _adopted(self, plan: Plan, xi: Array, scales: Array) -> Plan:
+        """Another scorer's plan, whose `xi` is on its `scales`, in this one's units."""
+        limits = None if plan.limits is None else self.observed_range()
+        return replace(plan, xi=xi * scales / self._scales(), limits=limits)
 
     def check_exact(self, what: str) -> None:
         if self.posterior.approximation is not None:
@@ -126,9 +162,8 @@ class KernelScorer(Scorer):
             return self, plan
         posterior, Z = self.weighting.unweighted(), self.rows.Z
         rows = Rows(posterior.geometry, posterior.training.like(Z.source))
-        units = (Z.scale / posterior.training.scale)[self.encoding.starts[:-1]]
         scorer = KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
-        return scorer, replace(plan, xi=plan.xi * units)
+        return scorer, scorer._adopted(plan, plan.xi, self._scales())
 
     def null_maxima(
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
@@ -155,7 +190,9 @@ class KernelScorer(Scorer):
                     bar.update(len(units) * count)
                     continue
                 for alpha, largest in zip(alphas, maxima, strict=True):
-                    np.maximum(largest, peak(effect.local(alpha)), out=largest)
+                    block = Scores(units, effect.local(alpha))
+                    peak = self.peak(plan, block, partial(self.at_levels, alpha=alpha))
+                    np.maximum(largest, peak, out=largest)
                     bar.update(len(units))
         return maxima
 

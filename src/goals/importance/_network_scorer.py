@@ -22,6 +22,7 @@ class NetworkScorer(Scorer):
         self.encoding = Encoding(Encoding.of(frame).names, {})
         self.X = frame if hasattr(model, "feature_names_in_") else frame.to_numpy()
         self._hidden, self._rows = model.__hidden__(self.X)
+        self._standard = (self._rows - self._hidden.centre) / self._hidden.spread
         self._first = self._hidden.first(self._rows)
         self._last = self._hidden.last(self._first)
 
@@ -30,6 +31,9 @@ class NetworkScorer(Scorer):
 
     def values(self, features: Array) -> Array:
         return self._rows[:, features]
+
+    def observed_range(self) -> Array:
+        return np.array([self._standard.min(axis=0), self._standard.max(axis=0)])
 
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         for unit in range(len(plan)):
@@ -50,8 +54,10 @@ class NetworkScorer(Scorer):
 
     def _change(self, plan: Plan, unit: int) -> Array:
         """The change in the last hidden layer. A shift updates the first layer directly."""
-        step = plan.shifts_of(unit) @ self._hidden.layers[0][0][plan.features_of(unit)]
-        return self._hidden.last(self._first + step) - self._last
+        features = plan.features_of(unit)
+        ways = plan.only(np.array([unit])).ways(self._standard[:, features])
+        step = ways * plan.shifts_of(unit) @ self._hidden.layers[0][0][features]
+        return ways * (self._hidden.last(self._first + step) - self._last)
 
     def _covariance(self, change: Array) -> Array:
         return change @ self.model.weight_covariance_ @ change.T

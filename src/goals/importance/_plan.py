@@ -15,13 +15,17 @@ from goals.models._encoding import Encoding
 
 @dataclass(frozen=True)
 class Plan:
-    """Unit u moves features `members[bounds[u]:bounds[u + 1]]`; row i, by `xi[subset[i]]`."""
+    """Unit u moves features `members[bounds[u]:bounds[u + 1]]`; row i, by `xi[subset[i]]`.
+
+    With `limits`, each feature's least and greatest value, the shift is inward.
+    """
 
     names: pd.Index
     members: Array
     bounds: Array
     xi: Array
     subset: Array
+    limits: Array | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -37,6 +41,24 @@ class Plan:
     def shifts_of(self, unit: int) -> Array:
         """Rows × the unit's features."""
         return self.xi[:, self.features_of(unit)][self.subset]
+
+    def overshoot(self, z: Array, way: int = 1) -> Array:
+        """Rows × units: by how many steps the members' values `z` would leave their limits."""
+        assert self.limits is not None
+        shifts, (low, high) = (
+            way * self.xi[:, self.members][self.subset],
+            self.limits[:, self.members],
+        )
+        beyond = np.maximum(z + shifts - high, low - z - shifts) / np.where(
+            shifts, abs(shifts), np.inf
+        )
+        return self.total(np.where(beyond > 1e-9, beyond, 0))
+
+    def ways(self, z: Array) -> Array:
+        """Rows × units: −1 where the other way stays nearer to the limits, and else 1."""
+        if self.limits is None:
+            return np.ones((len(z), len(self)))
+        return np.where(self.overshoot(z) > self.overshoot(z, -1) + 1e-9, -1.0, 1.0)
 
     def with_units(self, names: pd.Index, units: Sequence[Array]) -> "Plan":
         bounds = np.cumsum([0, *map(len, units)])

@@ -1,21 +1,25 @@
 """GOALS for any model, by predicting at shifted rows."""
 
-from collections.abc import Callable, Iterator, Mapping
+import warnings
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import logit
 from sklearn.base import clone
 
 from goals.ground._columns import BLOCK_CELLS
-from goals.ground._errors import InputError, examples
+from goals.ground._errors import InputError
 from goals.ground._frames import Restore
 from goals.ground._types import Array
 from goals.importance._model_columns import feature_levels, feature_names
+from goals.importance._outputs import prediction_function
 from goals.importance._plan import Plan
 from goals.importance._scorer import Scorer, Scores, model_frame
 from goals.importance._switches import level_switches
+
+FIRST_ROWS = 200  # on which a model shows what kind it is
+NOTABLE = 0.1  # of the sd of the predictions
 
 
 class PredictionScorer(Scorer):
@@ -35,8 +39,7 @@ class PredictionScorer(Scorer):
             raise InputError("batch_size must be at least 1.")
         self.model, self.samples, self.target_class = model, frame.index, target_class
         self.batch_size = batch_size or max(1, BLOCK_CELLS // frame.shape[1])
-        self._function, self._restore = _prediction_function(model, target_class), restore
-        self.scale = scale
+        self._restore, self.scale = restore, scale
         self.encoding = feature_levels(model, frame, levels)
         self._numeric = np.setdiff1d(np.arange(frame.shape[1]), list(self.encoding.levels))
         if self.encoding.levels:
@@ -53,6 +56,8 @@ class PredictionScorer(Scorer):
         fitted_with_names = named and (restore is None or isinstance(X, pd.DataFrame))
         self._takes_frames = fitted_with_names or not unnamed or bool(self.encoding.levels)
         self._was_sparse = restore is not None and not isinstance(X, pd.DataFrame)
+        first = self._given(self.X.iloc[:FIRST_ROWS])
+        self._function = prediction_function(model, target_class, scale, first)
         self._baseline = np.concatenate(
             [self._predict(self.X.iloc[rows]) for rows in self._batches(len(frame))]
         )
@@ -67,6 +72,38 @@ class PredictionScorer(Scorer):
     def values(self, features: Array) -> Array:
         return np.column_stack([self._column(feature) for feature in features]).astype(float)
 
+    def observed_range(self) -> Array:
+        ends = np.zeros((2, self.X.shape[1]))
+        ends[:, self._numeric] = (
+            self.X.iloc[:, self._numeric].agg(["min", "max"]) if len(self._numeric) else 0
+        )
+        return ends
+
+    def at_levels(self, feature: int) -> Array:
+        rows, levels = np.arange(len(self.X)), range(len(self.encoding.levels[feature]))
+        return np.column_stack([self._switched(feature, rows, 0 * rows + own) for own in levels])
+
+    def warn_of_gaps(self) -> None:
+        """A shift leaves NaN as it is, so no score shows what the model makes of a gap."""
+        moved = []
+        for feature in self._numeric:
+            values = self._column(feature)
+            if not 0 < len(rows := np.flatnonzero(np.isnan(values))) < len(values):
+                continue
+            fills = [np.nanmean(values), *np.nanquantile(values, [0.5, 0.1, 0.3, 0.7, 0.9])]
+            gaps = [-self._changes(rows, np.array([feature]), [0 * rows + fill]) for fill in fills]
+            # A model that fills a gap with the mean or the median learns nothing from it.
+            gap = min(np.mean(gaps[1:], axis=0), *gaps[:2], key=lambda gap: np.abs(gap).mean())
+            if (size := np.abs(gap).mean()) > max(NOTABLE * self._baseline.std(), 1e-12):
+                name = self.X.columns[feature]
+                moved.append(f"{name} by {np.copysign(size, gap.mean()):+.3g} ({len(rows):,} rows)")
+        if moved:
+            warnings.warn(
+                f"Being missing moves the prediction, which no score shows: {'; '.join(moved)}. To "
+                f"score it, fit the model with a column that marks the gaps.",
+                stacklevel=4,
+            )
+
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         if uncertainty:
             raise self.no_posterior()
@@ -75,8 +112,12 @@ class PredictionScorer(Scorer):
             if features[0] in self.encoding.levels:
                 local = self._switch(features[0])
             else:
-                shifted = self.X.iloc[:, features].to_numpy() + plan.shifts_of(unit)
-                local = self._changes(np.arange(len(self.X)), features, list(shifted.T))
+                values = self.X.iloc[:, features].to_numpy()
+                ways = plan.only(np.array([unit])).ways(values)
+                shifted = values + ways * plan.shifts_of(unit)
+                local = ways[:, 0] * self._changes(
+                    np.arange(len(self.X)), features, list(shifted.T)
+                )
             yield Scores(np.array([unit]), local[:, None])
 
     def refitted(self, y: Array) -> Scorer:
@@ -95,8 +136,11 @@ class PredictionScorer(Scorer):
     def _switch(self, feature: int) -> Array:
         levels = self.encoding.levels[feature]
         rows, targets, weights = level_switches(self._column(feature), len(levels))
-        switched = pd.Series(levels).astype(self.X.dtypes.iloc[feature]).array[targets]
-        return weights @ self._changes(rows, np.array([feature]), [switched])
+        return weights @ self._switched(feature, rows, targets)
+
+    def _switched(self, feature: int, rows: Array, targets: Array) -> Array:
+        levels = pd.Series(self.encoding.levels[feature]).astype(self.X.dtypes.iloc[feature])
+        return self._changes(rows, np.array([feature]), [levels.array[targets]])
 
     def _changes(self, rows: Array, features: Array, columns: list[Any]) -> Array:
         """The change in prediction when these features of these rows take new values."""
@@ -119,7 +163,6 @@ class PredictionScorer(Scorer):
 
     def _predict(self, rows: pd.DataFrame) -> Array:
         predicted = np.asarray(self._function(self._given(rows)), dtype=float)
-        predicted = logit(predicted) if self.scale == "log_odds" else predicted
         if predicted.shape not in ((len(rows),), (len(rows), 1)):
             raise InputError(
                 f"The model must give one number per row, but gave shape {predicted.shape} "
@@ -141,30 +184,3 @@ def _holding(column: pd.Series, levels: list[Any]) -> pd.Series:
         return column.cat.set_categories(named) if lacking else column
     whole = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iu"
     return column.astype(float) if whole and len(named) < len(levels) else column
-
-
-def _prediction_function(model: Any, target_class: Any) -> Callable[[Any], Any]:
-    if not hasattr(model, "classes_"):
-        if target_class is not None:
-            raise InputError("target_class applies only to a fitted classifier.")
-        if hasattr(model, "inplace_predict"):  # an xgboost.Booster, whose predict needs a DMatrix
-            return model.inplace_predict
-        if not callable(function := getattr(model, "predict", model)):
-            raise InputError(f"A {type(model).__name__} is neither a fitted model nor a function.")
-        return function
-    if not hasattr(model, "predict_proba"):
-        raise InputError(
-            f"{type(model).__name__} gives no probabilities (predict_proba). "
-            f"Pass a function instead, such as model.decision_function."
-        )
-    position = class_position(model, target_class)
-    return lambda rows: model.predict_proba(rows)[:, position]
-
-
-def class_position(model: Any, target_class: Any) -> int:
-    classes = np.asarray(model.classes_).tolist()
-    if target_class is None and len(classes) == 2:
-        target_class = classes[1]
-    if target_class not in classes:
-        raise InputError(f"Pass target_class=, one of the classes {examples(classes, 20)}.")
-    return classes.index(target_class)

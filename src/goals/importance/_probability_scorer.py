@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from goals.ground._columns import Replaced
 from goals.ground._types import Array
 from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._plan import Plan
@@ -22,7 +21,7 @@ class ProbabilityScorer(KernelScorer):
 
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         for block in super().scores(plan, uncertainty):
-            slopes = self._slopes(block.local)
+            slopes = self._slopes(plan, block)
             block.local = slopes * block.local
             for i, feature in enumerate(
                 plan.members[plan.bounds[block.units]].tolist() if self.encoding.levels else []
@@ -34,14 +33,20 @@ class ProbabilityScorer(KernelScorer):
             yield block
 
     def local_covariance(self, plan: Plan, unit: int) -> Array:
-        slopes = self._slopes(next(super().scores(plan.only(np.array([unit])), False)).local)
+        own = plan.only(np.array([unit]))
+        slopes = self._slopes(own, next(super().scores(own, False)))
         return super().local_covariance(plan, unit) * slopes * slopes.T
 
     def covariance(self, plan: Plan) -> Array:
         slopes = np.empty(len(plan))
         for block in super().scores(plan, False):
-            slopes[block.units] = self._slopes(block.local).mean(axis=0)
+            slopes[block.units] = self._slopes(plan, block).mean(axis=0)
         return super().covariance(plan) * np.outer(slopes, slopes)
+
+    def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
+        latent = super().at_levels(feature, alpha)
+        own = latent[np.arange(len(latent)), self._codes(feature), None]
+        return expit(self._latent + latent - own)
 
     def unbiased(self, plan: Plan) -> tuple[KernelScorer, Plan]:
         """Tests are of the log-odds."""
@@ -60,21 +65,18 @@ class ProbabilityScorer(KernelScorer):
     def _latent(self) -> Array:
         return (self._fixed + function_at(self.posterior, self.rows.Z))[:, None]
 
-    def _slopes(self, changes: Array) -> Array:
-        """The change in probability for each unit of these changes in the log-odds."""
+    def _slopes(self, plan: Plan, block: Scores) -> Array:
+        """The change in probability for each unit of the block's changes in the log-odds."""
+        changes = block.local
+        if plan.limits is not None:
+            own = plan.only(block.units)
+            changes = changes * own.ways(self.rows.Z.take(self.encoding.starts[own.members]))
         before, tiny = expit(self._latent), np.abs(changes) < NEGLIGIBLE
         chord = (expit(self._latent + changes) - before) / np.where(tiny, 1, changes)
         return np.where(tiny, before * (1 - before), chord)
 
     def _switched(self, feature: int) -> Array:
         """A level's score averages several switches, which must each be carried over first."""
-        Z, columns = self.rows.Z, self.encoding.columns_of(feature)
-        origins, targets, weights = level_switches(self._codes(feature), len(columns))
-        chances = [
-            expit(
-                self._fixed
-                + function_at(self.posterior, Z.like(Replaced(Z.source, columns, level)))
-            )
-            for level in np.eye(len(columns))
-        ]
-        return weights @ (np.array(chances)[targets, origins] - expit(self._latent[origins, 0]))
+        chances = self.at_levels(feature)
+        origins, targets, weights = level_switches(self._codes(feature), chances.shape[1])
+        return weights @ (chances[origins, targets] - expit(self._latent[origins, 0]))

@@ -13,6 +13,7 @@ from scipy.linalg import eigh, solve_triangular
 
 from goals.ground._errors import InputError
 from goals.ground._types import Array
+from goals.importance._outputs import best_of
 from goals.models._basis import Basis
 from goals.models._exact import ExactPosterior
 from goals.models._gaussian_process import GaussianProcess
@@ -37,7 +38,7 @@ def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.Dat
     `delta` (the distance from uniform) and `ess` (the effective sample size, in percent).
     Where β's covariance is singular (J ≥ N, or collinear columns), kld is the mean-shift term.
     """
-    posterior = exact_posterior(model)
+    posterior = exact_posterior(best_of(model))
     if projection not in PROJECTIONS:
         raise InputError(f"projection={projection!r} is not one of {PROJECTIONS}.")
     basis = posterior.geometry

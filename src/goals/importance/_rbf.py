@@ -14,9 +14,8 @@ from goals.importance._effects import Rows
 from goals.importance._plan import Plan
 
 # Exponents up to SMALL are held as expm1, so that a small ξ loses nothing to cancellation.
-# Beyond it that form would itself cancel, and beyond LARGE the factors could overflow.
+# Beyond it that form would itself cancel.
 SMALL = 2.0
-LARGE = 60.0
 CACHE_CELLS = 16_000
 
 
@@ -56,11 +55,15 @@ class _Factors:
 
     def right(self, K: Array, weights: Array, out: Array | None = None) -> Array:
         """Δ · weights."""
-        return self._finish(np.matmul(K, weights[:, None] * self.E, out=out), K @ weights, self._F)
+        product = np.matmul(K, weights[:, None] * self.E, out=out)
+        return self._finish(product, (K @ weights)[:, None], self._F)
 
-    def left(self, K: Array) -> Array:
-        """Δᵀ1."""
-        return self._finish(K.T @ self._F(slice(None)), K.sum(axis=0), self.E.__getitem__)
+    def left(self, K: Array, weights: Array | None = None) -> Array:
+        """Δᵀ1, or Δᵀ times each unit's own column of `weights`."""
+        F = self._F(slice(None))
+        if weights is None:
+            return self._finish(K.T @ F, K.sum(axis=0)[:, None], self.E.__getitem__)
+        return self._finish(K.T @ (F * weights), K.T @ weights, self.E.__getitem__)
 
     def _finish(self, product: Array, unshifted: Array, outer: Callable[[slice], Array]) -> Array:
         """In place and a few rows at a time, so that the intermediate arrays stay in the cache."""
@@ -68,9 +71,9 @@ class _Factors:
         for start in range(0, len(product), step):
             rows = slice(start, start + step)
             if self.small:
-                product[rows] += outer(rows) * (product[rows] + unshifted[rows, None])
+                product[rows] += outer(rows) * (product[rows] + unshifted[rows])
             else:
-                product[rows] = outer(rows) * product[rows] - unshifted[rows, None]
+                product[rows] = outer(rows) * product[rows] - unshifted[rows]
         return product
 
 
@@ -114,3 +117,34 @@ class RbfEffect:
 
     def _factors(self, z: Array, x: Array, shift: Array) -> _Factors:
         return _Factors(self.rows.kernel.theta, self.plan, z, x, shift, self.small)
+
+
+class InwardRbfEffect:
+    """One constant shift, which some rows take the other way."""
+
+    def __init__(self, rows: Rows, plan: Plan, z: Array, x: Array, small: bool) -> None:
+        self.rows, self.plan, self.z, self.small = rows, plan, z, small
+        self.forward = plan.ways(z) > 0
+        self.weights = {1: self.forward / rows.count, -1: ~self.forward / -rows.count}
+        self.parts = {way: self._factors(x, way) for way in self.weights}
+
+    def local(self, alpha: Array, out: Array | None = None) -> Array:
+        forward, back = (factors.right(self.rows.K, alpha) for factors in self.parts.values())
+        return np.where(self.forward, forward, -back)
+
+    @cached_property
+    def mean_weights(self) -> Array:
+        forward, back = (self.parts[way].left(self.rows.K, w) for way, w in self.weights.items())
+        return forward + back
+
+    def prior_variance(self) -> Array:
+        def change(first: int, steps: int, second: int) -> Array:
+            left = self._factors(self.z, steps).left(self.rows.own_K, self.weights[first])
+            return np.einsum("ij,ij->j", left, self.weights[second])
+
+        across = change(1, 2, -1) - 2 * change(1, 1, -1)
+        return 2 * (across - change(1, 1, 1) - change(-1, -1, -1))
+
+    def _factors(self, x: Array, steps: int) -> _Factors:
+        shift = steps * self.plan.xi[0, self.plan.members]
+        return _Factors(self.rows.kernel.theta, self.plan, self.z, x.copy(), shift, self.small)

@@ -13,7 +13,9 @@ from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance._switches import level_switches
 from goals.models._encoding import Encoding
-from goals.models._posterior import Posterior
+from goals.models._firth import refitted
+from goals.models._linear_null import LinearNull
+from goals.models._posterior import NullModel, Posterior
 from goals.models._saddlepoint import corrected
 from goals.models._scaled import Scaled
 
@@ -55,17 +57,17 @@ def scan_chromosomes(
     scan, mean_shift = Scan(*np.full((3, len(plan)), np.nan)), plan.mean_shift
     with progress_bar(int((of_unit >= 0).sum()), "Tests", progress) as bar:
         tested = np.unique(of_unit[of_unit >= 0])
-        backgrounds = posterior.backgrounds([np.flatnonzero(of_column == own) for own in tested])
+        without = [np.flatnonzero(of_column == own) for own in tested]
+        backgrounds = posterior.backgrounds(without) if sets.any() else [regression(posterior)]
         for left_out, background in zip(tested, backgrounds, strict=True):
             units, scan.freedom = np.flatnonzero(of_unit == left_out), background.freedom
             peaks, angles = Peaks(units[:0], np.empty((features.shape[0], 0), np.float32)), []
             for block in plan.blocks(units, block_width(features.shape[0])):
                 own = plan.only(block)
                 x = directions(features, encoding, own, mean_shift)
-                white = (tests := background.test(x)).columns
-                error = tests.error * own.total(mean_shift[own.members] ** 2)
-                scan.slope[block], scan.error[block] = tests.z * error, error
-                scan.z[block] = corrected(tests.z, x, background.chances, posterior.covariates)
+                found, white = variant_tests(background, x, posterior.cases, posterior.covariates)
+                found[1:] *= own.total(mean_shift[own.members] ** 2)
+                scan.z[block], scan.slope[block], scan.error[block] = found
                 linked = np.abs(np.einsum("ij,ij->j", white[:, 1:], white[:, :-1]))
                 angles.append(np.arccos(np.minimum(np.append(0, linked), 1)))
                 # The whole genome's threshold can only be higher than that of the part seen.
@@ -75,6 +77,27 @@ def scan_chromosomes(
             scan.peaks.append(peaks)
             scan.angles += angles
     return scan
+
+
+def regression(posterior: Posterior) -> LinearNull:
+    return LinearNull.of_covariates(posterior.residual, posterior.cases, posterior.covariates)
+
+
+def variant_tests(
+    null: NullModel, x: Array, cases: Array | None, covariates: Array
+) -> tuple[Array, Array]:
+    """Each column's z, slope and standard error; and columns that have the z's correlations."""
+    tests = null.test(x)
+    z, slope = corrected(tests.z, x, null.chances, covariates), tests.z * tests.error
+    estimates = np.array([slope, standard_error(z, slope, tests.error)])
+    if null.chances is not None and cases is not None:
+        estimates = refitted(slope, estimates[1], x, cases, null.chances, covariates)
+    return np.vstack([z, estimates]), tests.columns
+
+
+def standard_error(z: Array, slope: Array, error: Array) -> Array:
+    """The one that agrees with z, where a binary outcome's z has been corrected."""
+    return np.where(np.abs(z) > 1e-6, np.abs(slope / np.where(z == 0, 1, z)), error)
 
 
 def directions(features: Scaled, encoding: Encoding, plan: Plan, mean_shift: Array) -> Array:

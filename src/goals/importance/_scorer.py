@@ -1,7 +1,7 @@
 """What GOALS needs from a model, whatever its kind."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.importance._model_columns import feature_names
 from goals.importance._plan import Plan, align
+from goals.importance._switches import switch_size
 from goals.models._encoding import Encoding
 from goals.models._posterior import Weighting
 
@@ -55,6 +56,30 @@ class Scorer(ABC):
     def values(self, features: Array) -> Array:
         """These features as the user gave them, with a level's position for a categorical one."""
 
+    @abstractmethod
+    def observed_range(self) -> Array:
+        """Each feature's least and greatest value, on the scale that `scores` works in."""
+
+    def at_levels(self, feature: int) -> Array:
+        """Rows × levels: the prediction at each level, up to a constant for each row."""
+        raise NotImplementedError
+
+    def sizes(
+        self, plan: Plan, block: Scores, at_levels: Callable[[int], Array] | None = None
+    ) -> Array:
+        """The rms of each of the block's units."""
+        sizes, levels = root_mean_square(block.local), self.encoding.levels
+        for i, feature in enumerate(plan.members[plan.bounds[block.units]] if levels else []):
+            if len(levels.get(feature, ())) > 2:
+                codes = self.values(np.array([feature]))[:, 0].astype(int)
+                sizes[i] = switch_size((at_levels or self.at_levels)(feature), codes)
+        return sizes
+
+    def peak(
+        self, plan: Plan, block: Scores, at_levels: Callable[[int], Array] | None = None
+    ) -> list[float]:
+        return [np.abs(block.local.mean(axis=0)).max(), self.sizes(plan, block, at_levels).max()]
+
     def local_covariance(self, plan: Plan, unit: int) -> Array:
         raise self.no_posterior()
 
@@ -85,8 +110,9 @@ class Scorer(ABC):
         target, maxima = np.asarray(align(y, self.samples, "y")), np.zeros((count, 2))
         with progress_bar(count, "Permutations", progress) as bar:
             for largest in maxima:
-                for block in self.refitted(rng.permutation(target)).scores(plan, False):
-                    np.maximum(largest, peak(block.local), out=largest)
+                refitted = self.refitted(rng.permutation(target))
+                for block in refitted.scores(plan, False):
+                    np.maximum(largest, refitted.peak(plan, block), out=largest)
                 bar.update()
         return maxima
 
@@ -96,10 +122,6 @@ class Scorer(ABC):
 
 def root_mean_square(local: Array) -> Array:
     return np.sqrt(np.einsum("ij,ij->j", local, local) / len(local))
-
-
-def peak(local: Array) -> Array:
-    return np.array([np.abs(local.mean(axis=0)).max(), root_mean_square(local).max()])
 
 
 def model_frame(model: Any, X: Any) -> Any:

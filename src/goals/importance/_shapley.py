@@ -24,6 +24,7 @@ from goals.ground._types import Array
 from goals.importance._forms import as_slice
 from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._model_columns import in_model_order
+from goals.importance._outputs import best_of
 from goals.importance._plan import locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
@@ -55,6 +56,7 @@ def shapley(
     features : keep the local values of these features only, to save memory
     progress : show a progress bar; by default only for long work on a terminal
     """
+    model = best_of(model)
     scorer = KernelScorer.of(model, in_model_order(as_pandas(X)[0], model)[0])
     if scorer is None or scorer.rows.kernel.name != "rbf":
         raise InputError(

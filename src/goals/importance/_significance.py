@@ -9,17 +9,24 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from goals.ground._chromosomes import (
+    checked_chromosomes,
+    chromosome_keys,
+)
 from goals.ground._columns import block_width
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
 from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._plan import Plan
-from goals.importance._scan import Scan, directions, scan_chromosomes
+from goals.importance._scan import Scan, directions, regression, scan_chromosomes, standard_error
+from goals.models._firth import refitted
 from goals.models._saddlepoint import NORMAL_UP_TO, corrected
 
 BACKGROUND, FEATURE_OUT, CHROMOSOME_OUT = "background", "leave_feature_out", "leave_chromosome_out"
+REGRESSION = "regression"
 DESCRIPTIONS = {
+    REGRESSION: "by a regression on the covariates, which does not correct for relatedness",
     BACKGROUND: "against a background that holds every feature, the tested one too",
     FEATURE_OUT: "with the tested feature left out of the background",
     CHROMOSOME_OUT: "with the tested feature's chromosome left out of the background",
@@ -69,7 +76,8 @@ def chromosome_labels(chromosomes: Any, names: pd.Index) -> Array:
         )
     if (gaps := pd.isna(labels)).any():
         raise InputError(f"chromosomes has no label for {examples(names[gaps])}.")
-    return labels.astype(str)
+    checked = checked_chromosomes(labels, lambda row: f"chromosomes, feature {names[row]!r}")
+    return chromosome_keys(checked).astype(str)
 
 
 def run_test(
@@ -84,23 +92,22 @@ def run_test(
     """`found` holds mean and its three sds. `labels` follow the model's order of features."""
     (tester, plan), scan = scorer.unbiased(plan), None
     z, slope, error = results = np.full((3, len(plan)), np.nan)
-    if test != BACKGROUND and labels is not None and len(set(labels)) > 1:
+    if test != BACKGROUND and labels is not None:
         scan = scan_chromosomes(tester.posterior, tester.encoding, plan, labels, progress)
         results[:] = scan.z, scan.slope, scan.error
     if (rest := np.isnan(z)).any():
         own = found if tester is scorer else collect(tester, plan, sign, True, False, progress)[0]
         results[:, rest] = _from_posterior(tester, plan, own, sign, test != BACKGROUND)[:, rest]
     columns, name = from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
+    scanned = REGRESSION if labels is not None and len(set(labels)) == 1 else CHROMOSOME_OUT
     if rest.any() and not rest.all():
-        columns["test"] = np.where(rest, FEATURE_OUT, CHROMOSOME_OUT)
+        columns["test"] = np.where(rest, FEATURE_OUT, scanned)
     first = plan.members[plan.bounds[:-1]]
     numeric = (np.diff(plan.bounds) == 1) & ~np.isin(first, list(tester.encoding.levels))
     with np.errstate(divide="ignore", invalid="ignore"):
         shift = plan.mean_shift[first] * tester.rows.Z.scale[tester.encoding.starts[first]]
-        estimates = np.where(
-            numeric, [slope / shift, standard_error(z, slope, error) / abs(shift)], np.nan
-        )
-    return Tested(name if rest.all() else CHROMOSOME_OUT, columns, estimates, scan)
+        estimates = np.where(numeric, [slope / shift, error / abs(shift)], np.nan)
+    return Tested(name if rest.all() else scanned, columns, estimates, scan)
 
 
 def _from_posterior(
@@ -118,12 +125,15 @@ def _from_posterior(
     for block in plan.blocks(large, block_width(len(posterior.residual))):
         x = directions(posterior.training, scorer.encoding, plan.only(block), plan.mean_shift)
         z[block] = corrected(z[block], x, posterior.chances, posterior.covariates)
-    return np.array([z, slope, error])
-
-
-def standard_error(z: Array, slope: Array, error: Array) -> Array:
-    """The one that agrees with z, where a binary outcome's z has been corrected."""
-    return np.where(np.abs(z) > 1e-6, np.abs(slope / np.where(z == 0, 1, z)), error)
+    results = np.array([z, slope, standard_error(z, slope, error)])
+    if posterior.cases is not None:
+        null, lengths = regression(posterior), plan.total(plan.mean_shift[plan.members] ** 2)
+        assert null.chances is not None
+        for block in plan.blocks(np.flatnonzero(lengths), block_width(len(null.root))):
+            x = directions(posterior.training, scorer.encoding, plan.only(block), plan.mean_shift)
+            given = x / lengths[block], posterior.cases, null.chances, posterior.covariates
+            results[1:, block] = refitted(results[1, block], results[2, block], *given)
+    return results
 
 
 def from_z(z: Array) -> Arrays:

@@ -3,6 +3,8 @@
 Every switch compares another level with the reference (the first), signed as other less reference.
 A sample at another level is compared with itself at the reference. A sample at the reference is
 compared with itself at every other level, weighted by how common each is.
+
+That makes the size of the scores depend on the reference, so `switch_size` gives the rms.
 """
 
 import numpy as np
@@ -27,3 +29,13 @@ def level_switches(
     shares = np.concatenate([[-1], counts / max(counts.sum(), 1)])
     weights = csr_array((shares[targets], (rows, np.arange(len(rows)))), (len(codes), len(rows)))
     return rows, targets, weights
+
+
+def switch_size(at_levels: Array, codes: Array) -> float:
+    """From each row's prediction at every level: the rms change when a row switches to another,
+    which is drawn by how common it is. With two levels that is the rms of the local scores."""
+    counts = np.bincount(codes, minlength=at_levels.shape[1])
+    others = (counts if np.count_nonzero(counts) > 1 else counts + 1) * (1 - np.eye(len(counts)))
+    shares = (others / others.sum(axis=1, keepdims=True))[codes]
+    changes = at_levels - at_levels[np.arange(len(codes)), codes, None]
+    return float(np.sqrt(np.sum(shares * changes**2) / len(codes)))

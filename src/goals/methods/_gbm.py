@@ -1,10 +1,12 @@
 """Gradient boosting by xgboost, set up like R's gbm, scored by total gain."""
 
+import sys
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
+from goals.ground._errors import InputError
 from goals.ground._schema import choice, count, fraction
 from goals.ground._types import Array
 from goals.methods._design import Design, standard_target
@@ -37,8 +39,7 @@ def score(
     leaf_size: int,
     binning: str,
 ) -> Array:
-    import xgboost
-
+    xgboost = _load_xgboost()
     matrix, owners = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
     matrix.set_label(standard_target(y))  # xgboost makes no split that gains under 10⁻⁶
     parameters: dict[str, Any] = {
@@ -59,6 +60,18 @@ def score(
     for name, gain in booster.get_score(importance_type="total_gain").items():
         gains[owners[int(name.removeprefix("f"))]] += gain
     return gains * y.var()
+
+
+def _load_xgboost() -> Any:
+    try:
+        import xgboost
+    except (ValueError, OSError) as error:  # its own error is a ValueError
+        remedy = "run `brew install libomp`" if sys.platform == "darwin" else "install libgomp"
+        raise InputError(
+            f"GBM needs xgboost, which could not be loaded. It needs OpenMP: {remedy}, or leave "
+            f"gbm out of `methods`."
+        ) from error
+    return xgboost
 
 
 def _binned(design: Design, binning: str, threads: int) -> tuple[Any, Array]:

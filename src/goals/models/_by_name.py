@@ -10,8 +10,9 @@ from goals.ground._types import Settings
 def build_estimator(path: str, arguments: Settings, seed: int) -> Any:
     try:
         kind = resolve_name(path)
-    except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"The estimator {path!r} cannot be imported: {error}") from error
+    except (ImportError, AttributeError, ValueError, OSError) as error:
+        hint = " On macOS, run `brew install libomp`." if "libomp" in str(error) else ""
+        raise InputError(f"The estimator {path!r} cannot be imported: {error}{hint}") from error
     if not all(hasattr(kind, needed) for needed in ("fit", "predict", "get_params")):
         raise InputError(f"{path!r} is not a class with scikit-learn's estimator interface.")
     try:

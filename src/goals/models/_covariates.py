@@ -55,7 +55,9 @@ class Covariates:
         names = self._encoding.names
         if len(frame.columns) != len(names) or set(frame.columns) != set(names):
             raise InputError(f"The covariates must be {names.tolist()}, as in fit.")
-        return (self._encoding.encode(frame[names]) - self._centre) @ self._rotation
+        return self._encoding.averaged(
+            lambda values: (values - self._centre) @ self._rotation, frame[names], self._centre
+        )
 
 
 def _frame(covariates: Any, samples: int) -> pd.DataFrame:

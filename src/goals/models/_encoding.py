@@ -1,6 +1,7 @@
 """Feature names, and the one-hot columns that stand for categorical features."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -65,11 +66,43 @@ class Encoding:
             encoded[:, self.columns_of(position)] = values
         return encoded
 
-    def codes(self, column: pd.Series, position: int) -> Array:
+    def averaged(
+        self, function: Callable[[Array], Array], frame: pd.DataFrame, means: Array
+    ) -> Array:
+        """`function` of the encoded rows. At a level that the fit never saw, it is averaged over
+        the fitted levels, whose shares are among the `means` of the encoded columns."""
+        known, unseen = frame.copy(), {}
+        for position, levels in self.levels.items():
+            column = frame.iloc[:, position]
+            if (rows := self._find(column, position) < 0).any():
+                warnings.warn(
+                    f"Column {column.name!r}: the fit never saw {examples(column[rows].unique())}, "
+                    f"so {rows.sum():,} row(s) are predicted as the average of its levels.",
+                    stacklevel=4,
+                )
+                known.isetitem(position, column.astype(object).mask(rows, levels[0]))
+                unseen[position] = rows
+        values, origins, shares = self.encode(known), np.arange(len(frame)), np.ones(len(frame))
+        for position, rows in unseen.items():
+            columns, lost = self.columns_of(position), rows[origins]
+            copies = np.repeat(np.arange(len(origins)), np.where(lost, len(columns), 1))
+            values, origins = values[copies], origins[copies]
+            shares, lost = shares[copies], lost[copies]
+            level = np.arange(lost.sum()) % len(columns)
+            values[np.ix_(lost, columns)] = np.eye(len(columns))[level]
+            shares[lost] *= means[columns][level]
+        return np.add.reduceat(
+            (shares * function(values).T).T, np.searchsorted(origins, range(len(frame)))
+        )
+
+    def _find(self, column: pd.Series, position: int) -> Array:
         levels = self.levels[position]
         codes = pd.Index(levels, dtype=object).get_indexer(column.astype(object))
         codes[column.isna().to_numpy()] = len(levels) - 1 if pd.isna(levels[-1]) else -1
-        if (codes < 0).any():
+        return codes
+
+    def codes(self, column: pd.Series, position: int) -> Array:
+        if ((codes := self._find(column, position)) < 0).any():
             row = int(np.argmax(codes < 0))
             raise InputError(
                 f"Column {column.name!r}, row {column.index[row]}: {column.iloc[row]!r} is not "

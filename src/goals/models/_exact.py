@@ -22,7 +22,6 @@ SOUND_NOISE = 1e-6  # relative to K's diagonal; below it, K's rounding error cou
 @dataclass(kw_only=True)
 class ExactPosterior(Posterior):
     solver: CholeskySolver | EigenSolver
-    cases: Array | None = None
 
     def whiten(self, M: Array) -> Array:
         return self.solver.whiten(M)
@@ -60,7 +59,7 @@ def fit_exactly(task: Task) -> ExactPosterior:
     basis, y, chances = task.exact_basis(), task.residual, None
     if task.cases is None:
         fixed = _fixed_effects(basis, task.covariates)
-        solver, noise = _solver(basis, fixed, y, task.noise)
+        solver, noise = _solver(basis, fixed, y, task.noise, task.fixed)
         alpha = solver.solve(y[:, None])[:, 0]
         tau, latent = float(y @ alpha) / (len(y) - fixed.shape[1]), y - noise * alpha
     else:
@@ -85,16 +84,20 @@ def fit_exactly(task: Task) -> ExactPosterior:
 
 
 def _solver(
-    basis: Basis, fixed: Array, y: Array, noise: float | None
+    basis: Basis, fixed: Array, y: Array, noise: float | None, with_mean: Array
 ) -> tuple[CholeskySolver | EigenSolver, float]:
-    """By the eigendecomposition if the basis has it, and else by a Cholesky factor."""
+    """By the eigendecomposition if the basis has it, and else by a Cholesky factor.
+
+    σ² is estimated `with_mean` as the fixed effects. A centred y has nothing along the kernel's
+    constant direction, and a likelihood that counted that would prefer no signal at all.
+    """
     if basis.spectrum is None:
-        noise = noise or noise_from_kernel(basis.K, fixed, y)
+        noise = noise or noise_from_kernel(basis.K, with_mean, y)
         if noise >= SOUND_NOISE * np.diag(basis.K).mean():
             with suppress(np.linalg.LinAlgError):
                 return CholeskySolver(factorise(basis.K.copy(), noise), fixed), noise
     values, vectors = basis.decomposed()
-    noise = noise or noise_from_spectrum(values, vectors.T @ fixed, y @ vectors)
+    noise = noise or noise_from_spectrum(values, vectors.T @ with_mean, y @ vectors)
     return EigenSolver(values, vectors, noise, vectors.T @ fixed), noise
 
 
@@ -113,7 +116,7 @@ def _regression(K: Array, fixed: Array) -> Regression:
 
 
 def _fixed_effects(geometry: Geometry, covariates: Array) -> Array:
-    """A centred linear kernel gives the mean no variance; left in, it would pull σ² to 0."""
+    """A centred linear kernel gives the mean no variance, so there it is a fixed effect."""
     return np.hstack(
         [covariates, np.ones((len(covariates), int(geometry.kernel.name == "linear")))]
     )

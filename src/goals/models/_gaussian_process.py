@@ -25,7 +25,7 @@ class GaussianProcess(RegressorMixin, Process):
         The kernel is a function of θ‖x − x′‖², or θ x·x′ if linear. "median" is one over the
         median squared distance between rows; "inverse_features" is 1/J.
     noise : "auto" or a positive number
-        σ². "auto" maximises the marginal likelihood.
+        σ². "auto" maximises the restricted likelihood.
     standardize : bool
         Scale each feature to unit variance, which makes ξ a number of standard deviations.
     feature_weights : "equal", "learn", or numbers (in order, or by name with 1 for others)

@@ -173,6 +173,7 @@ def fit_iteratively(task: Task) -> IterativePosterior:
         fixed=latent - plain.times(alpha[:, None])[:, 0],
         noise=max(ridge - excess, 0),
         chances=chances,
+        cases=task.cases,
         approximation=null.error,
         system=system,
         null=null,

@@ -127,9 +127,14 @@ def fit_on_landmarks(task: Task) -> LandmarkPosterior:
     training = training if task.weights is None else weighted(training, task.encoding, task.weights)
     design = _design(task, training, spread)
     if task.cases is None:
-        left, right = design.normal_equations(task.residual[:, None])
+        left, right = design.normal_equations(np.column_stack([task.residual, task.fixed[:, 0]]))
         total, freedom = float(task.residual @ task.residual), len(task.residual) - design.free
-        noise = task.noise or _best_noise(design, left, right[:, 0], total, freedom)
+        # As in the exact solver, σ² is estimated with the mean as a fixed effect.
+        centred = (
+            left if design.free > task.covariates.shape[1] else left - np.outer(*right.T[[1, 1]])
+        )
+        restricted = len(task.residual) - task.fixed.shape[1]
+        noise = task.noise or _best_noise(design, centred, right[:, 0], total, restricted)
         factor = design.factor(left, noise)
         unexplained = total - right[:, 0] @ cho_solve((factor, True), right[:, 0])
         dispersion = max(float(unexplained), 0) / freedom
@@ -164,6 +169,7 @@ def fit_on_landmarks(task: Task) -> LandmarkPosterior:
         noise=noise,
         chances=None if task.cases is None else expit(fixed + whole),
         approximation=float(np.std(whole - halved) / (whole.std() or 1)),
+        cases=task.cases,
         task=task,
         design=design,
         factor=factor,

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
 from goals.ground._types import Array
+from goals.models._laplace import SURE, without_features
 from goals.models._posterior import Tests
 
 
@@ -26,6 +28,21 @@ class LinearNull:
     tau: float
     error: float
     chances: Array | None
+
+    @classmethod
+    def of_covariates(cls, residual: Array, cases: Array | None, covariates: Array) -> "LinearNull":
+        """No background at all: a linear or logistic regression."""
+        samples, chances = len(residual), None
+        fixed, root = np.column_stack([np.ones(samples), covariates]), np.ones(samples)
+        tau = residual @ residual / (samples - fixed.shape[1])
+        if cases is not None:
+            chances = expit(np.clip(without_features(cases, fixed), -SURE, SURE))
+            root, tau = np.sqrt(chances * (1 - chances)), 1
+            residual = (cases - chances) / root
+        fixed = np.linalg.qr(root[:, None] * fixed)[0]
+        return cls(
+            root, fixed, np.empty((samples, 0)), np.empty((0, 0)), 1, residual, tau, 0, chances
+        )
 
     @property
     def freedom(self) -> int:

@@ -3,6 +3,7 @@
 import tempfile
 import weakref
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -19,8 +20,7 @@ class Packed(Columns):
 
     def __init__(self, source: Columns) -> None:
         self.shape = source.shape
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this object)
-        weakref.finalize(self, self._file.close)
+        self._open()
         self.low, self.step, self.centre, self.spread = np.empty((4, self.shape[1]))
         with progress_bar(self.shape[1], "Packing") as bar:
             for span in source.spans():
@@ -37,6 +37,20 @@ class Packed(Columns):
                 self.low[span], self.step[span], self.centre[span] = low, step, low + step * mean
                 self.spread[span] = np.where(width > 0, step * np.sqrt(square - mean**2), 1)
                 bar.update(len(block))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """joblib and scikit-learn copy a model by pickling it, which an open file cannot be."""
+        self._file.seek(0)
+        return vars(self) | {"_file": self._file.read()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._open()
+        self._file.write(state["_file"])
+
+    def _open(self) -> None:
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as this object)
+        weakref.finalize(self, self._file.close)
 
     def take(self, columns: Selection) -> Array:
         wanted = np.arange(self.shape[1])[columns]

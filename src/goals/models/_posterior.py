@@ -63,7 +63,7 @@ class Posterior:
     training : the rows that were fitted, on that scale. They need not be the centres
     residual, covariates : y less its mean and covariates; and those, centred and orthonormal
     fixed : the fitted intercept and covariates, at each training row
-    chances : the fitted probabilities, if f is the log-odds of a binary outcome
+    chances, cases : the fitted probabilities and y, if f is the log-odds of a binary outcome
     approximation : a measure of the solver's error; None if it is exact
     addend : some features, and a further term of f that depends on those alone
     """
@@ -77,6 +77,7 @@ class Posterior:
     fixed: Array | None = None
     noise: float = np.nan
     chances: Array | None = None
+    cases: Array | None = None
     weighting: Weighting | None = None
     approximation: float | None = None
     addend: "tuple[Array, Posterior] | None" = None

@@ -137,8 +137,16 @@ class Process(BaseEstimator):
         return needed_bytes(len(task.residual), 0, 0, "exact", learning) <= available_bytes(None)
 
     def _latent(self, X: Any, covariates: Any) -> Array:
-        rows = self._rows(X)
-        latent = self._intercept + function_at(self._posterior, rows)
+        check_is_fitted(self)
+        training, encoding = self._posterior.training, self._posterior.geometry.encoding
+        if encoding.levels and isinstance(frame := as_pandas(X)[0], pd.DataFrame):
+            latent = self._intercept + encoding.averaged(
+                lambda values: function_at(self._posterior, training.like(ArrayColumns(values))),
+                self._in_order(frame),
+                training.centre,
+            )
+        else:
+            latent = self._intercept + function_at(self._posterior, self._rows(X))
         if covariates is not None:
             latent += self._covariates.transform(covariates, len(latent)) @ self._effects
         return latent
@@ -171,14 +179,20 @@ class Process(BaseEstimator):
         if X is None or isinstance(X, Stream | Encoded):
             return features if X is None or X.source is self._source else features.like(X.source)
         X = X if issparse(X) else as_pandas(X)[0]
+        dated = isinstance(X, pd.DataFrame) and any(dtype.kind in "mM" for dtype in X.dtypes)
+        if encoding.levels or dated:
+            return features.like(ArrayColumns(encoding.encode(self._in_order(X))))
+        values = validate_data(self, self._in_order(X, False), reset=False, dtype=np.float64)
+        return features.like(ArrayColumns(values))
+
+    def _in_order(self, X: Any, check: bool = True) -> Any:
+        """scikit-learn checks the order of names that are text. Other labels are matched here."""
         if isinstance(X, pd.DataFrame) and (labels := self._column_labels) is not None:
             same_set = X.shape[1] == len(labels) and labels.isin(X.columns).all()
             X = X[labels] if same_set and not hasattr(self, "feature_names_in_") else X
-        dated = isinstance(X, pd.DataFrame) and any(dtype.kind in "mM" for dtype in X.dtypes)
-        if encoding.levels or dated:
+        if check:
             validate_data(self, X, reset=False, skip_check_array=True)
-            return features.like(ArrayColumns(encoding.encode(X)))
-        return features.like(ArrayColumns(validate_data(self, X, reset=False, dtype=np.float64)))
+        return X
 
 
 def _warn_of_other_order(X: Any, **others: Any) -> None:

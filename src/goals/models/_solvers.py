@@ -42,12 +42,9 @@ def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     part = task if exact else task.on_rows(_learning_rows(task))
     part = replace(part, basis=(plain := part.exact_basis()))
     learnt, total = learn_weights(part)
-    weights, noise = total / total.mean(), task.noise
+    weights = total / total.mean()
     if exact:
-        noise = noise or (learnt.noise if task.cases is None else None)
-        posterior: Posterior = fit_exactly(
-            replace(task, basis=learnt_basis(plain, learnt, total), noise=noise)
-        )
+        posterior: Posterior = fit_exactly(replace(task, basis=learnt_basis(plain, learnt, total)))
     elif task.source.shape[1] <= MOST_FOR_LANDMARKS:
         posterior = fit_on_landmarks(replace(task, weights=weights, theta=total.mean()))
     else:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from goals.models._kernels import Kernel
 from goals.models._task import Task
 from goals.models.learning._features import Features
 from goals.models.learning._likelihood import Problem
+from goals.models.learning._taming import Fenced
 from goals.models.learning._weights import Learnt, learn
 
 
@@ -59,12 +61,15 @@ def learn_weights(task: Task) -> tuple[Learnt, Array]:
     plain, residual = task.exact_basis(), task.residual
     if not residual.any():
         raise InputError("y is constant, so there is nothing to learn weights from.")
-    features, theta = Features(plain.features, plain.encoding.starts), plain.kernel.theta
+    fenced, theta, starts = Fenced(plain.features), plain.kernel.theta, plain.encoding.starts
     noise = task.noise if task.cases is None else None  # a binary outcome is learnt as 0 and 1
     fixed = np.column_stack([np.ones(len(residual)), task.covariates])
+    y = residual / residual.std()
     learnt = learn(
-        Problem(features, theta * plain.base, theta, fixed, residual / residual.std(), noise)
+        Problem(Features(fenced, starts), theta * plain.base, theta, fixed, y, noise),
+        task.cases is None,
     )
+    learnt = replace(learnt, extra=learnt.extra * fenced.stretch[starts[:-1]] ** 2)
     if not learnt.converged:
         warnings.warn(
             f"Learning the weights did not converge: it stopped after {len(learnt.objective)} "

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import jinja2
 
 from goals.ground._types import Settings
+from goals.pipeline._config import stage_scenarios
 from goals.pipeline._sizes import design_shape
 from goals.pipeline._studies import Study
 
@@ -34,8 +35,8 @@ def small_tables(config: Settings) -> list[str]:
     """Those that come from fewer replicates, samples or features than the paper's."""
     small: list[str] = []
     for stage, (tables, least) in PAPER_SIZES.items():
-        options = config[stage]
-        for scenario in options.get("scenarios") or [options["scenario"]]:
+        options = config.get(stage, {})
+        for scenario in stage_scenarios(options) if options else []:
             shape = design_shape(config["designs"][config["scenarios"][scenario]["design"]])
             sizes = options.get("replicates", 1), *shape
             if any(size < needed for size, needed in zip(sizes, least, strict=True)):

@@ -41,18 +41,24 @@ def resolve_config(config: Settings, schema_file: Path) -> Settings:
                 check_learnable(entry["kernel"], entry["theta"], f"{section}.{name}: ")
     for name, study in config["studies"].items():
         _name_outputs(name, study)
-    _check_selections(config)
+    check_stages(config)
     return config
 
 
 def scenario_replicates(config: Settings, *, listed_only: bool = False) -> dict[str, int]:
     """How many replicates of each scenario are drawn on, by all stages or by those in `stages`."""
     stages = config["stages"] if listed_only else (*SIMULATED_STAGES, "local_example")
-    needed = {config["local_example"]["scenario"]: 1} if "local_example" in stages else {}
-    for stage in SIMULATED_STAGES:
-        for scenario in config[stage]["scenarios"] if stage in stages else []:
-            needed[scenario] = max(needed.get(scenario, 0), config[stage]["replicates"])
+    needed: dict[str, int] = {}
+    for stage in ("local_example", *SIMULATED_STAGES):
+        for scenario in (
+            stage_scenarios(config[stage]) if stage in stages and stage in config else []
+        ):
+            needed[scenario] = max(needed.get(scenario, 0), config[stage].get("replicates", 1))
     return needed
+
+
+def stage_scenarios(options: Settings) -> list[str]:
+    return options.get("scenarios") or [options["scenario"]]
 
 
 def _resolve_method(label: str, entry: Settings) -> Settings:
@@ -77,59 +83,65 @@ def _name_outputs(name: str, study: Settings) -> None:
         entry.setdefault("table", f"{stem}_scores")
 
 
-def _check_selections(config: Settings) -> None:
-    def known(place: str, names: list[str], section: str) -> None:
-        for name in names:
-            if name not in config[section]:
-                hint = suggestion(name, config[section])
-                raise InputError(f"{place}: {name!r} is not defined under `{section}`. {hint}")
+def check_stages(config: Settings) -> None:
+    """A stage that is not listed refuses nothing. If it could not run, it loses its settings."""
+    for stage in (*SIMULATED_STAGES, "local_example", "studies"):
+        try:
+            _check_studies(config) if stage == "studies" else _check_stage(config, stage)
+        except InputError as error:
+            if stage in config["stages"]:
+                raise
+            config.setdefault("unusable", {})[stage] = str(error)
+            config.update(analyse=[]) if stage == "studies" else config.pop(stage)
 
-    for stage in SIMULATED_STAGES:
-        known(f"{stage}.scenarios", config[stage]["scenarios"], "scenarios")
-    known("local_example.scenario", [config["local_example"]["scenario"]], "scenarios")
-    for stage in ("proof_of_concept", "local_example", "pairs", "calibration"):
-        model = config[stage]["model"]
-        known(f"{stage}.model", [model], "models")
-        if config["models"][model]["estimator"]:
-            raise InputError(f"{stage}.model: this stage needs a Gaussian process, not {model!r}.")
-    for stage in COMPARING_STAGES:
-        known(f"{stage}.methods", config[stage]["methods"], "methods")
-        known(f"{stage}.reference", [config[stage]["reference"]], "methods")
-    known("analyse", config["analyse"], "studies")
 
-    for name in scenario_replicates(config):
-        scenario = config["scenarios"][name]
-        known(f"scenarios.{name}.design", [scenario["design"]], "designs")
-        design = config["designs"][scenario["design"]]
-        check_design(scenario["design"], design)
-        if name in scenario_replicates(config, listed_only=True):
-            check_scenario(name, scenario, design)
+def _known(config: Settings, place: str, names: list[str], section: str) -> None:
+    for name in names:
+        if name not in config[section]:
+            hint = suggestion(name, config[section])
+            raise InputError(f"{place}: {name!r} is not defined under `{section}`. {hint}")
+
+
+def _check_studies(config: Settings) -> None:
+    _known(config, "analyse", config["analyse"], "studies")
     for name in config["analyse"]:
-        known(f"studies.{name}.models", config["studies"][name]["models"], "models")
-        known(f"studies.{name}.methods", config["studies"][name]["methods"], "methods")
+        for section in ("models", "methods"):
+            _known(config, f"studies.{name}.{section}", config["studies"][name][section], section)
         check_study(name, config)
-    _check_stages(config)
     _check_output_names(config)
 
 
-def _check_stages(config: Settings) -> None:
-    wanted = dict.fromkeys(COMPARING_STAGES, "causal features") | {"pairs": "interactions"}
-    for stage, needs in wanted.items():
-        for name in config[stage]["scenarios"] if stage in config["stages"] else []:
-            scenario = config["scenarios"][name]
-            every = ("all", design_shape(config["designs"][scenario["design"]])[1])
-            lacks = scenario["rho"] == 1 if stage == "pairs" else scenario["causal"] in every
-            if scenario["v2"] == 0 or lacks:
-                raise InputError(
-                    f"{stage}.scenarios: {name!r} cannot be scored. It needs {needs}, "
-                    f"and other features to tell them from."
-                )
-    calibration = config["calibration"]
-    if config["models"][calibration["model"]]["feature_weights"] == "learn":
+def _check_stage(config: Settings, stage: str) -> None:
+    options = config[stage]
+    place = f"{stage}.scenarios" if "scenarios" in options else f"{stage}.scenario"
+    _known(config, place, names := stage_scenarios(options), "scenarios")
+    if stage in COMPARING_STAGES:
+        _known(config, f"{stage}.methods", options["methods"], "methods")
+        _known(config, f"{stage}.reference", [options["reference"]], "methods")
+    else:
+        _known(config, f"{stage}.model", [model := options["model"]], "models")
+        if config["models"][model]["estimator"]:
+            raise InputError(f"{stage}.model: this stage needs a Gaussian process, not {model!r}.")
+    needs = (dict.fromkeys(COMPARING_STAGES, "causal features") | {"pairs": "interactions"}).get(
+        stage
+    )
+    for name in names:
+        scenario = config["scenarios"][name]
+        _known(config, f"scenarios.{name}.design", [scenario["design"]], "designs")
+        check_design(scenario["design"], design := config["designs"][scenario["design"]])
+        check_scenario(name, scenario, design)
+        every = ("all", design_shape(design)[1])
+        lacks = scenario["rho"] == 1 if stage == "pairs" else scenario["causal"] in every
+        if needs and (scenario["v2"] == 0 or lacks):
+            raise InputError(
+                f"{place}: {name!r} cannot be scored. It needs {needs}, and other features to "
+                f"tell them from."
+            )
+    if stage == "calibration" and config["models"][model]["feature_weights"] == "learn":
         raise InputError(
             "calibration.model: permutation thresholds do not hold for learnt weights."
         )
-    if calibration["level"] * (calibration["permutations"] + 1) < 1:
+    if stage == "calibration" and options["level"] * (options["permutations"] + 1) < 1:
         raise InputError("calibration.permutations: there are too few to reach calibration.level.")
 
 

@@ -85,6 +85,6 @@ def _studies(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
 
 def _comparison(config: Settings, given: Settings) -> Iterator[tuple[str, str]]:
     for stage in COMPARING_STAGES:
-        own = config[stage]
-        if "reference" in given.get(stage, {}) and own["reference"] not in own["methods"]:
+        own = config.get(stage)
+        if own and "reference" in given.get(stage, {}) and own["reference"] not in own["methods"]:
             yield f"{stage}.reference", f"it is not among `{stage}.methods`"

@@ -20,7 +20,7 @@ def _keys(config: Settings) -> Iterator[tuple[str, str | int | None, str | None]
     for scenario, count in scenario_replicates(config, listed_only=True).items():
         yield config["scenarios"][scenario]["design"], None, None
         yield from ((scenario, r + 1, "(trait)") for r in range(count))
-    drawn = {stage: config[stage]["methods"] for stage in COMPARING_STAGES}
+    drawn = {stage: config[stage]["methods"] for stage in COMPARING_STAGES if stage in stages}
     drawn["calibration"] = ["(calibration)"]
     for stage, purposes in drawn.items():
         for scenario in config[stage]["scenarios"] if stage in stages else []:

@@ -86,7 +86,9 @@ class Simulation:
     def factor_named(self, key: str) -> Factor:
         stages = ("proof_of_concept", "local_example", "pairs", "calibration")
         factors = [f for label in self.config["methods"] for f in self.method_factors(label)]
-        factors += [f for stage in stages for f in self.stage_factors(stage)]
+        factors += [
+            f for stage in stages if stage in self.config for f in self.stage_factors(stage)
+        ]
         return next(factor for factor in factors if factor.key == key)
 
     def factor_needs(self, key: str) -> list[Factor]:

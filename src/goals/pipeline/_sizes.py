@@ -7,7 +7,13 @@ from pathlib import Path
 
 from goals.data._bundled import BUNDLED
 from goals.data._compression import unpacked
-from goals.data._genotype_paths import bgen_files, genotype_files, pgen_files, plink_files
+from goals.data._genotype_paths import (
+    bgen_files,
+    distinct_sets,
+    genotype_files,
+    pgen_files,
+    plink_files,
+)
 from goals.ground._types import Settings
 
 Shape = tuple[int, int]
@@ -15,11 +21,12 @@ Shape = tuple[int, int]
 
 def data_files(data: Settings) -> list[str]:
     """The user's files behind a study's `data` entry or a PLINK design."""
-    main = (
-        genotype_files(data["path"], data.get("sample")) or [data["path"]] if "path" in data else []
-    )
+    paths = distinct_sets(data.get("path", []))
+    main = [
+        file for path in paths for file in genotype_files(path, data.get("sample")) or [Path(path)]
+    ]
     return [
-        *map(str, main),
+        *dict.fromkeys(map(str, main)),
         *(
             data[key]
             for key in ("phenotypes", "covariates", "map", "keep", "extract")
@@ -39,9 +46,13 @@ def design_shape(design: Settings) -> Shape:
 def study_shape(data: Settings) -> Shape:
     if data["source"] in BUNDLED:
         return BUNDLED[data["source"]][1]
-    rows, columns = _file_shape(data["path"])
-    turned = data.get("features_in_rows") or re.search(r"\.(traw|hmp)", data["path"])
-    return (columns, rows) if turned else (rows, columns)
+    shapes = [
+        _file_shape(path)[
+            :: -1 if data.get("features_in_rows") or re.search(r"\.(traw|hmp)", path) else 1
+        ]
+        for path in distinct_sets(data["path"])
+    ]
+    return shapes[0][0], sum(shape[1] for shape in shapes)
 
 
 def memory_mb(shape: Shape, *, squares: float = 0, matrices: float = 0) -> int:

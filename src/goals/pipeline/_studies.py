@@ -9,7 +9,7 @@ from goals.pipeline._simulation import method_slice
 from goals.pipeline._sizes import Shape, data_files, memory_mb, minutes, study_shape
 
 MOST_EXACT = 50_000
-SHIFT_OPTIONS = ("rank_by", "xi", "xi_by_feature", "xi_by_group")
+SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
     "test",
     "feature_groups",
@@ -51,8 +51,7 @@ class Study:
         samples, features = self.shape
         estimators = [self.config["models"][model]["estimator"] for model in self.models]
         dense = label is not None or self.entry["all_local"] or any(estimators)
-        path = self.entry["data"].get("path", "")
-        streams = genotype_files(path)
+        streams = self.sources and genotype_files(self.sources[0])
         return 8 if dense or not streams else min(8, 1e8 / (samples * features))
 
     def job_memory(self, model: str | None, label: str | None) -> int:

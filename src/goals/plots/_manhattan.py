@@ -7,6 +7,7 @@ from matplotlib.lines import Line2D
 from scipy.optimize import isotonic_regression
 from scipy.special import log_ndtr
 
+from goals.ground._chromosomes import chromosome_keys, in_order
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
 from goals.plots._style import BLUE, GREY, LIGHT_GREY, SKY, VERMILION, axes, null_line, plain
@@ -104,8 +105,7 @@ def _lay_out(features: pd.Index, positions: pd.DataFrame | None, ax: Axes) -> tu
     placed = positions.reindex(features)
     if (lacking := placed[["chromosome", column]].isna().any(axis=1)).any():
         raise InputError(f"positions has no place for {examples(features[lacking])}.")
-    text = placed["chromosome"].astype(str).str.removeprefix("chr")
-    names = sorted(text.unique(), key=lambda n: (0, int(n), n) if n.isdigit() else (1, 0, n))
+    names = in_order(text := chromosome_keys(placed["chromosome"]))
     number, position = pd.Index(names).get_indexer(text), placed[column].astype(float)
     low, high = position.groupby(number).min(), position.groupby(number).max()
     lengths = (high - low).to_numpy()

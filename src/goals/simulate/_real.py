@@ -3,6 +3,7 @@
 import logging
 
 import numpy as np
+import pandas as pd
 from numpy.random import Generator
 
 from goals.data import _mice
@@ -12,6 +13,7 @@ from goals.data._log import QualityLog
 from goals.data._plink import open_plink
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
+from goals.ground._chromosomes import chromosome_keys
 from goals.ground._errors import InputError, examples
 from goals.simulate._panel import Panel
 
@@ -30,11 +32,12 @@ def _panel(
 ) -> Panel:
     raw, annotation = genotypes.read(np.arange(len(genotypes.samples)))
     present = annotation["chromosome"]
-    if absent := set(map(str, chromosomes)) - set(present):
+    keys, wanted = pd.Series(chromosome_keys(present)), set(chromosome_keys(chromosomes))
+    if absent := wanted - set(keys):
         raise InputError(
             f"The design has no chromosome {absent.pop()!r}, only {examples(present.unique(), 30)}."
         )
-    chosen = present.isin(list(map(str, chromosomes)) or present).to_numpy()
+    chosen = keys.isin(wanted or keys).to_numpy()
     log.count("features read", len(chosen))
     log.remove("feature", annotation.index[~chosen], "on other chromosomes")
     spec = DataSpec(min_maf=min_maf)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from goals.data._dataset import Dataset
-from goals.ground._errors import examples
 from goals.ground._types import Settings
 from goals.importance._explain import keep_local
 from goals.importance._interactions import interactions
@@ -15,14 +14,13 @@ from goals.importance._loci import find_loci
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
-from goals.importance._significance import LEARNT
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import needs_exact
 from goals.models._process import Process
 from goals.models._sklearn import from_sklearn
+from goals.study._facts import describe, note_scores
 from goals.study._fit import Fit, ModelSpec, Options, shifts
-from goals.study._validation import cross_validated_r2
 
 LEVEL = 0.05
 FEW_FEATURES = 1000
@@ -98,11 +96,8 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         extras["local_sd"] = with_index(result.local_sd(best), "sample")
         draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
-    facts = _facts(fit) | {"standardize": fit.unit == "sd"}
-    if data.log.case is not None:
-        facts |= {"case": data.log.case, "scale": options.scale or "probability"}
-    if options.folds:
-        facts["cv_r2"] = cross_validated_r2(fit, options.folds, options.seed)
+    facts = describe(fit, options)
+    note_scores(fit, scored, table.index)
     if "set" in table:
         extras["sets"] = _sets(table)
     if result.test:
@@ -158,38 +153,3 @@ def _top_local(fit: Fit, result: Explanation, features: pd.Index, options: Optio
         for name in features
     ]
     return with_index(pd.concat(parts), "sample")
-
-
-def _facts(fit: Fit) -> Settings:
-    data, model = fit.data, fit.model
-    facts = {
-        "target": data.y.name,
-        "samples": data.X.shape[0],
-        "features": data.X.shape[1],
-        "covariates": [] if data.covariates is None else list(data.covariates),
-        "model": type(model).__name__,
-    }
-    if not isinstance(model, Process):
-        return facts
-    facts |= {"kernel": model.kernel, "theta": model.theta_, "noise": model.noise_}
-    if model.solver_ == "exact":
-        pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
-        data.log.count("pairs of near-duplicate samples kept", len(pairs))
-        if pairs:
-            data.log.notice(
-                f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}."
-            )
-    else:
-        facts |= {"solver": model.solver_, "approximation_error": model.approximation_error_}
-        data.log.notice(
-            f"The solver is approximate, with an error of about {model.approximation_error_:.1%}. "
-            f"It does not look for near-duplicate samples, and gives R² only with --folds."
-        )
-    if not np.isnan(r2 := getattr(model, "loo_r2_", np.nan)):
-        facts["loo_r2"] = r2
-    if r2 <= 0:
-        data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
-    if model.inclusion_ is not None:
-        data.log.notice(LEARNT)
-        facts |= {"feature_weights": "learnt", "converged": model.converged_}
-    return facts

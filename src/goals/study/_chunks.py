@@ -12,8 +12,8 @@ from goals.data._table import Table
 from goals.ground._columns import Subset
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
-from goals.importance._significance import standard_error
-from goals.models._saddlepoint import corrected
+from goals.importance._scan import variant_tests
+from goals.importance._significance import BACKGROUND, CHROMOSOME_OUT, REGRESSION
 from goals.study._stored_fit import StoredFit
 
 
@@ -34,14 +34,19 @@ def score_chunk(fit: StoredFit, spec: DataSpec, chunk: slice) -> pd.DataFrame:
         null, own = fit.nulls[number], np.flatnonzero(nulls == number)
         columns = Subset(cleaned, own)
         for span in columns.spans():
-            tests = null.test(x := columns.take(span))
-            z[own[span]] = corrected(tests.z, x, null.chances, fit.covariates)
-            slope[own[span]], error[own[span]] = tests.z * tests.error, tests.error
+            found, _ = variant_tests(null, columns.take(span), fit.cases, fit.covariates)
+            z[own[span]], slope[own[span]], error[own[span]] = found
     tested = variants.assign(
         frequency=(cleaned.means / ploidy)[cleaned.kept],
         beta=slope,
-        standard_error=standard_error(z, slope, error),
+        standard_error=error,
         z=z,
+        called=cleaned.called[cleaned.kept],
+        test=np.where(
+            nulls == len(fit.nulls) - 1,
+            BACKGROUND,
+            CHROMOSOME_OUT if len(fit.nulls) > 2 else REGRESSION,
+        ),
     )
     left_out = log.removed_table().set_index("name")["reason"].rename("left_out")
     return pd.concat([tested, left_out.astype(str)]).rename_axis("feature")

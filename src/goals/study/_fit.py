@@ -38,6 +38,7 @@ class ModelSpec:
 class Options:
     rank_by: str = "rms"
     test: str = "auto"
+    shift: str = "forward"
     xi: float = 1.0
     xi_by_feature: Mapping[str, float] = field(default_factory=dict)
     xi_by_group: Mapping[str, float] = field(default_factory=dict)
@@ -96,7 +97,7 @@ class Fit:
 
     def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:
         scorer = make_scorer(self.model, self.X, scale=options.scale)
-        plan = plan_for(scorer, shifts(self.data, options), self.unit, groups)
+        plan = plan_for(scorer, shifts(self.data, options), self.unit, groups, options.shift)
         return score_plan(scorer, plan, **more)
 
 

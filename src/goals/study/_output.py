@@ -34,7 +34,11 @@ def write_tables(analysis: Analysis, folder: Path) -> None:
     if analysis.options.all_local and scored.local.shape[1] < len(table):
         write_all(folder / "all_local.parquet", scored)
     if (variants := _variants(analysis)) is not None:
-        write_gwas_ssf(folder / "gwas_ssf.tsv", variants, len(data.y))
+        others = folder / "gwas_ssf_left_out.tsv"
+        if notice := write_gwas_ssf(folder / "gwas_ssf.tsv", variants, len(data.y), others):
+            log.notice(notice)
+        else:
+            others.unlink()
     for name, frame in (tables | analysis.extras).items():
         write_tsv(folder / f"{name}.tsv", frame)
     write_xlsx(folder / "global.xlsx", {"global": table, "quality": tables["quality"]})
@@ -74,6 +78,7 @@ def _variants(analysis: Analysis) -> pd.DataFrame | None:
     means = scorer.posterior.training.centre[scorer.encoding.starts[:-1]]
     return annotation.loc[table.index].assign(
         z=table["z"],
+        called=analysis.fit.data.log.called,
         beta=origin.estimates[0],
         standard_error=origin.estimates[1],
         frequency=means / annotation.get("ploidy", 2),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from goals.ground._chromosomes import HUMAN, chromosome_keys, could_be_human
 from goals.ground._errors import InputError
 from goals.ground._files import load_arrays, save_arrays
 from goals.ground._types import Array
@@ -15,7 +16,6 @@ from goals.importance._scan import pooled
 from goals.models._encoding import Encoding
 from goals.models._linear_null import LinearNull
 from goals.study._fit import Fit
-from goals.study._gwas_ssf import plain_chromosomes
 
 SHARED = ("root", "fixed", "vectors", "chances")
 
@@ -29,6 +29,7 @@ class StoredFit:
     chromosomes: Array
     sets: Array
     nulls: list[LinearNull]
+    cases: Array | None = None
 
     @classmethod
     def of(cls, fit: Fit) -> "StoredFit":
@@ -40,22 +41,35 @@ class StoredFit:
             weights = model.feature_weights if model.inclusion_ is None else "equal"
             model = clone(model).set_params(solver="approximate", feature_weights=weights)
             model.fit(data.X, fit.y, data.covariates)
-        labels = plain_chromosomes(data.positions["chromosome"][data.X.columns]).to_numpy(str)
+        labels = chromosome_keys(data.positions["chromosome"][data.X.columns]).astype(str)
         sets, posterior = pooled(labels), model.__posterior__()
         of_column = np.repeat(sets, np.diff(Encoding.of(data.X).starts))
         without = [np.flatnonzero(of_column == own) for own in range(sets.max() + 2)]
         chromosomes, first = np.unique(labels, return_index=True)
         nulls: list[Any] = list(posterior.backgrounds(without))
         return cls(
-            data.y.index.to_numpy(str), posterior.covariates, chromosomes, sets[first], nulls
+            data.y.index.to_numpy(str),
+            posterior.covariates,
+            chromosomes,
+            sets[first],
+            nulls,
+            posterior.cases,
         )
 
     def null_for(self, chromosomes: pd.Series) -> Array:
-        places = pd.Index(self.chromosomes).get_indexer(plain_chromosomes(chromosomes))
-        return np.append(self.sets, len(self.nulls) - 1)[places]
+        """One file may have X where the other has PLINK's 23."""
+        own, wanted = self.chromosomes.tolist(), chromosome_keys(chromosomes)
+        places = dict(zip(own, range(len(own)), strict=True))
+        if could_be_human(own) and could_be_human(wanted):
+            places = {
+                b: places[a] for pair in HUMAN.items() for a, b in (pair, pair[::-1]) if a in places
+            } | places
+        found = [places.get(key, -1) for key in wanted]
+        return np.append(self.sets, len(self.nulls) - 1)[found]
 
     def save(self, path: str | Path) -> None:
-        arrays = {field.name: getattr(self, field.name) for field in fields(self)[:-1]}
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)[:-2]}
+        arrays |= {} if self.cases is None else {"cases": self.cases}
         for field in fields(LinearNull):
             own = [getattr(null, field.name) for null in self.nulls]
             if own[0] is not None:
@@ -75,5 +89,10 @@ class StoredFit:
             for i in range(len(arrays["tau"]))
         ]
         return cls(
-            arrays["samples"], arrays["covariates"], arrays["chromosomes"], arrays["sets"], nulls
+            arrays["samples"],
+            arrays["covariates"],
+            arrays["chromosomes"],
+            arrays["sets"],
+            nulls,
+            arrays.get("cases"),
         )

@@ -1,19 +1,26 @@
-"""R² by cross-validation, with everything that sees y done afresh in each fold."""
+"""How well a model predicts, with everything that sees y done afresh in each fold."""
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.model_selection import KFold
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.metrics import log_loss, roc_auc_score
+from sklearn.model_selection import KFold, StratifiedKFold, cross_val_predict
 
 from goals.ground._columns import RowSubset
 from goals.ground._errors import InputError
 from goals.ground._progress import progress_bar
+from goals.ground._types import Array
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded
+from goals.models._task import some_rows
 from goals.study._data import encoded
 from goals.study._fit import Fit
 
+MOST_COMPARED_ROWS, DEFAULT_FOLDS = 10_000, 5
 
-def cross_validated_r2(fit: Fit, folds: int, seed: int) -> float:
+
+def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
+    """R², and for a binary outcome AUC and log loss."""
     y, (source, encoding) = fit.y, encoded(fit.data)
     if 2 * folds > len(y):
         raise InputError(f"{folds} folds are too many for {len(y)} samples.")
@@ -21,7 +28,7 @@ def cross_validated_r2(fit: Fit, folds: int, seed: int) -> float:
     covariates = Covariates(fit.data.covariates, len(y)).columns
     predicted = np.empty(len(y))
     with progress_bar(folds, "Folds") as bar:
-        for train, test in KFold(folds, shuffle=True, random_state=seed).split(y):
+        for train, test in _splits(y, fit.data.log.case is not None, folds, seed):
             model = clone(fit.model)
             if fit.X is not None:
                 predicted[test] = model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test])
@@ -36,4 +43,40 @@ def cross_validated_r2(fit: Fit, folds: int, seed: int) -> float:
                     model.predict_proba(*given)[:, 1] if binary else model.predict(*given)
                 )
             bar.update()
-    return float(1 - np.mean((y - predicted) ** 2) / y.var())
+    return {f"cv_{name}": value for name, value in _measures(fit, y, predicted).items()}
+
+
+def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
+    """A quick yardstick, on the same features and covariates."""
+    (source, _), binary = encoded(fit.data), fit.data.log.case is not None
+    rows = np.sort(some_rows(len(fit.y), MOST_COMPARED_ROWS))
+    covariates = Covariates(fit.data.covariates, len(fit.y)).columns
+    X, y = (
+        np.hstack([source.take_rows(rows, slice(None)), covariates[rows]]),
+        fit.data.y.to_numpy()[rows],
+    )
+    trees = HistGradientBoostingRegressor(
+        max_iter=60,
+        max_leaf_nodes=int(np.clip(len(y) // 50, 4, 31)),
+        early_stopping=False,
+        max_bins=63,
+        learning_rate=0.15,
+    )
+    predicted = cross_val_predict(trees, X, y, cv=_splits(y, binary, DEFAULT_FOLDS, seed))
+    name = "auc" if binary else "r2"
+    return {f"trees_{name}": _measures(fit, y, predicted)[name]}
+
+
+def _splits(y: Array, binary: bool, folds: int, seed: int) -> list[tuple[Array, Array]]:
+    kind = StratifiedKFold if binary else KFold
+    if binary and (fewest := int(min(y.sum(), len(y) - y.sum()))) < folds:
+        raise InputError(f"{folds} folds are too many for a class of {fewest} sample(s).")
+    return list(kind(folds, shuffle=True, random_state=seed).split(y, y))
+
+
+def _measures(fit: Fit, y: Array, predicted: Array) -> dict[str, float]:
+    found = {"r2": float(1 - np.mean((y - predicted) ** 2) / y.var())}
+    if fit.data.log.case is None:
+        return found
+    loss = log_loss(y, np.clip(predicted, 1e-9, 1 - 1e-9))
+    return found | {"auc": float(roc_auc_score(y, predicted)), "log_loss": float(loss)}

@@ -1,6 +1,6 @@
 """From the best set of features to a weight and an inclusion probability for every feature."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit, lambertw, logsumexp, softmax
@@ -10,14 +10,15 @@ from goals.models.learning._features import Features, unit_length
 from goals.models.learning._likelihood import LARGEST_LOG, Problem
 from goals.models.learning._polish import polish
 from goals.models.learning._search import Found, Search
+from goals.models.learning._taming import tamed
 from goals.models.learning._working import State, log_odds
 
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
 RIVALS = 0.5  # r², from which two of those compete for one signal
 COVERAGE = 0.95
 MOST_LEAN = 30
-FEW_FEATURES = 32  # up to here, every feature's weight is fitted
-LARGEST_GUESS, LEAST_TOTAL, LEAST_EFFECT = 0.5, 0.005, 0.02
+ALL_FITTED = 32  # up to here, every feature's weight is fitted
+LARGEST_GUESS, LEAST_TOTAL, LEAST_EFFECT = 0.5, 0.005, 0.005
 
 
 @dataclass(frozen=True)
@@ -26,35 +27,58 @@ class Learnt:
 
     background: float
     extra: Array
-    noise: float
     inclusion: Array
     sets: Array
     converged: bool
     objective: list[float]
 
 
-def learn(problem: Problem) -> Learnt:
-    found = Search(problem).run()
-    state, count = found.state, problem.features.count
+def learn(problem: Problem, continuous: bool = True) -> Learnt:
+    """Features are chosen on a tamed y, and the chosen ones' weights are fitted to y itself."""
+    y = tamed(problem.y) if continuous else problem.y
+    tame = problem if y is problem.y else replace(problem, y=y)
+    found, count = Search(tame).run(), problem.features.count
     odds = _prior_odds(found, count)
     best = np.sort(np.argsort(-found.outside.log_factor, kind="stable")[:CONTENDERS])
     inclusion, effects = _outside(problem.features, found, best, odds)
-    free = np.union1d(state.members, np.arange(count if count <= FEW_FEATURES else 0))
+    background, extra, settled = _fit_weights(problem, tame, found.state, inclusion, effects)
+    inclusion, extra, sets = _share_places(found, odds, inclusion, extra)
+    if count > ALL_FITTED:
+        background, extra = _lean(found, best, background, extra, problem.theta)
+    return Learnt(background, extra, inclusion, sets, found.converged and settled, found.objective)
+
+
+def _fit_weights(
+    problem: Problem, tame: Problem, state: State, inclusion: Array, effects: Array
+) -> tuple[float, Array, bool]:
+    """The background's weight, each feature's own, and whether their fit converged."""
+    count = problem.features.count
+    free = np.union1d(state.members, np.arange(count if count <= ALL_FITTED else 0))
     amplitude, guess = _as_rbf(state, problem.noise)
     sizes = np.maximum(effects / 2, LEAST_EFFECT)
     sizes[state.members] = amplitude * guess
     # The w₀ that gives the slope of gK₀ where rows are a typical distance apart: tw₀/e^w₀ = g/e.
     background = -lambertw(-min(np.exp(state.logs[1]) / amplitude, 0.999) / np.e).real
-    start = np.append(np.log([amplitude, amplitude * background]), np.log(sizes[free]))
-    sds = np.append([2, 2], np.where(np.isin(free, state.members), 1.0, 3.0))
-    logs, settled = polish(problem, free, start, sds)
+    logs = np.log(np.append([amplitude, amplitude * background], sizes[free]))
+    chosen = np.append([True, True], np.isin(free, state.members))
+    sds = np.where(chosen, np.append([2, 2], np.ones(len(free))), 3)
+    if tame is not problem and not chosen.all():  # the others must not see the far rows
+        logs, sds = polish(tame, free, logs, sds)[0], np.where(chosen, sds, 0.1)
+    logs, settled = polish(problem, free, logs, sds)
     extra = np.minimum(effects / 2 / np.exp(logs[0]), inclusion * LARGEST_GUESS)
     extra[free] = np.exp(logs[2:] - logs[0])
-    weights, extra[state.members] = extra[state.members], 0
-    sets, strongest = np.full(count, -1), np.zeros(count)
+    return np.exp(logs[1] - logs[0]), extra, settled
+
+
+def _share_places(
+    found: Found, odds: float, inclusion: Array, extra: Array
+) -> tuple[Array, Array, Array]:
+    """A member, one of its stand-ins, or none: they share its inclusion and weight, as a set."""
+    inclusion, extra, members = inclusion.copy(), extra.copy(), found.state.members
+    weights, extra[members] = extra[members], 0
+    sets, strongest = np.full(len(extra), -1), np.zeros(len(extra))
     for number, slot in enumerate(np.argsort(-weights, kind="stable")):
         evidence = found.slots[slot]
-        # The member, one of its stand-ins, or none: they share the slot and its weight.
         shares = softmax(np.append(evidence.log_factor + odds, 0))[:-1]
         inclusion[evidence.features] += shares * (1 - inclusion[evidence.features])
         extra[evidence.features] += shares * weights[slot]
@@ -63,15 +87,17 @@ def learn(problem: Problem) -> Learnt:
         inside = (shares >= 0.99 * least) & (shares > strongest[evidence.features])
         sets[evidence.features[inside]] = number
         strongest[evidence.features[inside]] = shares[inside]
-    background, noise = np.exp([logs[1] - logs[0], -logs[0]])
-    if count > FEW_FEATURES:
-        # The background leans towards features that show signs of interacting with the members.
-        signs = found.terms.as_partners(best)
-        lean = np.expm1(np.clip(signs - np.percentile(signs, 10), 0, np.log(MOST_LEAN)))
-        background *= count / (count + lean.sum())
-        extra[best] += lean * background * problem.theta
-    converged = found.converged and settled
-    return Learnt(background, extra, noise, inclusion, sets, converged, found.objective)
+    return inclusion, extra, sets
+
+
+def _lean(
+    found: Found, best: Array, background: float, extra: Array, theta: float
+) -> tuple[float, Array]:
+    """The background leans towards features that show signs of interacting with the members."""
+    signs, lean = found.terms.as_partners(best), np.zeros(len(extra))
+    lean[best] = np.expm1(np.clip(signs - np.percentile(signs, 10), 0, np.log(MOST_LEAN)))
+    background *= len(lean) / (len(lean) + lean.sum())
+    return background, extra + lean * background * theta
 
 
 def _as_rbf(state: State, noise: float | None) -> tuple[float, Array]:

@@ -1,10 +1,16 @@
 """Join a trait's chunks into its tables."""
 
+from pathlib import Path
+
 import pandas as pd
 
-from goals.ground._errors import InputError
+from goals.ground._chromosomes import (
+    chromosome_keys,
+    is_plain,
+)
+from goals.ground._errors import InputError, examples
 from goals.ground._tables import write_tsv
-from goals.importance._significance import CHROMOSOME_OUT, from_z
+from goals.importance._significance import BACKGROUND, from_z
 from goals.steps._job import Job
 from goals.study._gwas_ssf import write_gwas_ssf
 
@@ -15,7 +21,17 @@ def run(job: Job) -> None:
     reasons = table.pop("left_out")
     if not len(tested := table[reasons.isna()].astype({"position": int})):
         raise InputError(f"No variant is left to test: {reasons.value_counts().to_dict()}.")
-    tested = tested.assign(**from_z(tested["z"].to_numpy()), test=CHROMOSOME_OUT)
+    called, test = tested.pop("called"), tested.pop("test")
+    if len(unmatched := tested["chromosome"][test == BACKGROUND].unique()):
+        cause = f"The fit has no chromosome named {examples(unmatched)}, so nothing is left out"
+        if (test == BACKGROUND).all() and not all(map(is_plain, chromosome_keys(unmatched))):
+            raise InputError(f"{cause} for any variant. Name them as the fitted `data` does.")
+        print(f"Note: {cause} for those. Their test is {BACKGROUND}.")
+    tested = tested.assign(**from_z(tested["z"].to_numpy()), test=test.to_numpy())
     write_tsv(job.output["left_out"], reasons.dropna().rename("reason").reset_index())
     write_tsv(job.output["table"], tested.reset_index(), digits=8)
-    write_gwas_ssf(job.output["ssf"], tested, chunks[0].attrs["samples"])
+    variants = tested.assign(called=called.to_numpy())
+    if notice := write_gwas_ssf(
+        Path(job.output["ssf"]), variants, chunks[0].attrs["samples"], Path(job.output["not_ssf"])
+    ):
+        print(f"Note: {notice}")

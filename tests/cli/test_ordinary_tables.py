@@ -1,0 +1,36 @@
+"""What the summary of a table says of the fit."""
+
+import numpy as np
+import pandas as pd
+from public import public_data
+
+
+def test_a_shift_out_of_range_names_the_option(command, rng):
+    table = pd.DataFrame(rng.standard_normal((600, 3)), columns=list("abc"))
+    table["flag"] = (rng.random(600) < 0.9) * 1
+    table.assign(y=table.eval("flag + a + b * c") + 0.5 * rng.standard_normal(600)).to_csv("t.csv")
+    assert "For 'flag' the shift takes" in command("t.csv --target y").notes
+    inward = command("t.csv --target y --shift inward")
+    assert "--shift" not in inward.notes and 0.22 < inward.table.loc["flag", "mean"] < 0.36
+
+
+def test_features_that_add_nothing_to_a_covariate_get_a_notice(command, rng):
+    table = pd.DataFrame(rng.standard_normal((150, 5)), columns=list("abcde"))
+    table.assign(y=3 * table["e"] + rng.standard_normal(150)).to_csv("t.csv")
+    found = command("t.csv --target y --covariates e")
+    assert found.loo_r2 > 0.8 and "The features add nothing" in found.notes
+
+
+def test_trees_show_what_equal_weights_miss_in_the_bicycle_hires(command):
+    hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")
+    hires.sample(1500, random_state=0).to_csv("t.csv", index=False)
+    found = command("t.csv --target bikers")
+    assert found.trees_r2 > 0.85 > found.loo_r2 and "--feature-weights learn" in found.notes
+
+
+def test_a_binary_outcome_has_a_held_out_auc(command):
+    path = public_data("titanic.csv", "the Titanic's passengers") / "titanic.csv"
+    found = command(f"{path} --target survived --outcome binary --shift inward")
+    assert 0.84 < found.cv_auc < 0.9 and 0.35 < found.cv_log_loss < 0.46
+    assert "Held-out AUC" in found.text and "R²" not in found.text
+    assert np.sign(found.table.loc["pclass", "mean"]) == -1
