@@ -10,11 +10,13 @@ STEPS, LONGEST = 60, 2.0
 
 
 def refitted(
-    slope: Array, error: Array, directions: Array, cases: Array, chances: Array, covariates: Array
+    slope: Array, error: Array, directions: Array, cases: Array, chances: Array, covariates: Array, information: Array | None = None
 ) -> Array:
     """The slopes and their standard errors, by Firth's regression wherever they are unsafe.
 
-    The null model's log-odds are an offset, so only an intercept and the slope are fitted.
+    The null model's log-odds are an offset, so only an intercept and the slope are fitted. An
+    offset with a background has absorbed part of each effect. `information`, which is that of the
+    slopes under the null model, says how much.
     """
     found = np.array([slope, error])
     unsafe = np.flatnonzero(np.abs(slope) * np.ptp(directions, axis=0) > SAFE)
@@ -25,14 +27,16 @@ def refitted(
     fixed = np.linalg.qr(root * np.column_stack([np.ones(len(root)), covariates]))[0]
     x = directions[:, unsafe] - fixed @ (fixed.T @ (root * directions[:, unsafe])) / root
     latent = np.repeat(logit(chances)[:, None], len(unsafe), axis=1)
-    found[0, unsafe] = 0
+    found[0, unsafe], kept = 0, np.ones(len(slope))
+    if information is not None:
+        kept[unsafe] = np.minimum(information[unsafe] / ((root * x) ** 2).sum(axis=0), 1)
     for _ in range(STEPS):
         fitted = expit(latent)
         weights = np.maximum(fitted * (1 - fitted), 1e-12)
         total = weights.sum(axis=0)
         x -= np.einsum("ij,ij->j", weights, x) / total
-        information = np.einsum("ij,ij,ij->j", weights, x, x)
-        leverage = weights * (1 / total + x**2 / information)
+        spread = np.einsum("ij,ij,ij->j", weights, x, x)
+        leverage = weights * (1 / total + x**2 / spread)
         residual = cases[:, None] - fitted + leverage * (0.5 - fitted)
         # The penalty counts as further observations, without which a lone carrier's step cycles.
         curvature = np.einsum("ij,ij,ij->j", weights * (1 + leverage), x, x)
@@ -41,8 +45,8 @@ def refitted(
         size = np.abs(change).max(axis=0)
         latent += change / np.maximum(size / LONGEST, 1)
         found[0, unsafe] += step / np.maximum(size / LONGEST, 1)
-        found[1, unsafe] = information**-0.5
+        found[1, unsafe] = spread**-0.5
         if not (moving := size > 1e-4).any():
             break
         unsafe, x, latent = unsafe[moving], x[:, moving], latent[:, moving]
-    return found
+    return found / [kept, np.sqrt(kept)]
