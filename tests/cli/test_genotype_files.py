@@ -68,6 +68,8 @@ def test_every_spelling_is_one_chromosome(explain, is_clean):
     sites = variants([f"chr{c}" if j % 2 else f"{c}.0" for j, c in enumerate(HALVES)])
     sites.to_csv("map.csv", index=False, header=["chr", "pos", "snp", "a", "b"])
     is_clean("cohort.vcf --map map.csv")
+    Path("dots.csv").write_text("snp;chr;pos\nrs0;1;1\nrs1;1;1.001\n")
+    assert "thousands separator" in explain(f"cohort.vcf {P} --map dots.csv", True)
     sites.loc[7, "#CHROM"] = "#DIV/0!"
     pgen("g", sites)
     assert "g.pvar, variant 'rs7': '#DIV/0!' is not a chromosome" in explain(f"g.pgen {P}", True)

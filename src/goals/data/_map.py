@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from goals.data._log import QualityLog
+from goals.data._numbers import TWO_READINGS
 from goals.data._readers import read_cells
 from goals.data._spec import DataSpec
 from goals.data._table import Table, name_key
@@ -88,6 +89,17 @@ def _read_map(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
                 f"{role!r} among {examples(table.columns)}."
             )
         columns[role] = column
+    dotted = [cell for cell in table.text(columns["position"]) if "." in cell]
+    if (
+        cells.separator == ";"
+        and not spec.decimal
+        and dotted
+        and all(map(TWO_READINGS.fullmatch, dotted))
+    ):
+        raise InputError(
+            f"{path}, column {columns['position']!r}: in {dotted[0]!r} the point could be a decimal "
+            f"mark or a thousands separator. Remove it, or say that it is the former (--decimal .)."
+        )
     names = pd.Index(table.text(columns["feature"]), name="feature")
     return positions_of(table, columns["chromosome"], columns["position"]).set_axis(names)
 

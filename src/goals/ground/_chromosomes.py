@@ -1,6 +1,7 @@
 """The one reading of chromosome names, for genotypes, maps, scans and output."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -11,7 +12,7 @@ from goals.ground._errors import InputError
 from goals.ground._types import Array
 
 PREFIX = re.compile(r"chr(om(osome)?)?[ _.-]?(?=.)", re.IGNORECASE)
-NUMBER = re.compile(r"0*(\d+)([.,]0+)?", re.ASCII)
+NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?\d\d?)?", re.ASCII)
 # A spreadsheet's error, a gap, a formula or a date that a number has become.
 BROKEN = re.compile(r"|[#=].*|err:\d+|n/?a|nan|null|none|\d{4}-\d\d-\d\d.*", re.IGNORECASE)
 LETTERS = {"X": "X", "Y": "Y", "XY": "XY", "PAR1": "XY", "PAR2": "XY", "M": "MT", "MT": "MT"}
@@ -20,9 +21,11 @@ HUMAN = {"23": "X", "24": "Y", "25": "XY", "26": "MT"}  # as PLINK numbers them
 
 def chromosome_key(label: Any) -> str:
     """The same for every spelling: 1, 01 and chr1, or chrM and MT. X is not 23."""
-    text = str(label).strip()
+    text = unicodedata.normalize("NFKC", str(label)).strip()
     bare = text[prefix.end() :] if (prefix := PREFIX.match(text)) else text
-    return number[1] if (number := NUMBER.fullmatch(bare)) else LETTERS.get(bare.upper(), bare)
+    if NUMBER.fullmatch(bare) and (number := float(bare.replace(",", "."))).is_integer():
+        return str(int(number))
+    return LETTERS.get(bare.upper(), bare)
 
 
 def chromosome_keys(labels: Any) -> Array:
@@ -33,7 +36,8 @@ def chromosome_keys(labels: Any) -> Array:
 def checked_chromosomes(labels: Any, place: Callable[[int], str]) -> Array:
     """The labels as written, unless some chromosome has two spellings: then all are plain."""
     codes, found = pd.factorize(np.asarray(labels, dtype=object), use_na_sentinel=False)
-    names = [re.sub(r"(?<=\d)[.,]0+$", "", str(name).strip()) for name in found]
+    names = [str(name).strip() for name in found]
+    names = [chromosome_key(n) if NUMBER.fullmatch(n) and not n.isdigit() else n for n in names]
     for code, name in enumerate(names):
         if BROKEN.fullmatch(name):
             raise InputError(

@@ -91,7 +91,9 @@ def variant_tests(
     z, slope = corrected(tests.z, x, null.chances, covariates), tests.z * tests.error
     estimates = np.array([slope, standard_error(z, slope, tests.error)])
     if null.chances is not None and cases is not None:
-        estimates = refitted(slope, estimates[1], x, cases, null.chances, covariates, tests.error**-2)
+        estimates = refitted(
+            slope, estimates[1], x, cases, null.chances, covariates, tests.error**-2
+        )
     return np.vstack([z, estimates]), tests.columns
 
 

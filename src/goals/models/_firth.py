@@ -10,7 +10,13 @@ STEPS, LONGEST = 60, 2.0
 
 
 def refitted(
-    slope: Array, error: Array, directions: Array, cases: Array, chances: Array, covariates: Array, information: Array | None = None
+    slope: Array,
+    error: Array,
+    directions: Array,
+    cases: Array,
+    chances: Array,
+    covariates: Array,
+    information: Array | None = None,
 ) -> Array:
     """The slopes and their standard errors, by Firth's regression wherever they are unsafe.
 
