@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from bed_reader import open_bed
 
-from goals.data._plink import MAGIC
+from goals.data.genotypes._plink import MAGIC
 from goals.ground._types import Array
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 from click.testing import CliRunner
 
 from goals.cli._main import main
-from goals.data._yeast import places
+from goals.data.public._yeast import places
 
 
 def test_the_published_loci_of_copper_are_found(yeast_folder, tmp_path):

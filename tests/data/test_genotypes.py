@@ -95,7 +95,7 @@ def test_streaming_reads_small_blocks_and_changes_no_score(load, tmp_path, monke
     genotypes, phenotypes = cohort(variants=300)
     monkeypatch.setattr(_dataset, "IN_MEMORY_CELLS", 0)
     monkeypatch.setattr(_columns, "BLOCK_CELLS", 1)
-    monkeypatch.setattr("goals.models._kernels.EXACT_WORK", 0)
+    monkeypatch.setattr("goals.models.kernels._kernel.EXACT_WORK", 0)
     data = load(write_plink(tmp_path / "g.bed", genotypes), phenotypes.to_csv())
     bed, widths = data.X.source.source, []
     take = bed.take

@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 import goals
 from goals.ground._columns import ArrayColumns
-from goals.models._basis import Geometry
 from goals.models._encoding import Encoding
-from goals.models._kernels import Kernel
 from goals.models._posterior import Posterior
-from goals.models._scaled import Scaled
+from goals.models.kernels._basis import Geometry
+from goals.models.kernels._kernel import Kernel
+from goals.models.kernels._scaled import Scaled
 
 THETA, NOISE = 0.2, 0.3
 

@@ -7,8 +7,8 @@ from scipy.optimize import minimize_scalar
 from sklearn.datasets import load_diabetes
 
 import goals
-from goals.importance import _scan
-from goals.importance._loci import find_loci
+from goals.association import _scan
+from goals.association._loci import find_loci
 from goals.simulate._synthetic import families
 
 

@@ -6,8 +6,10 @@ import pytest
 from scipy.special import expit
 
 import goals
-from goals.importance import _forms
-from goals.models import _landmarks, _process, _solvers
+from goals.importance.scorers import _forms
+from goals.models import _fitting as _solvers
+from goals.models import _process
+from goals.models.solvers import _landmarks
 from goals.simulate._synthetic import families
 
 CHROMOSOMES = np.arange(600) // 150

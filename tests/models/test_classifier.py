@@ -13,7 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import goals
-from goals.models._saddlepoint import corrected
+from goals.association._saddlepoint import corrected
 
 Classifier = goals.GaussianProcessClassifier
 

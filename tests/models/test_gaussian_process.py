@@ -13,7 +13,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from goals import BayesianNetwork, GaussianProcess
 from goals.ground._columns import ArrayColumns
-from goals.models._kernels import Kernel
+from goals.models.kernels._kernel import Kernel
 
 
 @pytest.mark.filterwarnings("ignore:.*near-duplicate")

@@ -261,7 +261,7 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
     assert reruns("study/summary.html.jinja", "Plots", "Figures") == {"study_goals"}
     drawing = {"roc_figure", "study_goals", "study_figure", "study_local", "study_overview"}
     assert reruns("plots/_style.py", "9.5", "10") == drawing
-    assert {"fit", "study_fit"} < reruns("models/_noise.py", "81", "91")
+    assert {"fit", "study_fit"} < reruns("models/solvers/_noise.py", "81", "91")
 
 
 def test_a_genome_is_fitted_once_and_scanned_in_chunks(tmp_path, rng):

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from goals.data._log import QualityLog
-from goals.data._table import Table, name_key
 from goals.data._variables import read_labels, read_target
+from goals.data.tables._table import Table, name_key
 from goals.ground._errors import InputError, examples, suggestion
 from goals.ground._types import Array
 

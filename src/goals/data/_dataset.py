@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from goals.data import _roles
-from goals.data._genotypes import Genotypes
 from goals.data._lists import extracted
 from goals.data._log import QualityLog
-from goals.data._map import place_features
 from goals.data._memory import Needs, check_fit
 from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import open_sources
 from goals.data._spec import DataSpec, Roles
-from goals.data._table import Table
 from goals.data._variables import read_features
+from goals.data.genotypes._genotypes import Genotypes
+from goals.data.genotypes._map import place_features
+from goals.data.tables._table import Table
 from goals.ground._columns import ArrayColumns, Stream, Subset
 from goals.ground._errors import InputError
 from goals.ground._types import Array

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from goals.data._foreign import refuse_foreign
 from goals.data._log import QualityLog
 from goals.data._matching import Identifiers
 from goals.data._spec import DataSpec
-from goals.data._text import read_text
+from goals.data.tables._foreign import refuse_foreign
+from goals.data.tables._text import read_text
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from goals.data._log import QualityLog
-from goals.data._numbers import NUMBER
-from goals.data._table import Table, name_key
+from goals.data.tables._numbers import NUMBER
+from goals.data.tables._table import Table, name_key
 from goals.ground._dates import looks_like_date
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array

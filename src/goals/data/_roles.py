@@ -7,8 +7,8 @@ from goals.data._log import QualityLog
 from goals.data._samples import Samples
 from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
-from goals.data._table import Table, find_column
 from goals.data._variables import read_target, read_variable
+from goals.data.tables._table import Table, find_column
 from goals.ground._errors import InputError, examples
 
 

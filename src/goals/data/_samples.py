@@ -8,8 +8,8 @@ from goals.data._log import QualityLog
 from goals.data._matching import Identifiers, id_column, match_rows
 from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
-from goals.data._table import Table, find_column
 from goals.data._variables import read_labels
+from goals.data.tables._table import Table, find_column
 from goals.ground._types import Array
 
 PEDIGREE = ("FID", "IID", "SID", "PAT", "MAT")

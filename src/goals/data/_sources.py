@@ -4,22 +4,22 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
-from goals.data._bgen import open_bgen
-from goals.data._bundled import BUNDLED
-from goals.data._foreign import refuse_foreign_genotypes
-from goals.data._genotype_paths import bgen_files, distinct_sets, pgen_files, plink_files
-from goals.data._genotypes import Genotypes
-from goals.data._joining import join
 from goals.data._log import QualityLog
 from goals.data._matching import id_column
-from goals.data._pgen import open_pgen
-from goals.data._plink import open_plink, raw_alleles
-from goals.data._readers import Cells, read_cells
 from goals.data._spec import DataSpec, Roles
-from goals.data._table import Table
-from goals.data._transposed import has_features_in_rows, transpose
-from goals.data._vcf import is_vcf, open_vcf
-from goals.data._workbook import no_such_sheet
+from goals.data.genotypes._bgen import open_bgen
+from goals.data.genotypes._genotypes import Genotypes
+from goals.data.genotypes._joining import join
+from goals.data.genotypes._paths import bgen_files, distinct_sets, pgen_files, plink_files
+from goals.data.genotypes._pgen import open_pgen
+from goals.data.genotypes._plink import open_plink, raw_alleles
+from goals.data.genotypes._transposed import has_features_in_rows, transpose
+from goals.data.genotypes._vcf import is_vcf, open_vcf
+from goals.data.public._bundled import BUNDLED
+from goals.data.tables._foreign import refuse_foreign_genotypes
+from goals.data.tables._readers import Cells, read_cells
+from goals.data.tables._table import Table
+from goals.data.tables._workbook import no_such_sheet
 
 
 @dataclass

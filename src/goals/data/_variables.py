@@ -11,10 +11,10 @@ import pandas as pd
 from goals.data._lists import extracted
 from goals.data._log import QualityLog
 from goals.data._matching import looks_like_identifier
-from goals.data._plink import FAM_COLUMNS
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
-from goals.data._table import MISSING, Table, name_key
+from goals.data.genotypes._plink import FAM_COLUMNS
+from goals.data.tables._table import MISSING, Table, name_key
 from goals.ground._columns import ArrayColumns
 from goals.ground._dates import looks_like_date, parse_dates
 from goals.ground._errors import InputError, examples

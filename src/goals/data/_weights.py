@@ -3,8 +3,8 @@
 import numpy as np
 
 from goals.data._log import QualityLog
-from goals.data._readers import read_cells
 from goals.data._spec import DataSpec
+from goals.data.tables._readers import read_cells
 from goals.ground._errors import InputError
 
 

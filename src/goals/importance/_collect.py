@@ -8,9 +8,9 @@ from scipy.special import ndtr
 
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array, Arrays
-from goals.importance._forms import as_slice
 from goals.importance._plan import Plan
-from goals.importance._scorer import Scorer
+from goals.importance.scorers._forms import as_slice
+from goals.importance.scorers._scorer import Scorer
 
 
 def collect(

@@ -11,17 +11,17 @@ import pandas as pd
 from goals.ground._errors import InputError, examples
 from goals.ground._frames import as_pandas
 from goals.importance._collect import collect, weight_columns
-from goals.importance._kernel_scorer import KernelScorer
-from goals.importance._model_columns import in_model_order
-from goals.importance._network_scorer import NetworkScorer
-from goals.importance._outputs import best_of, class_position
 from goals.importance._plan import Plan, locate, make_plan
-from goals.importance._prediction_scorer import PredictionScorer
-from goals.importance._probability_scorer import ProbabilityScorer
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
-from goals.importance._scorer import Scorer
 from goals.importance._significance import check_request, chromosome_labels, run_test
+from goals.importance.scorers._kernel import KernelScorer
+from goals.importance.scorers._model_columns import in_model_order
+from goals.importance.scorers._network import NetworkScorer
+from goals.importance.scorers._outputs import best_of, class_position
+from goals.importance.scorers._prediction import PredictionScorer
+from goals.importance.scorers._probability import ProbabilityScorer
+from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import KernelModel

@@ -13,13 +13,13 @@ from scipy.linalg import eigh, solve_triangular
 
 from goals.ground._errors import InputError
 from goals.ground._types import Array
-from goals.importance._outputs import best_of
-from goals.models._basis import Basis
-from goals.models._exact import ExactPosterior
+from goals.importance.scorers._outputs import best_of
 from goals.models._gaussian_process import GaussianProcess
-from goals.models._kernels import Kernel
 from goals.models._posterior import needs_exact
-from goals.models._solver import EigenSolver
+from goals.models.kernels._basis import Basis
+from goals.models.kernels._kernel import Kernel
+from goals.models.solvers._exact import ExactPosterior
+from goals.models.solvers._factorisations import EigenSolver
 
 PROJECTIONS = ("least_squares", "covariance")
 RANK_TOLERANCE = 1e-11

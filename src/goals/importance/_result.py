@@ -14,8 +14,8 @@ from goals.ground._types import Array
 from goals.importance._plan import Plan, align, locate
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
-from goals.importance._scorer import Scorer
 from goals.importance._significance import LEARNT
+from goals.importance.scorers._scorer import Scorer
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

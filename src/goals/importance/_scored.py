@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from goals.association._scan import Scan
 from goals.ground._types import Array
 from goals.importance._plan import Plan
-from goals.importance._scan import Scan
-from goals.importance._scorer import Scorer
+from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import level_name
 
 

@@ -21,14 +21,14 @@ from goals.ground._errors import InputError
 from goals.ground._frames import as_pandas
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
-from goals.importance._forms import as_slice
-from goals.importance._kernel_scorer import KernelScorer
-from goals.importance._model_columns import in_model_order
-from goals.importance._outputs import best_of
 from goals.importance._plan import locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
-from goals.importance._scorer import root_mean_square
+from goals.importance.scorers._forms import as_slice
+from goals.importance.scorers._kernel import KernelScorer
+from goals.importance.scorers._model_columns import in_model_order
+from goals.importance.scorers._outputs import best_of
+from goals.importance.scorers._scorer import root_mean_square
 
 MOST_ROWS = 5000  # for an approximate solver
 FIRST_NODES, FEW_VISITS, MANY_FEATURES = 6, 3, 1000

@@ -9,6 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from goals.association._firth import refitted
+from goals.association._saddlepoint import NORMAL_UP_TO, corrected
+from goals.association._scan import Scan, directions, regression, scan_chromosomes, standard_error
 from goals.ground._chromosomes import (
     checked_chromosomes,
     chromosome_keys,
@@ -17,11 +20,8 @@ from goals.ground._columns import block_width
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
-from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._plan import Plan
-from goals.importance._scan import Scan, directions, regression, scan_chromosomes, standard_error
-from goals.models._firth import refitted
-from goals.models._saddlepoint import NORMAL_UP_TO, corrected
+from goals.importance.scorers._kernel import KernelScorer
 
 BACKGROUND, FEATURE_OUT, CHROMOSOME_OUT = "background", "leave_feature_out", "leave_chromosome_out"
 REGRESSION = "regression"

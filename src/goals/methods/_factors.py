@@ -7,16 +7,16 @@ import pandas as pd
 
 from goals.ground._columns import ArrayColumns
 from goals.ground._types import Array, Arrays
-from goals.importance._effects import Rows
-from goals.importance._forms import mean_weights
 from goals.importance._plan import make_plan
 from goals.importance._rate import ColumnSpace
+from goals.importance.scorers._effects import Rows
+from goals.importance.scorers._forms import mean_weights
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
-from goals.models._basis import Basis
 from goals.models._classifier import GaussianProcessClassifier
 from goals.models._encoding import Encoding
 from goals.models._gaussian_process import GaussianProcess
+from goals.models.kernels._basis import Basis
 
 
 def factor(design: Design, wanted: Factor) -> Arrays:

@@ -11,7 +11,7 @@ from goals.ground._errors import InputError
 from goals.ground._frames import as_pandas
 from goals.ground._types import Array
 from goals.models._encoding import Encoding
-from goals.models._scaled import moments
+from goals.models.kernels._scaled import moments
 
 
 class Covariates:

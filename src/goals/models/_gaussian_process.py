@@ -9,8 +9,8 @@ from sklearn.base import RegressorMixin
 
 from goals.ground._errors import examples
 from goals.ground._types import Array
-from goals.models._exact import ExactPosterior
 from goals.models._process import Process
+from goals.models.solvers._exact import ExactPosterior
 
 NEAR_ZERO_NOISE = 0.01
 

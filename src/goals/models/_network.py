@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from goals.ground._columns import ArrayColumns
 from goals.ground._errors import InputError
 from goals.ground._types import Array
-from goals.models._scaled import moments
+from goals.models.kernels._scaled import moments
 
 
 @dataclass(frozen=True)

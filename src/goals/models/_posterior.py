@@ -10,8 +10,8 @@ import pandas as pd
 
 from goals.ground._errors import InputError
 from goals.ground._types import Array
-from goals.models._basis import Geometry
-from goals.models._scaled import Scaled
+from goals.models.kernels._basis import Geometry
+from goals.models.kernels._scaled import Scaled
 
 
 @dataclass(frozen=True)

@@ -17,16 +17,16 @@ from goals.ground._errors import InputError
 from goals.ground._frames import as_pandas
 from goals.ground._memory import available_bytes, needed_bytes
 from goals.ground._types import Array
-from goals.models._basis import Basis, is_positive
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded, Encoding, sample_labels
-from goals.models._kernels import Kernel
+from goals.models._feature_weights import given_weights
+from goals.models._fitting import function_at, learn_and_solve, solve
 from goals.models._posterior import Posterior
-from goals.models._scaled import Scaled
 from goals.models._settings import SOLVERS, check_learnable
-from goals.models._solvers import function_at, learn_and_solve, solve
 from goals.models._task import Task
-from goals.models._weighting import given_weights
+from goals.models.kernels._basis import Basis, is_positive
+from goals.models.kernels._kernel import Kernel
+from goals.models.kernels._scaled import Scaled
 
 ALWAYS_EXACT = 5000  # samples
 

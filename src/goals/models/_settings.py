@@ -3,7 +3,7 @@
 from goals.ground._errors import InputError
 from goals.ground._schema import choice
 from goals.ground._types import Settings
-from goals.models._profiles import PROFILES
+from goals.models.kernels._profiles import PROFILES
 
 MODEL_SETTINGS: Settings = {
     "kernel": choice(*PROFILES),

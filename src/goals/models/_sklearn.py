@@ -6,13 +6,13 @@ import numpy as np
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
 from goals.ground._columns import ArrayColumns
-from goals.models._basis import Geometry
 from goals.models._encoding import Encoding
-from goals.models._exact import ExactPosterior
-from goals.models._kernels import Kernel
 from goals.models._posterior import Posterior
-from goals.models._scaled import Scaled, moments
-from goals.models._solver import CholeskySolver
+from goals.models.kernels._basis import Geometry
+from goals.models.kernels._kernel import Kernel
+from goals.models.kernels._scaled import Scaled, moments
+from goals.models.solvers._exact import ExactPosterior
+from goals.models.solvers._factorisations import CholeskySolver
 
 
 def from_sklearn(model: Any) -> Posterior | None:

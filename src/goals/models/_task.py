@@ -6,8 +6,8 @@ import numpy as np
 
 from goals.ground._columns import Columns, RowSubset
 from goals.ground._types import Array
-from goals.models._basis import Basis
 from goals.models._encoding import Encoding
+from goals.models.kernels._basis import Basis
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from goals.data._genotype_paths import plink_files
+from goals.data.genotypes._paths import plink_files
 from goals.ground._errors import InputError
 from goals.ground._types import Settings
 from goals.models._settings import NO_THRESHOLDS

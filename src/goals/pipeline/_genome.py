@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from goals.data._genotype_paths import genotype_files
+from goals.data.genotypes._paths import genotype_files
 from goals.ground._types import Settings
 from goals.pipeline._sizes import variant_count
 from goals.pipeline._studies import Study

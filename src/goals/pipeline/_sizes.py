@@ -5,15 +5,15 @@ import re
 from functools import cache
 from pathlib import Path
 
-from goals.data._bundled import BUNDLED
-from goals.data._compression import unpacked
-from goals.data._genotype_paths import (
+from goals.data.genotypes._paths import (
     bgen_files,
     distinct_sets,
     genotype_files,
     pgen_files,
     plink_files,
 )
+from goals.data.public._bundled import BUNDLED
+from goals.data.tables._compression import unpacked
 from goals.ground._types import Settings
 
 Shape = tuple[int, int]

@@ -1,7 +1,7 @@
 """The jobs of the real-data studies: what each reads, and its slice of the config."""
 
-from goals.data._bundled import BUNDLED
-from goals.data._genotype_paths import genotype_files
+from goals.data.genotypes._paths import genotype_files
+from goals.data.public._bundled import BUNDLED
 from goals.ground._memory import SQUARE_ARRAYS, needed_bytes
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals.data import _mice
-from goals.data._genotype_paths import plink_files
-from goals.data._genotypes import Genotypes
 from goals.data._log import QualityLog
-from goals.data._plink import open_plink
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
+from goals.data.genotypes._genotypes import Genotypes
+from goals.data.genotypes._paths import plink_files
+from goals.data.genotypes._plink import open_plink
+from goals.data.public import _mice
 from goals.ground._chromosomes import chromosome_keys
 from goals.ground._errors import InputError, examples
 from goals.simulate._panel import Panel

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from goals.association._loci import find_loci
 from goals.data._dataset import Dataset
 from goals.ground._types import Settings
 from goals.importance._explain import keep_local
 from goals.importance._interactions import interactions
-from goals.importance._loci import find_loci
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley

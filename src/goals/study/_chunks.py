@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
+from goals.association._scan import variant_tests
 from goals.data._log import QualityLog
 from goals.data._matching import Identifiers
 from goals.data._quality import clean
 from goals.data._sources import open_genotypes
 from goals.data._spec import DataSpec
-from goals.data._table import Table
+from goals.data.tables._table import Table
 from goals.ground._columns import Subset
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
-from goals.importance._scan import variant_tests
 from goals.importance._significance import BACKGROUND, CHROMOSOME_OUT, REGRESSION
 from goals.study._stored_fit import StoredFit
 

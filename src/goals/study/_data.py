@@ -8,11 +8,11 @@ from goals.data._spec import DataSpec, Roles
 from goals.ground._columns import ArrayColumns, Columns, Stream
 from goals.ground._errors import InputError
 from goals.ground._types import Array
-from goals.models._basis import scaled_features
 from goals.models._covariates import Covariates
-from goals.models._duplicates import near_duplicates
 from goals.models._encoding import Encoding
-from goals.models._kernels import Kernel
+from goals.models.kernels._basis import scaled_features
+from goals.models.kernels._duplicates import near_duplicates
+from goals.models.kernels._kernel import Kernel
 
 
 def load_dataset(spec: DataSpec, roles: Roles, needs: Needs | None = None) -> Dataset:

@@ -14,10 +14,10 @@ from goals.ground._types import Settings
 from goals.importance._explain import make_scorer, plan_for, score_plan
 from goals.importance._plan import locate
 from goals.importance._scored import Scored
-from goals.models._basis import Basis
 from goals.models._by_name import build_estimator
 from goals.models._classifier import GaussianProcessClassifier
 from goals.models._gaussian_process import GaussianProcess
+from goals.models.kernels._basis import Basis
 from goals.study._data import adjusted_target
 
 

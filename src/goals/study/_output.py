@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from goals.ground._tables import write_tsv, write_xlsx
-from goals.importance._kernel_scorer import KernelScorer
 from goals.importance._saved import save_scores
+from goals.importance.scorers._kernel import KernelScorer
 from goals.study._analysis import Analysis, with_index, with_test
 from goals.study._folder import FORMAT, FORMAT_VERSION, write_summary
 from goals.study._gwas_ssf import NEEDED, write_gwas_ssf

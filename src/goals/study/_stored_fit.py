@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
+from goals.association._linear_null import LinearNull
+from goals.association._scan import pooled
 from goals.ground._chromosomes import HUMAN, chromosome_keys, could_be_human
 from goals.ground._errors import InputError
 from goals.ground._files import load_arrays, save_arrays
 from goals.ground._types import Array
-from goals.importance._scan import pooled
 from goals.models._encoding import Encoding
-from goals.models._linear_null import LinearNull
 from goals.study._fit import Fit
 
 SHARED = ("root", "fixed", "vectors", "chances")

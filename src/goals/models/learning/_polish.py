@@ -8,7 +8,7 @@ import numpy as np
 
 from goals.ground._types import Array
 from goals.models.learning._features import total
-from goals.models.learning._likelihood import Likelihood, Prior, Problem, decay
+from goals.models.learning._objective import Likelihood, Prior, Problem, decay
 
 MOST_STEPS = 25
 TOLERANCE = 1.0

@@ -13,7 +13,7 @@ from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.models.learning._evidence import CAREFUL, Evidence, Terms
 from goals.models.learning._features import unit_length
-from goals.models.learning._likelihood import Problem
+from goals.models.learning._objective import Problem
 from goals.models.learning._pair_scan import scan_pairs
 from goals.models.learning._working import AMPLITUDE, BACKGROUND, State, Working, admission
 

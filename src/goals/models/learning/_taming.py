@@ -6,7 +6,7 @@ from scipy.stats import rankdata
 
 from goals.ground._columns import Columns, Selection
 from goals.ground._types import Array
-from goals.models._scaled import Scaled
+from goals.models.kernels._scaled import Scaled
 
 HEAVY = 3.5  # kurtosis
 FENCE = 4  # interquartile ranges from the median, which is 5.4 sds of a normal column

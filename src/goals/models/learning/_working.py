@@ -14,7 +14,7 @@ import numpy as np
 
 from goals.ground._types import Array
 from goals.models.learning._features import curvature, total
-from goals.models.learning._likelihood import Likelihood, Prior, Problem
+from goals.models.learning._objective import Likelihood, Prior, Problem
 
 # The means and sds of the priors.
 AMPLITUDE = 0.5, 2.5

@@ -1,0 +1,1 @@
+"""Private: null models, the tests against them, thresholds and loci."""

@@ -1,0 +1,1 @@
+"""Private: read genotype formats and marker maps."""

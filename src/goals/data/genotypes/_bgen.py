@@ -1,0 +1,114 @@
+"""BGEN files, with their .sample. The dosage counts the second allele."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals.data._log import QualityLog
+from goals.data._spec import DataSpec
+from goals.data.genotypes._genotypes import Genotypes, annotate, biallelic
+from goals.data.tables._readers import read_cells
+from goals.data.tables._table import Table
+from goals.ground._columns import Columns, Selection, Subset
+from goals.ground._errors import InputError
+from goals.ground._types import Array
+
+FAULTS = (ValueError, IndexError, RuntimeError, OSError, MemoryError)
+
+
+class BgenColumns(Columns):
+    def __init__(self, path: Path, reader: Any, rows: Array) -> None:
+        self.path, self._reader, self.rows = path, reader, rows
+        self.shape = len(rows), len(reader)
+
+    def take(self, columns: Selection) -> Array:
+        wanted = np.arange(self.shape[1])[columns]
+        block = np.empty((len(wanted), len(self.rows)))
+        for index, target in zip(wanted.tolist(), block, strict=True):
+            try:
+                target[:] = _dosages(self._reader[index])[self.rows]
+            except FAULTS as error:
+                raise InputError(
+                    f"{self.path}, variant {index + 1}: it cannot be read ({error})."
+                ) from error
+        return block.T
+
+
+def _dosages(variant: Any) -> Array:
+    """A haploid call counts 0 or 2, as in the other formats."""
+    ploidy = variant.ploidy
+    if ploidy.max() > 2:
+        raise ValueError("only haploid and diploid samples are read")
+    if not variant.is_phased and ploidy.min() == 2:
+        return variant.alt_dosage
+    chances = variant.probabilities
+    diploid = chances[:, 1] + (chances[:, -1] if variant.is_phased else 2 * chances[:, -1])
+    return np.where(ploidy == 2, diploid, 2 * chances[:, 1])
+
+
+def _reader(path: Path) -> Any:
+    """The library would trust any .bgi beside the file, and a stale one misnames variants."""
+    from bgen import BgenReader
+
+    class Unindexed(BgenReader):
+        def _check_for_index(self, path: str) -> bool:
+            return False
+
+    return Unindexed(str(path), delay_parsing=True)
+
+
+def open_bgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
+
+    for needed in files:
+        if not needed.is_file():
+            raise InputError(f"{needed}: there is no such file.")
+    path, records, alleles, end = files[0], [], [], 0
+    try:
+        reader = _reader(path)
+        for variant in reader:
+            name = variant.rsid if variant.rsid not in ("", ".") else variant.varid or "."
+            records.append(
+                (name, variant.chrom, variant.pos, variant.alleles[-1], variant.alleles[0])
+            )
+            alleles.append(len(variant.alleles))
+            end = variant.next_variant_offset
+    except FAULTS as error:
+        raise InputError(f"{path}: it is cut short, or is not a BGEN file ({error}).") from error
+    if not records or len(records) != reader.header.nvariants or end > path.stat().st_size:
+        raise InputError(f"{path}: the file is cut short, or has no variants.")
+    samples, variants = _samples(files, reader, spec, log), annotate(records, str(path), log)
+
+    def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
+        kept = biallelic(variants.index, np.array(alleles), str(path), log)
+        # A reader that has been run through cannot go back.
+        return Subset(BgenColumns(path, _reader(path), rows), kept), variants.iloc[kept]
+
+    return Genotypes(samples, len(variants), read)
+
+
+def _samples(files: list[Path], reader: Any, spec: DataSpec, log: QualityLog) -> Table:
+    own = np.array(reader.samples, dtype=object) if reader.header.has_sample_ids else None
+    if len(files) == 1:
+        if own is None:
+            raise InputError(f"{files[0]}: it names no samples. Give its .sample file (--sample).")
+        return Table(str(files[0]), {"IID": own}, np.arange(1, len(own) + 1), "sample")
+    log.used.add("sample")
+    path = str(files[1])
+    table = read_cells(path, spec, log).table(spec, log)
+    if not table.typed:
+        raise InputError(f"{path}, line 2: a .sample file has its columns' types here, from 0.")
+    if len(table) != reader.header.nsamples:
+        raise InputError(
+            f"{path}: it has {len(table):,} samples, but {files[0]} has "
+            f"{reader.header.nsamples:,}. It is cut short, or the files do not belong together."
+        )
+    columns = table.columns
+    if own is not None:
+        spellings = columns["IID"], columns.get("FID", "") + "_" + columns["IID"]
+        if not any((own == names).all() for names in spellings):
+            if any(set(own) == set(names) for names in spellings):
+                raise InputError(f"{path}: it lists the samples of {files[0]} in another order.")
+            log.notice(f"{path} and {files[0]} name the samples differently. The former is used.")
+    return table

@@ -1,0 +1,7 @@
+"""The data sets that a config can name: each one's loader and its shape."""
+
+BUNDLED = {
+    "diabetes": ("goals.data.public._diabetes", (442, 10)),
+    "mice": ("goals.data.public._mice", (1814, 10346)),
+    "yeast": ("goals.data.public._yeast", (1008, 11623)),
+}

@@ -1,0 +1,1 @@
+"""Private: read tables as people save them."""

@@ -1,0 +1,1 @@
+"""Private: local scores, for each kind of model."""

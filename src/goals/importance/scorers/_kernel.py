@@ -1,0 +1,208 @@
+"""GOALS and its posterior for kernel models."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from sklearn.utils.validation import validate_data
+
+from goals.ground._columns import ArrayColumns
+from goals.ground._errors import InputError
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
+from goals.importance._plan import Plan, align
+from goals.importance.scorers._effects import Effect, Rows
+from goals.importance.scorers._forms import (
+    as_slice,
+    effects,
+    effects_by_rows,
+    mean_weights,
+    move_of,
+    row_blocks,
+)
+from goals.importance.scorers._scorer import Scorer, Scores, model_frame
+from goals.models._encoding import Encoding
+from goals.models._fitting import addend_rows
+from goals.models._posterior import KernelModel, Posterior, needs_exact
+from goals.models._settings import NO_THRESHOLDS
+from goals.models._sklearn import from_sklearn
+
+
+class KernelScorer(Scorer):
+    def __init__(
+        self, model: Any, posterior: Posterior, rows: Rows, encoding: Encoding, samples: pd.Index
+    ) -> None:
+        self.model, self.posterior, self.rows = model, posterior, rows
+        self.encoding, self.samples, self.weighting = encoding, samples, posterior.weighting
+        self.default_unit = "sd" if getattr(model, "standardize", False) else "input"
+
+    @classmethod
+    def of(cls, model: Any, X: Any) -> "KernelScorer | None":
+        """None unless the model's kernel and weights can be read."""
+        if isinstance(model, KernelModel):
+            own, (Z, samples) = model.__posterior__(), model.__rows__(X)
+            encoding = own.geometry.encoding
+            if isinstance(X, pd.DataFrame) and isinstance(encoding.names, pd.RangeIndex):
+                encoding = replace(encoding, names=Encoding.of(X).names)
+            return cls(model, own, Rows(own.geometry, Z), encoding, samples)
+        if (posterior := from_sklearn(model)) is None:
+            return None
+        frame = model_frame(model, model.X_train_ if X is None else X)
+        named = frame if hasattr(model, "feature_names_in_") else frame.to_numpy()
+        values = validate_data(model, named, reset=False, dtype=np.float64)
+        rows = Rows(posterior.geometry, posterior.geometry.features.like(ArrayColumns(values)))
+        return cls(model, posterior, rows, Encoding(Encoding.of(frame).names, {}), frame.index)
+
+    def unit_size(self, unit: str) -> Array:
+        geometry = self.rows.geometry
+        size = (geometry.spread if unit == "sd" else 1) / geometry.features.scale
+        return size[self.encoding.starts[:-1]]
+
+    def values(self, features: Array) -> Array:
+        values = np.array(self.rows.Z.source.take(self.encoding.starts[features]))
+        for i in np.flatnonzero(np.isin(features, list(self.encoding.levels))):
+            values[:, i] = self._codes(features[i])
+        return values
+
+    def observed_range(self) -> Array:
+        training = self.posterior.training
+        ends = [(x.min(axis=0), x.max(axis=0)) for x in map(training.take, training.spans())]
+        return np.hstack(ends)[:, self.encoding.starts[:-1]]
+
+    def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
+        posterior, columns = self.posterior, self.encoding.columns_of(feature)
+        alpha = posterior.alpha if alpha is None else alpha
+        if posterior.approximation is None or self.rows.kernel.name == "linear":
+            found = self.rows.at_levels(columns, alpha)
+        else:
+            found = np.vstack(
+                [block.at_levels(columns, alpha) for _, block in row_blocks(self.rows)]
+            )
+        if posterior.addend and feature in (features := posterior.addend[0]):
+            found += self._addend().at_levels(int(np.searchsorted(features, feature)))
+        return found
+
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
+        posterior, added = self.posterior, self._added(plan, uncertainty)
+        for units, effect in self._effects(plan):
+            view = None if out is None else out[:, as_slice(units)]
+            scores = Scores(units, effect.local(posterior.alpha, view))
+            if uncertainty:
+                variances = posterior.variances(effect.mean_weights, effect.prior_variance)
+                scores.sd, scores.null_sd = np.sqrt(variances)
+                centred = variances[1] + posterior.centring(effect.mean_weights)
+                scores.centred_sd = np.sqrt(np.maximum(centred, 1e-12 * variances[1]))
+            for i, unit in enumerate(units.tolist() if added else []):
+                if unit in added:
+                    scores.local[:, i] += added[unit][0]
+                    if scores.sd is not None:
+                        scores.sd[i] = np.hypot(scores.sd[i], added[unit][1])
+            yield scores
+
+    def _effects(self, plan: Plan) -> Iterator[tuple[Array, Effect]]:
+        cover = effects if self.posterior.approximation is None else effects_by_rows
+        return cover(self.rows, self.encoding, plan)
+
+    def _added(self, plan: Plan, uncertainty: bool) -> dict[int, tuple[Array, float]]:
+        """The local scores and sd that the posterior's addend gives each unit that it touches."""
+        if self.posterior.addend is None:
+            return {}
+        features, scorer = self.posterior.addend[0], self._addend()
+        owners = np.repeat(np.arange(len(plan)), np.diff(plan.bounds))
+        touched = np.unique(owners[np.isin(plan.members, features)])
+        members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
+        own = plan.with_units(plan.names[touched], members)
+        own = scorer._adopted(own, plan.xi[:, features], self._scales()[features])  # noqa: SLF001
+        return {
+            int(touched[unit]): (block.local[:, i], 0 if block.sd is None else block.sd[i])
+            for block in scorer.scores(own, uncertainty)
+            for i, unit in enumerate(block.units)
+        }
+
+    def _addend(self) -> "KernelScorer":
+        assert self.posterior.addend
+        addend, Z = self.posterior.addend[1], addend_rows(self.posterior, self.rows.Z)
+        rows = Rows(addend.geometry, Z)
+        return KernelScorer(self.model, addend, rows, addend.geometry.encoding, self.samples)
+
+    def _scales(self) -> Array:
+        return self.rows.Z.scale[self.encoding.starts[:-1]]
+
+    def _adopted(self, plan: Plan, xi: Array, scales: Array) -> Plan:
+        """Another scorer's plan, whose `xi` is on its `scales`, in this one's units."""
+        limits = None if plan.limits is None else self.observed_range()
+        return replace(plan, xi=xi * scales / self._scales(), limits=limits)
+
+    def check_exact(self, what: str) -> None:
+        if self.posterior.approximation is not None:
+            raise needs_exact(what)
+
+    def local_covariance(self, plan: Plan, unit: int) -> Array:
+        move = move_of(self.rows, self.encoding, plan, unit)
+        white = self.posterior.whiten(move.change.T)
+        return self.posterior.tau * (move.prior_covariance(move) - white.T @ white)
+
+    def covariance(self, plan: Plan) -> Array:
+        white = self.posterior.whiten(mean_weights(self.rows, self.encoding, plan))
+        moves = [move_of(self.rows, self.encoding, plan, unit) for unit in range(len(plan))]
+        prior = np.empty((len(plan), len(plan)))
+        for a, b in combinations_with_replacement(range(len(plan)), 2):
+            prior[a, b] = prior[b, a] = moves[a].prior_covariance(moves[b]).mean()
+        return self.posterior.tau * (prior - white.T @ white)
+
+    def unbiased(self, plan: Plan) -> tuple["KernelScorer", Plan]:
+        """A scorer to test on, which has chosen nothing by y; and the plan in its units."""
+        if not (self.weighting and self.weighting.unweighted):
+            return self, plan
+        posterior, Z = self.weighting.unweighted(), self.rows.Z
+        rows = Rows(posterior.geometry, posterior.training.like(Z.source))
+        scorer = KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
+        return scorer, scorer._adopted(plan, plan.xi, self._scales())
+
+    def null_maxima(
+        self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
+    ) -> Array:
+        """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
+        if self.posterior.chances is not None:
+            raise InputError("There is no permutation threshold for a binary outcome. Use p or q.")
+        if self.weighting and self.weighting.unweighted:
+            raise InputError(f"There is no threshold: {NO_THRESHOLDS}")
+        residual = self.posterior.residual
+        if y is not None and not _is_target(align(y, self.samples, "y"), self.posterior):
+            warnings.warn(
+                "y has no effect: a Gaussian process permutes the target that it was fitted to.",
+                stacklevel=3,
+            )
+        permuted = np.array([rng.permutation(residual) for _ in range(count)])
+        alphas = self.posterior.solve(permuted.T).T.copy()
+        maxima = np.zeros((count, 2))
+        with progress_bar(len(plan) * count, "Permutations", progress) as bar:
+            for units, effect in self._effects(plan):
+                if not rms:  # the mean is linear in α, so one product serves every permutation
+                    means = np.abs(alphas @ effect.mean_weights).max(axis=1)
+                    maxima[:, 0] = np.maximum(maxima[:, 0], means)
+                    bar.update(len(units) * count)
+                    continue
+                for alpha, largest in zip(alphas, maxima, strict=True):
+                    block = Scores(units, effect.local(alpha))
+                    peak = self.peak(plan, block, partial(self.at_levels, alpha=alpha))
+                    np.maximum(largest, peak, out=largest)
+                    bar.update(len(units))
+        return maxima
+
+    def _codes(self, feature: int) -> Array:
+        return self.rows.Z.source.take(self.encoding.columns_of(feature)).argmax(axis=1)
+
+
+def _is_target(y: Any, posterior: Posterior) -> bool:
+    if np.shape(y) != posterior.residual.shape:
+        return False
+    gap = np.asarray(y, dtype=float) - posterior.residual
+    gap -= gap.mean() + posterior.covariates @ (posterior.covariates.T @ gap)
+    return bool(gap.std() <= 1e-6 * posterior.residual.std())

@@ -1,0 +1,136 @@
+"""What GOALS needs from a model, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from goals.ground._errors import InputError
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
+from goals.importance._plan import Plan, align
+from goals.importance.scorers._model_columns import feature_names
+from goals.importance.scorers._switches import switch_size
+from goals.models._encoding import Encoding
+from goals.models._posterior import Weighting
+
+
+@dataclass
+class Scores:
+    """Local scores of some units. `sd` and `null_sd` are those of their means, where known.
+
+    `centred_sd` is the null sd that allows for the centring of y.
+    """
+
+    units: Array
+    local: Array
+    sd: Array | None = None
+    null_sd: Array | None = None
+    centred_sd: Array | None = None
+
+
+class Scorer(ABC):
+    """A fitted model, and the rows at which it is explained."""
+
+    model: Any
+    encoding: Encoding
+    samples: pd.Index
+    order: Array  # the model's position of each of the user's columns
+    default_unit = "input"
+    sign = 1  # −1 where the scores are those of the other class
+    weighting: Weighting | None = None
+
+    @abstractmethod
+    def unit_size(self, unit: str) -> Array:
+        """One "input" unit or one "sd" of each feature, on the scale that `scores` works in."""
+
+    @abstractmethod
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
+        """Blocks that cover the plan. They may be views of `out`, to spare a copy."""
+
+    @abstractmethod
+    def values(self, features: Array) -> Array:
+        """These features as the user gave them, with a level's position for a categorical one."""
+
+    @abstractmethod
+    def observed_range(self) -> Array:
+        """Each feature's least and greatest value, on the scale that `scores` works in."""
+
+    def at_levels(self, feature: int) -> Array:
+        """Rows × levels: the prediction at each level, up to a constant for each row."""
+        raise NotImplementedError
+
+    def sizes(
+        self, plan: Plan, block: Scores, at_levels: Callable[[int], Array] | None = None
+    ) -> Array:
+        """The rms of each of the block's units."""
+        sizes, levels = root_mean_square(block.local), self.encoding.levels
+        for i, feature in enumerate(plan.members[plan.bounds[block.units]] if levels else []):
+            if len(levels.get(feature, ())) > 2:
+                codes = self.values(np.array([feature]))[:, 0].astype(int)
+                sizes[i] = switch_size((at_levels or self.at_levels)(feature), codes)
+        return sizes
+
+    def peak(
+        self, plan: Plan, block: Scores, at_levels: Callable[[int], Array] | None = None
+    ) -> list[float]:
+        return [np.abs(block.local.mean(axis=0)).max(), self.sizes(plan, block, at_levels).max()]
+
+    def local_covariance(self, plan: Plan, unit: int) -> Array:
+        raise self.no_posterior()
+
+    def covariance(self, plan: Plan) -> Array:
+        raise self.no_posterior()
+
+    def check_exact(self, what: str) -> None:  # noqa: B027 (only a kernel model may be approximate)
+        """Refuse work that takes a matrix of all samples with all samples, if it cannot."""
+
+    def no_posterior(self) -> InputError:
+        return InputError(
+            f"{getattr(self.model, '__name__', type(self.model).__name__)} has no posterior, so it "
+            f"cannot give uncertainty. That needs a GaussianProcess, a BayesianNetwork or "
+            f"scikit-learn's GaussianProcessRegressor with an RBF kernel."
+        )
+
+    def null_maxima(
+        self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
+    ) -> Array:
+        """The largest |mean| and (if asked for) rms under each permutation of y, by refitting."""
+        if not hasattr(self.model, "get_params"):
+            raise InputError("Thresholds refit the model, so they need a scikit-learn estimator.")
+        if y is None:
+            raise InputError(
+                "Thresholds refit this model to permuted targets: pass y=, and explain the "
+                "rows that it was fitted to."
+            )
+        target, maxima = np.asarray(align(y, self.samples, "y")), np.zeros((count, 2))
+        with progress_bar(count, "Permutations", progress) as bar:
+            for largest in maxima:
+                refitted = self.refitted(rng.permutation(target))
+                for block in refitted.scores(plan, False):
+                    np.maximum(largest, refitted.peak(plan, block), out=largest)
+                bar.update()
+        return maxima
+
+    def refitted(self, y: Array) -> "Scorer":
+        raise NotImplementedError
+
+
+def root_mean_square(local: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->j", local, local) / len(local))
+
+
+def model_frame(model: Any, X: Any) -> Any:
+    """X as a DataFrame, under the names that the model was fitted with if X has none."""
+    if X is None:
+        raise InputError("Pass X: the rows at which to explain the model.")
+    if isinstance(X, pd.DataFrame):
+        return X
+    values, names = np.asarray(X), feature_names(model)
+    if values.ndim != 2 or (names is not None and len(names) != values.shape[1]):
+        raise InputError(f"X must be samples × the model's features, but has shape {values.shape}.")
+    return pd.DataFrame(values, columns=getattr(X, "columns", names)).infer_objects()

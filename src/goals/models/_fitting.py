@@ -1,0 +1,136 @@
+"""Choose a solver, learn the weights if they are to be learnt, and evaluate what was fitted."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals.ground._columns import ArrayColumns
+from goals.ground._types import Array
+from goals.models._encoding import Encoding
+from goals.models._feature_weights import learn_weights, learnt_basis
+from goals.models._posterior import Posterior, Weighting
+from goals.models._task import Task, some_rows
+from goals.models.kernels._scaled import Scaled
+from goals.models.solvers._exact import fit_exactly
+from goals.models.solvers._iterative import fit_iteratively
+from goals.models.solvers._landmarks import BLOCK_ROWS, fit_on_landmarks
+
+MOST_FOR_LANDMARKS = 200  # columns; beyond it, even thousands of landmarks miss the quadratic terms
+LEARNING_ROWS = 5000
+MOST_CURVED = 100
+
+
+@dataclass(frozen=True)
+class Solved:
+    posterior: Posterior
+    theta: float
+    converged: bool = True
+
+
+def solve(task: Task, exact: bool) -> Solved:
+    posterior = _fit(task, exact)
+    if task.weights is not None:
+        posterior.weighting = Weighting(task.weights)
+    return Solved(posterior, posterior.geometry.kernel.theta)
+
+
+def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
+    """The task is standardised. `standardize` says in which units to report the weights."""
+    part = task if exact else task.on_rows(_learning_rows(task))
+    part = replace(part, basis=(plain := part.exact_basis()))
+    learnt, total = learn_weights(part)
+    weights = total / total.mean()
+    if exact:
+        posterior: Posterior = fit_exactly(replace(task, basis=learnt_basis(plain, learnt, total)))
+    elif task.source.shape[1] <= MOST_FOR_LANDMARKS:
+        posterior = fit_on_landmarks(replace(task, weights=weights, theta=total.mean()))
+    else:
+        posterior = _linear_and_curved(task, np.where(learnt.inclusion > 0.02, total, 0))
+    if not standardize:
+        weights = weights / plain.features.scale[task.encoding.starts[:-1]] ** 2
+    unweighted = partial(_fit, part if exact else task, exact)
+    posterior.weighting = Weighting(weights, learnt.inclusion, learnt.sets, unweighted)
+    return Solved(posterior, total.mean(), learnt.converged)
+
+
+def function_at(posterior: Posterior, rows: Scaled) -> Array:
+    """The posterior mean of f, without the fixed effects."""
+    geometry, alpha = posterior.geometry, posterior.alpha
+    centres, kernel = geometry.features, geometry.kernel
+    if rows is centres and geometry.base.size:
+        return geometry.K @ alpha
+    if kernel.name == "linear":
+        spans = max(rows, centres, key=lambda own: own.shape[0]).spans()
+        f: Any = kernel.theta * sum(
+            rows.take(span) @ (alpha @ centres.take(span)) for span in spans
+        )
+    elif posterior.approximation is None:
+        f = kernel(kernel.base(rows, centres)) @ alpha
+    else:
+        blocks = np.array_split(np.arange(rows.shape[0]), -(-rows.shape[0] // BLOCK_ROWS))
+        f = np.concatenate([kernel.between(rows.of_rows(own), centres) @ alpha for own in blocks])
+    return (
+        f
+        if posterior.addend is None
+        else f + function_at(posterior.addend[1], addend_rows(posterior, rows))
+    )
+
+
+def addend_rows(posterior: Posterior, rows: Scaled) -> Scaled:
+    """These rows, as the posterior's addend sees them."""
+    assert posterior.addend
+    features, addend = posterior.addend
+    if rows is posterior.training:
+        return addend.training
+    columns = np.concatenate([posterior.geometry.encoding.columns_of(j) for j in features])
+    return addend.training.like(ArrayColumns(rows.source.take(columns)))
+
+
+def _fit(task: Task, exact: bool) -> Posterior:
+    if exact:
+        return fit_exactly(task)
+    few = task.source.shape[1] <= MOST_FOR_LANDMARKS
+    return fit_on_landmarks(task) if few else fit_iteratively(task)
+
+
+def _learning_rows(task: Task) -> Array:
+    """Of a binary outcome, as near half from each class as there are."""
+    drawn = some_rows(len(task.residual), len(task.residual))
+    if task.cases is not None:
+        within = pd.Series(drawn).groupby(task.cases[drawn]).cumcount()
+        drawn = drawn[np.argsort(within.to_numpy(), kind="stable")]
+    return np.sort(drawn[:LEARNING_ROWS])
+
+
+def _linear_and_curved(task: Task, weights: Array) -> Posterior:
+    """An RBF on the few weighted features, and then a linear background for what it leaves."""
+    best = np.argsort(-weights, kind="stable")[:MOST_CURVED]
+    if not len(features := np.sort(best[weights[best] > 0])):
+        return fit_iteratively(task)
+    whole = task.encoding
+    levels = {i: whole.levels[j] for i, j in enumerate(features.tolist()) if j in whole.levels}
+    values = task.source.take(np.concatenate([whole.columns_of(j) for j in features]))
+    few = replace(
+        task, source=ArrayColumns(values), encoding=Encoding(whole.names[features], levels)
+    )
+    curved = fit_on_landmarks(replace(few, weights=weights[features], theta=1.0))
+    f = function_at(curved, curved.training)
+    # As one more covariate, f keeps its shape, and its size is fitted along with the background.
+    beside = f - task.fixed @ (task.fixed.T @ f)
+    if (length := np.linalg.norm(beside)) < 1e-9:
+        return fit_iteratively(task)
+    column = beside / length
+    covariates, along = np.column_stack([task.covariates, column]), column @ task.residual
+    posterior = fit_iteratively(
+        replace(task, covariates=covariates, residual=task.residual - along * column)
+    )
+    assert posterior.fixed is not None
+    fixed = posterior.fixed + along * column * (task.cases is None)
+    size = column @ fixed / length
+    curved.alpha = size * curved.alpha
+    posterior.fixed, posterior.addend = fixed - size * f, (features, curved)
+    posterior.covariates, posterior.residual = task.covariates, task.residual
+    return posterior

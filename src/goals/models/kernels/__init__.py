@@ -1,0 +1,1 @@
+"""Private: kernels, and the work on X that every trait can share."""

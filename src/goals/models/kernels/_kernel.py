@@ -1,0 +1,89 @@
+"""Kernels, as functions of a stored matrix: squared distances, or inner products if linear.
+
+That matrix is a sum over features, so shifting a feature updates it without recomputing it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from goals.ground._columns import Columns
+from goals.ground._errors import InputError, suggestion
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
+from goals.models.kernels._profiles import PROFILES
+
+# Up to here, distances come from differences, which outliers cannot spoil.
+EXACT_FEATURES = 64
+EXACT_WORK = 3e7
+ROUNDING = 1e-13
+
+
+@dataclass(frozen=True)
+class Kernel:
+    name: str
+    theta: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or self.name not in PROFILES:
+            raise InputError(f"kernel={self.name!r} is unknown. {suggestion(self.name, PROFILES)}")
+
+    def __call__(self, base: Array) -> Array:
+        return PROFILES[self.name](self.theta * base)
+
+    def base(self, Z: Columns, X: Columns, progress: bool | None = None) -> Array:
+        """The stored matrix between the rows of Z and those of X."""
+        (rows, features), others = Z.shape, X.shape[0]
+        linear = self.name == "linear"
+        if not linear and (features <= EXACT_FEATURES or rows * others * features <= EXACT_WORK):
+            return cdist(Z.take(slice(None)), X.take(slice(None)), "sqeuclidean")
+        products = np.zeros((rows, others))
+        z_norms, x_norms = np.zeros(rows), np.zeros(others)
+        with progress_bar(features, "Kernel", progress) as bar:
+            for span in (Z if rows > others else X).spans():
+                x = X.take(span)
+                z = x if Z is X else Z.take(span)
+                products += z @ x.T
+                z_norms += np.einsum("ij,ij->i", z, z)
+                x_norms += np.einsum("ij,ij->i", x, x)
+                bar.update(x.shape[1])
+        return products if linear else _distances(products, z_norms, x_norms)
+
+    def between(self, Z: Columns, X: Columns) -> Array:
+        """The kernel itself, in one product: several times faster than `base` on few features,
+        for an error that is small beside an approximate solver's."""
+        z, x = Z.take(slice(None)), X.take(slice(None))
+        if self.name == "linear":
+            return self(z @ x.T)
+        left = np.column_stack([-2 * z, (z**2).sum(axis=1), np.ones(len(z))])
+        right = np.column_stack([x, np.ones(len(x)), (x**2).sum(axis=1)])
+        if self.name == "rbf":
+            exponent = left @ (-self.theta * right.T)
+            return np.exp(exponent, out=exponent)
+        return self(np.maximum(left @ right.T, 0))
+
+    def distances(self, base: Array) -> Array:
+        """Squared distances among rows, from their stored matrix with themselves."""
+        return _distances(base, np.diag(base), np.diag(base)) if self.name == "linear" else base
+
+    def moved(self, base: Array, z: Array, x: Array, shifts: Array) -> Array:
+        """The stored matrix after `shifts` is added to z; all three hold the moving columns."""
+        if self.name == "linear":
+            return base + shifts @ x.T
+        if z.shape[1] == 1:
+            change = shifts * (2 * (z - x.T) + shifts)
+        else:
+            change = (shifts * (2 * z + shifts)).sum(axis=1, keepdims=True) - 2 * shifts @ x.T
+        return _snap(base + change, base)
+
+
+def _distances(products: Array, z_norms: Array, x_norms: Array) -> Array:
+    norms = z_norms[:, None] + x_norms
+    return _snap(norms - 2 * products, norms)
+
+
+def _snap(distances: Array, magnitude: Array) -> Array:
+    """Zero what is only rounding error, which a square root would magnify."""
+    distances[distances < ROUNDING * magnitude] = 0
+    return distances

@@ -1,0 +1,133 @@
+"""From the best set of features to a weight and an inclusion probability for every feature."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import expit, lambertw, logsumexp, softmax
+
+from goals.ground._types import Array
+from goals.models.learning._features import Features, unit_length
+from goals.models.learning._objective import LARGEST_LOG, Problem
+from goals.models.learning._polish import polish
+from goals.models.learning._search import Found, Search
+from goals.models.learning._taming import tamed
+from goals.models.learning._working import State, log_odds
+
+CONTENDERS = 1000  # features outside the best set that get a weight above the background's
+RIVALS = 0.5  # r², from which two of those compete for one signal
+COVERAGE = 0.95
+MOST_LEAN = 30
+ALL_FITTED = 32  # up to here, every feature's weight is fitted
+LARGEST_GUESS, LEAST_TOTAL, LEAST_EFFECT = 0.5, 0.005, 0.005
+
+
+@dataclass(frozen=True)
+class Learnt:
+    """The kernel is exp(−background·D − Σ extraⱼDⱼ). `sets` numbers the signals; −1 is none."""
+
+    background: float
+    extra: Array
+    inclusion: Array
+    sets: Array
+    converged: bool
+    objective: list[float]
+
+
+def learn(problem: Problem, continuous: bool = True) -> Learnt:
+    """Features are chosen on a tamed y, and the chosen ones' weights are fitted to y itself."""
+    y = tamed(problem.y) if continuous else problem.y
+    tame = problem if y is problem.y else replace(problem, y=y)
+    found, count = Search(tame).run(), problem.features.count
+    odds = _prior_odds(found, count)
+    best = np.sort(np.argsort(-found.outside.log_factor, kind="stable")[:CONTENDERS])
+    inclusion, effects = _outside(problem.features, found, best, odds)
+    background, extra, settled = _fit_weights(problem, tame, found.state, inclusion, effects)
+    inclusion, extra, sets = _share_places(found, odds, inclusion, extra)
+    if count > ALL_FITTED:
+        background, extra = _lean(found, best, background, extra, problem.theta)
+    return Learnt(background, extra, inclusion, sets, found.converged and settled, found.objective)
+
+
+def _fit_weights(
+    problem: Problem, tame: Problem, state: State, inclusion: Array, effects: Array
+) -> tuple[float, Array, bool]:
+    """The background's weight, each feature's own, and whether their fit converged."""
+    count = problem.features.count
+    free = np.union1d(state.members, np.arange(count if count <= ALL_FITTED else 0))
+    amplitude, guess = _as_rbf(state, problem.noise)
+    sizes = np.maximum(effects / 2, LEAST_EFFECT)
+    sizes[state.members] = amplitude * guess
+    # The w₀ that gives the slope of gK₀ where rows are a typical distance apart: tw₀/e^w₀ = g/e.
+    background = -lambertw(-min(np.exp(state.logs[1]) / amplitude, 0.999) / np.e).real
+    logs = np.log(np.append([amplitude, amplitude * background], sizes[free]))
+    chosen = np.append([True, True], np.isin(free, state.members))
+    sds = np.where(chosen, np.append([2, 2], np.ones(len(free))), 3)
+    if tame is not problem and not chosen.all():  # the others must not see the far rows
+        logs, sds = polish(tame, free, logs, sds)[0], np.where(chosen, sds, 0.1)
+    logs, settled = polish(problem, free, logs, sds)
+    extra = np.minimum(effects / 2 / np.exp(logs[0]), inclusion * LARGEST_GUESS)
+    extra[free] = np.exp(logs[2:] - logs[0])
+    return np.exp(logs[1] - logs[0]), extra, settled
+
+
+def _share_places(
+    found: Found, odds: float, inclusion: Array, extra: Array
+) -> tuple[Array, Array, Array]:
+    """A member, one of its stand-ins, or none: they share its inclusion and weight, as a set."""
+    inclusion, extra, members = inclusion.copy(), extra.copy(), found.state.members
+    weights, extra[members] = extra[members], 0
+    sets, strongest = np.full(len(extra), -1), np.zeros(len(extra))
+    for number, slot in enumerate(np.argsort(-weights, kind="stable")):
+        evidence = found.slots[slot]
+        shares = softmax(np.append(evidence.log_factor + odds, 0))[:-1]
+        inclusion[evidence.features] += shares * (1 - inclusion[evidence.features])
+        extra[evidence.features] += shares * weights[slot]
+        ranked = np.sort(shares)[::-1]
+        least = ranked[np.searchsorted(np.cumsum(ranked), COVERAGE * ranked.sum())]
+        inside = (shares >= 0.99 * least) & (shares > strongest[evidence.features])
+        sets[evidence.features[inside]] = number
+        strongest[evidence.features[inside]] = shares[inside]
+    return inclusion, extra, sets
+
+
+def _lean(
+    found: Found, best: Array, background: float, extra: Array, theta: float
+) -> tuple[float, Array]:
+    """The background leans towards features that show signs of interacting with the members."""
+    signs, lean = found.terms.as_partners(best), np.zeros(len(extra))
+    lean[best] = np.expm1(np.clip(signs - np.percentile(signs, 10), 0, np.log(MOST_LEAN)))
+    background *= len(lean) / (len(lean) + lean.sum())
+    return background, extra + lean * background * theta
+
+
+def _as_rbf(state: State, noise: float | None) -> tuple[float, Array]:
+    """A t and the members' weights, with about the working model's shape and variance."""
+    ratios = state.ratios
+    weights = 1 / (2 / ratios + 1 / LARGEST_GUESS)  # to first order, a weight w is a ρ of 2w
+    weights *= max(1, LEAST_TOTAL / (weights.sum() or 1))
+    both = np.append(ratios, ratios**2 / 2)
+    variance = state.amplitude * (both.sum() + (both.sum() ** 2 - both @ both) / 2)
+    amplitude = max(variance / (-np.expm1(-2 * weights.sum()) or 1), np.exp(state.logs[1]), 1)
+    return min(amplitude, np.exp(LARGEST_LOG)) if noise is None else 1 / noise, weights
+
+
+def _prior_odds(found: Found, count: int) -> float:
+    """Those that agree with the number of members that they make likely."""
+    factors = np.array([logsumexp(slot.log_factor) for slot in found.slots])
+    likely = 0.0
+    for _ in range(20):
+        likely = max(expit(factors + log_odds(likely, count)).sum() - 1, 0)
+    return log_odds(likely, count)
+
+
+def _outside(features: Features, found: Found, best: Array, prior: float) -> tuple[Array, Array]:
+    """The chance that each feature is one more member, and the effect size that this is worth."""
+    evidence = found.outside
+    odds = evidence.log_factor + prior
+    inclusion, extra = expit(odds), np.zeros(features.count)
+    x, first = features.of(best)
+    x, ratios = unit_length(x[:, first]), np.exp(np.minimum(odds[best], 30))
+    rivals = ((x.T @ x) ** 2 > RIVALS) | np.eye(len(best), dtype=bool)
+    inclusion[best] = ratios / (1 + rivals @ ratios)
+    extra[best] = inclusion[best] * np.exp(evidence.log_effect[best])
+    return inclusion, extra

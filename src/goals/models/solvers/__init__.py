@@ -1,0 +1,1 @@
+"""Private: from a task to a posterior, exactly or approximately."""
