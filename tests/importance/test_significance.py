@@ -8,7 +8,6 @@ from sklearn.datasets import load_diabetes
 
 import goals
 from goals.association import _scan
-from goals.association._loci import find_loci
 from goals.simulate._synthetic import families
 
 
@@ -141,7 +140,7 @@ def test_each_cause_gives_one_locus_that_covers_it(scanned, rng):
     )
     labels = positions["chromosome"] if scanned else None
     result = goals.explain(goals.GaussianProcess().fit(X, y), uncertainty=True, chromosomes=labels)
-    loci, threshold = find_loci(result._scored, positions)
+    loci, threshold = result._scored.loci(positions)
     loci = loci.sort_values("position")
     assert (loci["position"] // 3).tolist() == (causes // 3).tolist() and (
         loci["conditional_p"] < threshold

@@ -129,7 +129,7 @@ def test_learnt_weights_find_a_pair_from_some_of_the_rows(features, binary, rng,
 def test_auto_approximates_only_beyond_the_memory_and_says_so(table, monkeypatch):
     monkeypatch.setattr(_process, "ALWAYS_EXACT", 0)
     assert goals.GaussianProcess().fit(*table).solver_ == "exact"
-    monkeypatch.setattr(_process, "available_bytes", lambda limit: 7.1e8)
+    monkeypatch.setattr(_process, "available_bytes", lambda: 7.1e8)
     with pytest.warns(UserWarning, match=r"approximate. Its error is about \d"):
         model = goals.GaussianProcess().fit(*table)
     result = goals.explain(model)

@@ -1,13 +1,12 @@
 import re
 from pathlib import Path
 
-import numpy as np
 import pytest
 import yaml
 from snakemake.utils import update_config
 
 from goals.ground._errors import InputError
-from goals.ground._memory import needed_bytes
+from goals.ground._memory import Needs
 from goals.methods._registry import MODULES, load_method
 from goals.pipeline._account import small_tables
 from goals.pipeline._batches import plan_batches
@@ -152,6 +151,6 @@ def test_a_scheduler_is_asked_for_the_memory_that_learning_needs():
     config = resolve((ROOT / "config/learnt.yaml").read_text(encoding="utf-8"))
     study = Study(config, "results", "mice_learnt")
     equal, learnt = (study.job_memory(model, None) for model in ("recommended", "learnt"))
-    extra = np.diff([needed_bytes(*study.shape, 0, "exact", learning) for learning in (0, 1)])
-    assert learnt - equal == pytest.approx(extra[0] / 1e6, abs=1)
-    assert study.job_memory(None, None) == learnt
+    assert learnt > Needs(learning=True).bytes(*study.shape, "exact") / 1e6
+    assert learnt - equal == pytest.approx(1.1 * 48e-6 * study.shape[0] ** 2, abs=2)
+    assert study.job_memory(None, None) >= learnt

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import goals
+from goals.association._linear import linear_test
 from goals.ground._files import load_arrays
 from goals.simulate._panel import Panel
 from goals.study._folder import replacing
@@ -60,7 +61,7 @@ def test_a_version_1_fit_tests_the_features_that_it_was_fitted_to():
     X = np.load(REFERENCE / "results-v1/explanation.zip")["values"]
     assert fit.samples[0] == "s0"
     assert fit.null_for(pd.Series(["chr2", "1", "X"])).tolist() == [1, 0, 2]
-    np.testing.assert_allclose(fit.nulls[0].test(X[:, :2]).z, [4.251, 0.784], atol=1e-3)
+    np.testing.assert_allclose(linear_test(fit.nulls[0], X[:, :2])[0][0], [4.251, 0.784], atol=1e-3)
 
 
 def test_later_versions_and_damaged_files_are_refused(tmp_path):

@@ -67,10 +67,11 @@ def step(name, settings, modules=lambda wildcards: []):
     """
     script = f"goals.steps.{name.replace('.', '._')}"
 
-    def job_file(wildcards, input, output):
+    def job_file(wildcards, input, output, resources):
         read = {key: paths for key, paths in input.items() if key != "after"}
         code = [script, *modules(wildcards)]
-        return JOB_FILES.write(code, settings(wildcards), read, dict(output.items()))
+        made = dict(output.items())
+        return JOB_FILES.write(code, settings(wildcards), read, made, resources.get("mem_mb"))
 
     return {
         "settings": lambda wildcards: digest(settings(wildcards)),
@@ -174,6 +175,11 @@ def study_threads(wildcards):
 
 def study_memory(wildcards):
     return STUDIES[wildcards.study].job_memory(wildcards.get("model"), wildcards.get("method"))
+
+
+def genome_memory(wildcards):
+    genome = GENOMES[wildcards.study]
+    return genome.memory_mb(genome.variants(wildcards.get("chunk")))
 
 
 def trait_figure_inputs(wildcards):

@@ -4,9 +4,27 @@ GENOMES = {name: Genome(study) for name, study in STUDIES.items() if "scan" in s
 SCAN = f"{RESULTS}/studies/{{study}}/{{trait}}/scan"
 
 
+rule genome_listing:
+    input:
+        after=lambda w: GENOMES[w.study].sources(w.file),
+    output:
+        listing=f"{RESULTS}/studies/{{study}}/.listings/{{file}}.parquet",
+    log:
+        f"{RESULTS}/logs/studies/{{study}}/listing_{{file}}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(genome_memory),
+    params:
+        **step("genome.listing", lambda w: {"path": GENOMES[w.study].file(w.file)}),
+    shell:
+        COMMAND
+
+
 rule genome_chunk:
     input:
         fit=lambda w: STUDIES[w.study].model_folder(w.trait, STUDIES[w.study].first_model),
+        listing=lambda w: GENOMES[w.study].listing(w.chunk),
         after=lambda w: GENOMES[w.study].sources(w.chunk),
     output:
         table=f"{SCAN}/chunks/{{chunk}}.parquet",
@@ -16,7 +34,7 @@ rule genome_chunk:
         ENVIRONMENT
     threads: 1
     resources:
-        mem_mb=growing(lambda w: GENOMES[w.study].chunk_memory_mb(w.chunk)),
+        mem_mb=growing(genome_memory),
         runtime=growing(lambda w: GENOMES[w.study].chunk_minutes(w.chunk)),
     params:
         **step("genome.chunk", lambda w: GENOMES[w.study].chunk(w.chunk)),
@@ -37,7 +55,7 @@ rule genome_gather:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(lambda w: 1000 + GENOMES[w.study].variants() // 700),
+        mem_mb=growing(genome_memory),
     params:
         **step("genome.gather", lambda w: {}),
     shell:
@@ -55,7 +73,7 @@ rule genome_figure:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(lambda w: 1000 + GENOMES[w.study].variants() // 700),
+        mem_mb=growing(genome_memory),
     params:
         **step("genome.figure", lambda w: {"title": STUDIES[w.study].titles[w.trait]}),
     shell:

@@ -217,6 +217,7 @@ properties:
         posterior_features: {type: integer, minimum: 0, default: 0}
         shapley: {type: boolean, default: true}
         all_local: {type: boolean, default: false}
+        max_memory_gb: {type: number, exclusiveMinimum: 0}
         local_figure: *name
         robustness:
           type: array

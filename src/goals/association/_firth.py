@@ -1,9 +1,10 @@
 """The log-odds of a variant where one Newton step would overshoot, as for a rare allele."""
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import expit
 
 from goals.ground._types import Array
+from goals.models._likelihood import Bernoulli
 
 SAFE = 0.5  # the most that one step may move any sample's log-odds
 STEPS, LONGEST = 60, 2.0
@@ -12,11 +13,10 @@ STEPS, LONGEST = 60, 2.0
 def refitted(
     slope: Array,
     error: Array,
-    directions: Array,
-    cases: Array,
-    chances: Array,
+    x: Array,
+    outcome: Bernoulli,
     covariates: Array,
-    information: Array | None = None,
+    information: Array | None,
 ) -> Array:
     """The slopes and their standard errors, by Firth's regression wherever they are unsafe.
 
@@ -25,14 +25,13 @@ def refitted(
     slopes under the null model, says how much.
     """
     found = np.array([slope, error])
-    unsafe = np.flatnonzero(np.abs(slope) * np.ptp(directions, axis=0) > SAFE)
+    unsafe = np.flatnonzero(np.abs(slope) * np.ptp(x, axis=0) > SAFE)
     if not len(unsafe):
         return found
-    chances = np.clip(chances, 1e-9, 1 - 1e-9)
-    root = np.sqrt(chances * (1 - chances))[:, None]
+    root = np.sqrt(outcome.weights)[:, None]
     fixed = np.linalg.qr(root * np.column_stack([np.ones(len(root)), covariates]))[0]
-    x = directions[:, unsafe] - fixed @ (fixed.T @ (root * directions[:, unsafe])) / root
-    latent = np.repeat(logit(chances)[:, None], len(unsafe), axis=1)
+    x = x[:, unsafe] - fixed @ (fixed.T @ (root * x[:, unsafe])) / root
+    latent = np.repeat(outcome.latent[:, None], len(unsafe), axis=1)
     found[0, unsafe], kept = 0, np.ones(len(slope))
     if information is not None:
         kept[unsafe] = np.minimum(information[unsafe] / ((root * x) ** 2).sum(axis=0), 1)
@@ -43,7 +42,7 @@ def refitted(
         x -= np.einsum("ij,ij->j", weights, x) / total
         spread = np.einsum("ij,ij,ij->j", weights, x, x)
         leverage = weights * (1 / total + x**2 / spread)
-        residual = cases[:, None] - fitted + leverage * (0.5 - fitted)
+        residual = outcome.cases[:, None] - fitted + leverage * (0.5 - fitted)
         # The penalty counts as further observations, without which a lone carrier's step cycles.
         curvature = np.einsum("ij,ij,ij->j", weights * (1 + leverage), x, x)
         step = np.einsum("ij,ij->j", residual, x) / curvature

@@ -6,17 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from goals.association._scan import (
-    LEVEL,
-    SUPPORT_DROP,
-    Peaks,
-    critical_z,
-    directions,
-    most_kept,
-)
+from goals.association._scan import LEVEL, SUPPORT_DROP, Peaks, Scan, critical_z, most_kept
+from goals.ground._columns import Columns
 from goals.ground._types import Array
-from goals.importance._scored import Scored
-from goals.importance.scorers._kernel import KernelScorer
 
 COLLINEAR = 0.9  # r² with the leads, beyond which a marker has nothing of its own to test
 LINKED = 0.25  # r² with its lead, below which a marker is no part of an interval
@@ -25,29 +17,32 @@ COLUMNS = ["feature", "chromosome", "position", "start", "end", "markers", "cond
 SCORES = ["z", "p", "q", "mean", "rms"]
 
 
-def find_loci(result: Scored, positions: pd.DataFrame) -> tuple[pd.DataFrame, float]:
-    """The loci, strongest first, and the genome-wide threshold for p that they pass."""
-    table, origin = result.table, result.origin
-    assert origin and origin.sign and isinstance(origin.scorer, KernelScorer)
-    places, z = positions.loc[table.index], origin.sign * table["z"].to_numpy()
-    if scan := origin.scan:
+def find_loci(
+    table: pd.DataFrame, positions: pd.DataFrame, scan: Scan | None, columns: Columns
+) -> tuple[pd.DataFrame, float]:
+    """The loci, strongest first, and the genome-wide threshold for p that they pass.
+
+    Without a scan, the correlations of the markers' own `columns` stand in for their tests'.
+    """
+    places, z = positions.loc[table.index], table["z"].to_numpy()
+    if scan:
+        z = scan.found[0]
         critical, peaks, freedom = critical_z(np.concatenate(scan.angles)), scan.peaks, scan.freedom
     else:
         critical, freedom = -ndtri(LEVEL / 2 / len(z)), None
-        peaks = list(_plain_peaks(result, places["chromosome"], critical**2 - SUPPORT_DROP))
+        peaks = list(_plain_peaks(z**2, columns, places["chromosome"], critical**2 - SUPPORT_DROP))
     eligible = (np.abs(z) >= critical) & (table["q"].to_numpy() < LEVEL)
     unit = "position_cm" if "position_cm" in places else "position"
     rows = []
     for peak in peaks:
         for chromosome, own in places.iloc[peak.units].groupby("chromosome").indices.items():
-            units, columns = peak.units[own], peak.columns[:, own].astype(float)
-            leads = _choose(z[units], columns, eligible[units], critical, freedom)
+            units, white = peak.units[own], peak.columns[:, own].astype(float)
+            leads = _choose(z[units], white, eligible[units], critical, freedom)
             for lead in leads:
-                others = [other for other in leads if other != lead]
-                given = _conditional(z[units], columns, others, freedom)
-                near = _support(given, lead, freedom) & (
-                    (columns[:, lead] @ columns) ** 2 >= LINKED
+                given = _conditional(
+                    z[units], white, [own for own in leads if own != lead], freedom
                 )
+                near = _support(given, lead, freedom) & ((white[:, lead] @ white) ** 2 >= LINKED)
                 span, place = places[unit].iloc[units[near]], places[unit].iloc[units[lead]]
                 p = 2 * ndtr(-abs(given[lead]))
                 name = table.index[units[lead]]
@@ -61,21 +56,14 @@ def find_loci(result: Scored, positions: pd.DataFrame) -> tuple[pd.DataFrame, fl
     return loci, float(2 * ndtr(-critical))
 
 
-def _plain_peaks(result: Scored, chromosomes: pd.Series, floor: float) -> Iterator[Peaks]:
-    """Without a scan, the markers' own correlations stand in for those of their tests."""
-    origin, strength = result.origin, result.table["z"].to_numpy() ** 2
-    assert origin and isinstance(origin.scorer, KernelScorer)
-    plan, scorer = origin.plan, origin.scorer
+def _plain_peaks(
+    strength: Array, columns: Columns, chromosomes: pd.Series, floor: float
+) -> Iterator[Peaks]:
     for units in chromosomes.groupby(chromosomes).indices.values():
-        best = units[np.argsort(-strength[units], kind="stable")[: most_kept(len(scorer.samples))]]
+        best = units[np.argsort(-strength[units], kind="stable")[: most_kept(columns.shape[0])]]
         if len(best := np.sort(best[strength[best] >= floor])):
-            columns = directions(
-                scorer.posterior.training, scorer.encoding, plan.only(best), plan.mean_shift
-            )
-            columns -= columns.mean(axis=0)
-            covariates = scorer.posterior.covariates
-            columns -= covariates @ (covariates.T @ columns)
-            yield Peaks(best, columns / np.maximum(np.linalg.norm(columns, axis=0), 1e-300))
+            x = columns.take(best)
+            yield Peaks(best, x / np.maximum(np.linalg.norm(x, axis=0), 1e-300))
 
 
 def _choose(

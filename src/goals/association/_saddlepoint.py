@@ -9,13 +9,12 @@ NORMAL_UP_TO = 2.0
 STEPS = 40
 
 
-def corrected(z: Array, directions: Array, chances: Array | None, covariates: Array) -> Array:
+def corrected(z: Array, directions: Array, chances: Array, covariates: Array) -> Array:
     """The z whose normal p is that of the saddlepoint approximation.
 
     Each z is read as so many sds of Σxᵢ(yᵢ − pᵢ), where x is its direction less the covariates.
-    Without `chances` the outcome is continuous, and z stands.
     """
-    if chances is None or not (np.abs(z) > NORMAL_UP_TO).any():
+    if not (np.abs(z) > NORMAL_UP_TO).any():
         return z
     z, chances = z.copy(), np.clip(chances, 1e-9, 1 - 1e-9)
     weights, fixed = chances * (1 - chances), np.column_stack([np.ones(len(chances)), covariates])

@@ -1,5 +1,6 @@
-"""Test each feature against a background fitted without its chromosome."""
+"""Test each column against the null model of its chromosome."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,18 +8,15 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
-from goals.association._firth import refitted
-from goals.association._linear_null import LinearNull
-from goals.association._saddlepoint import corrected
-from goals.ground._columns import block_width
+from goals.association._linear import linear_test
+from goals.association._null import NullModel
+from goals.ground._columns import Columns, Subset
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
-from goals.importance._plan import Plan
-from goals.importance.scorers._switches import level_switches
-from goals.models._encoding import Encoding
-from goals.models._posterior import NullModel, Posterior
-from goals.models.kernels._scaled import Scaled
+from goals.models._posterior import Posterior
 
+BACKGROUND, FEATURE_OUT, CHROMOSOME_OUT = "background", "leave_feature_out", "leave_chromosome_out"
+REGRESSION = "regression"
 LEVEL = 0.05
 MOST_SETS = 32  # each costs a factorisation, so the scaffolds of a draft genome are pooled
 SUPPORT_DROP = 1.5 * 2 * np.log(10)  # 1.5 LOD, as a χ²
@@ -35,82 +33,43 @@ class Peaks:
 
 @dataclass
 class Scan:
-    """`z` is NaN for a group that spans chromosomes. `angles` lie between successive tests.
+    """`found` stacks each z, slope and standard error. `angles` lie between successive tests."""
 
-    `slope` is the unshrunk effect of a unit's shift, and `error` its standard error.
-    """
-
-    z: Array
-    slope: Array
-    error: Array
+    found: Array
     freedom: int = 0
     peaks: list[Peaks] = field(default_factory=list)
     angles: list[Array] = field(default_factory=list)
 
 
-def scan_chromosomes(
-    posterior: Posterior, encoding: Encoding, plan: Plan, labels: Array, progress: bool | None
+def chromosome_nulls(
+    posterior: Posterior, sets: Array, wanted: Iterable[int]
+) -> Iterable[tuple[int, NullModel]]:
+    """`sets` has a number for each feature. One that no feature has leaves nothing out."""
+    numbers, of_column = list(wanted), np.repeat(sets, np.diff(posterior.geometry.encoding.starts))
+    without = [np.flatnonzero(of_column == own) for own in numbers]
+    return zip(numbers, NullModel.without(posterior, without) if numbers else [], strict=True)
+
+
+def scan(
+    nulls: Iterable[tuple[int, NullModel]], columns: Columns, sets: Array, progress: bool | None
 ) -> Scan:
-    sets, features = pooled(labels), posterior.training
-    low, high = (f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum))
-    of_unit, of_column = np.where(low == high, low, -1), np.repeat(sets, np.diff(encoding.starts))
-    scan, mean_shift = Scan(*np.full((3, len(plan)), np.nan)), plan.mean_shift
-    with progress_bar(int((of_unit >= 0).sum()), "Tests", progress) as bar:
-        tested = np.unique(of_unit[of_unit >= 0])
-        without = [np.flatnonzero(of_column == own) for own in tested]
-        backgrounds = posterior.backgrounds(without) if sets.any() else [regression(posterior)]
-        for left_out, background in zip(tested, backgrounds, strict=True):
-            units, scan.freedom = np.flatnonzero(of_unit == left_out), background.freedom
-            peaks, angles = Peaks(units[:0], np.empty((features.shape[0], 0), np.float32)), []
-            for block in plan.blocks(units, block_width(features.shape[0])):
-                own = plan.only(block)
-                x = directions(features, encoding, own, mean_shift)
-                found, white = variant_tests(background, x, posterior.cases, posterior.covariates)
-                found[1:] *= own.total(mean_shift[own.members] ** 2)
-                scan.z[block], scan.slope[block], scan.error[block] = found
+    """A column is tested against the null model that has its number in `sets`, if there is one."""
+    result = Scan(np.full((3, len(sets)), np.nan))
+    with progress_bar(int((sets >= 0).sum()), "Tests", progress) as bar:
+        for number, null in nulls:
+            own, result.freedom = Subset(columns, np.flatnonzero(sets == number)), null.freedom
+            peaks, angles = Peaks(own.kept[:0], np.empty((own.shape[0], 0), np.float32)), []
+            for span in own.spans():
+                result.found[:, own.kept[span]], white = linear_test(null, own.take(span))
                 linked = np.abs(np.einsum("ij,ij->j", white[:, 1:], white[:, :-1]))
                 angles.append(np.arccos(np.minimum(np.append(0, linked), 1)))
                 # The whole genome's threshold can only be higher than that of the part seen.
                 floor = critical_z(np.concatenate(angles)) ** 2 - SUPPORT_DROP
-                peaks = _strongest(peaks, Peaks(block, white), scan.z, floor)
-                bar.update(len(block))
-            scan.peaks.append(peaks)
-            scan.angles += angles
-    return scan
-
-
-def regression(posterior: Posterior) -> LinearNull:
-    return LinearNull.of_covariates(posterior.residual, posterior.cases, posterior.covariates)
-
-
-def variant_tests(
-    null: NullModel, x: Array, cases: Array | None, covariates: Array
-) -> tuple[Array, Array]:
-    """Each column's z, slope and standard error; and columns that have the z's correlations."""
-    tests = null.test(x)
-    z, slope = corrected(tests.z, x, null.chances, covariates), tests.z * tests.error
-    estimates = np.array([slope, standard_error(z, slope, tests.error)])
-    if null.chances is not None and cases is not None:
-        estimates = refitted(
-            slope, estimates[1], x, cases, null.chances, covariates, tests.error**-2
-        )
-    return np.vstack([z, estimates]), tests.columns
-
-
-def standard_error(z: Array, slope: Array, error: Array) -> Array:
-    """The one that agrees with z, where a binary outcome's z has been corrected."""
-    return np.where(np.abs(z) > 1e-6, np.abs(slope / np.where(z == 0, 1, z)), error)
-
-
-def directions(features: Scaled, encoding: Encoding, plan: Plan, mean_shift: Array) -> Array:
-    """Samples × units: what each unit's average shift would add to y, were its effect linear."""
-    columns = features.take(encoding.starts[plan.members]) * mean_shift[plan.members]
-    for member in np.flatnonzero(np.isin(plan.members, list(encoding.levels))):
-        one_hot = features.source.take(encoding.columns_of(plan.members[member]))
-        rows, targets, weights = level_switches(one_hot.argmax(axis=1), one_hot.shape[1])
-        change = weights @ (np.eye(one_hot.shape[1])[targets] - one_hot[rows])
-        columns[:, member] = one_hot @ change.mean(axis=0)
-    return plan.total(columns)
+                peaks = _strongest(peaks, Peaks(own.kept[span], white), result.found[0], floor)
+                bar.update(white.shape[1])
+            result.peaks.append(peaks)
+            result.angles += angles
+    return result
 
 
 def critical_z(angles: Array) -> float:

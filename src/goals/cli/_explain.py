@@ -182,9 +182,9 @@ def explain(
 
     Genotypes may come as several files, such as one a chromosome.
     """
-    from goals.data._memory import Needs
     from goals.data._spec import DataSpec, Roles
     from goals.data._weights import read_weights
+    from goals.ground._memory import Needs
     from goals.importance._significance import DESCRIPTIONS
     from goals.study._analysis import analyse
     from goals.study._data import load_dataset

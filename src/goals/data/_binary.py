@@ -13,8 +13,8 @@ CASES = {"case", "affected", "yes", "y", "true", "t", "disease", "diseased", "po
 CONTROLS = {"control", "ctrl", "unaffected", "no", "n", "false", "healthy", "negative", "normal"}
 
 
-def read_binary(table: Table, name: str, case: str | None, log: QualityLog) -> Array:
-    """1 for a case, 0 for a control and NaN where it is missing. The log keeps the case's label."""
+def read_binary(table: Table, name: str, case: str | None, log: QualityLog) -> tuple[Array, str]:
+    """1 for a case, 0 for a control and NaN where it is missing; and the cases' label."""
     if table.numbers(name) is None:
         labels = read_labels(table, name, log)
         levels = sorted(set(labels) - {None})
@@ -34,7 +34,6 @@ def read_binary(table: Table, name: str, case: str | None, log: QualityLog) -> A
         case = levels[0] if first in CASES or second in CONTROLS else levels[1]
     elif case not in levels:
         raise InputError(f"{place}: no sample has the label {case!r}. {suggestion(case, levels)}")
-    log.case = case
     control = levels[1 - levels.index(case)]
     log.notice(f"The cases are {case!r} and the controls {control!r} (--case names the other).")
-    return np.where(pd.isna(labels), np.nan, labels == case)
+    return np.where(pd.isna(labels), np.nan, labels == case), case

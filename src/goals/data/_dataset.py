@@ -9,7 +9,6 @@ import pandas as pd
 from goals.data import _roles
 from goals.data._lists import extracted
 from goals.data._log import QualityLog
-from goals.data._memory import Needs, check_fit
 from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import open_sources
@@ -20,6 +19,7 @@ from goals.data.genotypes._map import place_features
 from goals.data.tables._table import Table
 from goals.ground._columns import ArrayColumns, Stream, Subset
 from goals.ground._errors import InputError
+from goals.ground._memory import TABLE_COPIES, Needs
 from goals.ground._types import Array
 
 FEWEST_SAMPLES = 5
@@ -34,6 +34,7 @@ class Dataset:
     group: pd.Series | None
     annotation: pd.DataFrame | None
     log: QualityLog
+    roles: Roles
     solver: str = "exact"  # the one that the memory was checked for
 
     @property
@@ -71,7 +72,7 @@ def read_dataset(
             f"phenotype file (--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 "
             f"in a .psam)."
         )
-    y, target_path = _roles.target(samples, roles, log)
+    y, target_path, roles = _roles.target(samples, roles, log)
     samples.keep(y.notna(), "missing target")
     frame = _roles.covariates(samples, sources, roles, log)
     gaps = frame[samples.kept].isna().sum().sort_values(ascending=False, kind="stable")
@@ -94,8 +95,8 @@ def read_dataset(
     log.count("samples analysed", len(rows))
 
     width = main.variants if isinstance(main, Genotypes) else len(main.columns)
-    needs = replace(needs, dense=needs.dense + 3 * isinstance(main, Table))
-    solver = check_fit(samples.main.path, len(rows), width, needs, spec.max_memory_gb)
+    needs = replace(needs, dense=needs.dense + TABLE_COPIES * isinstance(main, Table))
+    solver = needs.solver_for(samples.main.path, len(rows), width, spec.max_memory_gb)
     families = None if family is None else family.iloc[rows].where(lambda f: f != "0").to_numpy()
     X: pd.DataFrame | Stream
     if isinstance(main, Table):
@@ -114,7 +115,7 @@ def read_dataset(
     _roles.note_idle_options(spec, roles, sources, samples, log)
     adjusters = frame.iloc[rows] if frame.size else None
     group = None if group is None else group.iloc[rows]
-    return Dataset(X, y, adjusters, group, annotation, log, solver)
+    return Dataset(X, y, adjusters, group, annotation, log, roles, solver)
 
 
 def _read_genotypes(
@@ -164,7 +165,7 @@ def _check_target(y: pd.Series, path: str, roles: Roles, log: QualityLog) -> Non
         )
     if y.nunique() == 1:
         raise InputError(f"{path}, column {y.name!r}: the target is constant.")
-    if roles.outcome == "binary":
+    if roles.binary:
         log.count("cases", y.sum())
     elif y.nunique() == 2:
         log.notice(

@@ -13,7 +13,6 @@ class QualityLog:
     removed: list[tuple[str, str, str]] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # the options that met something to apply to
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks without the one named
-    case: str | None = None  # of a binary outcome
 
     called: pd.Series | None = None  # how many samples have a value, by feature
 

@@ -1,5 +1,7 @@
 """Find the target and covariates among the tables, and say which files and options were idle."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from goals.data._binary import read_binary
@@ -12,14 +14,14 @@ from goals.data.tables._table import Table, find_column
 from goals.ground._errors import InputError, examples
 
 
-def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str]:
-    """y, and the file that it is from."""
+def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str, Roles]:
+    """y, the file that it is from, and the roles with the cases' label settled."""
     table, column = _find(samples.tables, roles.target, "target", log)
-    binary = roles.outcome == "binary"
-    values = (
-        read_binary(table, column, roles.case, log) if binary else read_target(table, column, log)
-    )
-    return samples.aligned(table, values).rename(column), table.path
+    if roles.binary:
+        values, case = read_binary(table, column, roles.case, log)
+    else:
+        values, case = read_target(table, column, log), None
+    return samples.aligned(table, values).rename(column), table.path, replace(roles, case=case)
 
 
 def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
+
 from goals.data._log import QualityLog
 from goals.data._matching import id_column
 from goals.data._spec import DataSpec, Roles
-from goals.data.genotypes._bgen import open_bgen
-from goals.data.genotypes._genotypes import Genotypes
+from goals.data.genotypes._bgen import BGEN
+from goals.data.genotypes._genotypes import Format, Genotypes
 from goals.data.genotypes._joining import join
 from goals.data.genotypes._paths import bgen_files, distinct_sets, pgen_files, plink_files
-from goals.data.genotypes._pgen import open_pgen
-from goals.data.genotypes._plink import open_plink, raw_alleles
+from goals.data.genotypes._pgen import PGEN
+from goals.data.genotypes._plink import BED, raw_alleles
 from goals.data.genotypes._transposed import has_features_in_rows, transpose
 from goals.data.genotypes._vcf import is_vcf, open_vcf
 from goals.data.public._bundled import BUNDLED
@@ -53,15 +55,21 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
     return Sources(main, [*tables.values(), *bundled], tables.get(spec.covariates or ""))
 
 
-def open_genotypes(path: str, spec: DataSpec, log: QualityLog) -> Genotypes | None:
-    """None if the file is in no format of genotypes."""
-    for files, opener in (
-        (plink_files(path), open_plink),
-        (pgen_files(path), open_pgen),
-        (bgen_files(path, spec.sample), open_bgen),
-    ):
-        if files:
-            return opener(files, spec, log)
+def format_of(path: str, spec: DataSpec) -> tuple[Format, list[Path]] | None:
+    found = (
+        (BED, plink_files(path)),
+        (PGEN, pgen_files(path)),
+        (BGEN, bgen_files(path, spec.sample)),
+    )
+    return next(((kind, files) for kind, files in found if files), None)
+
+
+def open_genotypes(
+    path: str, spec: DataSpec, log: QualityLog, part: pd.DataFrame | None = None
+) -> Genotypes | None:
+    """None if the file is in no format of genotypes. `part` is some of its format's listing."""
+    if found := format_of(path, spec):
+        return found[0].open(found[1], spec, log, part)
     refuse_foreign_genotypes(path)
     return open_vcf(path, log) if Path(path).is_file() and is_vcf(path) else None
 

@@ -43,3 +43,7 @@ class Roles:
     adjust: bool = True
     outcome: str = "continuous"
     case: str | None = None
+
+    @property
+    def binary(self) -> bool:
+        return self.outcome == "binary"

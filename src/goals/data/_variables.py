@@ -13,7 +13,7 @@ from goals.data._log import QualityLog
 from goals.data._matching import looks_like_identifier
 from goals.data._quality import clean
 from goals.data._spec import DataSpec
-from goals.data.genotypes._plink import FAM_COLUMNS
+from goals.data.tables._plink_text import FAM_COLUMNS
 from goals.data.tables._table import MISSING, Table, name_key
 from goals.ground._columns import ArrayColumns
 from goals.ground._dates import looks_like_date, parse_dates

@@ -1,37 +1,94 @@
-"""How much memory there is, how much a fit needs, and how much was used."""
+"""The one estimate of a job's memory, how much it may have, and how much it used."""
 
 import sys
+from bisect import bisect
+from dataclasses import dataclass
+from math import ceil, inf
 from pathlib import Path
 
 import psutil
+
+from goals.ground._errors import InputError
 
 FIXED_BYTES = 700e6  # Python, its libraries and the blocks in flight
 SQUARE_ARRAYS = 6  # N × N: distances, the kernel, its factor and their copies
 BYTES_PER_FEATURE = 1000  # names, scales and the result table
 APPROXIMATE_BYTES, APPROXIMATE_PER_SAMPLE = 1e9, 12_000
+TABLE_COPIES = 3  # N × J arrays, where the features do not stream
+TEXT_EXPANSION = 10  # bytes in memory per byte of a text table
+OWN_CGROUPS, CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
-def needed_bytes(
-    samples: int, features: int, dense: float, solver: str, learning: bool = False
-) -> float:
-    """`dense` is how many N × J arrays are held whole. Learning weights doubles the N × N ones."""
-    exact = 8 * SQUARE_ARRAYS * (1 + learning) * samples**2
-    own = (
-        exact
-        if solver == "exact"
-        else min(exact, APPROXIMATE_BYTES * (1 + learning) + APPROXIMATE_PER_SAMPLE * samples)
-    )
-    return FIXED_BYTES + BYTES_PER_FEATURE * features + 8 * dense * samples * features + own
+@dataclass(frozen=True)
+class Needs:
+    """What a job will do with its data. Its rule asks a scheduler for `bytes`, and the job itself
+    chooses a solver by them.
+
+    `dense` counts the N × J arrays that it holds whole, and `squares` the N × N ones of its exact
+    solver. With `all_local`, that solver holds four more of the former.
+    """
+
+    dense: float = 0
+    squares: float = SQUARE_ARRAYS
+    all_local: bool = False
+    solver: str = "exact"
+    learning: bool = False
+
+    def bytes(self, samples: int, features: int, solver: str) -> float:
+        own = 8 * (self.squares + SQUARE_ARRAYS * self.learning) * samples**2
+        if solver != "exact":
+            own = min(
+                own, APPROXIMATE_BYTES * (1 + self.learning) + APPROXIMATE_PER_SAMPLE * samples
+            )
+        dense = self.dense + 4 * (self.all_local and solver == "exact")
+        return FIXED_BYTES + BYTES_PER_FEATURE * features + 8 * dense * samples * features + own
+
+    def choice(self, samples: int, features: int, limit: float) -> str:
+        """Unless one was named, the exact solver wherever that fits."""
+        fits = self.bytes(samples, features, "exact") <= limit
+        return self.solver if self.solver != "auto" else "exact" if fits else "approximate"
+
+    def megabytes(self, samples: int, features: int, limit: float = inf) -> int:
+        """To ask of a scheduler, with a margin."""
+        needed = self.bytes(samples, features, self.choice(samples, features, limit))
+        return ceil(max(min(1.1 * needed + 500e6, limit), needed) / 1e6)
+
+    def solver_for(self, path: str, samples: int, features: int, limit_gb: float | None) -> str:
+        """Refuses a job that cannot fit, before it starts."""
+        choice = self.choice(samples, features, limit := available_bytes(limit_gb))
+        if (needed := self.bytes(samples, features, choice)) <= limit:
+            return choice
+        largest = bisect(range(1, samples), limit, key=lambda n: self.bytes(n, features, choice))
+        other = ", --solver approximate," if choice == "exact" else ""
+        raise InputError(
+            f"{path}: {samples:,} samples × {features:,} features need about "
+            f"{needed / 1e9:,.1f} GB of memory, and {limit / 1e9:,.1f} GB is available. "
+            f"The largest N that fits is {largest:,}. Use fewer samples{other} or a larger machine."
+        )
 
 
-def available_bytes(limit_gb: float | None) -> float:
-    if limit_gb is not None:
-        return limit_gb * 1e9
-    limits = [psutil.virtual_memory().available]
-    for name in ("memory.max", "memory/memory.limit_in_bytes"):  # a container's own limit
-        path = Path("/sys/fs/cgroup", name)
-        if path.is_file() and (text := path.read_text().strip()).isdigit():
-            limits.append(int(text))
+def check_table(path: str, size: int) -> None:
+    if (needed := TEXT_EXPANSION * size) > (limit := available_bytes()):
+        raise InputError(
+            f"{path}: a table is read whole, which for this one needs about {needed / 1e9:,.0f} GB "
+            f"of memory, and {limit / 1e9:,.1f} GB is available. Genotype formats are streamed."
+        )
+
+
+def available_bytes(limit_gb: float | None = None) -> float:
+    """What is free, or else the limit; and never more than this process's cgroups allow."""
+    limits = [psutil.virtual_memory().available if limit_gb is None else limit_gb * 1e9]
+    for line in OWN_CGROUPS.read_text().splitlines() if OWN_CGROUPS.is_file() else []:
+        _, kinds, own = line.split(":", 2)
+        for group in (Path(own), *Path(own).parents) if kinds == "" or "memory" in kinds else ():
+            path = (
+                CGROUPS
+                / kinds
+                / group.relative_to("/")
+                / ("memory.limit_in_bytes" if kinds else "memory.max")
+            )
+            if path.is_file() and (text := path.read_text().strip()).isdigit():
+                limits.append(int(text))
     return min(limits)
 
 

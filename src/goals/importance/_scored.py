@@ -5,9 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from goals.association._loci import find_loci
 from goals.association._scan import Scan
 from goals.ground._types import Array
 from goals.importance._plan import Plan
+from goals.importance._significance import Directions
+from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import level_name
 
@@ -40,6 +43,11 @@ class Scored:
     origin: Origin | None
     test: str | None = None
     stored: FeatureValues | None = None
+
+    def loci(self, positions: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+        assert self.origin and isinstance(self.origin.scorer, KernelScorer)
+        columns = Directions(self.origin.scorer.posterior, self.origin.plan, adjusted=True)
+        return find_loci(self.table, positions, self.origin.scan, columns)
 
     def feature_values(self) -> FeatureValues:
         if self.origin is None:

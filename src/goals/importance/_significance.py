@@ -7,24 +7,34 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from goals.association._firth import refitted
-from goals.association._saddlepoint import NORMAL_UP_TO, corrected
-from goals.association._scan import Scan, directions, regression, scan_chromosomes, standard_error
+from goals.association._linear import beyond_normal, from_z
+from goals.association._null import NullModel
+from goals.association._scan import (
+    BACKGROUND,
+    CHROMOSOME_OUT,
+    FEATURE_OUT,
+    REGRESSION,
+    Scan,
+    chromosome_nulls,
+    pooled,
+    scan,
+)
 from goals.ground._chromosomes import (
     checked_chromosomes,
     chromosome_keys,
 )
-from goals.ground._columns import block_width
+from goals.ground._columns import Columns, Selection
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
 from goals.importance._plan import Plan
+from goals.importance.scorers._forms import as_slice
 from goals.importance.scorers._kernel import KernelScorer
+from goals.importance.scorers._switches import level_switches
+from goals.models._likelihood import Bernoulli
+from goals.models._posterior import Posterior
 
-BACKGROUND, FEATURE_OUT, CHROMOSOME_OUT = "background", "leave_feature_out", "leave_chromosome_out"
-REGRESSION = "regression"
 DESCRIPTIONS = {
     REGRESSION: "by a regression on the covariates, which does not correct for relatedness",
     BACKGROUND: "against a background that holds every feature, the tested one too",
@@ -48,6 +58,29 @@ class Tested:
     columns: Arrays
     estimates: Array
     scan: Scan | None = None
+
+
+class Directions(Columns):
+    """What each unit's average shift would add to y, were its effect linear. It is in steps of
+    that shift, and free of the covariates if `adjusted`."""
+
+    def __init__(self, posterior: Posterior, plan: Plan, adjusted: bool = False) -> None:
+        self.posterior, self.plan, self.mean_shift = posterior, plan, plan.mean_shift
+        self.shape, self.adjusted = (len(posterior.residual), len(plan)), adjusted
+
+    def take(self, columns: Selection) -> Array:
+        features, encoding = self.posterior.training, self.posterior.geometry.encoding
+        plan = self.plan.only(np.arange(len(self.plan))[columns])
+        shift = self.mean_shift[plan.members]
+        x = features.take(as_slice(encoding.starts[plan.members]))
+        x *= shift / np.repeat(np.maximum(plan.total(shift**2), 1e-300), np.diff(plan.bounds))
+        for member in np.flatnonzero(np.isin(plan.members, list(encoding.levels))):
+            one_hot = features.source.take(encoding.columns_of(plan.members[member]))
+            rows, targets, weights = level_switches(one_hot.argmax(axis=1), one_hot.shape[1])
+            change = weights @ (np.eye(one_hot.shape[1])[targets] - one_hot[rows])
+            x[:, member] = (one_hot - one_hot.mean(axis=0)) @ change.mean(axis=0)
+        x, covariates = plan.total(x), self.posterior.covariates
+        return x - covariates @ (covariates.T @ x) if self.adjusted else x
 
 
 def check_request(test: str, chromosomes: Any, uncertainty: bool) -> None:
@@ -90,24 +123,30 @@ def run_test(
     progress: bool | None,
 ) -> Tested:
     """`found` holds mean and its three sds. `labels` follow the model's order of features."""
-    (tester, plan), scan = scorer.unbiased(plan), None
+    (tester, plan), scanned = scorer.unbiased(plan), None
     z, slope, error = results = np.full((3, len(plan)), np.nan)
     if test != BACKGROUND and labels is not None:
-        scan = scan_chromosomes(tester.posterior, tester.encoding, plan, labels, progress)
-        results[:] = scan.z, scan.slope, scan.error
+        sets = pooled(labels)
+        low, high = (
+            f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum)
+        )
+        of_unit = np.where(low == high, low, -1)  # a group may span chromosomes
+        nulls = chromosome_nulls(tester.posterior, sets, np.unique(of_unit[of_unit >= 0]))
+        scanned = scan(nulls, Directions(tester.posterior, plan), of_unit, progress)
+        results[:] = scanned.found
     if (rest := np.isnan(z)).any():
         own = found if tester is scorer else collect(tester, plan, sign, True, False, progress)[0]
         results[:, rest] = _from_posterior(tester, plan, own, sign, test != BACKGROUND)[:, rest]
     columns, name = from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
-    scanned = REGRESSION if labels is not None and len(set(labels)) == 1 else CHROMOSOME_OUT
+    whole = REGRESSION if labels is not None and len(set(labels)) == 1 else CHROMOSOME_OUT
     if rest.any() and not rest.all():
-        columns["test"] = np.where(rest, FEATURE_OUT, scanned)
+        columns["test"] = np.where(rest, FEATURE_OUT, whole)
     first = plan.members[plan.bounds[:-1]]
     numeric = (np.diff(plan.bounds) == 1) & ~np.isin(first, list(tester.encoding.levels))
     with np.errstate(divide="ignore", invalid="ignore"):
         shift = plan.mean_shift[first] * tester.rows.Z.scale[tester.encoding.starts[first]]
         estimates = np.where(numeric, [slope / shift, error / abs(shift)], np.nan)
-    return Tested(name if rest.all() else scanned, columns, estimates, scan)
+    return Tested(name if rest.all() else whole, columns, estimates, scanned)
 
 
 def _from_posterior(
@@ -121,23 +160,11 @@ def _from_posterior(
         z = np.sign(z) * np.hypot(z, ratio(mean, np.where(sd, sd, np.inf)))
     null_sd = np.where(null_sd > 0, null_sd, np.nan)
     slope, error = mean * prior / null_sd**2, (np.sqrt(prior) * sd if left_out else prior) / null_sd
-    large = np.flatnonzero((np.abs(z) > NORMAL_UP_TO) & (posterior.chances is not None))
-    for block in plan.blocks(large, block_width(len(posterior.residual))):
-        x = directions(posterior.training, scorer.encoding, plan.only(block), plan.mean_shift)
-        z[block] = corrected(z[block], x, posterior.chances, posterior.covariates)
-    results = np.array([z, slope, standard_error(z, slope, error)])
-    if posterior.cases is not None:
-        null, lengths = regression(posterior), plan.total(plan.mean_shift[plan.members] ** 2)
-        assert null.chances is not None
-        for block in plan.blocks(np.flatnonzero(lengths), block_width(len(null.root))):
-            x = directions(posterior.training, scorer.encoding, plan.only(block), plan.mean_shift)
-            given = x / lengths[block], posterior.cases, null.chances, posterior.covariates
-            results[1:, block] = refitted(results[1, block], results[2, block], *given)
+    results, x = np.array([z, slope, error]), Directions(posterior, plan)
+    if isinstance(posterior.likelihood, Bernoulli):
+        null = NullModel.regression(posterior.residual, posterior.covariates, posterior.likelihood)
+        for span in x.spans():
+            results[:, span] = beyond_normal(
+                null, x.take(span), z[span], slope[span], error[span], None
+            )
     return results
-
-
-def from_z(z: Array) -> Arrays:
-    from scipy.stats import false_discovery_control
-
-    p = 2 * ndtr(-np.abs(z))
-    return {"z": z, "p": p, "q": false_discovery_control(p)}

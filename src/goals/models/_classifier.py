@@ -10,6 +10,7 @@ from sklearn.utils.multiclass import check_classification_targets
 
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
+from goals.models._likelihood import Bernoulli, Likelihood
 from goals.models._process import Process
 
 
@@ -52,7 +53,7 @@ class GaussianProcessClassifier(ClassifierMixin, Process):
         tags.classifier_tags.multi_class = False
         return tags
 
-    def _target(self, y: Array) -> tuple[Array, bool]:
+    def _target(self, y: Array) -> tuple[Array, Likelihood]:
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         if len(self.classes_) != 2:
@@ -61,4 +62,4 @@ class GaussianProcessClassifier(ClassifierMixin, Process):
                 f"Only binary classification is supported, but y has {count}: "
                 f"{examples(self.classes_.tolist())}."
             )
-        return codes.astype(float), True
+        return (cases := codes.astype(float)), Bernoulli(cases, 0 * cases)

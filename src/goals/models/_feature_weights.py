@@ -11,6 +11,7 @@ import pandas as pd
 from goals.ground._columns import Subset
 from goals.ground._errors import InputError, suggestion
 from goals.ground._types import Array
+from goals.models._likelihood import Gaussian
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, weighted
 from goals.models.kernels._kernel import Kernel
@@ -62,12 +63,12 @@ def learn_weights(task: Task) -> tuple[Learnt, Array]:
     if not residual.any():
         raise InputError("y is constant, so there is nothing to learn weights from.")
     fenced, theta, starts = Fenced(plain.features), plain.kernel.theta, plain.encoding.starts
-    noise = task.noise if task.cases is None else None  # a binary outcome is learnt as 0 and 1
+    continuous = isinstance(task.likelihood, Gaussian)  # a binary outcome is learnt as 0 and 1
+    noise = task.noise if continuous else None
     fixed = np.column_stack([np.ones(len(residual)), task.covariates])
     y = residual / residual.std()
     learnt = learn(
-        Problem(Features(fenced, starts), theta * plain.base, theta, fixed, y, noise),
-        task.cases is None,
+        Problem(Features(fenced, starts), theta * plain.base, theta, fixed, y, noise), continuous
     )
     learnt = replace(learnt, extra=learnt.extra * fenced.stretch[starts[:-1]] ** 2)
     if not learnt.converged:

@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from goals.ground._columns import ArrayColumns
 from goals.ground._types import Array
 from goals.models._encoding import Encoding
 from goals.models._feature_weights import learn_weights, learnt_basis
+from goals.models._likelihood import Gaussian
 from goals.models._posterior import Posterior, Weighting
 from goals.models._task import Task, some_rows
 from goals.models.kernels._scaled import Scaled
@@ -20,7 +20,7 @@ from goals.models.solvers._landmarks import BLOCK_ROWS, fit_on_landmarks
 
 MOST_FOR_LANDMARKS = 200  # columns; beyond it, even thousands of landmarks miss the quadratic terms
 LEARNING_ROWS = 5000
-MOST_CURVED = 100
+MOST_IN_ADDEND = 100
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,9 @@ def solve(task: Task, exact: bool) -> Solved:
 
 def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     """The task is standardised. `standardize` says in which units to report the weights."""
-    part = task if exact else task.on_rows(_learning_rows(task))
+    drawn = some_rows(len(task.residual), len(task.residual))
+    rows = np.sort(task.likelihood.most_telling_first(drawn)[:LEARNING_ROWS])
+    part = task if exact else task.on_rows(rows)
     part = replace(part, basis=(plain := part.exact_basis()))
     learnt, total = learn_weights(part)
     weights = total / total.mean()
@@ -96,18 +98,9 @@ def _fit(task: Task, exact: bool) -> Posterior:
     return fit_on_landmarks(task) if few else fit_iteratively(task)
 
 
-def _learning_rows(task: Task) -> Array:
-    """Of a binary outcome, as near half from each class as there are."""
-    drawn = some_rows(len(task.residual), len(task.residual))
-    if task.cases is not None:
-        within = pd.Series(drawn).groupby(task.cases[drawn]).cumcount()
-        drawn = drawn[np.argsort(within.to_numpy(), kind="stable")]
-    return np.sort(drawn[:LEARNING_ROWS])
-
-
 def _linear_and_curved(task: Task, weights: Array) -> Posterior:
     """An RBF on the few weighted features, and then a linear background for what it leaves."""
-    best = np.argsort(-weights, kind="stable")[:MOST_CURVED]
+    best = np.argsort(-weights, kind="stable")[:MOST_IN_ADDEND]
     if not len(features := np.sort(best[weights[best] > 0])):
         return fit_iteratively(task)
     whole = task.encoding
@@ -128,7 +121,7 @@ def _linear_and_curved(task: Task, weights: Array) -> Posterior:
         replace(task, covariates=covariates, residual=task.residual - along * column)
     )
     assert posterior.fixed is not None
-    fixed = posterior.fixed + along * column * (task.cases is None)
+    fixed = posterior.fixed + along * column * isinstance(task.likelihood, Gaussian)
     size = column @ fixed / length
     curved.alpha = size * curved.alpha
     posterior.fixed, posterior.addend = fixed - size * f, (features, curved)

@@ -1,7 +1,7 @@
 """All that the importance measures may know of a fitted kernel model, whichever solver made it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
@@ -10,32 +10,24 @@ import pandas as pd
 
 from goals.ground._errors import InputError
 from goals.ground._types import Array
+from goals.models._likelihood import Bernoulli, Gaussian, Likelihood
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled
+from goals.models.solvers._factorisations import Inverse
 
 
 @dataclass(frozen=True)
-class Tests:
-    """For each direction: z, the standard error of its unshrunk effect, and a column whose inner
-    products with the others are the correlations between their z."""
+class Refit:
+    """The model fitted again for a test. y has covariance τA, and P is A⁻¹ less the fixed effects.
 
-    z: Array
-    error: Array
-    columns: Array
-
-
-class NullModel(Protocol):
-    """A model without some features, against which those are tested.
-
-    `chances` are its fitted probabilities, if the outcome is binary.
+    `inverse` applies P, `residuals` are Py, and `covariates` are centred and orthonormal.
     """
 
-    chances: Array | None
-
-    @property
-    def freedom(self) -> int: ...
-
-    def test(self, directions: Array) -> Tests: ...
+    inverse: Inverse
+    residuals: Array
+    tau: float | Array
+    covariates: Array
+    likelihood: Likelihood
 
 
 @dataclass(frozen=True)
@@ -57,13 +49,13 @@ class Posterior:
     """f has mean k(z, C)α, and covariance τ[k(z, z′) − k(z, C) WᵀW k(C, z′)].
 
     A solver fills in the fields, and gives `whiten` or `variances`, `solve`, `row_sums` and
-    `backgrounds`.
+    `refits`.
 
     geometry : the kernel and the centres C. Feature weights are part of the centres' scale
     training : the rows that were fitted, on that scale. They need not be the centres
     residual, covariates : y less its mean and covariates; and those, centred and orthonormal
     fixed : the fitted intercept and covariates, at each training row
-    chances, cases : the fitted probabilities and y, if f is the log-odds of a binary outcome
+    likelihood : the kind of outcome, as fitted
     approximation : a measure of the solver's error; None if it is exact
     addend : some features, and a further term of f that depends on those alone
     """
@@ -76,8 +68,7 @@ class Posterior:
     covariates: Array
     fixed: Array | None = None
     noise: float = np.nan
-    chances: Array | None = None
-    cases: Array | None = None
+    likelihood: Likelihood = field(default_factory=Gaussian)
     weighting: Weighting | None = None
     approximation: float | None = None
     addend: "tuple[Array, Posterior] | None" = None
@@ -99,7 +90,7 @@ class Posterior:
         It is a loss where the noise dominates: a shift lowers the kernel with every row, and a
         centred y has nothing in that direction.
         """
-        intercept = self.chances is not None or self.geometry.kernel.name == "linear"
+        intercept = isinstance(self.likelihood, Bernoulli) or self.geometry.kernel.name == "linear"
         if intercept or abs(self.residual.mean()) > 1e-6 * self.residual.std():
             return np.zeros(M.shape[1])
         solved, total = self._constant
@@ -119,7 +110,7 @@ class Posterior:
         """The α that each column would give in place of `residual`."""
         raise NotImplementedError
 
-    def backgrounds(self, without: list[Array]) -> Iterator[NullModel]:
+    def refits(self, without: list[Array]) -> Iterator[Refit]:
         """The model, fitted again without each set of columns."""
         raise NotImplementedError
 

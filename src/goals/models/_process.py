@@ -15,12 +15,13 @@ from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 from goals.ground._columns import ArrayColumns, Columns, Stream
 from goals.ground._errors import InputError
 from goals.ground._frames import as_pandas
-from goals.ground._memory import available_bytes, needed_bytes
+from goals.ground._memory import Needs, available_bytes
 from goals.ground._types import Array
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded, Encoding, sample_labels
 from goals.models._feature_weights import given_weights
 from goals.models._fitting import function_at, learn_and_solve, solve
+from goals.models._likelihood import Bernoulli, Gaussian, Likelihood
 from goals.models._posterior import Posterior
 from goals.models._settings import SOLVERS, check_learnable
 from goals.models._task import Task
@@ -63,9 +64,8 @@ class Process(BaseEstimator):
         """The exact solver's work on X, without learnt weights. `fit` takes it in place of X."""
         return self._basis
 
-    def _target(self, y: Array) -> tuple[Array, bool]:
-        """y as numbers, and whether it is binary."""
-        return np.asarray(y, dtype=float), False
+    def _target(self, y: Array) -> tuple[Array, Likelihood]:
+        return np.asarray(y, dtype=float), Gaussian()
 
     def _fit(self, X: Any, y: ArrayLike, covariates: Any) -> Array:
         """Sets the fitted attributes, and returns y as numbers."""
@@ -74,7 +74,7 @@ class Process(BaseEstimator):
         _warn_of_other_order(X, y=y, covariates=covariates)
         self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
         self._source, encoding, labels = self._training_data(X, y)
-        target, binary = self._target(labels)
+        target, likelihood = self._target(labels)
         labelled = isinstance(X, pd.DataFrame | Stream)
         self._samples = X.index if labelled else pd.RangeIndex(len(target))
         self._covariates = Covariates(covariates, len(target))
@@ -89,7 +89,7 @@ class Process(BaseEstimator):
             None if self.noise == "auto" else float(self.noise),
             self._covariates.columns,
             self._covariates.residual(target),
-            target if binary else None,
+            likelihood,
             X if isinstance(X, Basis) and (equal or learning) else None,
         )
         if exact := self._is_exact(task, learning):
@@ -104,7 +104,7 @@ class Process(BaseEstimator):
         self.solver_ = "exact" if exact else "approximate"
         self.approximation_error_ = posterior.approximation or 0.0
         fixed = np.zeros(len(target)) if posterior.fixed is None else posterior.fixed
-        fixed = fixed if binary else fixed + target - task.residual
+        fixed = fixed if isinstance(likelihood, Bernoulli) else fixed + target - task.residual
         self._intercept, self._effects = fixed.mean(), task.covariates.T @ fixed
         if not exact and self.solver == "auto":
             warnings.warn(
@@ -134,7 +134,7 @@ class Process(BaseEstimator):
             return self.solver == "exact"
         if task.basis or len(task.residual) <= ALWAYS_EXACT:
             return True
-        return needed_bytes(len(task.residual), 0, 0, "exact", learning) <= available_bytes(None)
+        return Needs(learning=learning).bytes(len(task.residual), 0, "exact") <= available_bytes()
 
     def _latent(self, X: Any, covariates: Any) -> Array:
         check_is_fitted(self)

@@ -7,12 +7,13 @@ import numpy as np
 from goals.ground._columns import Columns, RowSubset
 from goals.ground._types import Array
 from goals.models._encoding import Encoding
+from goals.models._likelihood import Likelihood
 from goals.models.kernels._basis import Basis
 
 
 @dataclass(frozen=True)
 class Task:
-    """`residual` is y less its mean and covariates. `cases` is y, if it is binary.
+    """`residual` is y less its mean and covariates.
 
     `basis` is the exact solver's work on X, where that is done already.
     """
@@ -26,7 +27,7 @@ class Task:
     noise: float | None
     covariates: Array
     residual: Array
-    cases: Array | None = None
+    likelihood: Likelihood
     basis: Basis | None = None
 
     @property
@@ -51,7 +52,7 @@ class Task:
             source=RowSubset(self.source, rows),
             covariates=covariates,
             residual=residual - covariates @ (covariates.T @ residual),
-            cases=None if self.cases is None else self.cases[rows],
+            likelihood=self.likelihood.on_rows(rows),
             basis=None,
         )
 

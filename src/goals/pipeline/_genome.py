@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from goals.data.genotypes._paths import genotype_files
+from goals.ground._memory import Needs
 from goals.ground._types import Settings
 from goals.pipeline._sizes import variant_count
 from goals.pipeline._studies import Study
@@ -30,8 +31,16 @@ class Genome:
     def chunk_files(self, trait: str) -> list[str]:
         return [f"{self.folder(trait)}/chunks/{name}.parquet" for name in self.chunks]
 
-    def sources(self, chunk: str) -> list[str]:
-        path = self.chunks[chunk][0]
+    def listing(self, chunk: str) -> list[str]:
+        number, span = chunk.split("_")
+        return [f"{self.study.folder}/.listings/{number}.parquet"] * (span != "all")
+
+    def file(self, name: str) -> str:
+        """Of a chunk, or by its number."""
+        return self.scan["files"][int(name.split("_")[0]) - 1]
+
+    def sources(self, name: str) -> list[str]:
+        path = self.file(name)
         return list(map(str, genotype_files(path, self.scan.get("sample")) or [Path(path)]))
 
     def chunk(self, name: str) -> Settings:
@@ -44,10 +53,8 @@ class Genome:
         chunks = [self.chunks[name]] if name else self.chunks.values()
         return sum(1_000_000 if stop is None else stop - start for _, start, stop in chunks)
 
-    def chunk_memory_mb(self, name: str) -> int:
-        """The stored fit and the blocks in flight, and the whole file's list of variants."""
-        listed = variant_count(self.chunks[name][0]) or self.variants(name)
-        return 1000 + (6000 * self.study.shape[0] + 800 * listed) // 1_000_000
+    def memory_mb(self, variants: int) -> int:
+        return Needs(solver="approximate").megabytes(self.study.shape[0], variants)
 
     def chunk_minutes(self, name: str) -> int:
         return 10 + self.study.shape[0] * self.variants(name) // 500_000_000

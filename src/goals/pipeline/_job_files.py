@@ -24,7 +24,12 @@ class JobFiles:
         self._used: set[Path] = set()
 
     def write(
-        self, modules: list[str], settings: Settings, inputs: Settings, outputs: Settings
+        self,
+        modules: list[str],
+        settings: Settings,
+        inputs: Settings,
+        outputs: Settings,
+        megabytes: object,
     ) -> str:
         """`modules` are the step, and then what it imports by name."""
         job: Settings = {
@@ -32,6 +37,7 @@ class JobFiles:
             "input": inputs,
             "output": outputs,
             "modules": modules,
+            "memory_gb": megabytes / 1000 if type(megabytes) is int else None,
         }
         job["code"] = fingerprint(*modules)
         job["record"] = str(self.records / f"{digest(outputs)}.json")

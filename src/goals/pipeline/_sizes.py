@@ -2,7 +2,10 @@
 
 import math
 import re
+import zipfile
+from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from goals.data.genotypes._paths import (
@@ -14,6 +17,7 @@ from goals.data.genotypes._paths import (
 )
 from goals.data.public._bundled import BUNDLED
 from goals.data.tables._compression import unpacked
+from goals.ground._memory import Needs
 from goals.ground._types import Settings
 
 Shape = tuple[int, int]
@@ -57,8 +61,7 @@ def study_shape(data: Settings) -> Shape:
 
 def memory_mb(shape: Shape, *, squares: float = 0, matrices: float = 0) -> int:
     """Python and its libraries, plus so many N × N and N × J arrays of floats."""
-    samples, features = shape
-    return math.ceil(1000 + 8e-6 * samples * (squares * samples + matrices * features))
+    return Needs(matrices, squares).megabytes(*shape)
 
 
 def minutes(shape: Shape, *, products: float = 0, passes: float = 0) -> int:
@@ -70,23 +73,40 @@ def minutes(shape: Shape, *, products: float = 0, passes: float = 0) -> int:
 
 @cache
 def _file_shape(path: str) -> Shape:
-    """Exact for PLINK and BGEN. For other formats, an estimate that reads little of the file."""
-    if files := plink_files(path) or pgen_files(path):
-        return _count_lines(files[2]), _count_lines(files[1])
-    if files := bgen_files(path):
-        with files[0].open("rb") as stream:
-            header = stream.read(16)
-        return int.from_bytes(header[12:], "little"), int.from_bytes(header[8:12], "little")
-    size, name = Path(path).stat().st_size, path.lower()
-    if name.endswith((".xlsx", ".parquet", ".bcf", ".bz2", ".xz", ".zst")):
-        side = math.isqrt(4 * size)
-        return side, side
-    packed = name.endswith((".gz", ".bgz"))
-    with unpacked(path) as stream:
-        lines = [line for line in stream.readlines(1 << 22) if not line.startswith(b"#")] or [b" "]
-    fields = 1 + max(lines[-1].count(mark) for mark in (b",", b";", b"\t", b" "))
-    count = max(len(lines), (10 if packed else 1) * size * len(lines) // sum(map(len, lines)))
-    return (fields, count) if ".vcf" in name else (count, fields)
+    """The samples are counted, since they decide the solver. A VCF's variants are a guess."""
+    if files := plink_files(path):
+        samples = _count_lines(files[2])
+        return samples, files[0].stat().st_size // max(
+            (samples + 3) // 4, 1
+        ) if samples > 12 else _count_lines(files[1])
+    with unpacked(str((genotype_files(path) or [Path(path)])[0])) as stream:
+        head = stream.read(16)
+        if pgen_files(path) and head[2:3] > b"\x01":
+            return int.from_bytes(head[7:11], "little"), int.from_bytes(head[3:7], "little")
+        if files := pgen_files(path):  # a .bed by another name
+            return _count_lines(files[2]), _count_lines(files[1])
+        if bgen_files(path):
+            return int.from_bytes(head[12:], "little"), int.from_bytes(head[8:12], "little")
+        if head.startswith((b"##fileformat=VCF", b"BCF")):
+            samples = next((line for line in stream if line.startswith(b"#CHROM")), b"").count(
+                b"\t"
+            )
+            return samples, Path(path).stat().st_size * (1 + 9 * (not path.endswith(".vcf"))) // (
+                4 * samples + 1
+            )
+        if head.startswith(b"PAR1"):
+            found = import_module("pyarrow.parquet").read_metadata(path)
+            return found.num_rows, found.num_columns
+        if not head.startswith(b"PK"):
+            text = head + stream.read(1 << 22)
+            width = max(
+                line.count(mark) for line in text.splitlines()[:50] or [b""] for mark in b",;\t |"
+            )
+            return max(_count_lines(Path(path)) + 1, len(text.splitlines())), width + 1
+    with suppress(zipfile.BadZipFile, ValueError), zipfile.ZipFile(path) as book:
+        sheet = max((book.read(name) for name in book.namelist() if "sheets/" in name), key=len)
+        return (rows := sheet.count(b"row ") or 1), sheet.count(b"c r=") // rows + 1
+    return 1, 1  # the job will say what is wrong with it
 
 
 def _count_lines(path: Path) -> int:

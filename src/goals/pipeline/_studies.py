@@ -1,14 +1,16 @@
 """The jobs of the real-data studies: what each reads, and its slice of the config."""
 
+from dataclasses import asdict, replace
+
 from goals.data.genotypes._paths import genotype_files
 from goals.data.public._bundled import BUNDLED
-from goals.ground._memory import SQUARE_ARRAYS, needed_bytes
+from goals.ground._memory import SQUARE_ARRAYS, TABLE_COPIES, Needs
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings
 from goals.pipeline._simulation import method_slice
-from goals.pipeline._sizes import Shape, data_files, memory_mb, minutes, study_shape
+from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
 
-MOST_EXACT = 50_000
+PLANNED_GB = 128  # unless a study says otherwise
 SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
     "test",
@@ -34,6 +36,7 @@ class Study:
         self.titles = {trait: settings["title"] for trait, settings in self.traits.items()}
         self.sources = data_files(entry["data"])
         self.shape: Shape = study_shape(entry["data"])
+        self.limit = 1e9 * entry.get("max_memory_gb", PLANNED_GB)
         source = entry["data"]["source"]
         self.modules = [BUNDLED[source][0]] if source in BUNDLED else []
 
@@ -46,22 +49,31 @@ class Study:
     def first_folders(self) -> list[str]:
         return [self.model_folder(trait, self.first_model) for trait in self.traits]
 
-    def arrays_held(self, label: str | None) -> float:
-        """How many N × J arrays a method's job, or else a GOALS job, holds at once."""
-        samples, features = self.shape
-        estimators = [self.config["models"][model]["estimator"] for model in self.models]
-        dense = label is not None or self.entry["all_local"] or any(estimators)
-        streams = self.sources and genotype_files(self.sources[0])
-        return 8 if dense or not streams else min(8, 1e8 / (samples * features))
+    def needs(self, model: str | None = None, label: str | None = None) -> Needs:
+        """Of one model's job, of a compared method's, or else of one that fits every model."""
+        if label:
+            return Needs(dense=8, solver="auto")
+        models = [self.config["models"][name] for name in ([model] if model else self.models)]
+        estimator = any(own["estimator"] for own in models)
+        spectral = (
+            not model
+            or self.entry["posterior_features"]
+            or (self.rates and model == self.first_model)
+        )
+        return Needs(
+            4 * estimator,
+            SQUARE_ARRAYS * (2 if spectral else 1),
+            self.entry["all_local"] and not estimator,
+            models[0]["solver"] if model else "exact",
+            any(own["feature_weights"] == "learn" for own in models),
+        )
 
     def job_memory(self, model: str | None, label: str | None) -> int:
-        """In MB. A job that names no model may fit any of them."""
-        models = [] if label else [model] if model else self.models
-        learning = any(self.config["models"][name]["feature_weights"] == "learn" for name in models)
-        held = self.arrays_held(label)
-        if self.approximates(model) and label is None:
-            return 2 * int(needed_bytes(*self.shape, held, "approximate", learning) / 1e6)
-        return memory_mb(self.shape, squares=14 + SQUARE_ARRAYS * learning, matrices=held)
+        return self._as_read(self.needs(model, label)).megabytes(*self.shape, self.limit)
+
+    def _as_read(self, needs: Needs) -> Needs:
+        streams = self.sources and genotype_files(self.sources[0])
+        return replace(needs, dense=needs.dense + TABLE_COPIES * (not streams))
 
     @property
     def products(self) -> int:
@@ -74,13 +86,8 @@ class Study:
             + permutations
         )
 
-    def approximates(self, model: str | None) -> bool:
-        """For planning. Beyond this size, few machines could hold the exact solver."""
-        solver = self.config["models"][model]["solver"] if model else "exact"
-        return solver == "approximate" or (solver == "auto" and self.shape[0] > MOST_EXACT)
-
     def fit_minutes(self, model: str) -> int:
-        if not self.approximates(model):
+        if self._as_read(self.needs(model)).choice(*self.shape, self.limit) == "exact":
             return minutes(self.shape, products=self.products)
         fits = (1 + self.entry["folds"]) * (5 if self.entry["outcome"] == "binary" else 1)
         return 10 + fits * self.shape[0] * max(self.shape[1], 10_000) // 50_000_000
@@ -100,6 +107,7 @@ class Study:
         return self._data(trait) | {
             "model": self.config["models"][model],
             "options": options,
+            "needs": asdict(self.needs(model)),
             "scan": "scan" in self.entry and model == self.first_model,
             "rate": sorted({self.config["methods"][label]["projection"] for label in rates}),
         }
@@ -108,6 +116,7 @@ class Study:
         own = {
             "adjust": self.config["models"][self.first_model]["adjust"],
             "seed": derive_seed(self.config["seed"], self.name, trait, label),
+            "needs": asdict(self.needs(label=label)),
         }
         return self._data(trait) | method_slice(self.config, label) | own
 
@@ -123,6 +132,7 @@ class Study:
     def robustness(self, trait: str) -> Settings:
         return self._data(trait) | {
             "models": {name: self.config["models"][name] for name in self.models},
+            "needs": asdict(self.needs()),
             "noises": self.entry["robustness"],
             "options": self._options(trait, *SHIFT_OPTIONS),
         }
@@ -138,7 +148,11 @@ class Study:
             "case": self.traits[trait].get("case"),
             "others": [] if self.modules else others,
         }
-        return {"data": self.entry["data"], "roles": roles}
+        return {
+            "data": self.entry["data"],
+            "roles": roles,
+            "limit": self.entry.get("max_memory_gb"),
+        }
 
     def _options(self, trait: str, *keys: str) -> Settings:
         seed = derive_seed(self.config["seed"], self.name, trait, "(goals)")

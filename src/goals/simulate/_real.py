@@ -11,7 +11,7 @@ from goals.data._quality import clean
 from goals.data._spec import DataSpec
 from goals.data.genotypes._genotypes import Genotypes
 from goals.data.genotypes._paths import plink_files
-from goals.data.genotypes._plink import open_plink
+from goals.data.genotypes._plink import BED
 from goals.data.public import _mice
 from goals.ground._chromosomes import chromosome_keys
 from goals.ground._errors import InputError, examples
@@ -24,7 +24,9 @@ def mice(rng: Generator, *, min_maf: float, chromosomes: list[str | int]) -> Pan
 
 def plink(rng: Generator, *, path: str, min_maf: float, chromosomes: list[str | int]) -> Panel:
     log = QualityLog()
-    return _panel(open_plink(plink_files(path) or [], DataSpec(), log), min_maf, chromosomes, log)
+    return _panel(
+        BED.open(plink_files(path) or [], DataSpec(), log, None), min_maf, chromosomes, log
+    )
 
 
 def _panel(

@@ -20,13 +20,14 @@ class Job:
     input: dict[str, Any]
     output: dict[str, Any]
     threads: int
+    memory_gb: float | None = None
 
 
 def run_job(path: str, threads: int) -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("goals").setLevel(logging.INFO)
     given = json.loads(Path(path).read_text(encoding="utf-8"))
-    job = Job(given["settings"], given["input"], given["output"], threads)
+    job = Job(given["settings"], given["input"], given["output"], threads, given["memory_gb"])
     facts = {key: given[key] for key in ("modules", "code")}
     try:
         with recorded(given["record"], facts, job.output):

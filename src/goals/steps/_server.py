@@ -39,6 +39,9 @@ def start() -> "subprocess.Popen[bytes] | None":
         os.environ[ADDRESS] = address
         return subprocess.Popen(
             [sys.executable, "-m", __name__, str(listener.fileno())],
+            # A fork is safe only from a lone thread, so no library may start one as it loads.
+            env=os.environ
+            | {"JE_ARROW_MALLOC_CONF": "background_thread:false", "OPENBLAS_NUM_THREADS": "1"},
             stdin=subprocess.PIPE,
             pass_fds=[listener.fileno()],
             start_new_session=True,

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from goals.association._loci import find_loci
 from goals.data._dataset import Dataset
 from goals.ground._types import Settings
 from goals.importance._explain import keep_local
@@ -103,7 +102,7 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     if result.test:
         facts["test"] = result.test
     if result.test and data.positions is not None:
-        extras["loci"], facts["genome_wide_p"] = find_loci(scored, data.positions)
+        extras["loci"], facts["genome_wide_p"] = scored.loci(data.positions)
     return Analysis(fit, options, scored, table, facts, thresholds, extras)
 
 

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from goals.data._dataset import Dataset, read_dataset
-from goals.data._memory import Needs
 from goals.data._spec import DataSpec, Roles
 from goals.ground._columns import ArrayColumns, Columns, Stream
 from goals.ground._errors import InputError
+from goals.ground._memory import Needs
 from goals.ground._types import Array
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoding

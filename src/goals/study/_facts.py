@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from goals.association._scan import REGRESSION
 from goals.ground._errors import examples
 from goals.ground._types import Settings
 from goals.importance._scored import Scored
-from goals.importance._significance import LEARNT, REGRESSION
+from goals.importance._significance import LEARNT
 from goals.models._covariates import Covariates
 from goals.models._process import Process
 from goals.study._fit import Fit, Options
@@ -34,8 +35,8 @@ def describe(fit: Fit, options: Options) -> Settings:
     }
     facts |= _of_process(fit) if isinstance(fit.model, Process) else {}
     facts["standardize"] = fit.unit == "sd"
-    if data.log.case is not None:
-        facts |= {"case": data.log.case, "scale": options.scale or "probability"}
+    if data.roles.binary:
+        facts |= {"case": data.roles.case, "scale": options.scale or "probability"}
     return facts | _accuracy(fit, options, facts)
 
 

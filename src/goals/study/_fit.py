@@ -63,7 +63,7 @@ class Fit:
         self.X: Any = None
         self.y = data.y.to_numpy()
         if spec.estimator is None:
-            kind = GaussianProcess if data.log.case is None else GaussianProcessClassifier
+            kind = GaussianProcessClassifier if data.roles.binary else GaussianProcess
             process = kind(
                 spec.kernel,
                 spec.theta,

@@ -1,59 +1,57 @@
 """A fit in an open format, against which any number of variants can be tested in chunks."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit
 from sklearn.base import clone
 
-from goals.association._linear_null import LinearNull
-from goals.association._scan import pooled
+from goals.association._null import NullModel
+from goals.association._scan import chromosome_nulls, pooled
 from goals.ground._chromosomes import HUMAN, chromosome_keys, could_be_human
 from goals.ground._errors import InputError
 from goals.ground._files import load_arrays, save_arrays
 from goals.ground._types import Array
-from goals.models._encoding import Encoding
+from goals.models._likelihood import Bernoulli, Gaussian, Likelihood
+from goals.models.solvers._factorisations import LowRankInverse
 from goals.study._fit import Fit
 
-SHARED = ("root", "fixed", "vectors", "chances")
+OTHER_SOLVER = (
+    "The scan tests against the approximate solver's linear background, which is small to store. "
+    "A fitted variant's p in scan/global.tsv therefore differs a little from its p here."
+)
 
 
 @dataclass
 class StoredFit:
-    """`sets` gives each of `chromosomes` its place in `nulls`. The last null leaves nothing out."""
+    """`sets` gives each of `chromosomes` its place in `nulls`. The last null leaves nothing out,
+    unless it is the only one: a regression."""
 
     samples: Array
-    covariates: Array
     chromosomes: Array
     sets: Array
-    nulls: list[LinearNull]
-    cases: Array | None = None
+    nulls: list[NullModel]
 
     @classmethod
     def of(cls, fit: Fit) -> "StoredFit":
-        """Its tests are always the approximate solver's, so that it stays small."""
         data, model = fit.data, fit.model
         if data.positions is None:
             raise InputError("scan needs to know the chromosomes of the fitted features (map).")
         if model.solver_ == "exact" or model.inclusion_ is not None:
             weights = model.feature_weights if model.inclusion_ is None else "equal"
             model = clone(model).set_params(solver="approximate", feature_weights=weights)
+            data.log.notice(OTHER_SOLVER)
             model.fit(data.X, fit.y, data.covariates)
         labels = chromosome_keys(data.positions["chromosome"][data.X.columns]).astype(str)
-        sets, posterior = pooled(labels), model.__posterior__()
-        of_column = np.repeat(sets, np.diff(Encoding.of(data.X).starts))
-        without = [np.flatnonzero(of_column == own) for own in range(sets.max() + 2)]
-        chromosomes, first = np.unique(labels, return_index=True)
-        nulls: list[Any] = list(posterior.backgrounds(without))
+        sets, (chromosomes, first) = pooled(labels), np.unique(labels, return_index=True)
+        nulls = chromosome_nulls(
+            model.__posterior__(), sets, range(sets.max() + 2 if sets.any() else 1)
+        )
         return cls(
-            data.y.index.to_numpy(str),
-            posterior.covariates,
-            chromosomes,
-            sets[first],
-            nulls,
-            posterior.cases,
+            data.y.index.to_numpy(str), chromosomes, sets[first], [null for _, null in nulls]
         )
 
     def null_for(self, chromosomes: pd.Series) -> Array:
@@ -68,31 +66,29 @@ class StoredFit:
         return np.append(self.sets, len(self.nulls) - 1)[found]
 
     def save(self, path: str | Path) -> None:
-        arrays = {field.name: getattr(self, field.name) for field in fields(self)[:-2]}
-        arrays |= {} if self.cases is None else {"cases": self.cases}
-        for field in fields(LinearNull):
-            own = [getattr(null, field.name) for null in self.nulls]
-            if own[0] is not None:
-                arrays[field.name] = own[0] if field.name in SHARED else np.array(own)
+        first: Any = self.nulls[0]
+        arrays = {name: getattr(self, name) for name in ("samples", "chromosomes", "sets")}
+        arrays |= {name: getattr(first.inverse, name) for name in ("root", "fixed", "vectors")}
+        for name in ("corrections", "rest"):
+            arrays[name] = np.array([getattr(null.inverse, name) for null in self.nulls])
+        arrays["solved"] = np.array([null.residuals for null in self.nulls]) / arrays["root"]
+        arrays |= {
+            "tau": np.array([null.tau for null in self.nulls]),
+            "covariates": first.covariates,
+        }
+        if isinstance(first.likelihood, Bernoulli):
+            arrays |= {"chances": first.likelihood.chances, "cases": first.likelihood.cases}
         save_arrays(path, arrays)
 
     @classmethod
     def load(cls, path: str | Path) -> "StoredFit":
-        arrays: Any = load_arrays(path)
-        nulls = [
-            LinearNull(
-                *(
-                    arrays.get(f.name) if f.name in SHARED else arrays[f.name][i]
-                    for f in fields(LinearNull)
-                )
-            )
-            for i in range(len(arrays["tau"]))
-        ]
-        return cls(
-            arrays["samples"],
-            arrays["covariates"],
-            arrays["chromosomes"],
-            arrays["sets"],
-            nulls,
-            arrays.get("cases"),
-        )
+        got: Any = load_arrays(path)
+        outcome: Likelihood = Gaussian()
+        if "chances" in got:
+            outcome = Bernoulli(got.get("cases", np.empty(0)), logit(got["chances"]))
+        shared, nulls = (got["root"], got["fixed"], got["vectors"]), []
+        for i, tau in enumerate(got["tau"]):
+            inverse = LowRankInverse(*shared, got["corrections"][i], got["rest"][i])
+            residuals = got["root"] * got["solved"][i]
+            nulls.append(NullModel(inverse, residuals, tau, got["covariates"], outcome))
+        return cls(got["samples"], got["chromosomes"], got["sets"], nulls)

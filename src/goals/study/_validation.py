@@ -28,7 +28,7 @@ def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
     covariates = Covariates(fit.data.covariates, len(y)).columns
     predicted = np.empty(len(y))
     with progress_bar(folds, "Folds") as bar:
-        for train, test in _splits(y, fit.data.log.case is not None, folds, seed):
+        for train, test in _splits(y, fit.data.roles.binary, folds, seed):
             model = clone(fit.model)
             if fit.X is not None:
                 predicted[test] = model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test])
@@ -48,7 +48,7 @@ def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
 
 def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
     """A quick yardstick, on the same features and covariates."""
-    (source, _), binary = encoded(fit.data), fit.data.log.case is not None
+    (source, _), binary = encoded(fit.data), fit.data.roles.binary
     rows = np.sort(some_rows(len(fit.y), MOST_COMPARED_ROWS))
     covariates = Covariates(fit.data.covariates, len(fit.y)).columns
     X, y = (
@@ -76,7 +76,7 @@ def _splits(y: Array, binary: bool, folds: int, seed: int) -> list[tuple[Array, 
 
 def _measures(fit: Fit, y: Array, predicted: Array) -> dict[str, float]:
     found = {"r2": float(1 - np.mean((y - predicted) ** 2) / y.var())}
-    if fit.data.log.case is None:
+    if not fit.data.roles.binary:
         return found
     loss = log_loss(y, np.clip(predicted, 1e-9, 1 - 1e-9))
     return found | {"auc": float(roc_auc_score(y, predicted)), "log_loss": float(loss)}

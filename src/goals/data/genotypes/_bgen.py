@@ -1,5 +1,8 @@
 """BGEN files, with their .sample. The dosage counts the second allele."""
 
+import sqlite3
+import tempfile
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +11,10 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
-from goals.data.genotypes._genotypes import Genotypes, annotate, biallelic
+from goals.data.genotypes._genotypes import Format, annotate
 from goals.data.tables._readers import read_cells
 from goals.data.tables._table import Table
-from goals.ground._columns import Columns, Selection, Subset
+from goals.ground._columns import Columns, Selection
 from goals.ground._errors import InputError
 from goals.ground._types import Array
 
@@ -19,9 +22,15 @@ FAULTS = (ValueError, IndexError, RuntimeError, OSError, MemoryError)
 
 
 class BgenColumns(Columns):
-    def __init__(self, path: Path, reader: Any, rows: Array) -> None:
-        self.path, self._reader, self.rows = path, reader, rows
-        self.shape = len(rows), len(reader)
+    def __init__(
+        self, files: list[Path], samples: int, listed: pd.DataFrame, rows: Array, log: QualityLog
+    ) -> None:
+        self.path, self.rows, self.shape = files[0], rows, (len(rows), len(listed))
+        self._names, self._folder = listed.index, tempfile.TemporaryDirectory()
+        stem = f"{self._folder.name}/own"
+        with closing(sqlite3.connect(f"{stem}.bgi")) as index:
+            listed["place"].to_frame("file_start_position").to_sql("Variant", index, index=False)
+        self._reader = _reader(self.path, stem)
 
     def take(self, columns: Selection) -> Array:
         wanted = np.arange(self.shape[1])[columns]
@@ -30,9 +39,8 @@ class BgenColumns(Columns):
             try:
                 target[:] = _dosages(self._reader[index])[self.rows]
             except FAULTS as error:
-                raise InputError(
-                    f"{self.path}, variant {index + 1}: it cannot be read ({error})."
-                ) from error
+                place = f"{self.path}, variant {self._names[index]!r}"
+                raise InputError(f"{place}: it cannot be read ({error}).") from error
         return block.T
 
 
@@ -48,47 +56,42 @@ def _dosages(variant: Any) -> Array:
     return np.where(ploidy == 2, diploid, 2 * chances[:, 1])
 
 
-def _reader(path: Path) -> Any:
-    """The library would trust any .bgi beside the file, and a stale one misnames variants."""
+def _reader(path: Path, index: str | None = None) -> Any:
+    """The library would trust any .bgi beside the file, and a stale one misnames variants. So it
+    gets only the `index` that was made from the file itself."""
     from bgen import BgenReader
 
-    class Unindexed(BgenReader):
+    class Reader(BgenReader):
         def _check_for_index(self, path: str) -> bool:
-            return False
+            return bool(index and super()._check_for_index(index))  # type: ignore[misc]
 
-    return Unindexed(str(path), delay_parsing=True)
-
-
-def open_bgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
-
-    for needed in files:
-        if not needed.is_file():
-            raise InputError(f"{needed}: there is no such file.")
-    path, records, alleles, end = files[0], [], [], 0
     try:
-        reader = _reader(path)
+        return Reader(str(path), delay_parsing=True)
+    except FAULTS as error:
+        raise InputError(f"{path}: it is cut short, or is not a BGEN file ({error}).") from error
+
+
+def _variants(files: list[Path], spec: DataSpec, log: QualityLog) -> pd.DataFrame:
+    path, reader, records, places, end = files[0], _reader(files[0]), [], [], 0
+    try:
         for variant in reader:
             name = variant.rsid if variant.rsid not in ("", ".") else variant.varid or "."
             records.append(
                 (name, variant.chrom, variant.pos, variant.alleles[-1], variant.alleles[0])
             )
-            alleles.append(len(variant.alleles))
+            places.append((variant.fileoffset, len(variant.alleles)))
             end = variant.next_variant_offset
     except FAULTS as error:
         raise InputError(f"{path}: it is cut short, or is not a BGEN file ({error}).") from error
     if not records or len(records) != reader.header.nvariants or end > path.stat().st_size:
         raise InputError(f"{path}: the file is cut short, or has no variants.")
-    samples, variants = _samples(files, reader, spec, log), annotate(records, str(path), log)
-
-    def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
-        kept = biallelic(variants.index, np.array(alleles), str(path), log)
-        # A reader that has been run through cannot go back.
-        return Subset(BgenColumns(path, _reader(path), rows), kept), variants.iloc[kept]
-
-    return Genotypes(samples, len(variants), read)
+    listed = annotate(records, str(path), log)
+    listed[["place", "alleles"]] = np.array(places)
+    return listed
 
 
-def _samples(files: list[Path], reader: Any, spec: DataSpec, log: QualityLog) -> Table:
+def _samples(files: list[Path], spec: DataSpec, log: QualityLog) -> Table:
+    reader = _reader(files[0])
     own = np.array(reader.samples, dtype=object) if reader.header.has_sample_ids else None
     if len(files) == 1:
         if own is None:
@@ -112,3 +115,6 @@ def _samples(files: list[Path], reader: Any, spec: DataSpec, log: QualityLog) ->
                 raise InputError(f"{path}: it lists the samples of {files[0]} in another order.")
             log.notice(f"{path} and {files[0]} name the samples differently. The former is used.")
     return table
+
+
+BGEN = Format(_samples, _variants, BgenColumns)

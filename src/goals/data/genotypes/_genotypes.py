@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from goals.data._log import QualityLog
+from goals.data._spec import DataSpec
 from goals.data.tables._table import Table
 from goals.ground._chromosomes import checked_chromosomes
 from goals.ground._columns import Columns
@@ -30,20 +32,51 @@ class Genotypes:
     read: Callable[[Array], tuple[Columns, pd.DataFrame]]
 
 
+@dataclass(frozen=True)
+class Format:
+    """A format whose variants can be read in any order, so that a genome can be cut into chunks.
+
+    `variants` lists them, with their number of `alleles` and the `place` at which `columns` finds
+    each. `columns` is given any part of that list, whose attrs hold the `total`.
+    """
+
+    samples: Callable[[list[Path], DataSpec, QualityLog], Table]
+    variants: Callable[[list[Path], DataSpec, QualityLog], pd.DataFrame]
+    columns: Callable[[list[Path], int, pd.DataFrame, Array, QualityLog], Columns]
+
+    def listing(self, files: list[Path], spec: DataSpec, log: QualityLog) -> pd.DataFrame:
+        listed = self.variants(files, spec, log)
+        if "place" not in listed:
+            listed["place"] = np.arange(len(listed))
+            listed["alleles"] = 2 + listed["counted_allele"].str.count(",")
+        if (listed["alleles"] > 2).all():
+            raise InputError(f"{files[0]}: the file has no biallelic variants.")
+        listed.attrs = {"total": len(listed), "most_alleles": int(listed["alleles"].max())}
+        return listed
+
+    def open(
+        self, files: list[Path], spec: DataSpec, log: QualityLog, part: pd.DataFrame | None
+    ) -> Genotypes:
+        for path in files:
+            if not path.is_file():
+                raise InputError(f"{path}: there is no such file, which {files[0].name} needs.")
+        listed = self.listing(files, spec, log) if part is None else part
+        samples, kept = self.samples(files, spec, log), listed["alleles"].to_numpy() <= 2
+
+        def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
+            log.count("features read", (~kept).sum())
+            log.remove("feature", listed.index[~kept], "multi-allelic")
+            columns = self.columns(files, len(samples), listed[kept], rows, log)
+            return columns, listed.loc[kept, FIELDS[1:]]
+
+        return Genotypes(samples, len(listed), read)
+
+
 def position(text: str, path: str, line: int) -> int:
     try:
         return int(float(text))
     except (ValueError, OverflowError):
         raise InputError(f"{path}, line {line}: {text!r} is not a position.") from None
-
-
-def biallelic(names: pd.Index, alleles: Array, path: str, log: QualityLog) -> Array:
-    """The positions of the variants that have two alleles. The others are listed as left out."""
-    log.count("features read", (alleles > 2).sum())
-    log.remove("feature", names[alleles > 2], "multi-allelic")
-    if (alleles > 2).all():
-        raise InputError(f"{path}: the file has no biallelic variants.")
-    return np.flatnonzero(alleles <= 2)
 
 
 def annotate(

@@ -97,8 +97,8 @@ def _read_map(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
         and all(map(TWO_READINGS.fullmatch, dotted))
     ):
         raise InputError(
-            f"{path}, column {columns['position']!r}: in {dotted[0]!r} the point could be a decimal "
-            f"mark or a thousands separator. Remove it, or say that it is the former (--decimal .)."
+            f"{path}, column {columns['position']!r}: in {dotted[0]!r} the point could be a "
+            f"decimal mark or a thousands separator. Remove it, or confirm it (--decimal .)."
         )
     names = pd.Index(table.text(columns["feature"]), name="feature")
     return positions_of(table, columns["chromosome"], columns["position"]).set_axis(names)

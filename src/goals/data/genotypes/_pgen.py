@@ -7,9 +7,10 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
-from goals.data.genotypes._genotypes import Genotypes, annotate, biallelic, position
-from goals.data.genotypes._plink import fields, read_bim, read_psam
-from goals.ground._columns import Columns, Selection, Subset
+from goals.data.genotypes._genotypes import Format, annotate, position
+from goals.data.genotypes._plink import read_bim
+from goals.data.tables._plink_text import fields, read_psam
+from goals.ground._columns import Columns, Selection
 from goals.ground._errors import InputError
 from goals.ground._types import Array
 
@@ -17,25 +18,30 @@ MISSING = -9
 
 
 class PgenColumns(Columns):
-    def __init__(self, path: Path, samples: int, alleles: Array, rows: Array) -> None:
+    def __init__(
+        self, files: list[Path], samples: int, listed: pd.DataFrame, rows: Array, log: QualityLog
+    ) -> None:
         from pgenlib import PgenReader
 
+        path, total, most = files[0], listed.attrs["total"], listed.attrs["most_alleles"]
         self.path, self.rows, self.samples = path, rows, samples
-        self.shape = len(rows), len(alleles)
-        offsets = np.cumsum([0, *alleles]).astype(np.uintp) if alleles.max() > 2 else None
+        self._places, self.shape = listed["place"].to_numpy(np.uint32), (len(rows), len(listed))
+        offsets = None
+        if most > 2:  # the reader must know of such variants, though it is never asked for one
+            alleles = np.append(0, np.full(total, most))
+            alleles[self._places + 1] = 2
+            offsets = np.cumsum(alleles).astype(np.uintp)
         try:
-            self._reader = PgenReader(
-                bytes(path), samples, len(alleles), allele_idx_offsets=offsets
-            )
+            self._reader = PgenReader(bytes(path), samples, total, allele_idx_offsets=offsets)
         except RuntimeError as error:
             raise InputError(
                 f"{path}: it is cut short, or does not belong with the {samples:,} samples of the "
-                f".psam and {len(alleles):,} variants of the .pvar. ({str(error).strip()})"
+                f".psam and {total:,} variants of the .pvar. ({str(error).strip()})"
             ) from error
         self.take(slice(-1, None))  # a file that is cut short lacks the last variant
 
     def take(self, columns: Selection) -> Array:
-        wanted = np.arange(self.shape[1], dtype=np.uint32)[columns]
+        wanted = self._places[columns]
         block = np.empty((len(wanted), self.samples))
         try:
             if len(wanted):
@@ -47,26 +53,8 @@ class PgenColumns(Columns):
         return block.T
 
 
-def open_pgen(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
-    pgen, pvar, psam = files
-    for path in files:
-        if not path.is_file():
-            raise InputError(
-                f"{path}: there is no such file. PLINK 2 needs .pgen, .pvar and .psam."
-            )
-    samples, variants = read_psam(str(psam), spec, log), _read_pvar(str(pvar), spec, log)
-    alleles = 2 + variants["counted_allele"].str.count(",").to_numpy()
-
-    def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
-        columns = PgenColumns(pgen, len(samples), alleles, rows)
-        kept = biallelic(variants.index, alleles, str(pvar), log)
-        return Subset(columns, kept), variants.iloc[kept]
-
-    return Genotypes(samples, len(variants), read)
-
-
-def _read_pvar(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
-    rows = fields(path, spec, log, least=5)
+def _read_pvar(files: list[Path], spec: DataSpec, log: QualityLog) -> pd.DataFrame:
+    rows = fields(path := str(files[1]), spec, log, least=5)
     line, header = next(rows)
     if header[0] != "#CHROM":
         return read_bim(path, spec, log)
@@ -80,3 +68,6 @@ def _read_pvar(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
     if not records:
         raise InputError(f"{path}: the file has no variants.")
     return annotate(records, path, log)
+
+
+PGEN = Format(lambda files, spec, log: read_psam(str(files[2]), spec, log), _read_pvar, PgenColumns)

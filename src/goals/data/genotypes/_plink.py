@@ -1,8 +1,5 @@
 """PLINK .bed, .bim and .fam files. The dosage counts the first allele of the .bim."""
 
-import io
-import re
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,85 +7,38 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
-from goals.data.genotypes._genotypes import Genotypes, annotate, position
+from goals.data.genotypes._genotypes import Format, annotate, position
+from goals.data.tables._plink_text import FAM_COLUMNS, fields, read_fam
 from goals.data.tables._table import Table
-from goals.data.tables._text import Row, read_text
 from goals.ground._columns import Columns, Selection
 from goals.ground._errors import InputError
 from goals.ground._types import Array
 
 MAGIC = b"\x6c\x1b\x01"
-FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
-UNKNOWN_SEX = ["0", "U", "u"]
-HEADER = re.compile(r'"?#(CHROM|FID|IID)\b', re.IGNORECASE)
 
 
 class BedColumns(Columns):
-    def __init__(self, path: Path, shape: tuple[int, int], rows: Array) -> None:
+    def __init__(
+        self, files: list[Path], samples: int, listed: pd.DataFrame, rows: Array, log: QualityLog
+    ) -> None:
         from bed_reader import open_bed
 
-        self._bed, self._rows = open_bed(path, iid_count=shape[0], sid_count=shape[1]), rows
-        self.shape = len(rows), shape[1]
+        bed, total = files[0], listed.attrs["total"]
+        with bed.open("rb") as stream:
+            if stream.read(3) != MAGIC:
+                raise InputError(f"{bed}: this is not a variant-major PLINK .bed file.")
+        if bed.stat().st_size != (expected := len(MAGIC) + total * ((samples + 3) // 4)):
+            raise InputError(
+                f"{bed}: it has {bed.stat().st_size:,} bytes, but the {samples:,} samples of the "
+                f".fam and {total:,} variants of the .bim need {expected:,}. It is cut short, or "
+                f"the files do not belong together."
+            )
+        _check_padding(bed, (samples, total), log)
+        self._bed, self._rows = open_bed(bed, iid_count=samples, sid_count=total), rows
+        self._places, self.shape = listed["place"].to_numpy(), (len(rows), len(listed))
 
     def take(self, columns: Selection) -> Array:
-        return self._bed.read(index=(self._rows, columns), dtype="float64")
-
-
-def open_plink(files: list[Path], spec: DataSpec, log: QualityLog) -> Genotypes:
-    bed, bim, fam = files
-    for path in files:
-        if not path.is_file():
-            raise InputError(f"{path}: there is no such file. PLINK needs .bed, .bim and .fam.")
-    samples, variants = read_fam(str(fam), spec, log), read_bim(str(bim), spec, log)
-    shape = len(samples), len(variants)
-    with bed.open("rb") as stream:
-        if stream.read(3) != MAGIC:
-            raise InputError(f"{bed}: this is not a variant-major PLINK .bed file.")
-    expected = len(MAGIC) + shape[1] * ((shape[0] + 3) // 4)
-    if bed.stat().st_size != expected:
-        raise InputError(
-            f"{bed}: it has {bed.stat().st_size:,} bytes, but the {shape[0]:,} samples of the .fam "
-            f"and {shape[1]:,} variants of the .bim need {expected:,}. It is cut short, or the "
-            f"files do not belong together."
-        )
-    _check_padding(bed, shape, log)
-    return Genotypes(samples, shape[1], lambda rows: (BedColumns(bed, shape, rows), variants))
-
-
-def read_fam(path: str, spec: DataSpec, log: QualityLog) -> Table:
-    lines, rows = zip(*fields(path, spec, log, least=5), strict=True)
-    names = FAM_COLUMNS + [f"PHENOTYPE{i}" for i in range(2, len(rows[0]) - 4)]
-    return _sample_table(path, names[: len(rows[0])], rows, lines)
-
-
-def read_psam(path: str, spec: DataSpec, log: QualityLog) -> Table:
-    """Without a header it is a .fam. A spreadsheet may have lost the header's #."""
-    lines, rows = zip(*fields(path, spec, log, least=1), strict=True)
-    first, *others = rows[0]
-    if first.removeprefix("#").upper() not in ("FID", "IID"):
-        if len(rows[0]) < 5:
-            raise InputError(
-                f"{path}, line {lines[0]}: expected a header from #FID or #IID, not {first!r}."
-            )
-        return read_fam(path, spec, log)
-    if len(rows) == 1:
-        raise InputError(f"{path}: the file has no samples.")
-    names = [
-        name.upper() if name.upper() in (*FAM_COLUMNS[:5], "SID") else name
-        for name in (first.removeprefix("#"), *others)
-    ]
-    if "IID" not in names or len(set(names)) < len(names):
-        raise InputError(f"{path}, line {lines[0]}: the header lacks IID, or repeats a name.")
-    return _sample_table(path, names, rows[1:], lines[1:])
-
-
-def _sample_table(
-    path: str, names: list[str], rows: Sequence[list[str]], lines: Sequence[int]
-) -> Table:
-    columns = dict(zip(names, np.array(rows, dtype=object).T, strict=True))
-    if "SEX" in columns:
-        columns["SEX"] = np.where(np.isin(columns["SEX"], UNKNOWN_SEX), "NA", columns["SEX"])
-    return Table(path, columns, np.array(lines), plink=True)
+        return self._bed.read(index=(self._rows, self._places[columns]), dtype="float64")
 
 
 def raw_alleles(table: Table) -> pd.DataFrame | None:
@@ -122,22 +72,8 @@ def read_bim(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
     return annotate(records, path, log)
 
 
-def fields(path: str, spec: DataSpec, log: QualityLog, least: int) -> Iterator[Row]:
-    """The lines of one of PLINK's own tables, which all have as many fields as the first."""
-    width = 0
-    for line, text in enumerate(io.StringIO(read_text(path, spec.encoding, log)), 1):
-        # Past the first row, a lone # may begin a name, or a spreadsheet's error.
-        comment = text.startswith(("##", "# ") if width else "#") and not HEADER.match(text)
-        if (cells := _split(text, width)) and not comment:
-            width = width or max(len(cells), least)
-            if len(cells) != width:
-                raise InputError(f"{path}, line {line}: it has {len(cells)} fields, not {width}.")
-            yield line, cells
-    if not width:
-        raise InputError(f"{path}: the file is empty.")
-
-
-def _split(text: str, width: int) -> list[str]:
-    """By tabs where they give the right count, since an INFO field may hold spaces."""
-    cells = text.rstrip("\r\n").split("\t")
-    return [cell.strip() for cell in cells] if len(cells) == width and all(cells) else text.split()
+BED = Format(
+    lambda files, spec, log: read_fam(str(files[2]), spec, log),
+    lambda files, spec, log: read_bim(str(files[1]), spec, log),
+    BedColumns,
+)

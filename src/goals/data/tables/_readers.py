@@ -8,11 +8,11 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
-from goals.data.genotypes._plink import read_fam, read_psam
 from goals.data.tables._decimal_mark import set_decimal_mark
 from goals.data.tables._foreign import refuse_foreign
 from goals.data.tables._layout import build_table, find_header
 from goals.data.tables._oxford import types_row, with_types
+from goals.data.tables._plink_text import read_fam, read_psam
 from goals.data.tables._table import Table
 from goals.data.tables._text import WHITESPACE, Row, read_text, split_rows
 from goals.data.tables._workbook import read_sheet

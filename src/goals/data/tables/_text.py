@@ -12,9 +12,9 @@ from pathlib import Path
 from charset_normalizer import from_bytes
 
 from goals.data._log import QualityLog
-from goals.data._memory import check_table
 from goals.data.tables._compression import unpacked
 from goals.ground._errors import InputError
+from goals.ground._memory import check_table
 
 Row = tuple[int, list[str]]  # a line number and its cells
 

@@ -29,6 +29,7 @@ from goals.importance.scorers._forms import (
 from goals.importance.scorers._scorer import Scorer, Scores, model_frame
 from goals.models._encoding import Encoding
 from goals.models._fitting import addend_rows
+from goals.models._likelihood import Bernoulli
 from goals.models._posterior import KernelModel, Posterior, needs_exact
 from goals.models._settings import NO_THRESHOLDS
 from goals.models._sklearn import from_sklearn
@@ -169,7 +170,7 @@ class KernelScorer(Scorer):
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
     ) -> Array:
         """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
-        if self.posterior.chances is not None:
+        if isinstance(self.posterior.likelihood, Bernoulli):
             raise InputError("There is no permutation threshold for a binary outcome. Use p or q.")
         if self.weighting and self.weighting.unweighted:
             raise InputError(f"There is no threshold: {NO_THRESHOLDS}")

@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, logit
 
-from goals.association._exact_null import Background, kernel_without
+from goals.ground._columns import Subset
 from goals.ground._types import Array
-from goals.models._posterior import Posterior
+from goals.models._likelihood import Bernoulli, Gaussian
+from goals.models._posterior import Posterior, Refit
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, Geometry
 from goals.models.solvers._factorisations import CholeskySolver, EigenSolver, factorise
@@ -32,21 +32,30 @@ class ExactPosterior(Posterior):
     def row_sums(self) -> Array:
         return self.solver.row_sums()
 
-    def backgrounds(self, without: list[Array]) -> Iterator[Background]:
-        """σ² is estimated again, since the columns' signal is now noise. A binary τ is kept."""
-        y, fixed = self.residual, np.column_stack([np.ones(len(self.residual)), self.covariates])
-        freedom = len(y) - fixed.shape[1]
+    def refits(self, without: list[Array]) -> Iterator[Refit]:
+        """θ is kept, so the kernel is a subtraction."""
+        kernel = self.geometry.kernel
         for columns in without:
-            K = kernel_without(columns, self.geometry)
-            if self.cases is None or self.chances is None:
-                solver = CholeskySolver(factorise(K, noise_from_kernel(K, fixed, y)), fixed)
-                target = solver.whiten(y[:, None])[:, 0]
-                yield Background(solver, target, target @ target / freedom, freedom)
-            else:
-                start = logit(np.clip(self.chances, 1e-9, 1 - 1e-9))
-                mode = find_mode(self.cases, _regression(K, fixed), self.tau, start, 1e-3)
-                solver, target, _ = mode.solution
-                yield Background(solver, target, self.tau, freedom, expit(mode.latent))
+            part = Subset(self.geometry.features, columns)
+            base = self.geometry.base - kernel.base(part, part, progress=False)
+            yield self.refit(
+                kernel(base if kernel.name == "linear" else np.maximum(base, 0)), self.covariates
+            )
+
+    def refit(self, K: Array, covariates: Array) -> Refit:
+        """σ² is estimated again, since signal that K has lost is now noise. A binary τ is kept."""
+        y, fixed, outcome = (
+            self.residual,
+            np.column_stack([np.ones(len(K)), covariates]),
+            self.likelihood,
+        )
+        if isinstance(outcome, Bernoulli):
+            mode = find_mode(outcome, _regression(K, fixed), self.tau, 1e-3)
+            solver, alpha = mode.solution
+            return Refit(solver, alpha, self.tau, covariates, outcome.at(mode.latent))
+        solver = CholeskySolver(factorise(K, noise_from_kernel(K, fixed, y)), fixed)
+        alpha = solver.solve(y[:, None])[:, 0]
+        return Refit(solver, alpha, y @ alpha / (len(y) - fixed.shape[1]), covariates, outcome)
 
     def in_eigenbasis(self) -> "ExactPosterior":
         assert isinstance(self.geometry, Basis)
@@ -56,18 +65,18 @@ class ExactPosterior(Posterior):
 
 
 def fit_exactly(task: Task) -> ExactPosterior:
-    basis, y, chances = task.exact_basis(), task.residual, None
-    if task.cases is None:
+    basis, y, outcome = task.exact_basis(), task.residual, task.likelihood
+    if isinstance(outcome, Gaussian):
         fixed = _fixed_effects(basis, task.covariates)
         solver, noise = _solver(basis, fixed, y, task.noise, task.fixed)
         alpha = solver.solve(y[:, None])[:, 0]
         tau, latent = float(y @ alpha) / (len(y) - fixed.shape[1]), y - noise * alpha
     else:
-        start, tau = without_features(task.cases, task.fixed), task.noise and 1 / task.noise
-        mode, tau = laplace(task.cases, _regression(basis.K, task.fixed), start, tau)
-        (solver, _, alpha), latent = mode.solution, mode.latent
-        noise, chances = 1 / tau, expit(latent)
-    needed = task.covariates.size or task.cases is not None
+        start = without_features(outcome, task.fixed)
+        mode, tau = laplace(start, _regression(basis.K, task.fixed), task.noise and 1 / task.noise)
+        (solver, alpha), latent = mode.solution, mode.latent
+        noise, outcome = 1 / tau, outcome.at(latent)
+    needed = task.covariates.size or isinstance(outcome, Bernoulli)
     return ExactPosterior(
         geometry=basis,
         alpha=alpha,
@@ -77,9 +86,8 @@ def fit_exactly(task: Task) -> ExactPosterior:
         covariates=task.covariates,
         fixed=latent - basis.K @ alpha if needed else None,
         noise=noise,
-        chances=chances,
+        likelihood=outcome,
         solver=solver,
-        cases=task.cases,
     )
 
 
@@ -107,10 +115,10 @@ def _regression(K: Array, fixed: Array) -> Regression:
     def regress(working: Array, weights: Array, tau: float) -> Step:
         noise = 1 / (tau * weights)
         solver = CholeskySolver(factorise(K.copy(), noise), fixed)
-        alpha, white = (apply(working[:, None])[:, 0] for apply in (solver.solve, solver.whiten))
+        alpha = solver.solve(working[:, None])[:, 0]
         volume = solver.log_determinant - np.log(noise).sum() - fixed.shape[1] * np.log(tau)
         penalty = alpha @ K @ alpha / tau
-        return Step(working - noise * alpha, penalty, volume, (solver, white, alpha))
+        return Step(working - noise * alpha, penalty, volume, (solver, alpha))
 
     return regress
 

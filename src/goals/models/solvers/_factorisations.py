@@ -4,10 +4,19 @@
 `row_sums()` is A1.
 """
 
+from dataclasses import dataclass
+from typing import Protocol
+
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
 from goals.ground._types import Array
+
+
+class Inverse(Protocol):
+    def whiten(self, M: Array) -> Array: ...
+
+    def solve(self, M: Array) -> Array: ...
 
 
 def factorise(K: Array, noise: float | Array) -> Array:
@@ -74,3 +83,27 @@ class CholeskySolver:
 
     def _forward(self, M: Array) -> Array:
         return solve_triangular(self.lower, M, lower=True, check_finite=False)
+
+
+@dataclass
+class LowRankInverse:
+    """With rows weighted by `root` and `fixed` projected out, P is `rest`·I − UCUᵀ."""
+
+    root: Array
+    fixed: Array
+    vectors: Array
+    corrections: Array
+    rest: float
+
+    def whiten(self, M: Array) -> Array:
+        white = self.root[:, None] * M
+        white -= self.fixed @ (self.fixed.T @ white)
+        return self._root_times(white)
+
+    def solve(self, M: Array) -> Array:
+        return self.root[:, None] * self._root_times(self.whiten(M))
+
+    def _root_times(self, M: Array) -> Array:
+        values, turn = np.linalg.eigh(self.corrections)
+        change = (turn * (np.sqrt(np.maximum(self.rest - values, 0)) - self.rest**0.5)) @ turn.T
+        return self.rest**0.5 * M + self.vectors @ (change @ (self.vectors.T @ M))

@@ -3,20 +3,21 @@ this solver fits the linear one, by passes over the features that cost O(NJ) eac
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import expit
 
-from goals.association._linear_null import LinearNull
 from goals.ground._types import Array
-from goals.models._posterior import Posterior
+from goals.models._likelihood import Gaussian, Likelihood
+from goals.models._posterior import Posterior, Refit
 from goals.models._task import Task
 from goals.models.kernels._basis import Geometry, fitted_kernel, weighted
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled
+from goals.models.solvers._factorisations import LowRankInverse
 from goals.models.solvers._krylov import Deflation, Operator, conjugate_gradients, quadrature
-from goals.models.solvers._laplace import without_features, working_response
+from goals.models.solvers._laplace import without_features
 from goals.models.solvers._packed import Packed
 
 RANK, PROBES, CHECKED = 96, 15, 24
@@ -34,7 +35,7 @@ class System:
         self.operator = Operator(
             training.source, scale, root, np.linalg.qr(root[:, None] * fixed)[0]
         )
-        self.freedom = len(root) - fixed.shape[1]
+        self.covariates, self.freedom = fixed[:, 1:], len(root) - fixed.shape[1]
         self.variances = (scale * training.source.spread) ** 2 * np.mean(root**2)
         rank = min(RANK, self.freedom // 2, training.shape[1])
         self.deflation = Deflation.of(self.operator, rank, self.rng)
@@ -56,10 +57,12 @@ class System:
         bounds = LOG_NOISES + np.log(self.variances.sum())
         return float(np.exp(minimize_scalar(deviance, bounds=bounds).x))
 
-    def nulls(
-        self, target: Array, noise: float, without: list[Array], chances: Array | None
-    ) -> list[LinearNull]:
-        """Each is checked on a few features: those that it leaves out, or else any."""
+    def refits(
+        self, target: Array, noise: float, without: list[Array], outcome: Likelihood
+    ) -> tuple[list[Refit], float]:
+        """xᵀPx would need a solve for each variant. It is exact along the leading eigenvectors, and
+        beside them a constant that makes a few features come out right: those that are left out, or
+        else any. With the refits comes the relative sd of what then remains wrong in their z."""
         operator, U, count = self.operator, self.deflation.vectors, len(without)
         kept = np.ones((len(self.variances), count), dtype=bool)
         for own, columns in zip(kept.T, without, strict=True):
@@ -86,19 +89,15 @@ class System:
         ratios = np.sqrt((along + slope * outside)[exact > 0] / exact[exact > 0])
         error = float(np.sqrt(np.mean((ratios - 1) ** 2))) if len(ratios) else 0.0
         return [
-            LinearNull(
-                operator.root,
-                operator.fixed,
-                U,
-                slope * identity - inverse,
-                slope,
-                own,
-                float(target @ own) / self.freedom if chances is None else 1 / noise,
-                error,
-                chances,
+            Refit(
+                LowRankInverse(operator.root, operator.fixed, U, slope * identity - inverse, slope),
+                operator.root * own,
+                float(target @ own) / self.freedom if isinstance(outcome, Gaussian) else 1 / noise,
+                self.covariates,
+                outcome,
             )
-            for own, inverse in zip(solved.T[:count].copy(), inverses, strict=True)
-        ]
+            for own, inverse in zip(solved.T[:count], inverses, strict=True)
+        ], error
 
 
 @dataclass(kw_only=True)
@@ -106,28 +105,26 @@ class IterativePosterior(Posterior):
     """`ridge` is σ² for the linear kernel, and `target` the weighted response."""
 
     system: System
-    null: LinearNull
+    inverse: Any
     target: Array
     ridge: float
-    known: dict[bytes, LinearNull]
+    known: dict[bytes, Refit]
 
     def variances(self, M: Array, prior: Callable[[], Array]) -> tuple[Array, Array]:
-        learnt = self.null.information(self.null.prepared(M))
+        learnt = (self.inverse.whiten(M) ** 2).sum(axis=0)
         return self.tau * np.maximum(prior() - learnt, 1e-6 * learnt), self.tau * learnt
 
     def solve(self, targets: Array) -> Array:
-        system, rest = self.system, 1 / self.null.rest - self.ridge
+        system, rest = self.system, 1 / self.inverse.rest - self.ridge
         return conjugate_gradients(
             system.operator, self.ridge, targets, system.deflation, max(rest, 0)
         )
 
-    def backgrounds(self, without: list[Array]) -> Iterator[LinearNull]:
+    def refits(self, without: list[Array]) -> Iterator[Refit]:
         """All of them share each pass. σ² is kept, and so are a binary outcome's weights."""
         if new := [columns for columns in without if columns.tobytes() not in self.known]:
-            nulls = self.system.nulls(self.target, self.ridge, new, self.chances)
-            self.known |= {
-                columns.tobytes(): null for columns, null in zip(new, nulls, strict=True)
-            }
+            found, _ = self.system.refits(self.target, self.ridge, new, self.likelihood)
+            self.known.update(zip(map(np.ndarray.tobytes, new), found, strict=True))
         return (self.known[columns.tobytes()] for columns in without)
 
 
@@ -140,43 +137,41 @@ def fit_iteratively(task: Task) -> IterativePosterior:
     training = training if task.weights is None else weighted(training, encoding, task.weights)
     kernel, excess = _linearised(task, 2 * float(np.sum((packed.spread / training.scale) ** 2)))
     ridge, nothing = task.noise and task.noise + excess, [np.empty(0, dtype=int)]
-    if task.cases is None:
+    if isinstance(outcome := task.likelihood, Gaussian):
         system = System(training, kernel.theta, task.fixed, np.ones(len(task.residual)))
-        target, chances = task.residual, None
+        target = task.residual
         ridge = ridge or system.best_noise(target, None)
-        (null,) = system.nulls(target, ridge, nothing, None)
-        latent = target - ridge * null.solved
+        (null,), error = system.refits(target, ridge, nothing, outcome)
+        latent = target - ridge * null.residuals
     else:
         # Penalised quasi-likelihood: τ from each working regression, as SAIGE and GMMAT have it.
-        latent, excess = without_features(task.cases, task.fixed), 0.0
+        latent, excess = without_features(outcome, task.fixed).latent, 0.0
         for _ in range(BINARY_ROUNDS):
-            (working, weights), chances = working_response(task.cases, latent), expit(latent)
+            outcome = outcome.at(latent)
+            working, weights = outcome.working, outcome.weights
             system = System(training, kernel.theta, task.fixed, root := np.sqrt(weights))
             target = system.operator.project(root * working)
             ridge = task.noise or system.best_noise(target, 1.0)
-            (null,) = system.nulls(target, ridge, nothing, chances)
-            before, latent = latent, working - ridge * null.solved / root
+            (null,), error = system.refits(target, ridge, nothing, outcome)
+            before, latent = latent, working - ridge * null.residuals / weights
             if np.sqrt(np.average((latent - before) ** 2, weights=weights)) < BINARY_TOLERANCE:
                 break
     assert ridge
-    alpha, plain = (
-        null.root * null.solved,
-        Operator(packed, system.operator.scale, np.ones(len(latent)), task.fixed[:, :1]),
-    )
+    alpha = null.residuals
+    plain = Operator(packed, system.operator.scale, np.ones(len(latent)), task.fixed[:, :1])
     return IterativePosterior(
         geometry=Geometry(encoding, training, packed.spread, kernel, np.empty((0, 0))),
         alpha=alpha,
-        tau=null.tau,
+        tau=float(null.tau),
         training=training,
         residual=task.residual,
         covariates=task.covariates,
         fixed=latent - plain.times(alpha[:, None])[:, 0],
         noise=max(ridge - excess, 0),
-        chances=chances,
-        cases=task.cases,
-        approximation=null.error,
+        likelihood=outcome,
+        approximation=error,
         system=system,
-        null=null,
+        inverse=null.inverse,
         target=target,
         ridge=ridge,
         known={b"": null},

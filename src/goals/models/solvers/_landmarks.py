@@ -11,12 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack, solve_triangular
 from scipy.optimize import minimize_scalar
-from scipy.special import expit
 
 from goals.ground._columns import ArrayColumns
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
-from goals.models._posterior import NullModel, Posterior
+from goals.models._likelihood import Bernoulli, Gaussian
+from goals.models._posterior import Posterior, Refit
 from goals.models._task import Task, some_rows
 from goals.models.kernels._basis import Geometry, fitted_kernel, scaled_features, weighted
 from goals.models.kernels._kernel import Kernel
@@ -113,8 +113,8 @@ class LandmarkPosterior(Posterior):
         totals = sum(K.sum(axis=0) for _, K in self.design.blocks())
         return self.design.function(cho_solve((self.design.lower, True), totals)) + self.noise
 
-    def backgrounds(self, without: list[Array]) -> Iterator[NullModel]:
-        return fit_iteratively(replace(self.task, noise=None)).backgrounds(without)
+    def refits(self, without: list[Array]) -> Iterator[Refit]:
+        return fit_iteratively(replace(self.task, noise=None)).refits(without)
 
 
 def fit_on_landmarks(task: Task) -> LandmarkPosterior:
@@ -126,7 +126,7 @@ def fit_on_landmarks(task: Task) -> LandmarkPosterior:
     training, spread = scaled_features(source, task.encoding, task.standardize)
     training = training if task.weights is None else weighted(training, task.encoding, task.weights)
     design = _design(task, training, spread)
-    if task.cases is None:
+    if isinstance(outcome := task.likelihood, Gaussian):
         left, right = design.normal_equations(np.column_stack([task.residual, task.fixed[:, 0]]))
         total, freedom = float(task.residual @ task.residual), len(task.residual) - design.free
         # As in the exact solver, σ² is estimated with the mean as a fixed effect.
@@ -149,8 +149,8 @@ def fit_on_landmarks(task: Task) -> LandmarkPosterior:
             volume = 2 * np.log(np.diag(factor)).sum() + len(design.lower) * np.log(tau)
             return Step(latent, np.sum(found[design.free :] ** 2) / tau, volume, (factor, right))
 
-        start = without_features(task.cases, task.fixed)
-        mode, tau = laplace(task.cases, regress, start, task.noise and 1 / task.noise)
+        start = without_features(outcome, task.fixed)
+        mode, tau = laplace(start, regress, task.noise and 1 / task.noise)
         (factor, right), noise, dispersion = mode.solution, 1 / tau, 1.0
     # The first rows of a Cholesky factor are the factor for the first landmarks.
     half, coefficients = design.free + (len(design.lower) + 1) // 2, np.zeros((len(factor), 2))
@@ -167,9 +167,8 @@ def fit_on_landmarks(task: Task) -> LandmarkPosterior:
         covariates=task.covariates,
         fixed=fixed,
         noise=noise,
-        chances=None if task.cases is None else expit(fixed + whole),
+        likelihood=outcome if isinstance(outcome, Gaussian) else outcome.at(fixed + whole),
         approximation=float(np.std(whole - halved) / (whole.std() or 1)),
-        cases=task.cases,
         task=task,
         design=design,
         factor=factor,
@@ -179,7 +178,8 @@ def fit_on_landmarks(task: Task) -> LandmarkPosterior:
 
 def _design(task: Task, training: Scaled, spread: Array) -> Design:
     """Landmarks are random rows, in the order of what each adds, less those that add nothing."""
-    drawn = some_rows(len(task.residual), LANDMARKS if task.cases is None else BINARY_LANDMARKS)
+    binary = isinstance(task.likelihood, Bernoulli)
+    drawn = some_rows(len(task.residual), BINARY_LANDMARKS if binary else LANDMARKS)
     candidates = training.of_rows(drawn)
     base = Kernel(task.kernel).base(candidates, candidates)
     kernel = fitted_kernel(task.kernel, task.theta, base[:2000, :2000], task.encoding)
@@ -189,7 +189,7 @@ def _design(task: Task, training: Scaled, spread: Array) -> Design:
     centres = training.like(ArrayColumns(training.source.take_rows(chosen, slice(None))))
     geometry = Geometry(task.encoding, centres, spread, kernel, np.empty((0, 0)))
     # As in the exact solver, a regression has its mean taken out, and needs no intercept.
-    fixed = task.fixed if task.cases is not None or kernel.name == "linear" else task.covariates
+    fixed = task.fixed if binary or kernel.name == "linear" else task.covariates
     return Design(geometry, np.asfortranarray(np.tril(factor[:rank, :rank])), training, fixed)
 
 

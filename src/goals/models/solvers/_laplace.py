@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import expit, log_expit
+from scipy.special import log_expit
 
 from goals.ground._errors import InputError
 from goals.ground._types import Array
+from goals.models._likelihood import SURE, Bernoulli
 
 LOG_AMPLITUDES = np.log([1e-4, 1e4])
 MOST_STEPS = 100
-SURE = 18  # log-odds beyond which a sample's class is as good as certain
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,14 @@ class Step:
 Regression = Callable[[Array, Array, float], Step]
 
 
-def without_features(cases: Array, fixed: Array) -> Array:
-    """The log-odds of a logistic regression on the covariates."""
+def without_features(outcome: Bernoulli, fixed: Array) -> Bernoulli:
+    """A logistic regression on the covariates."""
 
     def regress(working: Array, weights: Array, tau: float) -> Step:
         root = np.sqrt(weights)
         return Step(fixed @ np.linalg.lstsq(root[:, None] * fixed, root * working)[0], 0, 0, None)
 
-    latent = find_mode(cases, regress, 0, np.zeros(len(cases))).latent
+    latent = find_mode(outcome.at(np.zeros(len(fixed))), regress, 0).latent
     if (sure := np.abs(latent) > SURE - 4).all():
         raise InputError(
             "The covariates separate the cases from the controls perfectly, which leaves nothing "
@@ -51,47 +51,35 @@ def without_features(cases: Array, fixed: Array) -> Array:
             f"or only controls does. Those samples inform no score.",
             stacklevel=2,
         )
-    return latent
+    return outcome.at(latent)
 
 
-def working_response(cases: Array, latent: Array) -> tuple[Array, Array]:
-    """What the next regression fits, and its weights."""
-    latent = np.clip(latent, -SURE, SURE)
-    weights = expit(latent) * expit(-latent)
-    return latent + (cases - expit(latent)) / weights, weights
-
-
-def find_mode(
-    cases: Array, regress: Regression, tau: float, latent: Array, tolerance: float = 1e-8
-) -> Step:
+def find_mode(outcome: Bernoulli, regress: Regression, tau: float, tolerance: float = 1e-8) -> Step:
     for count in range(MOST_STEPS):
-        step = regress(*working_response(cases, latent), tau)
-        change = np.clip(step.latent, -SURE, SURE) - np.clip(latent, -SURE, SURE)
+        step = regress(outcome.working, outcome.weights, tau)
         # Newton's error is about the square of its last step.
-        if (size := np.abs(change).max()) ** 2 < tolerance:
+        if (size := np.abs(outcome.at(step.latent).latent - outcome.latent).max()) ** 2 < tolerance:
             return step
-        latent = latent + (step.latent - latent) * min(1, (4 if count < 20 else 1) / size)
+        length = min(1, (4 if count < 20 else 1) / size)
+        outcome = outcome.at(outcome.latent + (step.latent - outcome.latent) * length)
     warnings.warn("The fit of the binary outcome did not converge.", stacklevel=2)
     return step
 
 
-def laplace(
-    cases: Array, regress: Regression, start: Array, tau: float | None
-) -> tuple[Step, float]:
+def laplace(start: Bernoulli, regress: Regression, tau: float | None) -> tuple[Step, float]:
     """The mode, and τ: as given, or else of the largest marginal likelihood."""
     if tau is None:
 
         def deviance(log_tau: float) -> float:
             nonlocal start
-            step = find_mode(cases, regress, np.exp(log_tau), start, 1e-3)
-            start = step.latent
-            fit = log_expit(np.where(cases, start, -start)).sum()
+            step = find_mode(start, regress, np.exp(log_tau), 1e-3)
+            start, fit = start.at(step.latent), log_expit((2 * start.cases - 1) * step.latent).sum()
             return step.penalty + step.volume - 2 * fit
 
         best = minimize_scalar(deviance, bounds=LOG_AMPLITUDES, options={"xatol": 0.1})
         tau = float(np.exp(best.x))
-    step = find_mode(cases, regress, tau, start)
-    if tau > 100 and ((step.latent > 0) == cases).all():
+    step = find_mode(start, regress, tau)
+    if tau > 100 and ((step.latent > 0) == start.cases).all():
         warnings.warn(
             "The features separate the cases from the controls perfectly. The log-odds scores then "
             "have no natural size, and p is unreliable. Is the outcome among the features?",

@@ -4,13 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
+from goals.association._linear import from_z
+from goals.association._scan import BACKGROUND
 from goals.ground._chromosomes import (
     chromosome_keys,
     is_plain,
 )
 from goals.ground._errors import InputError, examples
 from goals.ground._tables import write_tsv
-from goals.importance._significance import BACKGROUND, from_z
 from goals.steps._job import Job
 from goals.study._gwas_ssf import write_gwas_ssf
 
@@ -27,7 +28,9 @@ def run(job: Job) -> None:
         if (test == BACKGROUND).all() and not all(map(is_plain, chromosome_keys(unmatched))):
             raise InputError(f"{cause} for any variant. Name them as the fitted `data` does.")
         print(f"Note: {cause} for those. Their test is {BACKGROUND}.")
-    tested = tested.assign(**from_z(tested["z"].to_numpy()), test=test.to_numpy())
+    tested = tested.assign(
+        **from_z(tested["z"].to_numpy()), test=test.to_numpy(), solver="approximate"
+    )
     write_tsv(job.output["left_out"], reasons.dropna().rename("reason").reset_index())
     write_tsv(job.output["table"], tested.reset_index(), digits=8)
     variants = tested.assign(called=called.to_numpy())

@@ -1,20 +1,19 @@
 """Load one trait of a study, as its job's settings describe it."""
 
 from dataclasses import replace
+from math import inf
 
 from goals.data._dataset import Dataset
-from goals.data._memory import Needs
 from goals.data._spec import DataSpec, Roles
+from goals.ground._memory import Needs, available_bytes
 from goals.steps._job import Job
 from goals.study._data import load_dataset
 
 
-def load_trait(
-    job: Job, adjust: bool, drop_near_duplicates: bool = False, needs: Needs | None = None
-) -> Dataset:
-    spec, roles = DataSpec(**job.settings["data"]), Roles(**job.settings["roles"])
-    if not adjust:  # unused covariates are still no features
-        roles = replace(roles, adjust=False)
-    if drop_near_duplicates:
-        spec = replace(spec, drop_near_duplicates=True)
-    return load_dataset(spec, roles, needs)
+def load_trait(job: Job, adjust: bool, drop_near_duplicates: bool = False) -> Dataset:
+    """The job stays within what its rule asked for, however large the node is."""
+    limit = min(job.memory_gb or inf, job.settings["limit"] or available_bytes() / 1e9)
+    spec = DataSpec(**job.settings["data"], max_memory_gb=limit)
+    spec = replace(spec, drop_near_duplicates=spec.drop_near_duplicates or drop_near_duplicates)
+    roles = Roles(**job.settings["roles"], adjust=adjust)  # unused covariates are still no features
+    return load_dataset(spec, roles, Needs(**job.settings["needs"]))

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from goals.data._memory import Needs
 from goals.ground._tables import write_tsv
 from goals.importance._rate import rate
 from goals.models._posterior import needs_exact
@@ -20,22 +19,17 @@ from goals.study._stored_fit import StoredFit
 
 def run(job: Job) -> None:
     model, options = ModelSpec(**job.settings["model"]), Options(**job.settings["options"])
-    needs = Needs(
-        dense=4 if model.estimator else 0,
-        all_local=options.all_local and not model.estimator,
-        solver=model.solver,
-        learning=model.feature_weights == "learn",
-    )
-    data = load_trait(job, model.adjust, needs=needs)
+    data = load_trait(job, model.adjust)
     if data.solver != "exact" and job.settings["rate"]:
         raise needs_exact("RATE")
     analysis = analyse(data, model, options)
     with replacing(Path(job.output["folder"])) as folder:
+        stored = StoredFit.of(analysis.fit) if job.settings["scan"] else None
         write_tables(analysis, folder)
         for projection in job.settings["rate"]:
             scores = rate(analysis.fit.model, projection=projection)["rate"][data.X.columns]
             table = pd.DataFrame({"feature": data.X.columns, "score": scores.to_numpy()})
             write_tsv(folder / f"rate_{projection}.tsv", table)
-        if job.settings["scan"]:
-            StoredFit.of(analysis.fit).save(folder / "fit.npz")
+        if stored:
+            stored.save(folder / "fit.npz")
     logging.getLogger(__name__).info(data.log.text())

@@ -6,7 +6,6 @@ from importlib import import_module
 import numpy as np
 import pandas as pd
 
-from goals.data._memory import Needs
 from goals.ground._tables import write_tsv
 from goals.methods._design import Design
 from goals.steps._job import Job
@@ -15,7 +14,7 @@ from goals.study._data import adjusted_target, encoded
 
 
 def run(job: Job) -> None:
-    data = load_trait(job, job.settings["adjust"], needs=Needs(dense=6, solver="auto"))
+    data = load_trait(job, job.settings["adjust"])
     start, (source, encoding) = time.process_time(), encoded(data)
     per_column = import_module(job.settings["module"]).score(
         Design(np.ascontiguousarray(source.take(slice(None)))),

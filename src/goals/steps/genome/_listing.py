@@ -1,0 +1,9 @@
+"""List a scanned file's variants, once for all its chunks and traits."""
+
+from goals.data._spec import DataSpec
+from goals.steps._job import Job
+from goals.study._listing import write_listing
+
+
+def run(job: Job) -> None:
+    write_listing(DataSpec(**job.settings), job.output["listing"])
