@@ -30,13 +30,11 @@ def corrected(z: Array, directions: Array, chances: Array, covariates: Array) ->
 
 def _log_tail(x: Array, score: float, chances: Array) -> float:
     """ln P(Σxᵢ(yᵢ − pᵢ) ≥ score), by Barndorff-Nielsen's formula."""
-    odds, mean, low, high, t = (
-        logit(chances),
-        x @ chances,
-        0.0,
-        np.inf,
-        min(score, 1 / np.abs(x).max()),
-    )
+    odds = logit(chances)
+    mean = x @ chances
+    low = 0.0
+    high = np.inf
+    t = min(score, 1 / np.abs(x).max())
     if score >= x[x > 0].sum() - mean:
         return -np.inf
     for _ in range(STEPS):

@@ -135,11 +135,9 @@ def _read_genotypes(
         raise InputError(f"{main.samples.path}: there is no variant {unknown.pop()!r} to ignore.")
     log.remove("feature", annotation.index[ignored], "ignored on request")
     if not listed.all():  # so that the others are never read
-        raw, annotation, ignored = (
-            Subset(raw, np.flatnonzero(listed)),
-            annotation[listed],
-            ignored[listed],
-        )
+        raw = Subset(raw, np.flatnonzero(listed))
+        annotation = annotation[listed]
+        ignored = ignored[listed]
     cleaned = clean(
         raw,
         annotation.index,

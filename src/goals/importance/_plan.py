@@ -45,10 +45,8 @@ class Plan:
     def overshoot(self, z: Array, way: int = 1) -> Array:
         """Rows × units: by how many steps the members' values `z` would leave their limits."""
         assert self.limits is not None
-        shifts, (low, high) = (
-            way * self.xi[:, self.members][self.subset],
-            self.limits[:, self.members],
-        )
+        shifts = way * self.xi[:, self.members][self.subset]
+        (low, high) = self.limits[:, self.members]
         beyond = np.maximum(z + shifts - high, low - z - shifts) / np.where(
             shifts, abs(shifts), np.inf
         )

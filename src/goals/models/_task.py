@@ -43,10 +43,8 @@ class Task:
     def on_rows(self, rows: Array) -> "Task":
         covariates = self.covariates[rows] - self.covariates[rows].mean(axis=0)
         left, sizes, _ = np.linalg.svd(covariates, full_matrices=False)
-        covariates, residual = (
-            left[:, sizes > 1e-6],
-            self.residual[rows] - self.residual[rows].mean(),
-        )
+        covariates = left[:, sizes > 1e-6]
+        residual = self.residual[rows] - self.residual[rows].mean()
         return replace(
             self,
             source=RowSubset(self.source, rows),

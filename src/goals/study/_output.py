@@ -59,11 +59,9 @@ def write_tables(analysis: Analysis, folder: Path) -> None:
 
 def _variants(analysis: Analysis) -> pd.DataFrame | None:
     """What GWAS-SSF takes, if the features are tested variants with places and alleles."""
-    origin, annotation, table = (
-        analysis.scored.origin,
-        analysis.fit.data.annotation,
-        analysis.scored.table,
-    )
+    origin = analysis.scored.origin
+    annotation = analysis.fit.data.annotation
+    table = analysis.scored.table
     if (
         annotation is None
         or not set(annotation) >= NEEDED

@@ -51,10 +51,8 @@ def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
     (source, _), binary = encoded(fit.data), fit.data.roles.binary
     rows = np.sort(some_rows(len(fit.y), MOST_COMPARED_ROWS))
     covariates = Covariates(fit.data.covariates, len(fit.y)).columns
-    X, y = (
-        np.hstack([source.take_rows(rows, slice(None)), covariates[rows]]),
-        fit.data.y.to_numpy()[rows],
-    )
+    X = np.hstack([source.take_rows(rows, slice(None)), covariates[rows]])
+    y = fit.data.y.to_numpy()[rows]
     trees = HistGradientBoostingRegressor(
         max_iter=60,
         max_leaf_nodes=int(np.clip(len(y) // 50, 4, 31)),

@@ -19,10 +19,6 @@ class Scaled(Columns):
     def of_rows(self, rows: Array) -> "Scaled":
         return Scaled(RowSubset(self.source, rows), self.centre, self.scale)
 
-    def of_columns(self, columns: Array, scale: Array) -> "Scaled":
-        """These columns, read into memory, on a scale of their own."""
-        return Scaled(ArrayColumns(self.source.take(columns)), self.centre[columns], scale)
-
     def like(self, source: Columns) -> "Scaled":
         """Other rows on the same scale; this very object if they are the same rows."""
         same = source is self.source or (

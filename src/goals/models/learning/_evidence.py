@@ -15,7 +15,6 @@ from goals.models.learning._features import curvature, total, unit_length
 from goals.models.learning._working import Working
 
 MOST_PARTNERS, CURVED_TERMS = 64, 6
-FAINT = 0.02  # of the median member's ρ, below which a z is no partner
 NODES = np.array([-1.5, 0, 1.5, 3])  # sds of the log effect size, over which a factor is averaged
 LOG_SHARES = -(NODES**2) / 2 - logsumexp(-(NODES**2) / 2)
 CAREFUL = 200  # the strongest features get the whole of S; the rest, its diagonal
@@ -39,9 +38,9 @@ class Terms:
         self.residual = fit.alpha / np.sqrt(fit.variance)
         centre, spread = model.state.next_effect()
         self.nodes = centre + spread * NODES
-        sizes = np.append(np.einsum("ij,ij->j", model.z, model.z) / len(model.z), 0)
+        sizes = np.einsum("ij,ij->j", model.z, model.z)
         best = np.argsort(-sizes, kind="stable")[:MOST_PARTNERS]
-        self.partners = best[sizes[best] > FAINT * np.median(sizes[: max(len(model.slot), 1)])]
+        self.partners = best[sizes[best] > 1e-9]
 
     def as_partners(self, candidates: Array) -> Array:
         """How much of each one's ln BF comes from interacting with the members."""

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import expit, lambertw, logsumexp, softmax
+from scipy.special import expit, softmax
 
 from goals.ground._types import Array
-from goals.models.learning._features import Features, unit_length
 from goals.models.learning._objective import LARGEST_LOG, Problem
 from goals.models.learning._polish import polish
 from goals.models.learning._search import Found, Search
@@ -14,7 +13,6 @@ from goals.models.learning._taming import tamed
 from goals.models.learning._working import State, log_odds
 
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
-RIVALS = 0.5  # r², from which two of those compete for one signal
 COVERAGE = 0.95
 MOST_LEAN = 30
 ALL_FITTED = 32  # up to here, every feature's weight is fitted
@@ -38,9 +36,10 @@ def learn(problem: Problem, continuous: bool = True) -> Learnt:
     y = tamed(problem.y) if continuous else problem.y
     tame = problem if y is problem.y else replace(problem, y=y)
     found, count = Search(tame).run(), problem.features.count
-    odds = _prior_odds(found, count)
+    odds = log_odds(max(len(found.slots) - 1, 0), count)
     best = np.sort(np.argsort(-found.outside.log_factor, kind="stable")[:CONTENDERS])
-    inclusion, effects = _outside(problem.features, found, best, odds)
+    inclusion, effects = expit(found.outside.log_factor + odds), np.zeros(count)
+    effects[best] = inclusion[best] * np.exp(found.outside.log_effect[best])
     background, extra, settled = _fit_weights(problem, tame, found.state, inclusion, effects)
     inclusion, extra, sets = _share_places(found, odds, inclusion, extra)
     if count > ALL_FITTED:
@@ -57,9 +56,7 @@ def _fit_weights(
     amplitude, guess = _as_rbf(state, problem.noise)
     sizes = np.maximum(effects / 2, LEAST_EFFECT)
     sizes[state.members] = amplitude * guess
-    # The w₀ that gives the slope of gK₀ where rows are a typical distance apart: tw₀/e^w₀ = g/e.
-    background = -lambertw(-min(np.exp(state.logs[1]) / amplitude, 0.999) / np.e).real
-    logs = np.log(np.append([amplitude, amplitude * background], sizes[free]))
+    logs = np.log(np.append([amplitude, np.exp(state.logs[1])], sizes[free]))
     chosen = np.append([True, True], np.isin(free, state.members))
     sds = np.where(chosen, np.append([2, 2], np.ones(len(free))), 3)
     if tame is not problem and not chosen.all():  # the others must not see the far rows
@@ -109,25 +106,3 @@ def _as_rbf(state: State, noise: float | None) -> tuple[float, Array]:
     variance = state.amplitude * (both.sum() + (both.sum() ** 2 - both @ both) / 2)
     amplitude = max(variance / (-np.expm1(-2 * weights.sum()) or 1), np.exp(state.logs[1]), 1)
     return min(amplitude, np.exp(LARGEST_LOG)) if noise is None else 1 / noise, weights
-
-
-def _prior_odds(found: Found, count: int) -> float:
-    """Those that agree with the number of members that they make likely."""
-    factors = np.array([logsumexp(slot.log_factor) for slot in found.slots])
-    likely = 0.0
-    for _ in range(20):
-        likely = max(expit(factors + log_odds(likely, count)).sum() - 1, 0)
-    return log_odds(likely, count)
-
-
-def _outside(features: Features, found: Found, best: Array, prior: float) -> tuple[Array, Array]:
-    """The chance that each feature is one more member, and the effect size that this is worth."""
-    evidence = found.outside
-    odds = evidence.log_factor + prior
-    inclusion, extra = expit(odds), np.zeros(features.count)
-    x, first = features.of(best)
-    x, ratios = unit_length(x[:, first]), np.exp(np.minimum(odds[best], 30))
-    rivals = ((x.T @ x) ** 2 > RIVALS) | np.eye(len(best), dtype=bool)
-    inclusion[best] = ratios / (1 + rivals @ ratios)
-    extra[best] = inclusion[best] * np.exp(evidence.log_effect[best])
-    return inclusion, extra

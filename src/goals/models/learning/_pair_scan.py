@@ -6,7 +6,7 @@ from goals.ground._types import Array
 from goals.models.learning._features import Features, curvature, unit_length
 
 MOST_COLUMNS = 20_000  # the time grows as the square
-MOST_CURVED = 3000  # with curvature, which covers every table of two genotypes, it is four-fold
+MOST_WITH_CURVATURE = 3000  # that covers every table of two genotypes, at four times the cost
 WIDTH = 1024
 ROUGH_Z = 4.0
 MOST_CHECKED = 200  # of each pair of blocks
@@ -19,7 +19,7 @@ def scan_pairs(features: Features, residual: Array) -> list[tuple[int, int, floa
     if not 1 < columns <= MOST_COLUMNS:
         return []
     residual = (residual / np.linalg.norm(residual)).astype(np.float32)
-    curved = columns <= MOST_CURVED
+    curved = columns <= MOST_WITH_CURVATURE
 
     def block(start: int) -> tuple[Array, Array]:
         span = slice(start, start + WIDTH)

@@ -44,11 +44,9 @@ class ExactPosterior(Posterior):
 
     def refit(self, K: Array, covariates: Array) -> Refit:
         """σ² is estimated again, since signal that K has lost is now noise. A binary τ is kept."""
-        y, fixed, outcome = (
-            self.residual,
-            np.column_stack([np.ones(len(K)), covariates]),
-            self.likelihood,
-        )
+        y = self.residual
+        fixed = np.column_stack([np.ones(len(K)), covariates])
+        outcome = self.likelihood
         if isinstance(outcome, Bernoulli):
             mode = find_mode(outcome, _regression(K, fixed), self.tau, 1e-3)
             solver, alpha = mode.solution

@@ -48,10 +48,8 @@ class Design:
 
     def normal_equations(self, targets: Array, weights: Array | None = None) -> tuple[Array, Array]:
         """DᵀWD and DᵀW·targets."""
-        count, root = (
-            len(self.lower),
-            np.ones(len(targets)) if weights is None else np.sqrt(weights),
-        )
+        count = len(self.lower)
+        root = np.ones(len(targets)) if weights is None else np.sqrt(weights)
         # Forming KᵀK first halves the work, but squares the condition number.
         late = np.diag(self.lower).min() ** 2 > WELL_CONDITIONED
         others = root[:, None] * np.hstack([self.fixed, targets])

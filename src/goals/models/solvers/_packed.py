@@ -30,10 +30,8 @@ class Packed(Columns):
                 codes = np.subtract(block, low[:, None], dtype=np.float64)
                 codes *= 1 / step[:, None]
                 self._file.write(np.rint(codes, out=codes).astype(np.uint8, order="C").data)
-                mean, square = (
-                    codes.mean(axis=1),
-                    np.einsum("ij,ij->i", codes, codes) / self.shape[0],
-                )
+                mean = codes.mean(axis=1)
+                square = np.einsum("ij,ij->i", codes, codes) / self.shape[0]
                 self.low[span], self.step[span], self.centre[span] = low, step, low + step * mean
                 self.spread[span] = np.where(width > 0, step * np.sqrt(square - mean**2), 1)
                 bar.update(len(block))

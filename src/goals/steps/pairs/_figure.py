@@ -18,10 +18,8 @@ def run(job: Job) -> None:
     titles, rows = job.settings["titles"], []
     with saved_figure(6, 5.1 * len(titles), job.output["png"], job.output["pdf"]) as figure:
         for i, (scenario, title) in enumerate(titles.items()):
-            truth, found = (
-                load_batches(job, "traits", scenario)["pairs"],
-                load_batches(job, "pairs", scenario),
-            )
+            truth = load_batches(job, "traits", scenario)["pairs"]
+            found = load_batches(job, "pairs", scenario)
             recall = pd.Series(map(_recall, found["pairs"], truth))
             rows.append(
                 {

@@ -16,10 +16,8 @@ VARIANTS = {
 
 
 def run(job: Job) -> None:
-    titles, text = (
-        job.settings["titles"],
-        ("model", "noise_setting", "feature", "chromosome", "top_in"),
-    )
+    titles = job.settings["titles"]
+    text = ("model", "noise_setting", "feature", "chromosome", "top_in")
     tables = dict(zip(titles, (read_tsv(path, *text) for path in job.input["tables"]), strict=True))
     write_tsv(
         job.output["table"], pd.concat(tables, names=["trait"]).reset_index("trait"), digits=6
