@@ -3,7 +3,8 @@
 name: quick
 seed: 1
 batch_size: 10
-stages: [comparison, proof_of_concept, local_example, pairs, learnt_weights, studies, claims]
+stages: [comparison, proof_of_concept, local_example, pairs, learnt_weights, interaction_tests,
+         studies, claims]
 
 # What each stage runs. The names refer to the definitions further down.
 comparison:
@@ -27,6 +28,7 @@ calibration:
   permutations: 99
   level: 0.05
   model: recommended
+interaction_tests: {scenarios: [additive, learnt_example], replicates: 3, level: 0.05, model: recommended}
 analyse: [diabetes]
 
 designs:

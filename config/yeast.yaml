@@ -15,4 +15,5 @@ studies:
       maltose: {column: Maltose}
       zeocin: {column: Zeocin}
     shapley: false
+    pairs: 20
     models: [recommended, learnt]

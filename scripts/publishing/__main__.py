@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 # Tables with a row per SNP stay out: they repeat the marker map, which is not ours to publish.
 TABLES = (
     *("auc", "auc_differences", "timings", "claims", "proof_of_concept", "local_example", "pairs"),
-    *("calibration", "learnt_weights", "learnt_weights_differences"),
+    *("calibration", "interaction_tests", "learnt_weights", "learnt_weights_differences"),
     *("*_fits", "*_robustness", "*_top_hits"),
 )
 

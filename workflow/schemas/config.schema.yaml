@@ -72,7 +72,7 @@ properties:
   stages:
     type: array
     uniqueItems: true
-    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, calibration, studies, claims]}
+    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, calibration, interaction_tests, studies, claims]}
 
   designs:
     <<: *named
@@ -142,6 +142,14 @@ properties:
       permutations: *count
       level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
 
+  interaction_tests:
+    <<: *record
+    properties:
+      scenarios: *some_names
+      replicates: *count
+      model: *name
+      level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+
   analyse: *names
   studies:
     <<: *named
@@ -202,6 +210,8 @@ properties:
             min_maf: {type: number, minimum: 0, maximum: 0.5}
             min_call_rate: *share
         test: {enum: [auto, background], default: auto}
+        interaction_tests: {type: [boolean, "null"], default: null}
+        interact_with: {type: array, items: *text, uniqueItems: true, default: []}
         shift: {enum: [forward, inward], default: forward}
         rank_by: {enum: [rms, mean], default: rms}
         xi: {<<: *shift, default: 1.0}

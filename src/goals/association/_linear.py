@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from goals.association._firth import refitted
+from goals.association._laws import as_z, false_discovery, mixture_tail, normal_tail
 from goals.association._null import NullModel
 from goals.association._saddlepoint import corrected
 from goals.ground._types import Array, Arrays
@@ -22,6 +23,15 @@ def linear_test(null: NullModel, x: Array) -> tuple[Array, Array]:
     return beyond_normal(null, x, z, z * error, error, error**-2), white
 
 
+def levels_test(null: NullModel, one_hot: Array) -> float:
+    """The |z| whose p is that of any difference between the levels, whatever their order."""
+    white = null.whiten(one_hot)
+    sizes, turn = np.linalg.eigh(white.T @ white)
+    kept = sizes > 1e-9 * sizes.max()
+    Q = np.sum((null.scores(one_hot) @ turn)[kept] ** 2 / sizes[kept]) / (null.tau or 1)
+    return float(as_z(mixture_tail(np.array(Q), np.ones(len(kept)) * kept)))
+
+
 def beyond_normal(
     null: NullModel, x: Array, z: Array, slope: Array, error: Array, information: Array | None
 ) -> Array:
@@ -35,7 +45,4 @@ def beyond_normal(
 
 
 def from_z(z: Array) -> Arrays:
-    from scipy.stats import false_discovery_control
-
-    p = 2 * ndtr(-np.abs(z))
-    return {"z": z, "p": p, "q": false_discovery_control(p)}
+    return {"z": z, "p": 2 * ndtr(-np.abs(z)), "q": false_discovery(normal_tail(z))}

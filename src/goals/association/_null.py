@@ -8,7 +8,7 @@ import numpy as np
 from goals.ground._types import Array
 from goals.models._likelihood import Bernoulli, Likelihood
 from goals.models._posterior import Posterior, Refit
-from goals.models.solvers._factorisations import LowRankInverse
+from goals.models.solvers._factorisations import Inverse, LowRankInverse
 from goals.models.solvers._laplace import without_features
 
 
@@ -45,6 +45,23 @@ class NullModel(Refit):
     def freedom(self) -> int:
         return len(self.residuals) - 1 - self.covariates.shape[1]
 
+    def given(self, covariates: Array) -> "NullModel":
+        """With these fixed effects, which include its own, at the same variances."""
+        white = self.inverse.whiten(covariates)
+        left, sizes, right = np.linalg.svd(white, full_matrices=False)
+        kept = sizes > 1e-6 * max(sizes.max(initial=0), 1e-3)
+        columns = covariates @ (right[kept].T / sizes[kept])
+        inverse = _Given(self.inverse, left[:, kept], solved := self.inverse.solve(columns))
+        scores = columns.T @ self.residuals
+        tau = self.tau
+        if not isinstance(self.likelihood, Bernoulli):
+            tau = np.maximum(tau * self.freedom - (scores**2).sum(axis=0), 0) / (
+                self.freedom - kept.sum()
+            )
+        return NullModel(
+            inverse, self.residuals - solved @ scores, tau, covariates, self.likelihood
+        )
+
     def scores(self, F: Array) -> Array:
         return self.residuals.T @ F
 
@@ -55,3 +72,18 @@ class NullModel(Refit):
         spanned = F.sum(axis=0) ** 2 / len(F) + ((self.covariates.T @ F) ** 2).sum(axis=0)
         white[:, size - spanned <= 1e-12 * size] = 0
         return white
+
+
+@dataclass(frozen=True)
+class _Given:
+    """P less further fixed effects F, where FᵀPF = I. `white` is WF and `solved` PF."""
+
+    inner: Inverse
+    white: Array
+    solved: Array
+
+    def whiten(self, M: Array) -> Array:
+        return self.inner.whiten(M) - self.white @ (self.solved.T @ M)
+
+    def solve(self, M: Array) -> Array:
+        return self.inner.solve(M) - self.solved @ (self.solved.T @ M)

@@ -1,6 +1,6 @@
 """Test each column against the null model of its chromosome."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
-from goals.association._linear import linear_test
+from goals.association._linear import levels_test, linear_test
 from goals.association._null import NullModel
 from goals.ground._columns import Columns, Subset
 from goals.ground._progress import progress_bar
@@ -51,9 +51,16 @@ def chromosome_nulls(
 
 
 def scan(
-    nulls: Iterable[tuple[int, NullModel]], columns: Columns, sets: Array, progress: bool | None
+    nulls: Iterable[tuple[int, NullModel]],
+    columns: Columns,
+    sets: Array,
+    progress: bool | None,
+    levels: Mapping[int, Array] | None = None,
 ) -> Scan:
-    """A column is tested against the null model that has its number in `sets`, if there is one."""
+    """A column is tested against the null model that has its number in `sets`, if there is one.
+
+    One that stands for several `levels` is tested by their one-hot columns.
+    """
     result = Scan(np.full((3, len(sets)), np.nan))
     with progress_bar(int((sets >= 0).sum()), "Tests", progress) as bar:
         for number, null in nulls:
@@ -61,6 +68,8 @@ def scan(
             peaks, angles = Peaks(own.kept[:0], np.empty((own.shape[0], 0), np.float32)), []
             for span in own.spans():
                 result.found[:, own.kept[span]], white = linear_test(null, own.take(span))
+                for unit in (levels or {}).keys() & set(own.kept[span].tolist() if levels else ()):
+                    result.found[0, unit] = levels_test(null, (levels or {})[unit])
                 linked = np.abs(np.einsum("ij,ij->j", white[:, 1:], white[:, :-1]))
                 angles.append(np.arccos(np.minimum(np.append(0, linked), 1)))
                 # The whole genome's threshold can only be higher than that of the part seen.

@@ -11,7 +11,7 @@ import click
 from goals.ground._errors import InputError
 from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, SOLVERS, check_learnable
 
-LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing")
+LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing", "--interact-with")
 MANY_FEATURES = 100
 MEASURES = {
     "loo_r2": "Leave-one-out R²",
@@ -161,10 +161,21 @@ def _zero_or_from(least: int) -> Any:
     default="auto",
     help="auto leaves the feature, or its chromosome, out of the null model.",
 )
+@click.option(
+    "--interaction-tests/--no-interaction-tests",
+    default=True,
+    help="Test whether each feature matters at all, and whether it interacts.",
+)
+@click.option(
+    "--interact-with", multiple=True, metavar="COVARIATE …", help="Test each feature against these."
+)
 @click.option("--rank-by", type=click.Choice(["rms", "mean"]), default="rms")
 @click.option("--permutations", default=0, callback=_zero_or_from(19), help="For 5% thresholds.")
 @click.option(
-    "--pairs", default=0, callback=_zero_or_from(2), help="Pair up this many top features."
+    "--pairs",
+    default=0,
+    callback=_zero_or_from(2),
+    help="Score and test the pairs among this many top features.",
 )
 @click.option("--all-local", is_flag=True, help="Write local scores for all of many features.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Seeds permutations and folds.")
@@ -188,6 +199,7 @@ def explain(
     from goals.importance._significance import DESCRIPTIONS
     from goals.study._analysis import analyse
     from goals.study._data import load_dataset
+    from goals.study._findings import findings
     from goals.study._fit import ModelSpec, Options
     from goals.study._folder import replacing
     from goals.study._output import write_tables
@@ -207,7 +219,14 @@ def explain(
     elif weights != "equal" and not Path(weights).is_file():
         raise InputError(f"--feature-weights: {weights!r} is not equal, learn or a file.")
     with replacing(out) as folder:
-        roles = Roles(target, adjust_for, group, outcome=given["outcome"], case=given["case"])
+        roles = Roles(
+            target,
+            adjust_for,
+            group,
+            outcome=given["outcome"],
+            case=given["case"],
+            environments=given["interact_with"],
+        )
         needs = Needs(
             all_local=given["all_local"], solver=given["solver"], learning=weights == "learn"
         )
@@ -231,8 +250,14 @@ def explain(
             click.echo(f"{name} = {analysis.facts[key]:.3f}")
     if weights == "learn" and given["outcome"] != "binary" and not given["folds"]:
         click.echo("For R², add --folds 5, which learns the weights afresh in each fold.")
-    click.echo(analysis.table.head(10).reset_index().to_string(index=False, float_format="%.3g"))
+    shown = analysis.table.head(10).drop(
+        columns=["sd", "lfsr", "q_any", "q_interaction"] * ("p_any" in analysis.table),
+        errors="ignore",
+    )
+    click.echo(shown.reset_index().to_string(index=False, float_format="%.3g"))
     click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
+    for sentence in findings(analysis.table, analysis.extras.get, data.positions):
+        click.echo(sentence)
     if (loci := analysis.extras.get("loci")) is not None:
         click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")
     if (sets := analysis.extras.get("sets")) is not None:

@@ -27,10 +27,11 @@ def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, 
 def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:
     own, names = sources.covariates, roles.covariates
     if own is not None and not names:
-        if not (names := samples.unassigned(own)):
+        if not (names := samples.unassigned(own)) and not roles.environments:
             raise InputError(f"{own.path}: the file has no column left to be a covariate.")
-        if roles.adjust:
+        if roles.adjust and names:
             log.notice(f"The covariates are all the columns of {own.path}: {examples(names, 40)}.")
+    names = [*names, *roles.environments]
     if own is not None:  # a column that the features share with it must not count twice
         samples.not_features |= {found for name in names if (found := samples.main.find(name))}
     tables = sorted(samples.tables, key=lambda table: table is not own)

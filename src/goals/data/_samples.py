@@ -37,6 +37,7 @@ class Samples:
         named = [
             roles.target,
             *roles.covariates,
+            *roles.environments,
             *roles.others,
             roles.group,
             spec.family,

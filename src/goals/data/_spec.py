@@ -43,6 +43,7 @@ class Roles:
     adjust: bool = True
     outcome: str = "continuous"
     case: str | None = None
+    environments: Sequence[str] = ()  # further covariates, which features are tested against
 
     @property
     def binary(self) -> bool:

@@ -67,6 +67,25 @@ class RowSubset(Columns):
         return self.source.take_rows(self.rows, columns)
 
 
+class Replaced(Columns):
+    """With other values in some columns, which are in rising order."""
+
+    def __init__(self, source: Columns, columns: Array, values: Array) -> None:
+        self.source, self.columns, self.values, self.shape = source, columns, values, source.shape
+
+    def take(self, columns: Selection) -> Array:
+        return self.take_rows(slice(None), columns)
+
+    def take_rows(self, rows: Selection, columns: Selection) -> Array:
+        block, wanted = (
+            self.source.take_rows(rows, columns).copy(),
+            np.arange(self.shape[1])[columns],
+        )
+        hit = np.isin(wanted, self.columns)
+        block[:, hit] = self.values[rows][:, np.searchsorted(self.columns, wanted[hit])]
+        return block
+
+
 class Joined(Columns):
     """Several sources of the same rows, side by side."""
 

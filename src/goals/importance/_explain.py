@@ -15,6 +15,7 @@ from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
 from goals.importance._significance import check_request, chromosome_labels, run_test
+from goals.importance._tester import Tester
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._model_columns import in_model_order
 from goals.importance.scorers._network import NetworkScorer
@@ -46,6 +47,7 @@ def explain(
     groups: Mapping[Any, Any] | None = None,
     sign: str = "slope",
     uncertainty: bool = False,
+    interaction_tests: bool = False,
     test: str = "auto",
     chromosomes: Any = None,
     levels: Mapping[Any, Any] | None = None,
@@ -72,6 +74,8 @@ def explain(
     groups : {name: features}, to score each group by shifting its features together
     sign : "slope" for shifted less original, or "paper" for the reverse
     uncertainty : add the posterior columns sd and lfsr, and for a Gaussian process z, p and q
+    interaction_tests : with `uncertainty`, add p_any (does it matter at all, given the others?)
+        and p_interaction (does its effect depend on others?), each with its q
     test : "auto" or "background"
         "auto" leaves the tested feature, or its chromosome, out of the null model. "background"
         keeps it in, and asks whether it stands out from the other features.
@@ -93,14 +97,26 @@ def explain(
         raise InputError(f'sign={sign!r} is not "slope" or "paper".')
     if not isinstance(local, int | np.integer) or local < 0:
         raise InputError(f"local={local!r} is not True, False or a number of features.")
-    check_request(test, chromosomes, uncertainty)
+    check_request(test, chromosomes, uncertainty, interaction_tests)
     scorer = make_scorer(model, X, target_class, batch_size, levels, scale)
-    if (test != "auto" or chromosomes is not None) and not isinstance(scorer, KernelScorer):
-        raise InputError("test and chromosomes concern z, p and q, which need a Gaussian process.")
+    asked = test != "auto" or chromosomes is not None or interaction_tests
+    tester = (
+        make_tester(scorer, chromosomes)
+        if asked or (uncertainty and isinstance(scorer, KernelScorer))
+        else None
+    )
     plan = plan_for(scorer, xi, xi_unit, groups, shift)
     keep_all = local is True or local >= len(plan)
     scored = score_plan(
-        scorer, plan, SIGNS[sign] * scorer.sign, uncertainty, test, chromosomes, keep_all, progress
+        scorer,
+        plan,
+        SIGNS[sign] * scorer.sign,
+        uncertainty,
+        tester,
+        test,
+        interaction_tests,
+        keep_all,
+        progress,
     )
     if local and not keep_all:
         scored = keep_local(scored, scored.table["rms"].nlargest(int(local)).index)
@@ -112,15 +128,12 @@ def score_plan(
     plan: Plan,
     sign: int = 1,
     uncertainty: bool = False,
+    tester: Tester | None = None,
     test: str = "auto",
-    chromosomes: Any = None,
+    interaction_tests: bool = False,
     local: bool = False,
     progress: bool | None = None,
 ) -> Scored:
-    labels = None
-    if chromosomes is not None:
-        given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
-        labels = given[np.argsort(scorer.order)]
     columns, scores = collect(scorer, plan, sign, uncertainty, local, progress)
     if not columns["rms"].any():
         warnings.warn(
@@ -130,14 +143,24 @@ def score_plan(
         )
     frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
     name, origin = None, Origin(scorer, plan, sign)
-    if "null_sd" in columns:
-        assert isinstance(scorer, KernelScorer)
-        tested = run_test(scorer, plan, sign, columns, test, labels, progress)
+    partners = {}
+    if tester:
+        tested = run_test(tester, plan, sign, columns, test, interaction_tests, progress)
+        partners = {plan.names[u]: scorer.encoding.names[j] for u, j in tested.partners.items()}
         del columns["null_sd"], columns["centred_sd"]
         columns, name = columns | tested.columns, tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates)
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
-    return Scored(frame, table, origin, name)
+    return Scored(frame, table, origin, name, partners=partners)
+
+
+def make_tester(scorer: Scorer, chromosomes: Any) -> Tester:
+    if not isinstance(scorer, KernelScorer):
+        raise InputError("test, chromosomes and tests of interactions need a Gaussian process.")
+    if chromosomes is None:
+        return Tester(scorer, None)
+    given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
+    return Tester(scorer, given[np.argsort(scorer.order)])
 
 
 def global_scores(

@@ -1,4 +1,4 @@
-"""Which features interact: the mean second difference of the fitted function."""
+"""Which features interact: second differences of the fitted function, and their tests."""
 
 import warnings
 from collections.abc import Mapping
@@ -7,10 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError, examples
+from goals.ground._errors import InputError
+from goals.ground._types import Array
 from goals.importance._collect import collect
-from goals.importance._explain import DEFAULT_XI, make_scorer, plan_for
-from goals.importance._plan import locate
+from goals.importance._explain import DEFAULT_XI, make_scorer, make_tester, plan_for
+from goals.importance._pair_scores import pair_scores
+from goals.importance._plan import Plan, locate
+from goals.importance._significance import check_request
+from goals.importance._tester import Tester
+from goals.importance.scorers._scorer import Scorer
 
 
 def interactions(
@@ -20,6 +25,9 @@ def interactions(
     *,
     top: int = 50,
     features: Any = None,
+    uncertainty: bool = False,
+    chromosomes: Any = None,
+    shift: str = "forward",
     xi_unit: str | None = None,
     levels: Mapping[Any, Any] | None = None,
     target_class: Any = None,
@@ -30,36 +38,64 @@ def interactions(
     """Score pairs by the mean of f̂(x + ξeⱼ + ξeₗ) − f̂(x + ξeⱼ) − f̂(x + ξeₗ) + f̂(x).
 
     It pairs up `features`, or else the `top` features by rms, which is all of them for small J.
-    The other parameters are those of `goals.explain`.
+    A categorical feature switches its level. The other parameters are those of `goals.explain`.
+
+    With `uncertainty`, a Gaussian process tests each pair, and q allows for all that could have
+    been chosen. Among many features it searches beyond the `top` ones. With `chromosomes`, a row
+    is a pair of loci.
 
     Returns
     -------
-    DataFrame with columns first, second and score (signed), largest magnitude first.
+    DataFrame with columns first, second, score (signed) and rms, largest |score| first. With
+    `uncertainty` also p and q, strongest evidence first.
     """
     if top < 2:
         raise InputError("top must be at least 2.")
     if features is not None and top != 50:
         warnings.warn("top has no effect, since features names those to pair up.", stacklevel=2)
+    check_request("auto", chromosomes, uncertainty)
     scorer = make_scorer(model, X, target_class, batch_size, levels, scale)
-    plan = plan_for(scorer, xi, xi_unit)
-    chosen = np.arange(len(plan)) if features is None else locate(plan.names, features, "features")
-    labelled = np.flatnonzero(np.isin(plan.members, list(scorer.encoding.levels)))
-    if len(categorical := np.intersect1d(chosen, labelled)):
-        skipped = examples(plan.names[categorical])
-        warnings.warn(f"Pairs leave out the categorical features {skipped}.", stacklevel=2)
-    chosen = np.setdiff1d(chosen, labelled)
-    alone, _ = collect(scorer, plan.only(chosen), scorer.sign, False, False, progress)
-    ranked = np.argsort(-alone["rms"], kind="stable")
-    best = np.sort(ranked[:top] if features is None else ranked)
-    first, second = (best[side] for side in np.triu_indices(len(best), k=1))
-    members = plan.members[chosen[np.stack([first, second], 1)]]
-    pairs = plan.with_units(pd.RangeIndex(len(first)), list(members))
-    together, _ = collect(scorer, pairs, scorer.sign, False, False, progress)
-    table = pd.DataFrame(
-        {
-            "first": plan.names[chosen[first]],
-            "second": plan.names[chosen[second]],
-            "score": together["mean"] - alone["mean"][first] - alone["mean"][second],
-        }
-    )
+    plan = plan_for(scorer, xi, xi_unit, shift=shift)
+    tester = make_tester(scorer, chromosomes) if uncertainty else None
+    if features is not None:
+        return pair_table(
+            scorer,
+            plan,
+            np.unique(locate(plan.names, features, "features")),
+            tester,
+            True,
+            progress,
+        )
+    best = np.arange(len(plan))
+    if len(plan) > top:
+        sizes = collect(scorer, plan, 1, False, False, progress)[0]["rms"]
+        best = np.sort(np.argsort(-sizes, kind="stable")[:top])
+    return pair_table(scorer, plan, best, tester, False, progress)
+
+
+def pair_table(
+    scorer: Scorer,
+    plan: Plan,
+    units: Array,
+    tester: Tester | None,
+    named: bool,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    pairs = plan.members[units][np.column_stack(np.triu_indices(len(units), k=1))]
+    if tester:
+        return with_scores(scorer, plan, tester.pairs(pairs, named, len(units)), progress)
+    table = with_scores(scorer, plan, pd.DataFrame(pairs, columns=["first", "second"]), progress)
     return table.sort_values("score", key=np.abs, ascending=False, kind="stable", ignore_index=True)
+
+
+def with_scores(
+    scorer: Scorer, plan: Plan, table: pd.DataFrame, progress: bool | None = None
+) -> pd.DataFrame:
+    """`table` has pairs by their positions, and perhaps their tests."""
+    pairs, names = table[["first", "second"]].to_numpy(int), scorer.encoding.names
+    score, rms = pair_scores(scorer, plan, pairs, progress)
+    found = pd.DataFrame(
+        {"first": names[pairs[:, 0]], "second": names[pairs[:, 1]], "score": score, "rms": rms}
+    )
+    tests = table.iloc[:, 2:].rename(columns={"log_p": "p"}).reset_index(drop=True)
+    return found.join(tests.assign(p=np.exp(tests["p"])) if "p" in tests else tests)

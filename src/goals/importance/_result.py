@@ -28,8 +28,8 @@ class Explanation:
     ----------
     local : DataFrame of samples × features, in input order and the units of y
     table : DataFrame indexed by feature, largest `rms` first
-    test : the test behind z, p and q: "leave_feature_out", "leave_chromosome_out", "background",
-        or None if there are none
+    test : the test behind z, p and q: "leave_feature_out", "leave_chromosome_out", "regression",
+        "background", or None if there are none
     """
 
     def __init__(self, scored: Scored) -> None:
@@ -125,15 +125,31 @@ class Explanation:
         return _plots("local").strip(self.local.iloc[:, kept], self._values(kept).matrix, ax)
 
     def plot_dependence(
-        self, feature: Any, *, against: Any = None, ax: "Axes | None" = None
+        self, feature: Any, *, against: Any = None, colour: Any = "auto", ax: "Axes | None" = None
     ) -> "Axes":
-        """A feature's local scores against its own value, or against another feature's."""
+        """A feature's local scores against its own value, or against another feature's.
+
+        Points take the `colour` of another feature: by default the likeliest partner, if tests of
+        interactions found one.
+        """
         kept, other = self._kept([feature]), self._kept([feature if against is None else against])
         values, name = self._values(other), self.local.columns[other[0]]
         if np.isnan(values.matrix).all():
             raise InputError(f"{name!r} is a group, so it has no single value to plot against.")
         x = pd.Series(values.matrix[:, 0], name=name)
-        return _plots("local").dependence(self.local.iloc[:, kept[0]], x, values.levels.get(0), ax)
+        if isinstance(colour, str) and colour == "auto" and colour not in self.local:
+            colour = self._scored.partners.get(self.local.columns[kept[0]])
+            colour = colour if colour in self.local and colour != name else None
+        shade = None
+        if colour is not None:
+            found = self._values(third := self._kept([colour]))
+            shade = (
+                pd.Series(found.matrix[:, 0], name=self.local.columns[third[0]]),
+                found.levels.get(0),
+            )
+        return _plots("local").dependence(
+            self.local.iloc[:, kept[0]], x, values.levels.get(0), ax, shade
+        )
 
     def plot_by_group(
         self, feature: Any, labels: Any, *, most: int = 8, ax: "Axes | None" = None

@@ -25,6 +25,9 @@ def save_scores(result: Scored, path: str | Path) -> None:
         "local_columns_name": result.local.columns.name,
         "levels": values.levels,
         "test": result.test,
+        "partners": [
+            table.index.get_indexer(list(pair)).tolist() for pair in result.partners.items()
+        ],
     }
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr("manifest.json", json.dumps(manifest))
@@ -56,7 +59,8 @@ def load_scores(path: str | Path) -> Scored:
     test = manifest.get("test", "background" if "z" in table else None)  # once the only test
     local = pd.DataFrame(scores, samples.index, columns, copy=False)
     levels = {int(column): names for column, names in manifest["levels"].items()}
-    return Scored(local, table, None, test, FeatureValues(values, levels))
+    partners = {table.index[a]: table.index[b] for a, b in manifest.get("partners", []) if b >= 0}
+    return Scored(local, table, None, test, FeatureValues(values, levels), partners)
 
 
 def _parquet(frame: pd.DataFrame) -> bytes:

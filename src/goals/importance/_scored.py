@@ -1,6 +1,7 @@
 """Scores as the package passes them around. `Explanation` is their public face."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -43,6 +44,7 @@ class Scored:
     origin: Origin | None
     test: str | None = None
     stored: FeatureValues | None = None
+    partners: dict[Any, Any] = field(default_factory=dict)  # by name, where one is likely
 
     def loci(self, positions: pd.DataFrame) -> tuple[pd.DataFrame, float]:
         assert self.origin and isinstance(self.origin.scorer, KernelScorer)

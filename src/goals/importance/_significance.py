@@ -1,19 +1,20 @@
-"""Tests of a feature's mean effect. They differ in what the null model is allowed to explain."""
+"""The table's tests. Those of the average effect differ in what their null model may explain."""
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from goals.association._linear import beyond_normal, from_z
+from goals.association._linear import beyond_normal, from_z, levels_test
 from goals.association._null import NullModel
 from goals.association._scan import (
     BACKGROUND,
     CHROMOSOME_OUT,
     FEATURE_OUT,
+    LEVEL,
     REGRESSION,
     Scan,
     chromosome_nulls,
@@ -29,6 +30,7 @@ from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
 from goals.importance._plan import Plan
+from goals.importance._tester import Tester, with_q
 from goals.importance.scorers._forms import as_slice
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._switches import level_switches
@@ -43,7 +45,7 @@ DESCRIPTIONS = {
 }
 LEARNT = (
     "The weights were learnt from y. sd and lfsr are conditional on them, and so too confident; "
-    "z, p and q come from the model with equal weights."
+    "the tests do not use them."
 )
 
 
@@ -58,6 +60,7 @@ class Tested:
     columns: Arrays
     estimates: Array
     scan: Scan | None = None
+    partners: dict[int, int] = field(default_factory=dict)  # of the units that have a likely one
 
 
 class Directions(Columns):
@@ -83,7 +86,11 @@ class Directions(Columns):
         return x - covariates @ (covariates.T @ x) if self.adjusted else x
 
 
-def check_request(test: str, chromosomes: Any, uncertainty: bool) -> None:
+def check_request(
+    test: str, chromosomes: Any, uncertainty: bool, interactions: bool = False
+) -> None:
+    if interactions and not uncertainty:
+        raise InputError("interaction_tests needs uncertainty=True.")
     if test not in ("auto", BACKGROUND):
         raise InputError(f'test={test!r} is not "auto" or "background".')
     if not uncertainty and (test != "auto" or chromosomes is not None):
@@ -114,16 +121,53 @@ def chromosome_labels(chromosomes: Any, names: pd.Index) -> Array:
 
 
 def run_test(
-    scorer: KernelScorer,
+    tester: Tester,
     plan: Plan,
     sign: int,
     found: Arrays,
     test: str,
-    labels: Array | None,
+    interactions: bool,
     progress: bool | None,
 ) -> Tested:
-    """`found` holds mean and its three sds. `labels` follow the model's order of features."""
-    (tester, plan), scanned = scorer.unbiased(plan), None
+    """`found` holds mean and its three sds."""
+    in_table, averaged = tester.is_table and test != BACKGROUND, None
+    if not in_table:
+        averaged = _average_effects(tester, plan, sign, found, test, progress)
+        if not interactions:
+            return averaged
+    partners = {}
+    if tester.is_table:
+        z, *logs, partner = tester.in_table(plan, interactions, progress)
+        partners = {u: int(partner[u]) for u in np.flatnonzero(logs[1] < np.log(LEVEL)).tolist()}
+        averaged = averaged or Tested(
+            FEATURE_OUT, from_z(sign * z), np.full((2, len(plan)), np.nan)
+        )
+    else:
+        members = averaged
+        if len(plan.members) > len(plan):
+            each = plan.with_units(pd.RangeIndex(len(plan.members)), list(plan.members[:, None]))
+            members = _average_effects(tester, each, 1, None, test, progress)
+        assert averaged and members
+        logs = list(tester.in_genome(plan, members.columns["z"]))
+    more = with_q("_any", logs[0]) | with_q("_interaction", logs[1]) if interactions else {}
+    return replace(averaged, columns=averaged.columns | more, partners=partners)
+
+
+def _average_effects(
+    tester: Tester, plan: Plan, sign: int, found: Arrays | None, test: str, progress: bool | None
+) -> Tested:
+    scorer, labels, scanned = tester.unbiased, tester.labels, None
+    plan, posterior, encoding = (
+        scorer.adopted(plan, tester.scorer),
+        scorer.posterior,
+        scorer.encoding,
+    )
+    first, columns = plan.members[plan.bounds[:-1]], Directions(posterior, plan)
+    levels = {
+        unit: posterior.training.source.take(encoding.columns_of(feature))
+        for unit, feature in enumerate(first.tolist() if encoding.levels else [])
+        if len(encoding.levels.get(feature, ())) > 2
+    }
     z, slope, error = results = np.full((3, len(plan)), np.nan)
     if test != BACKGROUND and labels is not None:
         sets = pooled(labels)
@@ -131,22 +175,28 @@ def run_test(
             f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum)
         )
         of_unit = np.where(low == high, low, -1)  # a group may span chromosomes
-        nulls = chromosome_nulls(tester.posterior, sets, np.unique(of_unit[of_unit >= 0]))
-        scanned = scan(nulls, Directions(tester.posterior, plan), of_unit, progress)
-        results[:] = scanned.found
+        nulls = chromosome_nulls(posterior, sets, np.unique(of_unit[of_unit >= 0]))
+        results[:] = (scanned := scan(nulls, columns, of_unit, progress, levels)).found
     if (rest := np.isnan(z)).any():
-        own = found if tester is scorer else collect(tester, plan, sign, True, False, progress)[0]
-        results[:, rest] = _from_posterior(tester, plan, own, sign, test != BACKGROUND)[:, rest]
-    columns, name = from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
+        if (
+            found is None
+            or scorer.rows is not tester.scorer.rows
+            or type(tester.scorer) is not KernelScorer
+        ):
+            found = collect(scorer, plan, sign, True, False, progress)[0]
+        results[:, rest] = _from_posterior(scorer, plan, found, sign, test != BACKGROUND)[:, rest]
+        if levels and rest.all() and test != BACKGROUND:
+            (null,) = NullModel.without(posterior, [np.empty(0, dtype=int)])
+            z[list(levels)] = [levels_test(null, one_hot) for one_hot in levels.values()]
+    table, name = from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
     whole = REGRESSION if labels is not None and len(set(labels)) == 1 else CHROMOSOME_OUT
     if rest.any() and not rest.all():
-        columns["test"] = np.where(rest, FEATURE_OUT, whole)
-    first = plan.members[plan.bounds[:-1]]
-    numeric = (np.diff(plan.bounds) == 1) & ~np.isin(first, list(tester.encoding.levels))
+        table["test"] = np.where(rest, FEATURE_OUT, whole)
+    numeric = (np.diff(plan.bounds) == 1) & ~np.isin(first, list(encoding.levels))
     with np.errstate(divide="ignore", invalid="ignore"):
-        shift = plan.mean_shift[first] * tester.rows.Z.scale[tester.encoding.starts[first]]
+        shift = plan.mean_shift[first] * scorer.rows.Z.scale[encoding.starts[first]]
         estimates = np.where(numeric, [slope / shift, error / abs(shift)], np.nan)
-    return Tested(name if rest.all() else whole, columns, estimates, scanned)
+    return Tested(name if rest.all() else whole, table, estimates, scanned)
 
 
 def _from_posterior(

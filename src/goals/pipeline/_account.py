@@ -28,6 +28,7 @@ FIGURES = {
     "pairs": ["pairs"],
     "learnt_weights": ["learnt_weights"],
     "calibration": ["calibration"],
+    "interaction_tests": ["interaction_tests"],
 }
 
 

@@ -14,7 +14,13 @@ from goals.pipeline._feasibility import check_design, check_scenario, check_stud
 from goals.pipeline._sizes import design_shape
 
 COMPARING_STAGES = ("comparison", "learnt_weights")
-SIMULATED_STAGES = (*COMPARING_STAGES, "proof_of_concept", "pairs", "calibration")
+SIMULATED_STAGES = (
+    *COMPARING_STAGES,
+    "proof_of_concept",
+    "pairs",
+    "calibration",
+    "interaction_tests",
+)
 OWN_OUTPUTS = (
     *("fig1", "fig2", "fig3", "auc", "auc_differences", "auc_replicates", "roc", "timings"),
     *("proof_of_concept", "local_example", "pairs", "calibration", "claims"),
@@ -147,7 +153,8 @@ def _check_stage(config: Settings, stage: str) -> None:
 
 def _check_output_names(config: Settings) -> None:
     """Names are compared without case, as some file systems do."""
-    taken = dict.fromkeys(OWN_OUTPUTS, "the workflow")
+    own = (*OWN_OUTPUTS, *{"interaction_tests"}.intersection(config["stages"]))
+    taken = dict.fromkeys(own, "the workflow")
     for name in config["analyse"]:
         study = config["studies"][name]
         outputs = [study["local_figure"], f"{study['local_figure']}_groups"]

@@ -84,7 +84,7 @@ class Simulation:
         return [Factor("basis", model["kernel"], model["theta"])]
 
     def factor_named(self, key: str) -> Factor:
-        stages = ("proof_of_concept", "local_example", "pairs", "calibration")
+        stages = ("proof_of_concept", "local_example", "pairs", "calibration", "interaction_tests")
         factors = [f for label in self.config["methods"] for f in self.method_factors(label)]
         factors += [
             f for stage in stages if stage in self.config for f in self.stage_factors(stage)

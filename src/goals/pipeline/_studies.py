@@ -14,6 +14,8 @@ PLANNED_GB = 128  # unless a study says otherwise
 SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
     "test",
+    "interaction_tests",
+    "interact_with",
     "feature_groups",
     "permutations",
     "pairs",
@@ -143,6 +145,7 @@ class Study:
         roles = {
             "target": self.traits[trait]["column"],
             "covariates": self.entry["covariates"],
+            "environments": self.entry["interact_with"],
             "group": self.entry["group"],
             "outcome": self.entry["outcome"],
             "case": self.traits[trait].get("case"),

@@ -6,8 +6,20 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
 from goals.ground._types import Array, Settings
-from goals.plots._style import BLUE, GREY, LIGHT_GREY, axes, null_line, plain
+from goals.plots._style import (
+    BLACK,
+    BLUE,
+    GREEN,
+    GREY,
+    LIGHT_GREY,
+    ORANGE,
+    PINK,
+    axes,
+    null_line,
+    plain,
+)
 
+COLOURS = [BLUE, ORANGE, GREEN, PINK, BLACK]
 POINTS: Settings = {"s": 7, "linewidths": 0, "rasterized": True}
 
 
@@ -33,13 +45,21 @@ def strip(local: pd.DataFrame, values: Array, ax: Axes | None = None) -> Axes:
 
 
 def dependence(
-    scores: pd.Series, values: pd.Series, levels: list[str] | None, ax: Axes | None = None
+    scores: pd.Series,
+    values: pd.Series,
+    levels: list[str] | None,
+    ax: Axes | None = None,
+    shade: tuple[pd.Series, list[str] | None] | None = None,
 ) -> Axes:
+    """`shade` is another feature's values and levels, which colour the points."""
     ax = axes(ax)
     distinct = np.unique(values.dropna())
     few = 1 < len(distinct) <= 8
     spread = jitter(len(values), 0.15 * np.diff(distinct).min()) if few else 0
-    ax.scatter(values + spread, scores, color=BLUE, alpha=0.7, **POINTS)
+    if shade is None:
+        ax.scatter(values + spread, scores, color=BLUE, alpha=0.7, **POINTS)
+    else:
+        _shaded((values + spread).to_numpy(), scores.to_numpy(), *shade, ax)
     if levels:
         slant: Settings = {"rotation": 45, "ha": "right"} if len(levels) > 4 else {}
         ax.set_xticks(range(len(levels)), [plain(level, 14) for level in levels], **slant)
@@ -48,6 +68,24 @@ def dependence(
     null_line(ax, 0)
     ax.set(xlabel=plain(values.name), ylabel=f"Local score of {plain(scores.name, 24)}")
     return ax
+
+
+def _shaded(x: Array, y: Array, by: pd.Series, levels: list[str] | None, ax: Axes) -> None:
+    distinct = np.unique(by.dropna())
+    if len(distinct) > len(COLOURS):
+        low, high = np.nanquantile(by, [0.02, 0.98])
+        points = ax.scatter(x, y, c=by, cmap="viridis", vmin=low, vmax=high, **POINTS)
+        bar = ax.figure.colorbar(points, ax=ax, label=plain(by.name), aspect=30)
+        if levels:
+            bar.set_ticks(range(len(levels)), labels=[plain(level, 14) for level in levels])
+        return
+    for value, colour in zip(distinct, COLOURS, strict=False):
+        label, own = (
+            plain(levels[int(value)], 14) if levels else f"{value:.3g}",
+            (by == value).to_numpy(),
+        )
+        ax.scatter(x[own], y[own], color=colour, alpha=0.7, label=f" {label}", **POINTS)
+    ax.legend(title=plain(by.name, 20), loc="upper left", bbox_to_anchor=(1, 1), markerscale=2)
 
 
 def by_sample(scores: Array, has_effect: Array, ax: Axes | None = None) -> Axes:

@@ -15,11 +15,24 @@ TESTS = {
 }
 
 
-def rates(table: pd.DataFrame, column: str, titles: dict[str, str], ax: Axes | None = None) -> Axes:
+INTERACTION_TESTS = {
+    "goals_interaction": ("GOALS p_interaction (ours)", BLUE, "o"),
+    "equal_partners": ("Equal partners, like MAPIT", ORANGE, "v"),
+    "plink_pairs": ("Best pair, by PLINK's test", PINK, "D"),
+}
+
+
+def rates(
+    table: pd.DataFrame,
+    column: str,
+    titles: dict[str, str],
+    ax: Axes | None = None,
+    tests: dict[str, tuple[str, str, str]] = TESTS,
+) -> Axes:
     ax = axes(ax)
     scenarios = pd.Index(list(titles))
     for offset, (test, (label, colour, marker)) in zip(
-        np.linspace(-0.32, 0.32, len(TESTS)), TESTS.items(), strict=True
+        np.linspace(-0.32, 0.32, len(tests)), tests.items(), strict=True
     ):
         rows = table[table["test"] == test]
         places = scenarios.get_indexer(rows["scenario"]) + offset

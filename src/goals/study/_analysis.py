@@ -1,15 +1,14 @@
 """Explain one trait's fit: scores, tests, and the further tables that were asked for."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from goals.data._dataset import Dataset
 from goals.ground._types import Settings
-from goals.importance._explain import keep_local
-from goals.importance._interactions import interactions
+from goals.importance._explain import keep_local, make_tester
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
@@ -19,7 +18,8 @@ from goals.models._posterior import needs_exact
 from goals.models._process import Process
 from goals.models._sklearn import from_sklearn
 from goals.study._facts import describe, note_scores
-from goals.study._fit import Fit, ModelSpec, Options, shifts
+from goals.study._fit import Fit, ModelSpec, Options
+from goals.study._interactions import interaction_tables, partners_in
 
 LEVEL = 0.05
 FEW_FEATURES = 1000
@@ -57,16 +57,23 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     streamed = data.solver != "exact" and fit.X is None
     everything = (options.all_local and not streamed) or data.X.shape[1] <= FEW_FEATURES
     testing: Settings = {"uncertainty": bayesian}
+    tester = None
     if bayesian and not isinstance(model, BayesianNetwork):
-        testing["test"] = options.test
-        if options.test == "auto" and data.positions is not None:
-            testing["chromosomes"] = data.positions["chromosome"]
+        places = data.positions
+        tester = make_tester(fit.scorer(options), None if places is None else places["chromosome"])
+        wanted = options.interaction_tests is not False
+        testing |= {"tester": tester, "test": options.test, "interaction_tests": wanted}
+    elif options.interaction_tests:
+        data.log.notice("interaction_tests has no effect: only a Gaussian process gives p values.")
     scored = fit.score(options, local=everything, **testing)
     table = Explanation(scored).table.sort_values(
         options.rank_by, key=np.abs, ascending=False, kind="stable"
     )
+    extras = interaction_tables(fit, options, scored, tester)
+    scored = replace(scored, partners=scored.partners | partners_in(extras.get("pairs")))
     if not everything:
-        scored = keep_local(scored, table.index[:TOP_LOCAL])
+        kept = table.index[:TOP_LOCAL]
+        scored = keep_local(scored, kept.union([scored.partners.get(kept[0], kept[0])]))
         if not options.all_local:
             data.log.notice(
                 f"Local scores are written for the top {TOP_LOCAL} features (--all-local)."
@@ -79,17 +86,12 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         ).to_dict()
     if options.xi != 1 and all(dtype == "category" for dtype in getattr(data.X, "dtypes", [0])):
         data.log.notice("--xi has no effect: every feature is categorical.")
-    extras = {"top_local": _top_local(fit, result, table.index[:2], options)}
+    extras["top_local"] = _top_local(fit, result, table.index[:2], options)
     if options.feature_groups:
         groups = Explanation(fit.score(options, options.feature_groups, **testing))
         extras["groups"] = with_test(groups.table, groups.test).rename_axis("group").reset_index()
     if data.group is not None:
         extras["by_group"] = result.by_group(data.group, table.index[:10])
-    if options.pairs:
-        xi = shifts(data, options)
-        extras["pairs"] = interactions(
-            model, fit.X, xi, top=options.pairs, xi_unit=fit.unit, scale=options.scale
-        )
     if best := table.index[: options.posterior_features].tolist():
         extras["covariance"] = with_index(result.covariance(best), "feature")
         extras["local_sd"] = with_index(result.local_sd(best), "sample")

@@ -50,19 +50,13 @@ def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
     if not origin or origin.plan.limits is not None or not fit.data.is_table:
         return
     scorer, plan = origin.scorer, origin.plan.only(origin.plan.names.get_indexer(ranked[:LEADING]))
-    if (values := scorer.values(plan.members)).size and getattr(
-        fit.model, "kernel", ""
-    ) != "linear":
-        step = scorer.unit_size("input")
-        ends = np.zeros((2, len(step)))
-        ends[:, plan.members] = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
-        plain = replace(plan, xi=plan.xi / np.where(step, step, 1), limits=ends)
-        often = (plain.ways(values) < 0).mean(axis=0) > OFTEN
-        if len(named := plan.names[often & ~np.isin(plan.members, list(scorer.encoding.levels))]):
-            log.notice(
-                f"For {examples(named)} the shift takes over a quarter of the rows beyond the "
-                f"observed range, where the fit decays. --shift inward keeps them inside."
-            )
+    often = (scorer.ways(replace(plan, limits=scorer.observed_range())) < 0).mean(axis=0) > OFTEN
+    named = plan.names[often & ~np.isin(plan.members, list(scorer.encoding.levels))]
+    if len(named) and getattr(fit.model, "kernel", "") != "linear":
+        log.notice(
+            f"For {examples(named)} the shift takes over a quarter of the rows beyond the "
+            f"observed range, where the fit decays. --shift inward keeps them inside."
+        )
 
 
 def _of_process(fit: Fit) -> Settings:

@@ -1,6 +1,6 @@
 """Fit a model to one trait."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,6 +14,7 @@ from goals.ground._types import Settings
 from goals.importance._explain import make_scorer, plan_for, score_plan
 from goals.importance._plan import locate
 from goals.importance._scored import Scored
+from goals.importance.scorers._scorer import Scorer
 from goals.models._by_name import build_estimator
 from goals.models._classifier import GaussianProcessClassifier
 from goals.models._gaussian_process import GaussianProcess
@@ -43,6 +44,8 @@ class Options:
     xi_by_feature: Mapping[str, float] = field(default_factory=dict)
     xi_by_group: Mapping[str, float] = field(default_factory=dict)
     feature_groups: Mapping[str, list[str]] = field(default_factory=dict)
+    interaction_tests: bool | None = None  # by default, wherever the model has tests
+    interact_with: Sequence[str] = ()
     permutations: int = 0
     pairs: int = 0
     folds: int = 0
@@ -95,8 +98,11 @@ class Fit:
         other.model = process.fit(self.basis, self.y, self.data.covariates)
         return other
 
+    def scorer(self, options: Options) -> Scorer:
+        return make_scorer(self.model, self.X, scale=options.scale)
+
     def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:
-        scorer = make_scorer(self.model, self.X, scale=options.scale)
+        scorer = more["tester"].scorer if more.get("tester") else self.scorer(options)
         plan = plan_for(scorer, shifts(self.data, options), self.unit, groups, options.shift)
         return score_plan(scorer, plan, **more)
 

@@ -8,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from goals.ground._files import write_text
+from goals.ground._types import Settings
 from goals.importance._result import Explanation
 from goals.importance._significance import DESCRIPTIONS
+from goals.plots._arcs import arcs
 from goals.plots._bars import bars
 from goals.plots._groups import by_group
 from goals.plots._html import embedded, listing, render
@@ -17,6 +19,7 @@ from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
 from goals.plots._qq import qq
 from goals.plots._style import saved_figure
+from goals.study._findings import PAIR_LEVEL, findings
 from goals.study._folder import write_summary
 from goals.study._results import Results
 
@@ -43,11 +46,20 @@ def write_page(folder: Path) -> None:
         ),
         loci=None if loci is None else listing(loci, PAGE_ROWS),
         sets=None if sets is None else listing(sets.drop(columns="members"), PAGE_ROWS),
+        findings=list(findings(results.table, results.extra, results.positions)),
+        pairs=_tested(results.extra("pairs")),
+        environment=_tested(results.extra("environment")),
         test=DESCRIPTIONS.get(results.scored.test or "", ""),
         figures=figures,
     )
     write_text(folder / "summary.html", page)
     write_summary(folder, results.summary)
+
+
+def _tested(table: pd.DataFrame | None) -> Settings | None:
+    if table is None or "q" not in table or table.empty:
+        return None
+    return listing(table.loc[:, ~table.columns.str.contains("_position")], PAGE_ROWS // 2)
 
 
 def _plots(results: Results) -> Iterator[Plot]:
@@ -68,13 +80,21 @@ def _plots(results: Results) -> Iterator[Plot]:
     caption = "Local scores of the leading features, one point per sample."
     yield "local", caption, 5.5, 1.4 + 0.3 * min(len(table), 10), result.plot_strip
     caption = "The top feature's local scores against its value."
-    yield "dependence", caption, 5.5, 4.4, partial(result.plot_dependence, best)
+    partners = {a: b for a, b in results.scored.partners.items() if {a, b} <= set(result.local)}
+    if (shown := next((name for name in table.index[:3] if name in partners), best)) in partners:
+        caption = f"Local scores of {shown} against its value, coloured by its strongest partner."
+    yield "dependence", caption, 5.5, 4.4, partial(result.plot_dependence, shown)
     if summary.get("group") and (local := results.extra("top_local")) is not None:
         own = local[local["feature"] == best]
         scores, labels = own["goals"].rename(best), own["group"].rename(summary["group"])
         caption = "The top feature's local scores by group. Diamonds are means."
         yield "by_group", caption, 5.5, 4.4, partial(by_group, scores, labels, 8)
-    if (pairs := results.extra("pairs")) is not None and len(pairs):
+    pairs = results.extra("pairs")
+    if pairs is not None and "z" in pairs and results.positions is not None:
+        if len(pairs := pairs[pairs["q"] < PAIR_LEVEL]):
+            caption = f"Pairs of loci that interact, with q < {PAIR_LEVEL}."
+            yield "pairs", caption, 11, 3.2, partial(arcs, pairs, results.positions)
+    elif pairs is not None and len(pairs) > (not summary["options"]["pairs"]):
         yield "pairs", "Interactions between pairs.", 5.5, 4.6, partial(plot_interactions, pairs)
     if "z" in table:
         caption = "p values, against those expected if no feature had an effect."

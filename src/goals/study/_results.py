@@ -15,7 +15,19 @@ from goals.study._folder import FORMAT_VERSION, SUMMARY
 
 ALLELES = ["counted_allele", "other_allele"]
 ANNOTATION = ["chromosome", "position_cm", "position", "gene", *ALLELES, "ploidy"]
-TEXT = ["feature", "sample", "group", "first", "second", "members", "chromosome", *ALLELES]
+TEXT = [
+    "feature",
+    "sample",
+    "group",
+    "first",
+    "second",
+    "members",
+    "covariate",
+    "first_chromosome",
+    "second_chromosome",
+    "chromosome",
+    *ALLELES,
+]
 
 
 class Results:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from itertools import combinations_with_replacement
@@ -12,7 +13,7 @@ import pandas as pd
 from numpy.random import Generator
 from sklearn.utils.validation import validate_data
 
-from goals.ground._columns import ArrayColumns
+from goals.ground._columns import ArrayColumns, Replaced, Selection
 from goals.ground._errors import InputError
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
@@ -33,6 +34,7 @@ from goals.models._likelihood import Bernoulli
 from goals.models._posterior import KernelModel, Posterior, needs_exact
 from goals.models._settings import NO_THRESHOLDS
 from goals.models._sklearn import from_sklearn
+from goals.models.kernels._scaled import Scaled
 
 
 class KernelScorer(Scorer):
@@ -70,6 +72,9 @@ class KernelScorer(Scorer):
         for i in np.flatnonzero(np.isin(features, list(self.encoding.levels))):
             values[:, i] = self._codes(features[i])
         return values
+
+    def ways(self, plan: Plan) -> Array:
+        return plan.ways(self.rows.Z.take(self.encoding.starts[plan.members]))
 
     def observed_range(self) -> Array:
         training = self.posterior.training
@@ -119,7 +124,7 @@ class KernelScorer(Scorer):
         touched = np.unique(owners[np.isin(plan.members, features)])
         members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
         own = plan.with_units(plan.names[touched], members)
-        own = scorer._adopted(own, plan.xi[:, features], self._scales()[features])  # noqa: SLF001
+        own = scorer.adopted(own, self, features)
         return {
             int(touched[unit]): (block.local[:, i], 0 if block.sd is None else block.sd[i])
             for block in scorer.scores(own, uncertainty)
@@ -132,13 +137,13 @@ class KernelScorer(Scorer):
         rows = Rows(addend.geometry, Z)
         return KernelScorer(self.model, addend, rows, addend.geometry.encoding, self.samples)
 
-    def _scales(self) -> Array:
-        return self.rows.Z.scale[self.encoding.starts[:-1]]
-
-    def _adopted(self, plan: Plan, xi: Array, scales: Array) -> Plan:
-        """Another scorer's plan, whose `xi` is on its `scales`, in this one's units."""
+    def adopted(self, plan: Plan, other: "KernelScorer", features: Selection = slice(None)) -> Plan:
+        """Another scorer's plan in the units of this one, which has only those `features`."""
+        if other.rows is self.rows:
+            return plan
+        mine, theirs = (own.rows.Z.scale[own.encoding.starts[:-1]] for own in (self, other))
         limits = None if plan.limits is None else self.observed_range()
-        return replace(plan, xi=xi * scales / self._scales(), limits=limits)
+        return replace(plan, xi=(plan.xi * theirs)[:, features] / mine, limits=limits)
 
     def check_exact(self, what: str) -> None:
         if self.posterior.approximation is not None:
@@ -157,14 +162,26 @@ class KernelScorer(Scorer):
             prior[a, b] = prior[b, a] = moves[a].prior_covariance(moves[b]).mean()
         return self.posterior.tau * (prior - white.T @ white)
 
-    def unbiased(self, plan: Plan) -> tuple["KernelScorer", Plan]:
-        """A scorer to test on, which has chosen nothing by y; and the plan in its units."""
-        if not (self.weighting and self.weighting.unweighted):
-            return self, plan
-        posterior, Z = self.weighting.unweighted(), self.rows.Z
-        rows = Rows(posterior.geometry, posterior.training.like(Z.source))
-        scorer = KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
-        return scorer, scorer._adopted(plan, plan.xi, self._scales())
+    def unbiased(self) -> "KernelScorer":
+        """A scorer to test on: of the log-odds, and with nothing chosen by y."""
+        posterior, rows = self.posterior, self.rows
+        if self.weighting and self.weighting.unweighted:
+            posterior = self.weighting.unweighted()
+            rows = Rows(posterior.geometry, posterior.training.like(rows.Z.source))
+        return KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
+
+    def with_values(self, feature: int, values: Array) -> "KernelScorer":
+        columns, Z, other = self.encoding.columns_of(feature), self.rows.Z, copy(self)
+        new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
+        other.rows = Rows(
+            self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
+        )
+        if self.posterior.approximation is None:  # which spares a pass over all the features
+            z, x = Z.take(columns), self.rows.X.take(columns)
+            other.rows.base = self.rows.kernel.moved(
+                self.rows.base, z, x, other.rows.Z.take(columns) - z
+            )
+        return other
 
     def null_maxima(
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 
 from goals.ground._types import Array
@@ -32,6 +33,14 @@ class NetworkScorer(Scorer):
     def values(self, features: Array) -> Array:
         return self._rows[:, features]
 
+    def with_values(self, feature: int, values: Array) -> Scorer:
+        X = pd.DataFrame(self.X).astype(float)
+        X.isetitem(feature, values)
+        return NetworkScorer(self.model, X)
+
+    def ways(self, plan: Plan) -> Array:
+        return plan.ways(self._standard[:, plan.members])
+
     def observed_range(self) -> Array:
         return np.array([self._standard.min(axis=0), self._standard.max(axis=0)])
 
@@ -55,7 +64,7 @@ class NetworkScorer(Scorer):
     def _change(self, plan: Plan, unit: int) -> Array:
         """The change in the last hidden layer. A shift updates the first layer directly."""
         features = plan.features_of(unit)
-        ways = plan.only(np.array([unit])).ways(self._standard[:, features])
+        ways = self.ways(plan.only(np.array([unit])))
         step = ways * plan.shifts_of(unit) @ self._hidden.layers[0][0][features]
         return ways * (self._hidden.last(self._first + step) - self._last)
 

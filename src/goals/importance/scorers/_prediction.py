@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -58,9 +59,23 @@ class PredictionScorer(Scorer):
         self._was_sparse = restore is not None and not isinstance(X, pd.DataFrame)
         first = self._given(self.X.iloc[:FIRST_ROWS])
         self._function = prediction_function(model, target_class, scale, first)
-        self._baseline = np.concatenate(
-            [self._predict(self.X.iloc[rows]) for rows in self._batches(len(frame))]
+        self._baseline = self._predict_all(self.X)
+
+    def with_values(self, feature: int, values: Array) -> Scorer:
+        other, X = copy(self), self.X.copy()
+        X.iloc[:, feature] = (
+            self._labels(feature, values) if feature in self.encoding.levels else values
         )
+        other.X = X
+        vars(other).update(_baseline=self._predict_all(X))
+        return other
+
+    def _predict_all(self, X: pd.DataFrame) -> Array:
+        return np.concatenate([self._predict(X.iloc[rows]) for rows in self._batches(len(X))])
+
+    def _labels(self, feature: int, codes: Array) -> Any:
+        levels = pd.Series(self.encoding.levels[feature]).astype(self.X.dtypes.iloc[feature])
+        return levels.array[codes]
 
     def unit_size(self, unit: str) -> Array:
         size = np.ones(self.X.shape[1])
@@ -71,6 +86,9 @@ class PredictionScorer(Scorer):
 
     def values(self, features: Array) -> Array:
         return np.column_stack([self._column(feature) for feature in features]).astype(float)
+
+    def ways(self, plan: Plan) -> Array:
+        return plan.ways(self.values(plan.members))
 
     def observed_range(self) -> Array:
         ends = np.zeros((2, self.X.shape[1]))
@@ -139,8 +157,7 @@ class PredictionScorer(Scorer):
         return weights @ self._switched(feature, rows, targets)
 
     def _switched(self, feature: int, rows: Array, targets: Array) -> Array:
-        levels = pd.Series(self.encoding.levels[feature]).astype(self.X.dtypes.iloc[feature])
-        return self._changes(rows, np.array([feature]), [levels.array[targets]])
+        return self._changes(rows, np.array([feature]), [self._labels(feature, targets)])
 
     def _changes(self, rows: Array, features: Array, columns: list[Any]) -> Array:
         """The change in prediction when these features of these rows take new values."""

@@ -48,10 +48,11 @@ class ProbabilityScorer(KernelScorer):
         own = latent[np.arange(len(latent)), self._codes(feature), None]
         return expit(self._latent + latent - own)
 
-    def unbiased(self, plan: Plan) -> tuple[KernelScorer, Plan]:
-        """Tests are of the log-odds."""
-        given = self.model, self.posterior, self.rows, self.encoding, self.samples
-        return KernelScorer(*given).unbiased(plan)
+    def with_values(self, feature: int, values: Array) -> KernelScorer:
+        other = super().with_values(feature, values)
+        vars(other).update(_fixed=self._fixed)
+        vars(other).pop("_latent", None)
+        return other
 
     @cached_property
     def _fixed(self) -> Array:
@@ -69,8 +70,7 @@ class ProbabilityScorer(KernelScorer):
         """The change in probability for each unit of the block's changes in the log-odds."""
         changes = block.local
         if plan.limits is not None:
-            own = plan.only(block.units)
-            changes = changes * own.ways(self.rows.Z.take(self.encoding.starts[own.members]))
+            changes = changes * self.ways(plan.only(block.units))
         before, tiny = expit(self._latent), np.abs(changes) < NEGLIGIBLE
         chord = (expit(self._latent + changes) - before) / np.where(tiny, 1, changes)
         return np.where(tiny, before * (1 - before), chord)

@@ -57,8 +57,16 @@ class Scorer(ABC):
         """These features as the user gave them, with a level's position for a categorical one."""
 
     @abstractmethod
+    def ways(self, plan: Plan) -> Array:
+        """Rows × units: −1 where an inward shift turns back, and else 1."""
+
+    @abstractmethod
     def observed_range(self) -> Array:
         """Each feature's least and greatest value, on the scale that `scores` works in."""
+
+    @abstractmethod
+    def with_values(self, feature: int, values: Array) -> "Scorer":
+        """At rows whose feature has these values, which are given as `values` gives them."""
 
     def at_levels(self, feature: int) -> Array:
         """Rows × levels: the prediction at each level, up to a constant for each row."""

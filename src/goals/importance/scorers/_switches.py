@@ -31,11 +31,15 @@ def level_switches(
     return rows, targets, weights
 
 
+def other_levels(codes: Array, levels: int) -> Array:
+    """Rows × levels: the share of each level among those that are not the row's own."""
+    counts = np.bincount(codes, minlength=levels)
+    others = (counts if np.count_nonzero(counts) > 1 else counts + 1) * (1 - np.eye(levels))
+    return (others / others.sum(axis=1, keepdims=True))[codes]
+
+
 def switch_size(at_levels: Array, codes: Array) -> float:
     """From each row's prediction at every level: the rms change when a row switches to another,
     which is drawn by how common it is. With two levels that is the rms of the local scores."""
-    counts = np.bincount(codes, minlength=at_levels.shape[1])
-    others = (counts if np.count_nonzero(counts) > 1 else counts + 1) * (1 - np.eye(len(counts)))
-    shares = (others / others.sum(axis=1, keepdims=True))[codes]
     changes = at_levels - at_levels[np.arange(len(codes)), codes, None]
-    return float(np.sqrt(np.sum(shares * changes**2) / len(codes)))
+    return float(np.sqrt(np.sum(other_levels(codes, at_levels.shape[1]) * changes**2) / len(codes)))

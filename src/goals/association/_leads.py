@@ -1,0 +1,88 @@
+"""The additive model of a genome: a polygenic background, and the leads of a stepwise search."""
+
+from goals.models.kernels._basis import Geometry
+from dataclasses import dataclass
+
+import numpy as np
+
+from goals.association._null import NullModel
+from goals.ground._columns import Columns
+from goals.ground._types import Array
+from goals.models._posterior import Posterior
+from goals.models.learning._features import curvature
+from goals.models.solvers._exact import ExactPosterior
+
+LEAST_Z, PASSES = 3.7, 4
+CANDIDATE_CELLS = 20_000_000
+COLLINEAR = 0.9  # r² with the leads before it, beyond which a column is no lead
+
+
+@dataclass(frozen=True)
+class Leads:
+    """Their columns in the order found, and each one's z given those before it."""
+
+    columns: Array
+    z: Array
+
+
+def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float = LEAST_Z) -> Leads:
+    """Forward selection by least squares. Each pass over the standardised X gives the candidates
+    for many steps."""
+    samples, residual, strengths = len(y), y.copy(), []
+    chosen: list[int] = []
+    span = new = covariates
+    left = np.full(X.shape[1], float(samples))
+    for _ in range(PASSES):
+        both = np.column_stack([residual, new])
+        found = np.hstack([both.T @ X.take(own) for own in X.spans()])
+        left -= (found[1:] ** 2).sum(axis=0)
+        z = np.abs(found[0]) / np.sqrt(np.maximum(left, (1 - COLLINEAR) * samples))
+        z /= residual.std() or 1
+        if z.max() < least or len(chosen) == most:
+            break
+        best = np.argsort(-z, kind="stable")[: max(CANDIDATE_CELLS // samples, 200)]
+        best = np.sort(best[z[best] > least - 1])
+        x, before = X.take(best), span.shape[1]
+        scores, sizes = found[0, best], left[best]
+        while len(chosen) < most:
+            own = np.abs(scores) / np.sqrt(
+                np.where(sizes > (1 - COLLINEAR) * samples, sizes, np.inf)
+            )
+            spread = np.sqrt(residual @ residual / (samples - 1 - span.shape[1]))
+            if own[i := int(own.argmax())] <= least * spread:
+                break
+            chosen.append(best[i])
+            strengths.append(own[i] / spread)
+            direction = x[:, i] - span @ (x[:, i] @ span)
+            direction /= np.linalg.norm(direction)
+            shared, along = direction @ x, direction @ residual
+            scores, sizes = scores - along * shared, sizes - shared**2
+            residual, span = residual - along * direction, np.column_stack([span, direction])
+        if not (new := span[:, before:]).size:
+            break
+    return Leads(np.array(chosen, dtype=int), np.array(strengths))
+
+
+def additive_null(posterior: Posterior, leads: Array) -> NullModel:
+    """The leads and their dominance are fixed effects, so that neither can pass for a pair."""
+    fixed = np.hstack(
+        [posterior.covariates, leads / len(leads) ** 0.5, curvature(leads) / len(leads) ** 0.5]
+    )
+    left, sizes, _ = np.linalg.svd(fixed - fixed.mean(axis=0), full_matrices=False)
+    fixed = left[:, sizes > 1e-6]
+    if isinstance(posterior, ExactPosterior):
+        return NullModel(**vars(posterior.refit(_tangent(posterior.geometry), fixed)))
+    return next(NullModel.without(posterior, [np.empty(0, dtype=int)])).given(fixed)
+
+
+def _tangent(geometry: Geometry) -> Array:
+    """The kernel's linear part. Its curved part would absorb the very pairs that are sought."""
+    kernel, base = geometry.kernel, geometry.base
+    if kernel.name == "linear":
+        return kernel(base)
+    means = base.mean(axis=0)
+    near, far = kernel(means.mean() * np.array([0.999, 1.001]))
+    K = means[:, None] - base
+    K += means - means.mean()
+    K *= (near - far) / (0.002 * means.mean())
+    return K

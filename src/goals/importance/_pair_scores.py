@@ -1,0 +1,84 @@
+"""Second differences: how one feature's local scores change when another moves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from goals.ground._columns import block_width
+from goals.ground._progress import progress_bar
+from goals.ground._types import Array
+from goals.importance._collect import collect
+from goals.importance._plan import Plan
+from goals.importance.scorers._scorer import Scorer, root_mean_square
+from goals.importance.scorers._switches import level_switches, other_levels, switch_size
+
+
+def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None) -> Array:
+    """The mean and the rms for each pair of features, stacked."""
+    found, levels = np.empty((2, len(pairs))), scorer.encoding.levels
+    together = np.flatnonzero(~np.isin(pairs, list(levels)).any(axis=1) & (plan.limits is None))
+    features, ends = np.unique(pairs[together], return_inverse=True)
+    alone, width = _local(scorer, plan, features[:, None]), block_width(len(scorer.samples))
+    for start in range(0, len(together), width):
+        own, (first, second) = (
+            together[start : start + width],
+            ends.reshape(-1, 2)[start : start + width].T,
+        )
+        local = _local(scorer, plan, pairs[own]) - alone[:, first] - alone[:, second]
+        found[:, own] = local.mean(axis=0), root_mean_square(local)
+    # In any other pair, the feature with fewer levels moves, and the other is scored again.
+    rest = np.setdiff1d(np.arange(len(pairs)), together)
+    ordered = np.array(
+        [sorted(pair, key=lambda j: len(levels.get(j, ()))) for pair in pairs[rest]]
+    ).reshape(-1, 2)
+    with progress_bar(len(rest), "Pairs", progress) as bar:
+        for moving in np.unique(ordered[:, 0]):
+            own = ordered[:, 0] == moving
+            found[:, rest[own]] = _when_moved(scorer, plan, moving, ordered[own, 1])
+            bar.update(own.sum())
+    return found * [[scorer.sign], [1]]
+
+
+def _local(scorer: Scorer, plan: Plan, units: Array) -> Array:
+    return collect(
+        scorer, plan.with_units(pd.RangeIndex(len(units)), list(units)), 1, False, True, False
+    )[1]
+
+
+def _when_moved(scorer: Scorer, plan: Plan, moving: int, others: Array) -> Array:
+    levels, found = scorer.encoding.levels, np.zeros((2, len(others)))
+    numeric = others[~np.isin(others, list(levels))]
+
+    def states(at: Scorer) -> list[Array]:
+        local = dict(zip(numeric, _local(at, plan, numeric[:, None]).T, strict=True))
+        return [local[j] if j in local else at.at_levels(j) for j in others]
+
+    before = states(scorer)
+    for values, signed, shares in _moves(scorer, plan, moving):
+        for i, after in enumerate(states(scorer.with_values(moving, values))):
+            if (change := after - before[i]).ndim == 1:
+                found[:, i] += np.mean(signed * change), np.mean(shares * change**2)
+                continue
+            codes = scorer.values(others[[i]])[:, 0].astype(int)
+            rows, targets, weights = level_switches(codes, change.shape[1])
+            local = weights @ (change[rows, targets] - change[rows, codes[rows]])
+            found[:, i] += (
+                np.mean(signed * local),
+                switch_size(change * np.sqrt(shares)[:, None], codes) ** 2,
+            )
+    return np.array([found[0], np.sqrt(found[1])])
+
+
+def _moves(scorer: Scorer, plan: Plan, feature: int) -> Iterator[tuple[Array, Array, Array]]:
+    """New values; and each row's weight in the mean and in the mean square."""
+    values = scorer.values(np.array([feature]))
+    if feature not in scorer.encoding.levels:
+        own = plan.with_units(pd.RangeIndex(1), [np.array([feature])])
+        ways, step = scorer.ways(own)[:, 0], scorer.unit_size("input")[feature]
+        yield values[:, 0] + ways * own.shifts_of(0)[:, 0] / (step or 1), ways, ways**2
+        return
+    codes, count = values[:, 0].astype(int), len(scorer.encoding.levels[feature])
+    (_, targets, weights), shares = level_switches(codes, count), other_levels(codes, count)
+    for level in range(count):
+        yield np.full(len(codes), level), weights @ (targets == level), shares[:, level]
