@@ -114,7 +114,7 @@ def test_results_are_replaced_whole_or_not_at_all(table, tmp_path, monkeypatch):
         patch.setattr(_folder.os, "replace", fail_midway)
         run = explain(*arguments, "--xi", 2)
     assert run.exit_code == 1 and "No space left" in run.output and contents(out) == before
-    assert explain(*arguments, "--xi", 2).exit_code == 0
+    assert explain(*arguments, "--xi", 2, "--no-interaction-tests").exit_code == 0
     listed = json.loads((out / "summary.json").read_text())["files"]
     assert (
         set(contents(out)) == {*listed, "summary.json", "notes.txt"} and "pairs.tsv" not in listed

@@ -226,3 +226,16 @@ def test_gwas_ssf_holds_only_what_the_standard_allows(explain):
     assert "1 with alleles that are not nucleotides" in found.notes and ssf.notna().all(axis=None)
     assert (ssf["rsid"] == "rs2").sum() == 2
     assert ssf.groupby("chromosome")["n"].max().to_dict() == {1: 300, 24: 180}
+
+
+@pytest.mark.parametrize("solver", ["exact", "approximate"])
+def test_a_variant_against_a_numeric_and_a_categorical_covariate(solver, explain):
+    x, site = G - G.mean(axis=0), np.array(list("abcab"))[TRAITS["centre"] - 1]
+    y = TRAITS["y"] + x[:, 300] * (TRAITS["age"] - 45) / 15 + 2 * x[:, 20] * (site == "c")
+    TRAITS.assign(y=y, site=site).to_csv("traits.txt", sep="\t", na_rep="NA")
+    tests = explain(f"cohort.vcf {P} --interact-with age site --solver {solver}").read(
+        "environment"
+    )
+    best = tests.groupby("covariate").first()
+    assert best["q"].max() < 0.01 and len(tests) == 2 * J
+    np.testing.assert_allclose(best["feature"].str[2:].astype(int), [300, 20], atol=3)

@@ -24,7 +24,7 @@ def test_features_that_add_nothing_to_a_covariate_get_a_notice(command, rng):
 def test_trees_show_what_equal_weights_miss_in_the_bicycle_hires(command):
     hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")
     hires.sample(1500, random_state=0).to_csv("t.csv", index=False)
-    found = command("t.csv --target bikers")
+    found = command("t.csv --target bikers --no-interaction-tests")
     assert found.trees_r2 > 0.85 > found.loo_r2 and "--feature-weights learn" in found.notes
 
 
@@ -34,3 +34,32 @@ def test_a_binary_outcome_has_a_held_out_auc(command):
     assert 0.84 < found.cv_auc < 0.9 and 0.35 < found.cv_log_loss < 0.46
     assert "Held-out AUC" in found.text and "R²" not in found.text
     assert np.sign(found.table.loc["pclass", "mean"]) == -1
+
+
+def test_on_the_titanic_class_matters_and_interacts_with_sex(command):
+    path = public_data("titanic.csv", "the Titanic's passengers") / "titanic.csv"
+    found = command(f"{path} --target survived --outcome binary --pairs 7")
+    first = found.read("pairs").iloc[0]
+    assert found.table.loc["pclass", "p"] < 1e-5 and first["q"] < 0.01
+    assert {first["first"], first["second"]} == {
+        "pclass",
+        "sex",
+    } and "pclass with sex" in found.text
+    found = command(
+        f"{path} --target survived --outcome binary --interact-with sex --no-interaction-tests"
+    )
+    assert found.covariates == ["sex"] and "p_any" not in found.table
+    assert found.read("environment").query("q < 0.01")["feature"].iloc[0] == "pclass"
+
+
+def test_hour_and_working_day_are_the_first_pair_of_the_bicycle_hires(command, rng):
+    hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")[::5]
+    hires.join(
+        pd.DataFrame(rng.standard_normal((len(hires), 5)), hires.index).add_prefix("noise")
+    ).to_csv("t.csv", index=False)
+    found = command("t.csv --target bikers")
+    assert found.read("pairs").loc[0, ["first", "second"]].tolist() == ["hr", "workingday"]
+    assert (
+        found.table.filter(like="noise", axis=0)[["q", "q_any", "q_interaction"]].min(axis=None)
+        > 0.05
+    )

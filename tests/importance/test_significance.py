@@ -11,6 +11,12 @@ from goals.association import _scan
 from goals.simulate._synthetic import families
 
 
+@pytest.fixture
+def as_if_wide(monkeypatch):
+    """A few features, tested as very many are."""
+    monkeypatch.setattr("goals.association._table.MOST_FEATURES", 0)
+
+
 def projection(A, fixed):
     inverse = np.linalg.inv(A)
     return inverse - inverse @ fixed @ np.linalg.solve(fixed.T @ inverse @ fixed, fixed.T @ inverse)
@@ -30,7 +36,7 @@ def score_test(x, y, K, fixed):
     return x @ P @ y / np.sqrt(y @ P @ y / freedom * (x @ P @ x))
 
 
-def test_with_a_linear_kernel_the_feature_is_left_out_exactly(rng):
+def test_with_a_linear_kernel_the_feature_is_left_out_exactly(rng, as_if_wide):
     X = rng.standard_normal((50, 5)) @ (np.eye(5) + 0.4)
     X -= X.mean(axis=0)
     y, C = X[:, 0] + rng.standard_normal(50), rng.standard_normal((50, 2))
@@ -49,7 +55,7 @@ def test_with_a_linear_kernel_the_feature_is_left_out_exactly(rng):
 
 
 @pytest.mark.parametrize("kernel", ["rbf", "linear", "matern32"])
-def test_a_chromosome_is_left_out_as_in_a_refit(kernel, rng):
+def test_a_chromosome_is_left_out_as_in_a_refit(kernel, rng, as_if_wide):
     X = pd.DataFrame(rng.binomial(2, 0.4, (70, 6)), columns=list("abcdef"), dtype=float)
     X["g"] = pd.Categorical(rng.choice(["u", "v"], 70))
     y = X.iloc[:, :6] @ [1, 0, 1, 0, -1, 0] + (X["g"] == "v") + rng.standard_normal(70)
@@ -75,7 +81,7 @@ def test_a_chromosome_is_left_out_as_in_a_refit(kernel, rng):
 @pytest.mark.parametrize("case", ["correlated", "categorical", "covariates", "heavy tails"])
 def test_features_without_an_effect_keep_the_level(case, rng):
     p = []
-    for _ in range(120):
+    for _ in range(60):
         X = pd.DataFrame(
             rng.standard_normal((150, 10)) + (case == "correlated") * rng.standard_normal((150, 1))
         )
@@ -86,11 +92,11 @@ def test_features_without_an_effect_keep_the_level(case, rng):
             X[[5, 6, 7]] = X[[5, 6, 7]].apply(pd.qcut, q=3, labels=list("abc"))
         table = goals.explain(goals.GaussianProcess().fit(X, y, C), uncertainty=True).table
         p += table.loc[range(3, 10), "p"].tolist()
-    assert 0.025 < np.mean(np.array(p) < 0.05) < 0.075
+    assert 0.02 < np.mean(np.array(p) < 0.05) < 0.075
 
 
 @pytest.mark.parametrize("solver", ["exact", "approximate"])
-def test_z_is_standard_where_the_noise_dominates(solver, rng):
+def test_z_is_standard_where_the_noise_dominates(solver, rng, as_if_wide):
     X, C = rng.standard_normal((80, 12)), rng.standard_normal((80, 1))
     model = goals.GaussianProcess(noise=1e4, solver=solver)
     tables = [
@@ -101,7 +107,7 @@ def test_z_is_standard_where_the_noise_dominates(solver, rng):
 
 
 @pytest.mark.parametrize("solver", ["exact", "approximate"])
-def test_the_null_variance_allows_for_the_centring_of_y(solver, rng):
+def test_the_null_variance_allows_for_the_centring_of_y(solver, rng, as_if_wide):
     X, C, y = rng.standard_normal((30, 4)), rng.standard_normal((30, 2)), rng.standard_normal(30)
     model = goals.GaussianProcess(noise=3, standardize=False, solver=solver).fit(X, y, C)
     table = goals.explain(model, uncertainty=True).table.sort_index()

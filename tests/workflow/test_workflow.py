@@ -29,13 +29,15 @@ methods: {rf: {trees: 5}}
 comparison: {scenarios: [interactions_structure], methods: [goals, rf], replicates: 3}
 """
 EVERYTHING = """
-stages: [proof_of_concept, local_example, pairs, learnt_weights, calibration, studies, claims]
+stages: [proof_of_concept, local_example, pairs, learnt_weights, calibration, interaction_tests,
+         studies, claims]
 designs:
   normal: {samples: 400}
   two_populations: {samples: 100}
   unlinked: {samples: 50, features: 9}
 proof_of_concept: {scenarios: [IV], replicates: 2}
 pairs: {replicates: 2}
+interaction_tests: {scenarios: [learnt_example, IV], replicates: 2}
 learnt_weights: {methods: [goals_learnt, goals], replicates: 2}
 calibration: {scenarios: [sparse_unlinked], replicates: 3, permutations: 19}
 models:
@@ -209,6 +211,10 @@ def test_every_other_stage(tmp_path):
     concept = table("tables/proof_of_concept").set_index("score")["auc"]
     assert concept["goals_rms"] > concept["goals_mean"] and table("tables/pairs")["recall"][0] > 0.7
     assert len(table("tables/calibration")) == 5
+    power = table("tables/interaction_tests").pivot(
+        index="scenario", columns="test", values="power"
+    )
+    assert (power["goals_interaction"] > 0.6).all() and power.shape == (2, 3)
     learnt = table("tables/learnt_weights").set_index("method")["average_precision"]
     assert learnt["goals_learnt"] > learnt["goals"]
     own = table("tables/own_trait_scores").set_index("feature")

@@ -1,6 +1,5 @@
 """The additive model of a genome: a polygenic background, and the leads of a stepwise search."""
 
-from goals.models.kernels._basis import Geometry
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +8,12 @@ from goals.association._null import NullModel
 from goals.ground._columns import Columns
 from goals.ground._types import Array
 from goals.models._posterior import Posterior
+from goals.models.kernels._basis import Geometry
 from goals.models.learning._features import curvature
 from goals.models.solvers._exact import ExactPosterior
 
 LEAST_Z, PASSES = 3.7, 4
+RELATED = 0.3  # the relationship from which two samples are relatives
 CANDIDATE_CELLS = 20_000_000
 COLLINEAR = 0.9  # r² with the leads before it, beyond which a column is no lead
 
@@ -41,7 +42,7 @@ def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float 
         if z.max() < least or len(chosen) == most:
             break
         best = np.argsort(-z, kind="stable")[: max(CANDIDATE_CELLS // samples, 200)]
-        best = np.sort(best[z[best] > least - 1])
+        best = np.sort(best)
         x, before = X.take(best), span.shape[1]
         scores, sizes = found[0, best], left[best]
         while len(chosen) < most:
@@ -71,7 +72,13 @@ def additive_null(posterior: Posterior, leads: Array) -> NullModel:
     left, sizes, _ = np.linalg.svd(fixed - fixed.mean(axis=0), full_matrices=False)
     fixed = left[:, sizes > 1e-6]
     if isinstance(posterior, ExactPosterior):
-        return NullModel(**vars(posterior.refit(_tangent(posterior.geometry), fixed)))
+        K = _tangent(posterior.geometry)
+        first, second = np.nonzero(np.triu(RELATED * (own := K.diagonal().mean()) < K, k=1))
+        shared = (K[first, second] / own) ** 2
+        r = (refit := posterior.refit(K, fixed)).residuals
+        # Relatives share products, and whatever the background has left of a family's effect.
+        inflation = 1 + 2 * (r[first] * r[second]) @ shared / (r @ r or 1)
+        return NullModel(**vars(refit), inflation=max(float(inflation), 1))
     return next(NullModel.without(posterior, [np.empty(0, dtype=int)])).given(fixed)
 
 

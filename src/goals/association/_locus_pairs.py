@@ -31,6 +31,9 @@ def locus_pairs(tests: GenomeTests, extra: Array, least: int) -> pd.DataFrame:
         np.vstack([scanned, extra[~np.isnan(own)]]),
         np.append(scanned_z, own[~np.isnan(own)]),
     )
+    best = np.argsort(-np.abs(own), kind="stable")
+    best = best[np.unique(np.sort(tests.sets[others[best]]), axis=0, return_index=True)[1]]
+    others, own = others[best], own[best]  # one for each pair of chromosomes
     searched = max(searched, tests.X.shape[1] ** 2 / 2)
     expected = np.append(expected, np.exp(normal_tail(own)) * searched / SCAN_SHARE)
     pairs, z = np.vstack([pairs, others]), np.append(z, own)
@@ -90,7 +93,11 @@ def _with_leads(tests: GenomeTests) -> tuple[Array, Array, Array]:
     expected = np.exp(normal_tail(z)) * columns * len(leads)
     if flips:
         above = by_chance.size - np.searchsorted(np.sort(by_chance, axis=None), np.abs(z))
-        expected = np.minimum(expected, (above + 1) / flips)
+        # Linked leads find one pair twice, by chance as in truth, and it is listed once.
+        weak = np.flatnonzero(above > flips)
+        weak = weak[np.argsort(above[weak], kind="stable")][:MOST_ROWS]
+        distinct = len(_distinct(tests, pairs[weak].astype(int))) / len(weak) if len(weak) else 1
+        expected = np.minimum(expected, (distinct * above + 1) / flips)
     return pairs.astype(int), z, expected
 
 

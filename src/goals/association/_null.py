@@ -1,5 +1,6 @@
 """The null model that every score test is made against, whichever solver fitted it."""
 
+from dataclasses import field
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -19,6 +20,9 @@ class NullModel(Refit):
     Traits that share P may be tested together: `residuals` then has a column for each, and `tau`
     a number.
     """
+
+    # How much more a product of two features varies than independent samples would make it.
+    inflation: float = field(default=1.0, kw_only=True)
 
     @classmethod
     def without(cls, posterior: Posterior, columns: list[Array]) -> Iterator["NullModel"]:

@@ -21,7 +21,8 @@ class Products:
         if isinstance(null.likelihood, Bernoulli):
             expected = null.likelihood.weights / null.likelihood.weights.mean()
         self.partners, self.residuals = partners.astype(np.float32), residuals.astype(np.float32)
-        self.noises = np.array([expected, residuals**2], dtype=np.float32)
+        self.noises = (null.inflation * np.array([expected, residuals**2])).astype(np.float32)
+        self._inflation = null.inflation
         self._signal = self.partners * self.residuals[:, None]
         self._spreads = np.hstack([self.partners**2 * own[:, None] for own in self.noises])
 
@@ -41,7 +42,7 @@ class Products:
 
     def flipped(self, x: Array, signs: Array) -> Array:
         """The scores, had the residuals these signs."""
-        return (x * signs[:, None]).T @ self._signal
+        return (x * signs[:, None]).T @ self._signal * self._inflation**0.5
 
     def sum_tail(self, x: Array, scores: Array, variances: Array, weights: Array) -> Array:
         """ln p of each column's weighted sum of squared scores.
@@ -58,7 +59,7 @@ class Products:
             for i, j in enumerate(close):
                 own, root = rooted * x[:, j, None], np.sqrt(weights[j])
                 law[i] = np.linalg.eigvalsh((own.T @ own) * np.outer(root, root))
-        shares = x[:, close] ** 2 * (self._signal**2 @ weights[close].T.astype(np.float32))
+        shares = x[:, close] ** 2 * (np.hsplit(self._spreads, 2)[1] @ weights[close].T.astype(np.float32))
         steady = np.einsum("ij,ij->j", shares, shares, dtype=float) / (laws[1] ** 2).sum(axis=1)
         mean = laws[1].sum(axis=1)
         stretched = mean + (Q[close] - mean) / np.sqrt(np.maximum(1 - steady, 0.01))

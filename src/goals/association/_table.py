@@ -45,6 +45,9 @@ class TableTests:
             Shapes.of_levels(x) if x.shape[1] > 1 else Shapes.of_number(x[:, 0], most)
             for x in (*variables, *others)
         ]
+        nothing = np.empty((len(y), 0))
+        for j in np.flatnonzero(np.isinf(posterior.training.scale[encoding.starts[:-1]])):
+            self.shapes[j] = Shapes(nothing, np.empty(0), nothing)  # it was given a weight of 0
         self.width = int(np.clip(len(y) / 40, 5, 24))
         brief = [own.up_to(SCREENED) for own in self.shapes]
         self._brief = np.hstack(brief, dtype=np.float32)
@@ -61,10 +64,10 @@ class TableTests:
         """z of the average effect, each member moved by its sign; and if asked, ln p of any."""
         own = {term for term in self.model.terms if set(term) & set(members)}
         plain = [self.shapes[j].plain for j in members]
-        z = _average(self.model.without_lines(members), plain, signs)
+        z = _average(null := self.model.without(own), plain, signs)
         if not whole:
             return z, np.nan
-        null, alone = self.model.without(own), len(members) == 1
+        alone = len(members) == 1
         curves = np.hstack(
             [
                 self.shapes[j].columns[:, alone * x.shape[1] :]

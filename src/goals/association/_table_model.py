@@ -105,13 +105,8 @@ class TableModel:
         self.full = replace(fit, noise=fit.noise / (1 - self._leverage))
 
     def without(self, terms: set[Term]) -> TableNull:
-        return self._refit(np.array([term not in terms for term in self.terms])[self.owner])
+        kept = np.array([term not in terms for term in self.terms])[self.owner]
 
-    def without_lines(self, features: Array) -> TableNull:
-        """Their curves and pairs stay."""
-        return self._refit(~np.isin(self.owner, features + 1))
-
-    def _refit(self, kept: Array) -> TableNull:
         if kept.all():
             return self.full
         full, self._gram = self.full, self._shared_gram
