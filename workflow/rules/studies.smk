@@ -11,7 +11,8 @@ TRAIT_TABLES = {
     for study in STUDIES.values()
     for trait, entry in study.traits.items()
 }
-LOCAL_FIGURES = {study.entry["local_figure"]: study for study in STUDIES.values()}
+BY_TRAIT = {name: study for name, study in STUDIES.items() if study.traits}
+LOCAL_FIGURES = {study.entry["local_figure"]: study for study in BY_TRAIT.values()}
 ROBUST_STUDIES = [name for name, study in STUDIES.items() if study.entry["robustness"]]
 RATE_LABELS = [label for label, entry in CONFIG["methods"].items() if entry["method"] == "rate"]
 
@@ -51,6 +52,29 @@ rule study_goals:
     params:
         # A result loads its plots by name, so they cannot be found from its imports.
         **step("studies.page", lambda w: {}, lambda w: ["goals.plots._local"]),
+    shell:
+        COMMAND
+
+
+rule study_all_targets:
+    input:
+        after=lambda w: STUDIES[w.study].sources,
+    output:
+        folder=directory(f"{RESULTS}/studies/{{study}}/all_targets/{{model}}"),
+    log:
+        f"{RESULTS}/logs/studies/{{study}}/all_targets/{{model}}.log",
+    conda:
+        ENVIRONMENT
+    threads: ALGEBRA_THREADS
+    resources:
+        mem_mb=growing(study_memory),
+        runtime=growing(lambda w: 20 * STUDIES[w.study].fit_minutes(w.model)),
+    params:
+        **step(
+            "studies.many",
+            lambda w: STUDIES[w.study].all_targets(w.model),
+            lambda w: STUDIES[w.study].modules,
+        ),
     shell:
         COMMAND
 
@@ -232,9 +256,9 @@ rule studies:
             )
             for name in GENOMES
         ],
-        [study.pages() for study in STUDIES.values()],
+        [list(study.pages()) for study in STUDIES.values()],
         expand(rules.study_figure.output, name=TRAIT_FIGURES),
         expand(rules.study_table.output, name=TRAIT_TABLES),
         expand(rules.study_local.output, name=LOCAL_FIGURES),
-        expand(rules.study_overview.output, study=STUDIES),
+        expand(rules.study_overview.output, study=BY_TRAIT),
         expand(rules.robustness_figure.output, study=ROBUST_STUDIES),

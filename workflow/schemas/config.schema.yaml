@@ -155,12 +155,12 @@ properties:
     <<: *named
     additionalProperties:
       <<: *record
-      required: [data, traits]
+      required: [data]
       properties:
         data:
           <<: *record
           properties:
-            source: {enum: [files, diabetes, mice, yeast], default: files}
+            source: {enum: [files, diabetes, expression, mice, yeast], default: files}
             path:
               anyOf: [*path, {type: array, items: *path, minItems: 1, uniqueItems: true}]
               description: a file, or a list of genotype files
@@ -182,9 +182,10 @@ properties:
             min_maf: {type: number, minimum: 0, maximum: 0.5}
             min_call_rate: *share
             drop_near_duplicates: {type: boolean}
+        all_targets: {type: boolean, default: false}
         traits:
           <<: *named
-          minProperties: 1
+          default: {}
           additionalProperties:
             <<: *record
             properties:

@@ -36,15 +36,11 @@ def find_loci(
     rows = []
     for peak in peaks:
         for chromosome, own in places.iloc[peak.units].groupby("chromosome").indices.items():
-            units, white = peak.units[own], peak.columns[:, own].astype(float)
-            leads = _choose(z[units], white, eligible[units], critical, freedom)
-            for lead in leads:
-                given = _conditional(
-                    z[units], white, [own for own in leads if own != lead], freedom
-                )
-                near = _support(given, lead, freedom) & ((white[:, lead] @ white) ** 2 >= LINKED)
+            units = peak.units[own]
+            for lead, near, p in leads_of(
+                z[units], peak.columns[:, own].astype(float), eligible[units], critical, freedom
+            ):
                 span, place = places[unit].iloc[units[near]], places[unit].iloc[units[lead]]
-                p = 2 * ndtr(-abs(given[lead]))
                 name = table.index[units[lead]]
                 rows.append((name, chromosome, place, span.min(), span.max(), near.sum(), p))
     loci = pd.DataFrame(rows, columns=COLUMNS).join(table[SCORES], on="feature")
@@ -54,6 +50,17 @@ def find_loci(
     loci = loci.rename(columns=lambda name: name.removeprefix("_"))
     loci = loci.sort_values("z", key=np.abs, ascending=False, kind="stable", ignore_index=True)
     return loci, float(2 * ndtr(-critical))
+
+
+def leads_of(
+    z: Array, white: Array, eligible: Array, critical: float, freedom: int | None
+) -> Iterator[tuple[int, Array, float]]:
+    """Among one chromosome's markers: each lead, its interval, and its p given the others."""
+    leads = _choose(z, white, eligible, critical, freedom)
+    for lead in leads:
+        given = _conditional(z, white, [own for own in leads if own != lead], freedom)
+        near = _support(given, lead, freedom) & ((white[:, lead] @ white) ** 2 >= LINKED)
+        yield lead, near, 2 * ndtr(-abs(given[lead]))
 
 
 def _plain_peaks(

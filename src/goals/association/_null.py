@@ -1,8 +1,7 @@
 """The null model that every score test is made against, whichever solver fitted it."""
 
-from dataclasses import field
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 

@@ -59,7 +59,9 @@ class Products:
             for i, j in enumerate(close):
                 own, root = rooted * x[:, j, None], np.sqrt(weights[j])
                 law[i] = np.linalg.eigvalsh((own.T @ own) * np.outer(root, root))
-        shares = x[:, close] ** 2 * (np.hsplit(self._spreads, 2)[1] @ weights[close].T.astype(np.float32))
+        shares = x[:, close] ** 2 * (
+            np.hsplit(self._spreads, 2)[1] @ weights[close].T.astype(np.float32)
+        )
         steady = np.einsum("ij,ij->j", shares, shares, dtype=float) / (laws[1] ** 2).sum(axis=1)
         mean = laws[1].sum(axis=1)
         stretched = mean + (Q[close] - mean) / np.sqrt(np.maximum(1 - steady, 0.01))

@@ -8,10 +8,18 @@ from typing import Any
 
 import click
 
+from goals.data.genotypes._paths import genotype_files
 from goals.ground._errors import InputError
 from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, SOLVERS, check_learnable
 
-LIST_OPTIONS = ("--covariates", "--ignore", "--categorical", "--missing", "--interact-with")
+LIST_OPTIONS = (
+    "--target",
+    "--covariates",
+    "--ignore",
+    "--categorical",
+    "--missing",
+    "--interact-with",
+)
 MANY_FEATURES = 100
 MEASURES = {
     "loo_r2": "Leave-one-out R²",
@@ -40,10 +48,16 @@ class _ListsCommand(click.Command):
                 if name in seen and not option and name.startswith("--"):
                     click.echo(f"Note: {name} is given more than once; the last counts.", err=True)
                 seen.add(name)
+            elif option == "--target" and expanded[-1] != option and _is_data(argument):
+                option = None  # as in --target y cohort.csv
             elif option and expanded[-1] != option:
                 expanded.append(option)
             expanded.append(argument)
         return super().parse_args(ctx, expanded)
+
+
+def _is_data(argument: str) -> bool:
+    return Path(argument).is_file() or genotype_files(argument) is not None
 
 
 class _WordOrNumber(click.ParamType):
@@ -80,7 +94,8 @@ def _zero_or_from(least: int) -> Any:
 
 @click.command(cls=_ListsCommand, context_settings={"show_default": True})
 @click.argument("path", metavar="DATA…", nargs=-1, required=True)
-@click.option("--target", required=True, metavar="NAME", help="The column to explain.")
+@click.option("--target", multiple=True, metavar="NAME …", help="The columns to explain.")
+@click.option("--all-targets", is_flag=True, help="Explain every column of --pheno.")
 @click.option(
     "--out", required=True, type=click.Path(path_type=Path), help="The folder for results."
 )
@@ -163,8 +178,8 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option(
     "--interaction-tests/--no-interaction-tests",
-    default=True,
-    help="Test whether each feature matters at all, and whether it interacts.",
+    default=None,
+    help="Test whether each feature matters at all, and whether it interacts.  [default: on]",
 )
 @click.option(
     "--interact-with", multiple=True, metavar="COVARIATE …", help="Test each feature against these."
@@ -187,7 +202,12 @@ def _zero_or_from(least: int) -> Any:
     help="The memory to plan for, instead of what is free.",
 )
 def explain(
-    target: str, out: Path, adjust_for: tuple[str, ...], group: str | None, **given: Any
+    target: tuple[str, ...],
+    all_targets: bool,
+    out: Path,
+    adjust_for: tuple[str, ...],
+    group: str | None,
+    **given: Any,
 ) -> None:
     """Rank the features in DATA: a CSV, TSV, XLSX, Parquet, .bed, .pgen, BGEN or VCF file.
 
@@ -204,10 +224,16 @@ def explain(
     from goals.study._folder import replacing
     from goals.study._output import write_tables
     from goals.study._page import write_page
+    from goals.study.many._page import write_traits_page
+    from goals.study.many._run import check_options, write_traits
 
     def build(kind: Any) -> Any:
         return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
 
+    if bool(target) == all_targets:
+        raise click.UsageError("Give either --target or --all-targets.")
+    if many := len(target) != 1:
+        check_options(build(Options), group)
     if given["outcome"] != "binary" and (given["case"] or given["scale"]):
         raise InputError("--case and --scale need --outcome binary.")
     if given["outcome"] == "binary" and given["permutations"]:
@@ -220,9 +246,10 @@ def explain(
         raise InputError(f"--feature-weights: {weights!r} is not equal, learn or a file.")
     with replacing(out) as folder:
         roles = Roles(
-            target,
+            None if many else target[0],
             adjust_for,
             group,
+            others=target * many,
             outcome=given["outcome"],
             case=given["case"],
             environments=given["interact_with"],
@@ -235,6 +262,17 @@ def explain(
         click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
         if weights not in ("equal", "learn"):
             given["feature_weights"] = read_weights(weights, build(DataSpec), data.log)
+        if many:
+            traits = write_traits(data, build(ModelSpec), build(Options), folder)
+            write_traits_page(folder)
+            shown = (
+                traits.sort_values("p")
+                .filter(["trait", "samples", "loo_r2", "loci", "feature", "p"])
+                .head(10)
+            )
+            click.echo(f"{data.log.text()}\n\n{shown.to_string(index=False, float_format='%.3g')}")
+            click.echo(f"\nOpen {out / 'summary.html'}")
+            return
         analysis = analyse(data, build(ModelSpec), build(Options))
         drawn = given["permutations"] or any(
             k.startswith(("cv_", "trees_")) for k in analysis.facts

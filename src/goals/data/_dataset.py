@@ -13,16 +13,16 @@ from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import open_sources
 from goals.data._spec import DataSpec, Roles
+from goals.data._traits import FEWEST_SAMPLES, Traits, read_traits
 from goals.data._variables import read_features
 from goals.data.genotypes._genotypes import Genotypes
 from goals.data.genotypes._map import place_features
 from goals.data.tables._table import Table
-from goals.ground._columns import ArrayColumns, Stream, Subset
+from goals.ground._columns import ArrayColumns, RowSubset, Stream, Subset
 from goals.ground._errors import InputError
 from goals.ground._memory import TABLE_COPIES, Needs
 from goals.ground._types import Array
 
-FEWEST_SAMPLES = 5
 IN_MEMORY_CELLS = 25_000_000  # fewer genotypes than this are not worth reading twice
 
 
@@ -36,6 +36,7 @@ class Dataset:
     log: QualityLog
     roles: Roles
     solver: str = "exact"  # the one that the memory was checked for
+    traits: Traits | None = None  # in place of y, where the roles have no one target
 
     @property
     def positions(self) -> pd.DataFrame | None:
@@ -47,6 +48,21 @@ class Dataset:
     def is_table(self) -> bool:
         """Not genotypes."""
         return isinstance(self.X, pd.DataFrame) and self.annotation is None
+
+    def of_trait(self, name: str) -> "Dataset":
+        """One of the `traits`, on the samples that have it."""
+        assert self.traits
+        rows = np.flatnonzero((y := self.traits.values[name]).notna())
+        if isinstance(self.X, pd.DataFrame):
+            X = self.X.iloc[rows]
+        else:
+            X = replace(self.X, source=RowSubset(self.X.source, rows), index=y.index[rows])
+        outcome = "binary" if name in self.traits.cases else "continuous"
+        roles = replace(self.roles, target=name, outcome=outcome, case=self.traits.cases.get(name))
+        covariates = None if self.covariates is None else self.covariates.iloc[rows]
+        return Dataset(
+            X, y.iloc[rows], covariates, None, self.annotation, self.log, roles, self.solver
+        )
 
     def frame(self) -> pd.DataFrame:
         """All features in memory, for the models that cannot stream."""
@@ -65,6 +81,7 @@ def read_dataset(
     if (
         isinstance(main, Genotypes)
         and not sources.sides
+        and roles.target
         and main.samples.find(roles.target) is None
     ):
         raise InputError(
@@ -72,8 +89,12 @@ def read_dataset(
             f"phenotype file (--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 "
             f"in a .psam)."
         )
-    y, target_path, roles = _roles.target(samples, roles, log)
-    samples.keep(y.notna(), "missing target")
+    traits = None if roles.target else read_traits(samples, sources, roles, log)
+    if traits:  # every sample stays, so that no trait depends on which others there are
+        y, target_path = pd.Series(0.0, samples.index, name="a trait"), samples.main.path
+    else:
+        y, target_path, roles = _roles.target(samples, roles, log)
+        samples.keep(y.notna(), "missing target")
     frame = _roles.covariates(samples, sources, roles, log)
     gaps = frame[samples.kept].isna().sum().sort_values(ascending=False, kind="stable")
     samples.keep(frame.notna().all(axis=1), "missing covariate")
@@ -90,7 +111,10 @@ def read_dataset(
     group, family = samples.labels(roles.group, "group"), samples.labels(spec.family, "family")
     rows = np.flatnonzero(samples.kept)
     y = y.iloc[rows]
-    _check_target(y, target_path, roles, log)
+    if traits:
+        traits = traits.on_rows(rows)
+    else:
+        _check_target(y, target_path, roles, log)
     _roles.note_lone_levels(frame.iloc[rows], log)
     log.count("samples analysed", len(rows))
 
@@ -115,7 +139,7 @@ def read_dataset(
     _roles.note_idle_options(spec, roles, sources, samples, log)
     adjusters = frame.iloc[rows] if frame.size else None
     group = None if group is None else group.iloc[rows]
-    return Dataset(X, y, adjusters, group, annotation, log, roles, solver)
+    return Dataset(X, y, adjusters, group, annotation, log, roles, solver, traits)
 
 
 def _read_genotypes(

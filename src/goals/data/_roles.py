@@ -16,6 +16,7 @@ from goals.ground._errors import InputError, examples
 
 def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str, Roles]:
     """y, the file that it is from, and the roles with the cases' label settled."""
+    assert roles.target
     table, column = _find(samples.tables, roles.target, "target", log)
     if roles.binary:
         values, case = read_binary(table, column, roles.case, log)

@@ -64,10 +64,10 @@ class Samples:
             rows = self._rows[id(other.table)] = match_rows(ids, other, log)
             self.keep(rows >= 0, f"not in {other.table.path}")
 
-    def unassigned(self, table: Table) -> list[str]:
+    def unassigned(self, table: Table, phenotypes: bool = False) -> list[str]:
         """The columns of a side table that have no role, and do not identify samples."""
         other = self._assigned[id(table)] | {table.find(name) for name in PEDIGREE} | {""}
-        other |= table.not_covariates
+        other |= table.not_phenotypes if phenotypes else table.not_covariates
         return [name for name in table.columns if name not in other]
 
     def keep(self, usable: Array | pd.Series, reason: str) -> None:

@@ -47,7 +47,9 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
         path, titles = next(iter(log.sheets.items()))
         raise no_such_sheet(path, spec.sheet, titles)
     own = main if isinstance(main, Table) else main.samples
-    column = id_column(own, spec.id, {own.find(roles.target) or roles.target})
+    column = id_column(
+        own, spec.id, {own.find(name) or name for name in (roles.target, *roles.others) if name}
+    )
     samples = set() if column is None else set(own.text(column))
     tables = {file: found.table(spec, log, stems[file], samples) for file, found in cells.items()}
     for table in (own, *tables.values(), *bundled):

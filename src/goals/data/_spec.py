@@ -34,9 +34,10 @@ class Roles:
     """The columns that are not features. `others` are a study's other traits and covariates.
 
     Without `covariates`, every column of a covariate file is one, unless `adjust` is off.
+    Without a `target`, the `others` are analysed together, or else all the phenotypes.
     """
 
-    target: str
+    target: str | None
     covariates: Sequence[str] = ()
     group: str | None = None
     others: Sequence[str] = ()

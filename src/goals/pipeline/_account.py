@@ -61,12 +61,9 @@ def page_settings(
         "stages": stages,
         "captions": {name: caption(kind) for name, kind in _figures(studies, stages)},
         "pages": {
-            f"{title} ({study.name}, {model})": (
-                f"studies/{study.name}/{trait}/goals/{model}/summary.html"
-            )
+            title: f"{folder.split('/', 2)[2]}/summary.html"
             for study in studies
-            for trait, title in study.titles.items()
-            for model in study.models
+            for folder, title in study.pages().items()
         },
     }
 
@@ -75,7 +72,7 @@ def _figures(studies: list[Study], stages: list[str]) -> Iterator[tuple[str, str
     """Each figure's name, and that of its caption."""
     for stage, names in FIGURES.items():
         yield from ((name, name) for name in names if stage in stages)
-    for study in studies:
+    for study in (study for study in studies if study.traits):
         for entry in study.traits.values():
             yield from ((entry[which], "study_figure") for which in study.figure_methods())
         yield study.entry["local_figure"], "study_local"

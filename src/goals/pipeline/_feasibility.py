@@ -10,6 +10,17 @@ from goals.pipeline._sizes import data_files, design_shape
 from goals.simulate._kinds import KINDS
 from goals.simulate._traits import variance_shares
 
+ONE_TRAIT_KEYS = (
+    *("methods", "group", "scan", "permutations", "pairs", "folds", "robustness", "all_local"),
+    *(
+        "xi_by_feature",
+        "feature_groups",
+        "posterior_features",
+        "interaction_tests",
+        "interact_with",
+    ),
+)
+
 
 def check_design(name: str, design: Settings) -> None:
     for key in KINDS[design["kind"]][1]:
@@ -56,6 +67,12 @@ def check_study(name: str, config: Settings) -> None:
     has_rate = any(config["methods"][label]["method"] == "rate" for label in study["methods"])
     if (study["data"]["source"] == "files") != ("path" in study["data"]):
         raise InputError(f"{place}.data: give either `path` or `source`.")
+    if study["all_targets"] == bool(study["traits"]):
+        raise InputError(f"{place}: give either `traits` or `all_targets: true`.")
+    given = [key for key in ONE_TRAIT_KEYS if study.get(key)]
+    given += [name for name in study["models"] if config["models"][name]["estimator"]]
+    if study["all_targets"] and given:
+        raise InputError(f"{place}: {given[0]} needs `traits`, and is not for `all_targets`.")
     _check_files(f"{place}.data", study["data"])
     for path in study.get("scan", {}).get("files", []):
         _check_files(f"{place}.scan", {"path": path, "sample": study["scan"].get("sample")})

@@ -45,8 +45,18 @@ class Study:
     def model_folder(self, trait: str, model: str) -> str:
         return f"{self.folder}/{trait}/fits/{model}"
 
-    def pages(self) -> list[str]:
-        return [f"{self.folder}/{t}/goals/{model}" for t in self.traits for model in self.models]
+    def pages(self) -> dict[str, str]:
+        """Each folder with a page, and what it is of."""
+        titles = (
+            {"all_targets": "All traits"}
+            if self.entry["all_targets"]
+            else {f"{t}/goals": title for t, title in self.titles.items()}
+        )
+        return {
+            f"{self.folder}/{part}/{model}": f"{title} ({self.name}, {model})"
+            for part, title in titles.items()
+            for model in self.models
+        }
 
     def first_folders(self) -> list[str]:
         return [self.model_folder(trait, self.first_model) for trait in self.traits]
@@ -112,6 +122,17 @@ class Study:
             "needs": asdict(self.needs(model)),
             "scan": "scan" in self.entry and model == self.first_model,
             "rate": sorted({self.config["methods"][label]["projection"] for label in rates}),
+        }
+
+    def all_targets(self, model: str) -> Settings:
+        roles = {key: self.entry[key] for key in ("covariates", "outcome")}
+        return {
+            "data": self.entry["data"],
+            "roles": roles | {"target": None},
+            "limit": self.entry.get("max_memory_gb"),
+            "model": self.config["models"][model],
+            "options": {key: self.entry[key] for key in ("xi", "shift", "test", "scale")},
+            "needs": asdict(self.needs(model)),
         }
 
     def method(self, trait: str, label: str) -> Settings:

@@ -53,7 +53,7 @@ def manhattan(
 ) -> Axes:
     """`leads`, strongest first, are marked and named in place of the highest scores."""
     ax = axes(ax, width=10, height=3)
-    x, chromosome = lay_out(scores.index, positions, ax)
+    x, chromosome = _lay_out(scores.index, positions, ax)
     y = scores.to_numpy()
     for parity, colour in enumerate((BLUE, SKY)):
         chosen = chromosome % 2 == parity
@@ -91,7 +91,16 @@ def manhattan(
     return ax
 
 
-def lay_out(features: pd.Index, positions: pd.DataFrame | None, ax: Axes) -> tuple[Array, Array]:
+def shaded_genome(positions: pd.DataFrame, ax: Axes) -> pd.Series:
+    """Draw the chromosomes as bands, and give each feature's place."""
+    x, chromosome = _lay_out(positions.index, positions, ax)
+    for own in (x[chromosome == number] for number in np.unique(chromosome)[::2]):
+        ax.axvspan(own.min(), own.max(), color=LIGHT_GREY, alpha=0.2, lw=0, zorder=0)
+    ax.set_xlim(-0.01, 1.01)
+    return pd.Series(x, positions.index)
+
+
+def _lay_out(features: pd.Index, positions: pd.DataFrame | None, ax: Axes) -> tuple[Array, Array]:
     """Each feature's place between 0 and 1, and its chromosome's number; sets the x axis."""
     if positions is None:
         ticks = np.unique(np.linspace(0, len(features) - 1, 6).round())

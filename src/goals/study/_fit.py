@@ -72,7 +72,7 @@ class Fit:
                 spec.theta,
                 spec.noise,
                 spec.standardize,
-                _weights(data, spec),
+                feature_weights(data, spec),
                 data.solver,
             )
             self.model = process.fit(data.X, self.y, data.covariates)
@@ -107,7 +107,7 @@ class Fit:
         return score_plan(scorer, plan, **more)
 
 
-def _weights(data: Dataset, spec: ModelSpec) -> Any:
+def feature_weights(data: Dataset, spec: ModelSpec) -> Any:
     """Weights by name may list features that quality control has left out."""
     if not isinstance(spec.feature_weights, Mapping):
         return spec.feature_weights

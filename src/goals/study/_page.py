@@ -1,6 +1,6 @@
 """Draw a results folder's plots and its page, from its tables alone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,12 +31,7 @@ Plot = tuple[str, str, float, float, Callable[..., Any]]
 
 
 def write_page(folder: Path) -> None:
-    results, figures = Results(folder), []
-    for name, caption, width, height, draw in _plots(results):
-        with saved_figure(width, height, folder / f"{name}.png") as figure:
-            draw(ax=figure.subplots())
-        image = embedded(folder / f"{name}.png")
-        figures.append({"caption": caption, "image": image, "wide": width > 7})
+    figures = drawn(_plots(results := Results(folder)), folder)
     loci, sets = results.extra("loci"), results.extra("sets")
     page = render(
         Path(__file__).with_name("summary.html.jinja"),
@@ -54,6 +49,16 @@ def write_page(folder: Path) -> None:
     )
     write_text(folder / "summary.html", page)
     write_summary(folder, results.summary)
+
+
+def drawn(plots: Iterable[Plot], folder: Path) -> list[Settings]:
+    figures = []
+    for name, caption, width, height, draw in plots:
+        with saved_figure(width, height, folder / f"{name}.png") as figure:
+            draw(ax=figure.subplots())
+        image = embedded(folder / f"{name}.png")
+        figures.append({"caption": caption, "image": image, "wide": width > 7})
+    return figures
 
 
 def _tested(table: pd.DataFrame | None) -> Settings | None:

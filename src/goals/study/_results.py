@@ -22,6 +22,7 @@ TEXT = [
     "first",
     "second",
     "members",
+    "trait",
     "covariate",
     "first_chromosome",
     "second_chromosome",

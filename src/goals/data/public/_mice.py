@@ -52,7 +52,7 @@ COLUMNS = {
 
 
 def load() -> tuple[Genotypes, Table]:
-    data = _read_r(MICE)
+    data = read_r(MICE)
     dosages = data["mice.X"]
     ids, snps = (dosages.coords[dimension].to_numpy() for dimension in dosages.dims)
     pheno = data["mice.pheno"].rename(columns=COLUMNS).astype({"IID": str, "year": "category"})
@@ -67,7 +67,7 @@ def load() -> tuple[Genotypes, Table]:
 
 
 @cache
-def _read_r(file: PublicFile) -> dict[str, Any]:
+def read_r(file: PublicFile) -> dict[str, Any]:
     with warnings.catch_warnings(action="ignore"):  # rdata has no class for R's tibbles
         return rdata.read_rda(file.fetch())
 
@@ -96,7 +96,7 @@ def _annotation(markers: pd.DataFrame) -> pd.DataFrame:
 
 
 def _nearest_genes(snps: pd.DataFrame) -> pd.Series:
-    genes = _read_r(GENES)["grcm38"]
+    genes = read_r(GENES)["grcm38"]
     genes = genes[genes["biotype"] == "protein_coding"]
     nearest = pd.Series(None, snps.index, dtype=object)
     for chromosome, placed in snps.dropna(subset="position").groupby("chromosome"):

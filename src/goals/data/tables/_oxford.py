@@ -41,6 +41,8 @@ def with_types(table: Table, types: Row, log: QualityLog) -> Table:
             )
         if kind not in "DC" or name_key(name) in PEDIGREE:
             table.not_covariates.add(name)
+        if kind not in "PB":
+            table.not_phenotypes.add(name)
         if kind == "D":
             table.categorical.add(name)
         if name_key(name) == "sex":

@@ -47,6 +47,7 @@ class Table:
     annotation: pd.DataFrame | None = None
     typed: bool = False  # the file gives each column's type
     not_covariates: set[str] = field(default_factory=set)
+    not_phenotypes: set[str] = field(default_factory=set)
 
     @classmethod
     def from_frame(cls, path: str, frame: pd.DataFrame) -> "Table":

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.linalg import eigh
 
-from goals.ground._columns import Columns
+from goals.ground._columns import Columns, Subset
 from goals.ground._types import Array, Arrays
 from goals.models._encoding import Encoding
 from goals.models.kernels._duplicates import near_duplicates
@@ -29,6 +29,15 @@ class Geometry:
     @cached_property
     def K(self) -> Array:
         return self.kernel(self.base)
+
+    def without(self, columns: Array) -> Array:
+        """The kernel of the other columns. θ is kept, so it is a subtraction."""
+        part = Subset(self.features, columns)
+        base = self.kernel.base(part, part, progress=False)
+        np.subtract(self.base, base, out=base)
+        if self.kernel.name == "rbf":
+            return np.exp(np.multiply(base, -self.kernel.theta, out=base), out=base)
+        return self.kernel(base if self.kernel.name == "linear" else np.maximum(base, 0))
 
 
 @dataclass

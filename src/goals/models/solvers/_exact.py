@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from goals.ground._columns import Subset
 from goals.ground._types import Array
 from goals.models._likelihood import Bernoulli, Gaussian
 from goals.models._posterior import Posterior, Refit
@@ -33,14 +32,7 @@ class ExactPosterior(Posterior):
         return self.solver.row_sums()
 
     def refits(self, without: list[Array]) -> Iterator[Refit]:
-        """θ is kept, so the kernel is a subtraction."""
-        kernel = self.geometry.kernel
-        for columns in without:
-            part = Subset(self.geometry.features, columns)
-            base = self.geometry.base - kernel.base(part, part, progress=False)
-            yield self.refit(
-                kernel(base if kernel.name == "linear" else np.maximum(base, 0)), self.covariates
-            )
+        return (self.refit(self.geometry.without(own), self.covariates) for own in without)
 
     def refit(self, K: Array, covariates: Array) -> Refit:
         """σ² is estimated again, since signal that K has lost is now noise. A binary τ is kept."""

@@ -1,0 +1,1 @@
+"""Private: many traits of the same samples, in one run."""
