@@ -8,9 +8,11 @@ designs:
   panel: {samples: 2938, features: 5747, segments: 35}
 scenarios:
   hubs: {title: Hubs and partners, rho: 0.5, interactions: hubs}
+  disjoint: {title: Disjoint pairs, rho: 0.5, interactions: disjoint}
   polygenic: {title: "Polygenic, 1,000 causal SNPs", causal: 1000}
 learnt_weights:
-  scenarios: [additive, additive_structure, interactions, interactions_structure, hubs, polygenic]
+  scenarios: [additive, additive_structure, interactions, interactions_structure, hubs, disjoint,
+              polygenic]
   methods: [goals_learnt, goals, rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
   replicates: 20
 

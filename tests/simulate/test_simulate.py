@@ -49,6 +49,7 @@ def test_each_term_has_its_exact_share_and_its_stated_source(panel, rng):
     [
         ({}, 28, 8),
         ({"interactions": "hubs"}, 15, 8),
+        ({"interactions": "disjoint"}, 4, 8),
         ({"rho": 1}, 0, 8),
         ({"rho": 0, "interactions": [[3, 1], [3, "7"]]}, 2, 3),
         ({"v2": 0}, 0, 0),

@@ -50,9 +50,9 @@ $defs:
         description: '"all" or a list of distinct features'
       interactions:
         anyOf:
-          - enum: [all, hubs]
+          - enum: [all, disjoint, hubs]
           - {type: array, minItems: 1, items: {<<: *features, minItems: 2, maxItems: 2}}
-        description: '"all", "hubs" or a list of pairs of distinct features'
+        description: '"all", "disjoint", "hubs" or a list of pairs of distinct features'
       hubs: *count
       effects: {enum: [normal, equal]}
       subpopulation:

@@ -103,6 +103,8 @@ def _choose_pairs(panel: Panel, scenario: Settings, causal: Array, rng: Generato
     rule = scenario["interactions"]
     if rule == "all":
         pairs = list(combinations(causal, 2))
+    elif rule == "disjoint":
+        pairs = list(rng.permutation(causal)[: len(causal) // 2 * 2].reshape(-1, 2))
     elif rule == "hubs":
         hubs, partners = np.split(rng.permutation(causal), [scenario["hubs"]])
         pairs = list(product(hubs, partners))
