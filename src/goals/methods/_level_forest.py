@@ -22,7 +22,8 @@ def forest_importance(
     rows = len(y)
     count_bits = rows.bit_length()
     centred = y - y.mean()
-    unit = np.abs(centred).max() / 2.0 ** (62 - 2 * count_bits)
+    # As many digits as leave a sum times a count exact in a float, though not fewer than 20.
+    unit = np.abs(centred).max() / 2.0 ** min(max(52 - 2 * count_bits, 20), 62 - 2 * count_bits)
     packed = (np.rint(centred / unit).astype(np.int64) << count_bits) + 1
     thresholds = max(int(codes.max()), 1)
 
@@ -92,6 +93,9 @@ def _grow(
 
 @njit(cache=True, nogil=True)
 def _add_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
+    whole = len(rows) // 8 * 8
+    _add_eights(codes, weighted, rows[:whole], sums)
+    rows = rows[whole:]
     last = len(rows) - 1
     # Four rows a pass quarter the traffic to `sums`; spare places get a weight of zero.
     for first in range(0, len(rows), 4):
@@ -112,6 +116,25 @@ def _add_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
 
 
 @njit(cache=True, nogil=True)
+def _add_eights(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
+    """Which of eight rows lie above a threshold is one byte, and a table has each byte's sum."""
+    table, patterns = np.zeros(256, np.int64), np.empty(codes.shape[1], np.uint8)
+    for first in range(0, len(rows), 8):
+        for bit in range(8):
+            for lower in range(1 << bit):
+                table[(1 << bit) + lower] = table[lower] + weighted[rows[first + bit]]
+        for threshold in range(sums.shape[0]):
+            above, level = sums[threshold], np.int8(threshold)
+            patterns.fill(0)
+            for bit in range(8):
+                x, flag = codes[rows[first + bit]], np.uint8(1 << bit)
+                for j in range(len(patterns)):
+                    patterns[j] |= flag if x[j] > level else np.uint8(0)
+            for j in range(len(above)):
+                above[j] += table[patterns[j]]
+
+
+@njit(cache=True, nogil=True)
 def _subtract(parent: Array, child: Array) -> None:
     for j in range(len(parent)):
         parent[j] -= child[j]
@@ -127,11 +150,14 @@ def _best_split(
     drawn lazily: from the best feature down, until one turns out to be in it.
     """
     gains[:] = -1
+    mask = (1 << count_bits) - 1
+    size, whole = float(total & mask), float(total >> count_bits)
     for threshold in range(len(sums)):
         above = sums[threshold]
         for j in range(len(gains)):
-            contrast, balance = _split(above[j], total, count_bits)
-            rough = np.float32(contrast) * np.float32(contrast) / np.float32(balance)
+            count = _as_float(above[j] & mask)
+            contrast = np.float32(_as_float(above[j] >> count_bits) * size - whole * count)
+            rough = contrast * contrast / np.float32(count * (size - count))
             gains[j] = rough if rough > gains[j] else gains[j]  # NaN if a side is empty
     # As integers they sort alike, and their maximum vectorises.
     feature = _draw_best(gains.view(np.int32), tried, rng)
@@ -144,6 +170,12 @@ def _best_split(
         if gain > best:
             best_threshold, best = threshold, gain
     return feature, best_threshold, best / (total & ((1 << count_bits) - 1))
+
+
+@njit(cache=True, nogil=True)
+def _as_float(value: int) -> float:
+    """Exact below 2⁵¹. Unlike a cast, it vectorises on processors without AVX-512."""
+    return np.int64(value + 0x4338000000000000).view(np.float64) - 1.5 * 2.0**52
 
 
 @njit(cache=True, nogil=True)
