@@ -1,6 +1,7 @@
 # Ours, not the paper's: learnt feature weights beside every method of Figure 3, on the same traits.
 # It shares the results folder of paper.yaml, so whichever runs second reuses the other's fits.
 name: paper
+record: learnt
 stages: [learnt_weights, studies]
 analyse: [mice_learnt]
 

@@ -17,7 +17,7 @@ SAMPLES, CHUNK = 200, 20_000
 
 
 def chunk(fit: StoredFit, spec: DataSpec, listing: Path) -> None:
-    score_chunk(fit, spec, read_listing(listing, CHUNK, 2 * CHUNK))
+    score_chunk({"y": fit}, spec, read_listing(listing, CHUNK, 2 * CHUNK))
 
 
 rng, rows = np.random.default_rng(0), []

@@ -34,14 +34,18 @@ def publish(runs: list[Path]) -> None:
     published = ROOT / "results/published"
     with tempfile.TemporaryDirectory(dir=published.parent) as scratch:
         new = Path(scratch, "new")
-        for folder in ("figures", "tables"):
+        for folder in ("figures", "tables", "configs"):
             (new / folder).mkdir(parents=True)
         for run in runs:
             for pattern in ("figures/*.png", *(f"tables/{name}.tsv" for name in TABLES)):
                 for path in run.glob(pattern):
                     shutil.copy(path, new / path.relative_to(run))
-        for name in ("config.resolved.yaml", "versions.tsv"):
-            shutil.copy(runs[0] / name, new)
+            for path in run.glob("studies/*/all_targets/*/[ts]*.png"):  # traits and shared
+                shutil.copy(path, new / f"figures/{path.parts[-4]}_{path.name}")
+            for path in run.glob("*config.resolved.yaml"):
+                record = path.name.removesuffix("config.resolved.yaml") or f"{run.name}."
+                shutil.copy(path, new / f"configs/{record}yaml")
+        shutil.copy(runs[0] / "versions.tsv", new)
         write_tsv(new / "tables/costs.tsv", spent.reset_index("run"), digits=4)
         write_text(new / "commit.txt", _git("rev-parse", "HEAD"))
         texts = {page: refreshed(page.read_text("utf-8"), new / "tables") for page in pages(ROOT)}

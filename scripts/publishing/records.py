@@ -10,8 +10,6 @@ from goals.pipeline._code import fingerprint
 from goals.pipeline._job_files import RECORDS
 from goals.steps._record import checksum
 
-UNRECORDED = ("logs", "index.html")
-
 
 def checked_jobs(run: Path) -> pd.DataFrame:
     """A row for each job behind the run's files. Each file must be that job's, from this code."""
@@ -22,7 +20,7 @@ def checked_jobs(run: Path) -> pd.DataFrame:
             makers[Path(*Path(name).parts[2:]), digest] = job  # less results/<name>
     jobs, foreign, stale = {}, [], []
     for path in sorted(path.relative_to(run) for path in run.rglob("[!.]*") if path.is_file()):
-        if path.parts[0] in UNRECORDED:
+        if path.parts[0] == "logs" or path.name.endswith("index.html"):
             continue
         if (job := makers.get((path, checksum(run / path)))) is None:
             foreign.append(str(path))

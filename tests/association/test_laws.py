@@ -43,9 +43,9 @@ def test_joined_tests_keep_their_level(rng):
 
 def test_q_is_benjamini_and_hochbergs(rng):
     p = rng.random(50) ** 4
-    np.testing.assert_allclose(false_discovery(np.log(p)), stats.false_discovery_control(p))
+    np.testing.assert_allclose(np.exp(false_discovery(np.log(p))), stats.false_discovery_control(p))
     hidden = stats.false_discovery_control(np.append(p, np.ones(150)))[:50]
-    np.testing.assert_allclose(false_discovery(np.log(p), 200), hidden)
+    np.testing.assert_allclose(np.exp(false_discovery(np.log(p), 200)), hidden)
 
 
 def test_a_pairs_z_is_that_of_least_squares(rng):

@@ -38,7 +38,7 @@ def test_a_chunk_needs_no_more_than_its_part(name, tmp_path, monkeypatch):
     for listed in (*tmp_path.glob("*.bim"), *tmp_path.glob("*.pvar")):
         listed.write_text("never read again")
     fit = StoredFit(np.array(IDS), np.unique(HALVES), np.zeros(2, int), [null(Y[:, 0])])
-    found = score_chunk(fit, spec, _listing.read_listing("listing", 90, 230))
+    found = score_chunk({"y": fit}, spec, _listing.read_listing("listing", 90, 230))
     assert found.index.tolist() == [f"rs{j}" for j in range(90, 230)] and variant_count(name) == 400
     np.testing.assert_allclose(found["z"], np.corrcoef(Y[:, 0], G[:, 90:230].T)[0, 1:] * 299**0.5)
 

@@ -34,10 +34,10 @@ rule claims:
 
 rule provenance:
     output:
-        config=f"{RESULTS}/config.resolved.yaml",
-        seeds=f"{RESULTS}/seeds.tsv",
-        citations=f"{RESULTS}/citations.tsv",
-        versions=f"{RESULTS}/versions.tsv",
+        config=record_path(CONFIG, "config.resolved.yaml"),
+        seeds=record_path(CONFIG, "seeds.tsv"),
+        citations=record_path(CONFIG, "citations.tsv"),
+        versions=record_path(CONFIG, "versions.tsv"),
     log:
         f"{RESULTS}/logs/provenance.log",
     conda:
@@ -52,7 +52,7 @@ rule page:
     input:
         [getattr(rules, stage).input for stage in CONFIG["stages"]],
     output:
-        page=f"{RESULTS}/index.html",
+        page=PAGE,
     log:
         f"{RESULTS}/logs/page.log",
     conda:

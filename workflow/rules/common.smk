@@ -7,7 +7,7 @@ import sys
 from snakemake.exceptions import WorkflowError
 
 from goals.ground._errors import InputError
-from goals.pipeline._account import FIGURES, closing_lines, page_settings, small_tables
+from goals.pipeline._account import FIGURES, closing_lines, page_settings, record_path, small_tables
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import fingerprint
 from goals.pipeline._config import SIMULATED_STAGES, resolve_config
@@ -27,6 +27,7 @@ except InputError as error:
     raise WorkflowError(f"Invalid config ({', '.join(given)}): {error}") from None
 
 RESULTS = f"results/{CONFIG['name']}"
+PAGE = record_path(CONFIG, "index.html")
 if workflow.is_main_process:
     logger.info(f"Results go to {RESULTS}", extra={"run": (RESULTS, CONFIG["stages"])})
     for remark in idle_keys(CONFIG, workflow.config_settings.overwrite_config):
@@ -106,8 +107,8 @@ def finish_run():
         from goals.steps.account._page import run
 
         stages = [*CONFIG["stages"], *(stage for stage in FIGURES if stage in planned), "studies"]
-        run(Job(page(stages), {}, {"page": f"{RESULTS}/index.html"}, 1))
-    logger.info("\n".join(closing_lines(RESULTS, CONFIG["stages"])))
+        run(Job(page(stages), {}, {"page": PAGE}, 1))
+    logger.info("\n".join(closing_lines(PAGE, CONFIG["stages"])))
 
 
 def refuse(stage, wildcards):
@@ -178,8 +179,7 @@ def study_memory(wildcards):
 
 
 def genome_memory(wildcards):
-    genome = GENOMES[wildcards.study]
-    return genome.memory_mb(genome.variants(wildcards.get("chunk")))
+    return GENOMES[wildcards.study].memory_mb(wildcards.get("chunk"))
 
 
 def trait_figure_inputs(wildcards):

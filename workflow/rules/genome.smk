@@ -1,4 +1,4 @@
-# A genome in chunks: a study is fitted once, and each chunk of its `scan` is tested in its own job.
+# A genome in chunks: a study is fitted once, and each chunk of its `scan` is a job for all traits.
 
 GENOMES = {name: Genome(study) for name, study in STUDIES.items() if "scan" in study.entry}
 SCAN = f"{RESULTS}/studies/{{study}}/{{trait}}/scan"
@@ -23,13 +23,13 @@ rule genome_listing:
 
 rule genome_chunk:
     input:
-        fit=lambda w: STUDIES[w.study].model_folder(w.trait, STUDIES[w.study].first_model),
+        fits=lambda w: STUDIES[w.study].first_folders(),
         listing=lambda w: GENOMES[w.study].listing(w.chunk),
         after=lambda w: GENOMES[w.study].sources(w.chunk),
     output:
-        table=f"{SCAN}/chunks/{{chunk}}.parquet",
+        table=f"{RESULTS}/studies/{{study}}/.chunks/{{chunk}}.parquet",
     log:
-        f"{RESULTS}/logs/studies/{{study}}/{{trait}}/scan/{{chunk}}.log",
+        f"{RESULTS}/logs/studies/{{study}}/chunks/{{chunk}}.log",
     conda:
         ENVIRONMENT
     threads: 1
@@ -44,7 +44,7 @@ rule genome_chunk:
 
 rule genome_gather:
     input:
-        chunks=lambda w: GENOMES[w.study].chunk_files(w.trait),
+        chunks=lambda w: GENOMES[w.study].chunk_files(),
     output:
         table=f"{SCAN}/global.tsv",
         ssf=f"{SCAN}/gwas_ssf.tsv",
@@ -57,7 +57,7 @@ rule genome_gather:
     resources:
         mem_mb=growing(genome_memory),
     params:
-        **step("genome.gather", lambda w: {}),
+        **step("genome.gather", lambda w: {"trait": w.trait}),
     shell:
         COMMAND
 

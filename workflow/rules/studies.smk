@@ -60,7 +60,7 @@ rule study_all_targets:
     input:
         after=lambda w: STUDIES[w.study].sources,
     output:
-        folder=directory(f"{RESULTS}/studies/{{study}}/all_targets/{{model}}"),
+        folder=directory(f"{RESULTS}/studies/{{study}}/.all_targets/{{model}}"),
     log:
         f"{RESULTS}/logs/studies/{{study}}/all_targets/{{model}}.log",
     conda:
@@ -77,6 +77,15 @@ rule study_all_targets:
         ),
     shell:
         COMMAND
+
+
+use rule study_goals as study_all_targets_page with:
+    input:
+        fit=rules.study_all_targets.output.folder,
+    output:
+        folder=directory(f"{RESULTS}/studies/{{study}}/all_targets/{{model}}"),
+    log:
+        f"{RESULTS}/logs/studies/{{study}}/all_targets/{{model}}_page.log",
 
 
 rule study_rate:

@@ -67,6 +67,7 @@ $defs:
 <<: *record
 properties:
   name: {<<: *name, not: {const: published}, description: 'a name of letters, digits, dots, hyphens and underscores, other than "published"'}
+  record: *name
   seed: {type: integer, minimum: 0}
   batch_size: *count
   stages:

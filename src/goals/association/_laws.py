@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import gammaincc, log_ndtr, ndtri_exp
 
-from goals.ground._types import Array
+from goals.ground._types import Array, Arrays
 
 
 def normal_tail(z: Array) -> Array:
@@ -64,10 +64,15 @@ def joined(parts: list[Array], shares: list[float]) -> Array:
 
 
 def false_discovery(log_p: Array, searched: float | None = None) -> Array:
-    """Benjamini and Hochberg's q, where these may be only some of the tests `searched`."""
+    """Benjamini and Hochberg's ln q, where these may be only some of the tests `searched`."""
     order = np.argsort(-log_p, axis=-1, kind="stable")
     ranks = np.arange(log_p.shape[-1], 0, -1)
-    ratios = np.exp(np.take_along_axis(log_p, order, -1)) * (searched or len(ranks)) / ranks
-    q = np.empty_like(ratios)
-    np.put_along_axis(q, order, np.minimum(np.minimum.accumulate(ratios, axis=-1), 1), -1)
-    return q
+    ratios = np.take_along_axis(log_p, order, -1) + np.log((searched or len(ranks)) / ranks)
+    log_q = np.empty_like(ratios)
+    np.put_along_axis(log_q, order, np.minimum(np.minimum.accumulate(ratios, axis=-1), 0), -1)
+    return log_q
+
+
+def p_and_q(log_p: Array, suffix: str = "") -> Arrays:
+    """The logarithms of a table's two columns, by their names."""
+    return {f"p{suffix}": log_p, f"q{suffix}": false_discovery(log_p)}

@@ -1,18 +1,21 @@
 """The additive model of a genome: a polygenic background, and the leads of a stepwise search."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from goals.association._null import NullModel
 from goals.ground._columns import Columns
+from goals.ground._parallel import in_parallel
 from goals.ground._types import Array
 from goals.models._posterior import Posterior
 from goals.models.kernels._basis import Geometry
+from goals.models.kernels._scaled import Scaled
 from goals.models.learning._features import curvature
 from goals.models.solvers._exact import ExactPosterior
 
-LEAST_Z, PASSES = 3.7, 4
+LEAST_Z, PASSES, MOST_IN_BACKGROUND = 3.7, 5, 500
 RELATED = 0.3  # the relationship from which two samples are relatives
 CANDIDATE_CELLS = 20_000_000
 COLLINEAR = 0.9  # r² with the leads before it, beyond which a column is no lead
@@ -35,7 +38,7 @@ def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float 
     left = np.full(X.shape[1], float(samples))
     for _ in range(PASSES):
         both = np.column_stack([residual, new])
-        found = np.hstack([both.T @ X.take(own) for own in X.spans()])
+        found = np.hstack(list(in_parallel(partial(_products, both, X), X.spans())))
         left -= (found[1:] ** 2).sum(axis=0)
         z = np.abs(found[0]) / np.sqrt(np.maximum(left, (1 - COLLINEAR) * samples))
         z /= residual.std() or 1
@@ -62,6 +65,21 @@ def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float 
         if not (new := span[:, before:]).size:
             break
     return Leads(np.array(chosen, dtype=int), np.array(strengths))
+
+
+def _products(given: Array, X: Columns, span: slice) -> Array:
+    return given.T @ X.take(span)
+
+
+def without_leads(posterior: Posterior, sets: Array, numbers: list[int]) -> Array:
+    """For each set of chromosomes, y less the effects of the leads that lie on the others."""
+    training, y, covariates = posterior.training, posterior.residual, posterior.covariates
+    X = Scaled(training.source, training.centre, posterior.geometry.spread)
+    leads = find_leads(X, y, covariates, min(MOST_IN_BACKGROUND, len(y) // 20)).columns
+    x = X.take(leads)
+    x -= covariates @ (covariates.T @ x)
+    slopes = np.linalg.solve(x.T @ x, y @ x)
+    return y - (slopes * (sets[leads] != np.array(numbers)[:, None])) @ x.T
 
 
 def additive_null(posterior: Posterior, leads: Array) -> NullModel:

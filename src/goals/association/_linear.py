@@ -1,13 +1,12 @@
 """The score test of a column's linear effect."""
 
 import numpy as np
-from scipy.special import ndtr
 
 from goals.association._firth import refitted
-from goals.association._laws import as_z, false_discovery, mixture_tail, normal_tail
+from goals.association._laws import as_z, mixture_tail
 from goals.association._null import NullModel
 from goals.association._saddlepoint import corrected
-from goals.ground._types import Array, Arrays
+from goals.ground._types import Array
 from goals.models._likelihood import Bernoulli
 
 
@@ -42,7 +41,3 @@ def beyond_normal(
         if len(outcome.cases):
             slope, error = refitted(slope, error, x, outcome, null.covariates, information)
     return np.array([z, slope, error])
-
-
-def from_z(z: Array) -> Arrays:
-    return {"z": z, "p": 2 * ndtr(-np.abs(z)), "q": false_discovery(normal_tail(z))}

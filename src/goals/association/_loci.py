@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from goals.association._laws import normal_tail
 from goals.association._scan import LEVEL, SUPPORT_DROP, Peaks, Scan, critical_z, most_kept
 from goals.ground._columns import Columns
 from goals.ground._types import Array
@@ -20,7 +21,8 @@ SCORES = ["z", "p", "q", "mean", "rms"]
 def find_loci(
     table: pd.DataFrame, positions: pd.DataFrame, scan: Scan | None, columns: Columns
 ) -> tuple[pd.DataFrame, float]:
-    """The loci, strongest first, and the genome-wide threshold for p that they pass.
+    """The loci, strongest first, and the genome-wide threshold for p that they pass. In the tables,
+    p and q are logarithms.
 
     Without a scan, the correlations of the markers' own `columns` stand in for their tests'.
     """
@@ -31,7 +33,7 @@ def find_loci(
     else:
         critical, freedom = -ndtri(LEVEL / 2 / len(z)), None
         peaks = list(_plain_peaks(z**2, columns, places["chromosome"], critical**2 - SUPPORT_DROP))
-    eligible = (np.abs(z) >= critical) & (table["q"].to_numpy() < LEVEL)
+    eligible = (np.abs(z) >= critical) & (table["q"].to_numpy() < np.log(LEVEL))
     unit = "position_cm" if "position_cm" in places else "position"
     rows = []
     for peak in peaks:
@@ -55,12 +57,12 @@ def find_loci(
 def leads_of(
     z: Array, white: Array, eligible: Array, critical: float, freedom: int | None
 ) -> Iterator[tuple[int, Array, float]]:
-    """Among one chromosome's markers: each lead, its interval, and its p given the others."""
+    """Among one chromosome's markers: each lead, its interval, and its ln p given the others."""
     leads = _choose(z, white, eligible, critical, freedom)
     for lead in leads:
         given = _conditional(z, white, [own for own in leads if own != lead], freedom)
         near = _support(given, lead, freedom) & ((white[:, lead] @ white) ** 2 >= LINKED)
-        yield lead, near, 2 * ndtr(-abs(given[lead]))
+        yield lead, near, float(normal_tail(given[lead]))
 
 
 def _plain_peaks(

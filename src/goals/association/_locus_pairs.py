@@ -21,7 +21,7 @@ KEPT, SURE_Z = 0.75, 5  # a pair survives if it keeps this share of its z, or th
 
 
 def locus_pairs(tests: GenomeTests, extra: Array, least: int) -> pd.DataFrame:
-    """first and second (features), z, log_p and q, strongest first; and `least` rows, if it can.
+    """first and second (features), z, ln p and ln q, strongest first; and `least` rows, if it can.
 
     `extra` are further pairs of columns, which may have been chosen by y among all.
     """
@@ -35,18 +35,17 @@ def locus_pairs(tests: GenomeTests, extra: Array, least: int) -> pd.DataFrame:
     best = best[np.unique(np.sort(tests.sets[others[best]]), axis=0, return_index=True)[1]]
     others, own = others[best], own[best]  # one for each pair of chromosomes
     searched = max(searched, tests.X.shape[1] ** 2 / 2)
-    expected = np.append(expected, np.exp(normal_tail(own)) * searched / SCAN_SHARE)
+    expected = np.append(expected, normal_tail(own) + np.log(searched / SCAN_SHARE))
     pairs, z = np.vstack([pairs, others]), np.append(z, own)
     order = np.lexsort((-np.abs(z), expected))[:MOST_ROWS]
     order = order[_distinct(tests, pairs[order])]
-    q = np.minimum(
-        np.minimum.accumulate((expected[order] / (1 + np.arange(len(order))))[::-1])[::-1], 1
-    )
-    order = order[: max(least, int((q < LISTED_Q).sum()))]
+    ratios = expected[order] - np.log(1 + np.arange(len(order)))
+    q = np.minimum(np.minimum.accumulate(ratios[::-1])[::-1], 0)
+    order = order[: max(least, int((q < np.log(LISTED_Q)).sum()))]
     table = _table(tests, pairs[order], z[order]).assign(q=q[: len(order)])
     if isinstance(tests.posterior.likelihood, Gaussian) and len(order):
         rescaled = _on_normal_scores(tests, pairs[order], z[order])
-        table["p_normal_scores"] = np.exp(normal_tail(rescaled))
+        table["p_normal_scores"] = normal_tail(rescaled)
         table["survives"] = np.abs(rescaled) >= np.minimum(KEPT * np.abs(z[order]), SURE_Z)
     return table
 
@@ -63,12 +62,12 @@ def named_pairs(tests: GenomeTests, features: Array) -> pd.DataFrame:
     q, tested = log_p.copy(), ~np.isnan(log_p)
     q[tested] = false_discovery(log_p[tested])
     return pd.DataFrame(
-        {"first": features[:, 0], "second": features[:, 1], "z": z, "log_p": log_p, "q": q}
+        {"first": features[:, 0], "second": features[:, 1], "z": z, "p": log_p, "q": q}
     )
 
 
 def _with_leads(tests: GenomeTests) -> tuple[Array, Array, Array]:
-    """Each pair, its z, and how many pairs chance would make as strong.
+    """Each pair, its z, and the logarithm of how many pairs chance would make as strong.
 
     Linkage makes that far fewer than the markers suggest, so it is counted under random signs of
     the residuals wherever that is affordable.
@@ -90,14 +89,14 @@ def _with_leads(tests: GenomeTests) -> tuple[Array, Array, Array]:
             if flips:
                 by_chance[:, own] = np.maximum(by_chance[:, own], flipped[:, rows].max(axis=1))
     z, pairs = best[best != 0], np.column_stack([leads[np.nonzero(best)[1]], place[best != 0]])
-    expected = np.exp(normal_tail(z)) * columns * len(leads)
+    expected = normal_tail(z) + np.log(max(columns * len(leads), 1))
     if flips:
         above = by_chance.size - np.searchsorted(np.sort(by_chance, axis=None), np.abs(z))
         # Linked leads find one pair twice, by chance as in truth, and it is listed once.
         weak = np.flatnonzero(above > flips)
         weak = weak[np.argsort(above[weak], kind="stable")][:MOST_ROWS]
         distinct = len(_distinct(tests, pairs[weak].astype(int))) / len(weak) if len(weak) else 1
-        expected = np.minimum(expected, (distinct * above + 1) / flips)
+        expected = np.minimum(expected, np.log((distinct * above + 1) / flips))
     return pairs.astype(int), z, expected
 
 
@@ -120,7 +119,7 @@ def _distinct(tests: GenomeTests, pairs: Array) -> list[int]:
 
 def _table(tests: GenomeTests, pairs: Array, z: Array) -> pd.DataFrame:
     first, second = tests.owner[pairs].T
-    return pd.DataFrame({"first": first, "second": second, "z": z, "log_p": normal_tail(z)})
+    return pd.DataFrame({"first": first, "second": second, "z": z, "p": normal_tail(z)})
 
 
 def _on_normal_scores(tests: GenomeTests, pairs: Array, z: Array) -> Array:

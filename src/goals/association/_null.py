@@ -24,13 +24,15 @@ class NullModel(Refit):
     inflation: float = field(default=1.0, kw_only=True)
 
     @classmethod
-    def without(cls, posterior: Posterior, columns: list[Array]) -> Iterator["NullModel"]:
+    def without(
+        cls, posterior: Posterior, columns: list[Array], targets: Array | None = None
+    ) -> Iterator["NullModel"]:
         """The model fitted again without each set of columns. Without all, it is a regression."""
         if len(columns[0]) == posterior.training.shape[1] and len(columns) == 1:
             return iter(
                 [cls.regression(posterior.residual, posterior.covariates, posterior.likelihood)]
             )
-        return (cls(**vars(refit)) for refit in posterior.refits(columns))
+        return (cls(**vars(refit)) for refit in posterior.refits(columns, targets))
 
     @classmethod
     def regression(cls, residual: Array, covariates: Array, outcome: Likelihood) -> "NullModel":

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
+from goals.association._leads import without_leads
 from goals.association._linear import levels_test, linear_test
 from goals.association._null import NullModel
 from goals.ground._columns import Columns, Subset
+from goals.ground._parallel import in_parallel
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.models._posterior import Posterior
@@ -42,12 +45,20 @@ class Scan:
 
 
 def chromosome_nulls(
-    posterior: Posterior, sets: Array, wanted: Iterable[int]
+    posterior: Posterior, sets: Array, wanted: Iterable[int], sparse: bool = False
 ) -> Iterable[tuple[int, NullModel]]:
-    """`sets` has a number for each feature. One that no feature has leaves nothing out."""
+    """`sets` has a number for each feature. One that no feature has leaves nothing out.
+
+    A `sparse` background also takes the other chromosomes' leads out of y.
+    """
     numbers, of_column = list(wanted), np.repeat(sets, np.diff(posterior.geometry.encoding.starts))
     without = [np.flatnonzero(of_column == own) for own in numbers]
-    return zip(numbers, NullModel.without(posterior, without) if numbers else [], strict=True)
+    targets = (
+        without_leads(posterior, of_column, numbers) if sparse and sets.any() and numbers else None
+    )
+    return zip(
+        numbers, NullModel.without(posterior, without, targets) if numbers else [], strict=True
+    )
 
 
 def scan(
@@ -66,12 +77,12 @@ def scan(
         for number, null in nulls:
             own, result.freedom = Subset(columns, np.flatnonzero(sets == number)), null.freedom
             peaks, angles = Peaks(own.kept[:0], np.empty((own.shape[0], 0), np.float32)), []
-            for span in own.spans():
-                result.found[:, own.kept[span]], white = linear_test(null, own.take(span))
+            tested = in_parallel(partial(_test_block, null, own), own.spans())
+            for span, (found, white, between) in zip(own.spans(), tested, strict=True):
+                result.found[:, own.kept[span]] = found
                 for unit in (levels or {}).keys() & set(own.kept[span].tolist() if levels else ()):
                     result.found[0, unit] = levels_test(null, (levels or {})[unit])
-                linked = np.abs(np.einsum("ij,ij->j", white[:, 1:], white[:, :-1]))
-                angles.append(np.arccos(np.minimum(np.append(0, linked), 1)))
+                angles.append(between)
                 # The whole genome's threshold can only be higher than that of the part seen.
                 floor = critical_z(np.concatenate(angles)) ** 2 - SUPPORT_DROP
                 peaks = _strongest(peaks, Peaks(own.kept[span], white), result.found[0], floor)
@@ -79,6 +90,17 @@ def scan(
             result.peaks.append(peaks)
             result.angles += angles
     return result
+
+
+def _test_block(null: NullModel, columns: Columns, span: slice) -> tuple[Array, Array, Array]:
+    found, white = linear_test(null, columns.take(span))
+    return found, white, successive_angles(white)
+
+
+def successive_angles(columns: Array) -> Array:
+    """Between each column of length 1 and the one before it."""
+    linked = np.abs(np.einsum("ij,ij->j", columns[:, 1:], columns[:, :-1]))
+    return np.arccos(np.minimum(np.append(0, linked), 1))
 
 
 def critical_z(angles: Array) -> float:
@@ -100,7 +122,8 @@ def most_kept(samples: int) -> int:
 
 
 def _strongest(kept: Peaks, new: Peaks, z: Array, floor: float) -> Peaks:
-    passing = z[new.units] ** 2 >= floor
+    if not (passing := z[new.units] ** 2 >= floor).any():
+        return kept
     units = np.append(kept.units, new.units[passing])
     columns = np.hstack([kept.columns, new.columns[:, passing]], dtype=np.float32)
     best = np.sort(np.argsort(-np.abs(z[units]), kind="stable")[: most_kept(len(columns))])

@@ -17,14 +17,20 @@ GOLDEN, SEARCH_STEPS = (5**0.5 - 1) / 2, 14
 MOST_CELLS = 4_000_000  # traits × fixed effects × samples or features, at a time
 
 
-def by_gaps(Y: Array, covariates: int, width: int) -> Iterator[tuple[Array, Array]]:
-    """Batches of traits that lack the same samples, and the samples that they have."""
+def gap_patterns(Y: Array) -> Iterator[tuple[Array, Array]]:
+    """The traits that lack the same samples, and the samples that they have."""
     gaps = np.isnan(Y)
     patterns = pd.Series([own.tobytes() for own in np.packbits(gaps, axis=0).T])
     for traits in patterns.groupby(patterns, sort=False).indices.values():
-        size = max(MOST_CELLS // ((1 + covariates + gaps[:, traits[0]].sum()) * width), 1)
+        yield traits, ~gaps[:, traits[0]]
+
+
+def by_gaps(Y: Array, covariates: int, width: int) -> Iterator[tuple[Array, Array]]:
+    """The same, in batches."""
+    for traits, seen in gap_patterns(Y):
+        size = max(MOST_CELLS // ((1 + covariates + (~seen).sum()) * width), 1)
         for start in range(0, len(traits), size):
-            yield traits[start : start + size], ~gaps[:, traits[0]]
+            yield traits[start : start + size], seen
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,6 @@ class SpectralNulls:
         variance = self.information(x) * self.tau[:, None]
         return self.residuals @ x / np.sqrt(np.where(variance > 0, variance, np.inf))
 
-    def whiten(self, trait: int, x: Array) -> Array:
-        white = self.root[trait, :, None] * x
+    def whiten(self, trait: int, x: Array, columns: Array) -> Array:
+        white = self.root[trait, :, None] * x[:, columns]
         return white - self._span[trait].T @ (self._span[trait] @ white)

@@ -216,6 +216,7 @@ def explain(
     from goals.data._spec import DataSpec, Roles
     from goals.data._weights import read_weights
     from goals.ground._memory import Needs
+    from goals.ground._numbers import as_text
     from goals.importance._significance import DESCRIPTIONS
     from goals.study._analysis import analyse
     from goals.study._data import load_dataset
@@ -270,7 +271,7 @@ def explain(
                 .filter(["trait", "samples", "loo_r2", "loci", "feature", "p"])
                 .head(10)
             )
-            click.echo(f"{data.log.text()}\n\n{shown.to_string(index=False, float_format='%.3g')}")
+            click.echo(f"{data.log.text()}\n\n{as_text(shown)}")
             click.echo(f"\nOpen {out / 'summary.html'}")
             return
         analysis = analyse(data, build(ModelSpec), build(Options))
@@ -292,7 +293,7 @@ def explain(
         columns=["sd", "lfsr", "q_any", "q_interaction"] * ("p_any" in analysis.table),
         errors="ignore",
     )
-    click.echo(shown.reset_index().to_string(index=False, float_format="%.3g"))
+    click.echo(as_text(shown.reset_index()))
     click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
     for sentence in findings(analysis.table, analysis.extras.get, data.positions):
         click.echo(sentence)

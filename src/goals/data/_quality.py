@@ -1,6 +1,6 @@
 """Filter features and impute missing values, block by block."""
 
-import warnings
+from threading import Lock
 
 import numpy as np
 import pandas as pd
@@ -9,8 +9,11 @@ from scipy.sparse import csr_array
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.ground._columns import Columns, Selection
+from goals.ground._parallel import in_parallel
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
+
+READING = Lock()  # a file's reader has one position, so threads take turns
 
 
 class Cleaned(Columns):
@@ -28,11 +31,11 @@ class Cleaned(Columns):
             self.membership = csr_array((np.ones(len(known)), (known, codes[known])), shape)
 
     def take(self, columns: Selection) -> Array:
-        block = self.source.take(self.kept[columns])  # by positions, so it is a copy
-        gaps = np.isnan(block)
-        if not gaps.any():
+        with READING:
+            block = self.source.take(self.kept[columns])  # by positions, so it is a copy
+        if (self.called[self.kept[columns]] == len(block)).all():
             return block
-        fill = self.means[self.kept[columns]]
+        gaps, fill = np.isnan(block), self.means[self.kept[columns]]
         if self.membership is not None:
             sums, counts = (
                 self.membership @ (self.membership.T @ part)
@@ -58,17 +61,23 @@ def clean(
     samples, features = source.shape
     missing, means = np.empty(features, dtype=int), np.empty(features)
     varies, is_dosage = np.empty(features, dtype=bool), np.full(features, dosages)
-    with progress_bar(features, "Quality control") as bar, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Mean of empty slice")
-        for span in source.spans():
+
+    def measure(span: slice) -> int:
+        with READING:
             block = source.take(span)
+        sums, missing[span] = block.sum(axis=0), 0
+        if np.isnan(sums).any():
             gaps = np.isnan(block)
-            missing[span] = gaps.sum(axis=0)
-            means[span] = np.nanmean(block, axis=0) if gaps.any() else block.mean(axis=0)
-            varies[span] = np.fmax.reduce(block) > np.fmin.reduce(block)
-            if spec.min_maf and not dosages:
-                is_dosage[span] = (np.isin(block, (0, 1, 2)) | gaps).all(axis=0)
-            bar.update(block.shape[1])
+            sums, missing[span] = np.where(gaps, 0, block).sum(axis=0), gaps.sum(axis=0)
+        means[span] = sums / np.where(missing[span] < samples, samples - missing[span], np.nan)
+        varies[span] = np.fmax.reduce(block) > np.fmin.reduce(block)
+        if spec.min_maf and not dosages:
+            is_dosage[span] = (np.isin(block, (0, 1, 2)) | np.isnan(block)).all(axis=0)
+        return block.shape[1]
+
+    with progress_bar(features, "Quality control") as bar:
+        for count in in_parallel(measure, source.spans()):
+            bar.update(count)
     keep = np.ones(features, dtype=bool) if eligible is None else eligible.copy()
     rare = is_dosage & (np.minimum(means, ploidy - means) / ploidy < spec.min_maf - 1e-12)
     log.used |= {"min_maf"} if is_dosage.any() else set()

@@ -10,6 +10,7 @@ import pandas as pd
 
 from goals.ground._errors import InputError, examples
 from goals.ground._frames import as_pandas
+from goals.ground._numbers import from_logs, p_columns
 from goals.importance._collect import collect, weight_columns
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
@@ -151,7 +152,7 @@ def score_plan(
         columns, name = columns | tested.columns, tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates)
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
-    return Scored(frame, table, origin, name, partners=partners)
+    return Scored(frame, from_logs(table), origin, name, None, partners, table[p_columns(table)])
 
 
 def make_tester(scorer: Scorer, chromosomes: Any) -> Tester:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from goals.ground._errors import InputError
+from goals.ground._numbers import from_logs
 from goals.ground._types import Array
 from goals.importance._collect import collect
 from goals.importance._explain import DEFAULT_XI, make_scorer, make_tester, plan_for
@@ -58,19 +59,13 @@ def interactions(
     plan = plan_for(scorer, xi, xi_unit, shift=shift)
     tester = make_tester(scorer, chromosomes) if uncertainty else None
     if features is not None:
-        return pair_table(
-            scorer,
-            plan,
-            np.unique(locate(plan.names, features, "features")),
-            tester,
-            True,
-            progress,
-        )
+        named = np.unique(locate(plan.names, features, "features"))
+        return from_logs(pair_table(scorer, plan, named, tester, True, progress))
     best = np.arange(len(plan))
     if len(plan) > top:
         sizes = collect(scorer, plan, 1, False, False, progress)[0]["rms"]
         best = np.sort(np.argsort(-sizes, kind="stable")[:top])
-    return pair_table(scorer, plan, best, tester, False, progress)
+    return from_logs(pair_table(scorer, plan, best, tester, False, progress))
 
 
 def pair_table(
@@ -91,11 +86,10 @@ def pair_table(
 def with_scores(
     scorer: Scorer, plan: Plan, table: pd.DataFrame, progress: bool | None = None
 ) -> pd.DataFrame:
-    """`table` has pairs by their positions, and perhaps their tests."""
+    """`table` has pairs by their positions, and perhaps their tests, as logarithms."""
     pairs, names = table[["first", "second"]].to_numpy(int), scorer.encoding.names
     score, rms = pair_scores(scorer, plan, pairs, progress)
     found = pd.DataFrame(
         {"first": names[pairs[:, 0]], "second": names[pairs[:, 1]], "score": score, "rms": rms}
     )
-    tests = table.iloc[:, 2:].rename(columns={"log_p": "p"}).reset_index(drop=True)
-    return found.join(tests.assign(p=np.exp(tests["p"])) if "p" in tests else tests)
+    return found.join(table.iloc[:, 2:].reset_index(drop=True))

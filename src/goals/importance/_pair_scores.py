@@ -16,7 +16,11 @@ from goals.importance.scorers._switches import level_switches, other_levels, swi
 
 def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None) -> Array:
     """The mean and the rms for each pair of features, stacked."""
-    found, levels = np.empty((2, len(pairs))), scorer.encoding.levels
+    found, levels, scorer = (
+        np.empty((2, len(pairs))),
+        scorer.encoding.levels,
+        scorer.in_full_precision(),
+    )
     together = np.flatnonzero(~np.isin(pairs, list(levels)).any(axis=1) & (plan.limits is None))
     features, ends = np.unique(pairs[together], return_inverse=True)
     alone, width = _local(scorer, plan, features[:, None]), block_width(len(scorer.samples))

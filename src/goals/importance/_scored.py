@@ -8,6 +8,7 @@ import pandas as pd
 
 from goals.association._loci import find_loci
 from goals.association._scan import Scan
+from goals.ground._numbers import from_logs
 from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance._significance import Directions
@@ -45,11 +46,19 @@ class Scored:
     test: str | None = None
     stored: FeatureValues | None = None
     partners: dict[Any, Any] = field(default_factory=dict)  # by name, where one is likely
+    logs: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the table's p and q
+
+    def for_files(self, table: pd.DataFrame) -> pd.DataFrame:
+        """Rows of the table, in which no p or q has been rounded to 0."""
+        return from_logs(table.assign(**self.logs.reindex(table.index)), tiny=True)
 
     def loci(self, positions: pd.DataFrame) -> tuple[pd.DataFrame, float]:
         assert self.origin and isinstance(self.origin.scorer, KernelScorer)
         columns = Directions(self.origin.scorer.posterior, self.origin.plan, adjusted=True)
-        return find_loci(self.table, positions, self.origin.scan, columns)
+        loci, level = find_loci(
+            self.table.assign(**self.logs), positions, self.origin.scan, columns
+        )
+        return from_logs(loci, tiny=True), level
 
     def feature_values(self) -> FeatureValues:
         if self.origin is None:

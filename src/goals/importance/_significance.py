@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.association._linear import beyond_normal, from_z, levels_test
+from goals.association._laws import normal_tail, p_and_q
+from goals.association._linear import beyond_normal, levels_test
 from goals.association._null import NullModel
 from goals.association._scan import (
     BACKGROUND,
@@ -30,7 +31,7 @@ from goals.ground._errors import InputError, examples
 from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
 from goals.importance._plan import Plan
-from goals.importance._tester import Tester, with_q
+from goals.importance._tester import Tester
 from goals.importance.scorers._forms import as_slice
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._switches import level_switches
@@ -45,13 +46,13 @@ DESCRIPTIONS = {
 }
 LEARNT = (
     "The weights were learnt from y. sd and lfsr are conditional on them, and so too confident; "
-    "the tests do not use them."
+    "the tests are not biased by them."
 )
 
 
 @dataclass(frozen=True)
 class Tested:
-    """The table's columns z, p and q; and `test` too, if it differs between rows.
+    """The table's columns z, ln p and ln q; and `test` too, if it differs between rows.
 
     `estimates` holds each numeric feature's unshrunk effect per input unit, and its standard error.
     """
@@ -140,7 +141,7 @@ def run_test(
         z, *logs, partner = tester.in_table(plan, interactions, progress)
         partners = {u: int(partner[u]) for u in np.flatnonzero(logs[1] < np.log(LEVEL)).tolist()}
         averaged = averaged or Tested(
-            FEATURE_OUT, from_z(sign * z), np.full((2, len(plan)), np.nan)
+            FEATURE_OUT, _from_z(sign * z), np.full((2, len(plan)), np.nan)
         )
     else:
         members = averaged
@@ -149,8 +150,12 @@ def run_test(
             members = _average_effects(tester, each, 1, None, test, progress)
         assert averaged and members
         logs = list(tester.in_genome(plan, members.columns["z"]))
-    more = with_q("_any", logs[0]) | with_q("_interaction", logs[1]) if interactions else {}
+    more = p_and_q(logs[0], "_any") | p_and_q(logs[1], "_interaction") if interactions else {}
     return replace(averaged, columns=averaged.columns | more, partners=partners)
+
+
+def _from_z(z: Array) -> Arrays:
+    return {"z": z} | p_and_q(normal_tail(z))
 
 
 def _average_effects(
@@ -175,7 +180,7 @@ def _average_effects(
             f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum)
         )
         of_unit = np.where(low == high, low, -1)  # a group may span chromosomes
-        nulls = chromosome_nulls(posterior, sets, np.unique(of_unit[of_unit >= 0]))
+        nulls = chromosome_nulls(posterior, sets, np.unique(of_unit[of_unit >= 0]), tester.sparse)
         results[:] = (scanned := scan(nulls, columns, of_unit, progress, levels)).found
     if (rest := np.isnan(z)).any():
         if (
@@ -188,7 +193,7 @@ def _average_effects(
         if levels and rest.all() and test != BACKGROUND:
             (null,) = NullModel.without(posterior, [np.empty(0, dtype=int)])
             z[list(levels)] = [levels_test(null, one_hot) for one_hot in levels.values()]
-    table, name = from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
+    table, name = _from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
     whole = REGRESSION if labels is not None and len(set(labels)) == 1 else CHROMOSOME_OUT
     if rest.any() and not rest.all():
         table["test"] = np.where(rest, FEATURE_OUT, whole)

@@ -7,22 +7,28 @@ import numpy as np
 import pandas as pd
 
 from goals.association._genome import GenomeTests
-from goals.association._laws import best_of, false_discovery, joined, normal_tail
+from goals.association._laws import best_of, false_discovery, joined, normal_tail, p_and_q
 from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._table import TableTests, is_table
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array, Arrays
 from goals.importance._plan import Plan
 from goals.importance.scorers._kernel import KernelScorer
+from goals.models._likelihood import Gaussian
 
 ANY_SHARES = [0.5, 0.1, 0.4]  # of the level in a genome: a line, curvature and interaction
 
 
 class Tester:
-    """`labels` are chromosomes, in the model's order. What is dear is made once, on first use."""
+    """`labels` are chromosomes, in the model's order. What is dear is made once, on first use.
+
+    Every p and q that it gives is a logarithm.
+    """
 
     def __init__(self, scorer: KernelScorer, labels: Array | None) -> None:
         self.scorer, self.labels = scorer, labels
+        learnt = scorer.weighting is not None and scorer.weighting.inclusion is not None
+        self.sparse = learnt and isinstance(scorer.posterior.likelihood, Gaussian)
         self.is_table = labels is None and is_table(scorer.posterior)
 
     @cached_property
@@ -62,21 +68,19 @@ class Tester:
         if self.is_table:
             log_p, count = self.table.of_pairs(pairs), len(self.table.shapes)
             q = false_discovery(log_p, None if named else count * (count - 1) / 2)
-            table = pd.DataFrame(
-                {"first": pairs[:, 0], "second": pairs[:, 1], "log_p": log_p, "q": q}
-            )
+            table = pd.DataFrame({"first": pairs[:, 0], "second": pairs[:, 1], "p": log_p, "q": q})
         elif named:
             table = named_pairs(self.genome, pairs)
         else:
             return locus_pairs(self.genome, self.genome.starts[pairs], least)
-        return table.sort_values("log_p", kind="stable", ignore_index=True)
+        return table.sort_values("p", kind="stable", ignore_index=True)
 
     def significant_pairs(self, level: float) -> pd.DataFrame:
         count = len(self.scorer.encoding.names) if self.is_table else 0
         found = self.pairs(
             np.array(list(combinations(range(count), 2)), int).reshape(-1, 2), False, 0
         )
-        return found[found["q"] < level]
+        return found[found["q"] < np.log(level)]
 
     def with_environment(self, values: Array) -> Arrays:
         """Each feature against a covariate, given as its one column or as one-hot columns."""
@@ -86,7 +90,7 @@ class Tester:
             log_p = TableTests(self.scorer.posterior, (values,)).of_pairs(pairs, exactly=True)
         else:
             log_p = self.genome.with_environment(values)
-        return with_q("", log_p) | {"log_p": log_p}
+        return p_and_q(log_p)
 
     def _steps(self, plan: Plan) -> Array:
         """Each feature's mean shift in sds. A category's points from its reference to the rest."""
@@ -94,7 +98,3 @@ class Tester:
             steps = np.nan_to_num(plan.mean_shift / self.scorer.unit_size("sd"), nan=1)
         steps[list(self.scorer.encoding.levels)] = 1
         return steps
-
-
-def with_q(suffix: str, log_p: Array) -> Arrays:
-    return {f"p{suffix}": np.exp(log_p), f"q{suffix}": false_discovery(log_p)}

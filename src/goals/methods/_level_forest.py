@@ -52,7 +52,7 @@ def _grow(
     rows = np.flatnonzero(counts)
     weighted = packed * counts
     negated = -weighted
-    scratch = np.empty(features, dtype=np.float32)
+    scratch = np.empty(features, dtype=np.int32)
     gains = np.zeros(features)
     # The smaller child goes on top of the stack, so the stack's height is logarithmic.
     sums = np.empty((count_bits + 2, thresholds, features), dtype=np.int64)
@@ -142,25 +142,26 @@ def _subtract(parent: Array, child: Array) -> None:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _best_split(
-    sums: Array, total: int, count_bits: int, gains: Array, tried: int, rng: Generator
+    sums: Array, total: int, count_bits: int, ranks: Array, tried: int, rng: Generator
 ) -> tuple[int, int, float]:
     """The best split in a random subset of the features, or any split if that subset has none.
 
     Scoring every feature in a row is quicker than jumping among a third of them. So the subset is
     drawn lazily: from the best feature down, until one turns out to be in it.
     """
-    gains[:] = -1
+    ranks[:] = -1
     mask = (1 << count_bits) - 1
     size, whole = float(total & mask), float(total >> count_bits)
     for threshold in range(len(sums)):
         above = sums[threshold]
-        for j in range(len(gains)):
+        for j in range(len(ranks)):
             count = _as_float(above[j] & mask)
-            contrast = np.float32(_as_float(above[j] >> count_bits) * size - whole * count)
-            rough = contrast * contrast / np.float32(count * (size - count))
-            gains[j] = rough if rough > gains[j] else gains[j]  # NaN if a side is empty
-    # As integers they sort alike, and their maximum vectorises.
-    feature = _draw_best(gains.view(np.int32), tried, rng)
+            gap = np.float32(_as_float(above[j] >> count_bits) * size - whole * count)
+            sides = np.float32(count * (size - count))
+            # As integers the gains sort alike, and their maximum vectorises.
+            rank = np.float32(gap * gap / sides).view(np.int32)
+            ranks[j] = max(ranks[j], rank if sides > 0 else np.int32(-1))
+    feature = _draw_best(ranks, tried, rng)
     if feature < 0:
         return -1, 0, 0.0
     best_threshold, best = 0, -1.0

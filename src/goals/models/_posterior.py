@@ -57,6 +57,7 @@ class Posterior:
     fixed : the fitted intercept and covariates, at each training row
     likelihood : the kind of outcome, as fitted
     approximation : a measure of the solver's error; None if it is exact
+    single : whether the fit is large and noisy enough for products in single precision
     addend : some features, and a further term of f that depends on those alone
     """
 
@@ -71,6 +72,7 @@ class Posterior:
     likelihood: Likelihood = field(default_factory=Gaussian)
     weighting: Weighting | None = None
     approximation: float | None = None
+    single: bool = False
     addend: "tuple[Array, Posterior] | None" = None
 
     def whiten(self, M: Array) -> Array:
@@ -110,8 +112,8 @@ class Posterior:
         """The α that each column would give in place of `residual`."""
         raise NotImplementedError
 
-    def refits(self, without: list[Array]) -> Iterator[Refit]:
-        """The model, fitted again without each set of columns."""
+    def refits(self, without: list[Array], targets: Array | None = None) -> Iterator[Refit]:
+        """Fitted again without each set of columns, and to its own row of `targets` if given."""
         raise NotImplementedError
 
 

@@ -36,9 +36,13 @@ class Task:
         samples = len(self.residual)
         return np.column_stack([np.full(samples, samples**-0.5), self.covariates])
 
+    @property
+    def design(self) -> tuple[Columns, Encoding, str, object, bool, Array | None]:
+        """All that the work on X alone depends on."""
+        return self.source, self.encoding, self.kernel, self.theta, self.standardize, self.weights
+
     def exact_basis(self) -> Basis:
-        given = self.source, self.encoding, self.kernel, self.theta, self.standardize, self.weights
-        return self.basis or Basis.of(*given)
+        return self.basis or Basis.of(*self.design)
 
     def on_rows(self, rows: Array) -> "Task":
         covariates = self.covariates[rows] - self.covariates[rows].mean(axis=0)

@@ -21,15 +21,25 @@ PAPER_SIZES = {
     "local_example": (("local_example",), (1, 2000, 25)),
     "pairs": (("pairs",), (100, 2000, 25)),
 }
+# By stage: its figure, and that figure's title.
 FIGURES = {
-    "proof_of_concept": ["fig1"],
-    "local_example": ["fig2"],
-    "comparison": ["fig3"],
-    "pairs": ["pairs"],
-    "learnt_weights": ["learnt_weights"],
-    "calibration": ["calibration"],
-    "interaction_tests": ["interaction_tests"],
+    "proof_of_concept": ("fig1", "Global scores in small simulations (the paper's Figure 1)"),
+    "local_example": ("fig2", "Local scores in two populations (the paper's Figure 2)"),
+    "comparison": ("fig3", "How well each method ranks causes (the paper's Figure 3)"),
+    "pairs": ("pairs", "Scores of pairs (ours)"),
+    "learnt_weights": ("learnt_weights", "Learnt weights beside other methods (ours)"),
+    "calibration": ("calibration", "Error and power of the tests (ours)"),
+    "interaction_tests": (
+        "interaction_tests",
+        "Error and power of the tests of interactions (ours)",
+    ),
 }
+FEWEST_FOR_QQ = 100  # features
+
+
+def record_path(config: Settings, name: str) -> str:
+    """Configs that share a results folder each keep their own page and provenance."""
+    return f"results/{config['name']}/{config['record'] + '.' if 'record' in config else ''}{name}"
 
 
 def small_tables(config: Settings) -> list[str]:
@@ -57,9 +67,17 @@ def page_settings(
 
     studies = studies if "studies" in stages else []
     return {
-        "name": config["name"],
+        "name": config.get("record", config["name"]),
         "stages": stages,
-        "captions": {name: caption(kind) for name, kind in _figures(studies, stages)},
+        "simulated": {stage: _simulated(config, stage) for stage in FIGURES if stage in stages},
+        "titles": {
+            section: {name: entry["title"] for name, entry in config[section].items()}
+            for section in ("scenarios", "methods")
+        },
+        "figures": {
+            name: {"title": title, "caption": caption(kind)}
+            for name, kind, title in _figures(studies, stages)
+        },
         "pages": {
             title: f"{folder.split('/', 2)[2]}/summary.html"
             for study in studies
@@ -68,21 +86,39 @@ def page_settings(
     }
 
 
-def _figures(studies: list[Study], stages: list[str]) -> Iterator[tuple[str, str]]:
-    """Each figure's name, and that of its caption."""
-    for stage, names in FIGURES.items():
-        yield from ((name, name) for name in names if stage in stages)
+def _simulated(config: Settings, stage: str) -> Settings:
+    scenarios = stage_scenarios(config[stage])
+    designs = (config["designs"][config["scenarios"][name]["design"]] for name in scenarios)
+    return {
+        "figure": FIGURES[stage][0],
+        "title": FIGURES[stage][1],
+        "scenarios": len(scenarios),
+        "replicates": config[stage].get("replicates", 1),
+        "sizes": [f"{n:,} × {j:,}" for n, j in sorted(set(map(design_shape, designs)))],
+    }
+
+
+def _figures(studies: list[Study], stages: list[str]) -> Iterator[tuple[str, str, str]]:
+    """Each figure's name, that of its caption, and its title."""
+    yield from ((name, name, title) for stage, (name, title) in FIGURES.items() if stage in stages)
     for study in (study for study in studies if study.traits):
         for entry in study.traits.values():
-            yield from ((entry[which], "study_figure") for which in study.figure_methods())
-        yield study.entry["local_figure"], "study_local"
-        yield f"{study.name}_qq", "study_qq"
+            for which in study.figure_methods():
+                shown = "global scores" if which == "figure" else "the other methods"
+                yield entry[which], "study_figure", f"{entry['title']} ({study.name}): {shown}"
+        yield study.entry["local_figure"], "study_local", f"Local scores ({study.name})"
+        if study.shape[1] >= FEWEST_FOR_QQ:
+            yield f"{study.name}_qq", "study_qq", f"p values against chance ({study.name})"
         if study.entry["robustness"]:
-            yield f"{study.name}_robustness", "robustness"
+            yield (
+                f"{study.name}_robustness",
+                "robustness",
+                f"Ranks under other models ({study.name})",
+            )
 
 
-def closing_lines(results: str, stages: list[str]) -> list[str]:
-    folder, lines = Path(results), []
+def closing_lines(page: str, stages: list[str]) -> list[str]:
+    folder, lines = Path(page).parent, []
     if figures := sorted(path.stem for path in folder.glob("figures/[!.]*.png")):
         listed = f"Figures in {folder / 'figures'}: {', '.join(figures)}"
         lines += textwrap.wrap(listed, 100, subsequent_indent="  ", max_lines=6)
@@ -98,6 +134,6 @@ def closing_lines(results: str, stages: list[str]) -> list[str]:
             lines.append(
                 f"  {small} verdicts are illustrative: the run is below the paper's sizes."
             )
-    if (page := folder / "index.html").exists():
+    if Path(page).exists():
         lines.append(f"Open {page}")
     return lines

@@ -28,8 +28,8 @@ class Genome:
     def folder(self, trait: str) -> str:
         return f"{self.study.folder}/{trait}/scan"
 
-    def chunk_files(self, trait: str) -> list[str]:
-        return [f"{self.folder(trait)}/chunks/{name}.parquet" for name in self.chunks]
+    def chunk_files(self) -> list[str]:
+        return [f"{self.study.folder}/.chunks/{name}.parquet" for name in self.chunks]
 
     def listing(self, chunk: str) -> list[str]:
         number, span = chunk.split("_")
@@ -46,15 +46,19 @@ class Genome:
     def chunk(self, name: str) -> Settings:
         path, *ends = self.chunks[name]
         data = {key: self.scan[key] for key in (*FILTERS, "sample") if key in self.scan}
-        return {"data": data | {"path": path}, "range": ends}
+        return {"data": data | {"path": path}, "range": ends, "traits": list(self.study.traits)}
 
     def variants(self, name: str | None = None) -> int:
         """Of one chunk, or of all. A VCF is taken to be large."""
         chunks = [self.chunks[name]] if name else self.chunks.values()
         return sum(1_000_000 if stop is None else stop - start for _, start, stop in chunks)
 
-    def memory_mb(self, variants: int) -> int:
-        return Needs(solver="approximate").megabytes(self.study.shape[0], variants)
+    def memory_mb(self, chunk: str | None) -> int:
+        """A chunk holds every trait's fit and results."""
+        samples, others = self.study.shape[0], (len(self.study.traits) - 1) * bool(chunk)
+        own = Needs(solver="approximate").megabytes(samples, variants := self.variants(chunk))
+        return own + others * (samples * 2000 + variants * 500) // 1_000_000
 
     def chunk_minutes(self, name: str) -> int:
-        return 10 + self.study.shape[0] * self.variants(name) // 500_000_000
+        cells = self.study.shape[0] * self.variants(name)
+        return 10 + cells * len(self.study.traits) // 500_000_000

@@ -1,12 +1,14 @@
 """Self-contained pages, in which users' text stays text."""
 
 import base64
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import pandas as pd
 
+from goals.ground._numbers import readable
 from goals.ground._types import Settings
 
 BASE = Path(__file__).with_name("base.html.jinja")
@@ -35,4 +37,8 @@ def listing(table: pd.DataFrame, most: int | None = None) -> Settings:
 def _cell(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(value) or "none"
-    return "" if pd.isna(value) else f"{value:.3g}" if isinstance(value, float) else str(value)
+    if pd.isna(value):
+        return ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return readable(value) if isinstance(value, float | int | Decimal) else str(value)

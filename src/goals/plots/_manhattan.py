@@ -1,4 +1,4 @@
-"""Scores along the genome. The top features are numbered above the plot and named beside it."""
+"""Scores along the genome. The strongest loci are numbered above the plot and named beside it."""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from goals.plots._style import BLUE, GREY, LIGHT_GREY, SKY, VERMILION, axes, nul
 
 LABELS = {"mean": "|mean local score|", "rms": "rms of local scores", "p": r"$-\log_{10} p$"}
 MOST_BARS = 40
-NUMBER_SPACING = 0.024  # of the axis's width
+NUMBER_SPACING, LOCUS_WIDTH = 0.024, 0.025  # of the axis's width
 
 
 def suits_manhattan(features: int, positions: pd.DataFrame | None) -> bool:
@@ -51,16 +51,18 @@ def manhattan(
     ax: Axes | None = None,
     leads: pd.Index | None = None,
 ) -> Axes:
-    """`leads`, strongest first, are marked and named in place of the highest scores."""
+    """`leads`, strongest first, are marked, and named in place of the highest scores. Where the
+    features have `positions`, a peak gets one name."""
     ax = axes(ax, width=10, height=3)
     x, chromosome = _lay_out(scores.index, positions, ax)
     y = scores.to_numpy()
     for parity, colour in enumerate((BLUE, SKY)):
         chosen = chromosome % 2 == parity
         ax.plot(x[chosen], y[chosen], ".", color=colour, ms=3.5, mew=0, rasterized=True)
-    best = np.argsort(-y, kind="stable")[:top]
-    marked = best[y[best] > 0] if leads is None else scores.index.get_indexer(leads)
-    best = marked[:top]
+    ranked = np.argsort(-y, kind="stable") if leads is None else scores.index.get_indexer(leads)
+    ranked = ranked[y[ranked] > 0]
+    best = ranked[:top] if positions is None else _peaks(ranked, x, chromosome, top)
+    marked = best if leads is None else ranked
     # A threshold far above every score would flatten them, so the legend gives it instead.
     off_scale = threshold is not None and threshold > 2 * y.max()
     highest = (y.max() if off_scale else max(y.max(), threshold or 0)) or 1
@@ -89,6 +91,20 @@ def manhattan(
         handletextpad=0.4,
     )
     return ax
+
+
+def _peaks(ranked: Array, x: Array, chromosome: Array, top: int) -> Array:
+    """The first of those that have no better one near them."""
+    places, found = x[ranked] + chromosome[ranked], list[int]()
+    covered = np.zeros(len(ranked), dtype=bool)
+    # The best of each narrow bin stands for the rest, so that a long list costs little.
+    for i in np.sort(np.unique(places // (LOCUS_WIDTH / 10), return_index=True)[1]):
+        if not covered[i]:
+            found.append(ranked[i])
+        if len(found) >= top:
+            break
+        covered |= np.abs(places - places[i]) < LOCUS_WIDTH
+    return np.array(found[:top], dtype=int)
 
 
 def shaded_genome(positions: pd.DataFrame, ax: Axes) -> pd.Series:

@@ -38,9 +38,11 @@ def plot_interactions(
     ]
     limit = np.nanmax(np.abs(matrix)) or 1
     ax.set_facecolor("#D0D0D0")
-    image = ax.imshow(matrix, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest")
-    labels = [plain(name, 20) for name in names]
-    ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=7)
-    ax.set_yticks(range(len(names)), labels, fontsize=7)
-    ax.figure.colorbar(image, ax=ax, label="Mean second difference", shrink=0.8)
+    image = ax.imshow(
+        matrix, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest", aspect="auto"
+    )
+    labels, size = [plain(name, 20) for name in names], 7 if len(names) > 12 else 8.5
+    ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
+    ax.set_yticks(range(len(names)), labels, fontsize=size)
+    ax.figure.colorbar(image, ax=ax, label="Mean second difference", aspect=30)
     return ax

@@ -24,7 +24,7 @@ STYLE: Any = {
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.limits": (-4, 7),
     "legend.frameon": False,
     "legend.fontsize": 8,
     "xtick.labelsize": 8,

@@ -66,7 +66,7 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     elif options.interaction_tests:
         data.log.notice("interaction_tests has no effect: only a Gaussian process gives p values.")
     scored = fit.score(options, local=everything, **testing)
-    table = Explanation(scored).table.sort_values(
+    table = scored.for_files(Explanation(scored).table).sort_values(
         options.rank_by, key=np.abs, ascending=False, kind="stable"
     )
     extras = interaction_tables(fit, options, scored, tester)
@@ -88,8 +88,9 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         data.log.notice("--xi has no effect: every feature is categorical.")
     extras["top_local"] = _top_local(fit, result, table.index[:2], options)
     if options.feature_groups:
-        groups = Explanation(fit.score(options, options.feature_groups, **testing))
-        extras["groups"] = with_test(groups.table, groups.test).rename_axis("group").reset_index()
+        groups = fit.score(options, options.feature_groups, **testing)
+        ranked = with_test(groups.for_files(Explanation(groups).table), groups.test)
+        extras["groups"] = with_index(ranked, "group")
     if data.group is not None:
         extras["by_group"] = result.by_group(data.group, table.index[:10])
     if best := table.index[: options.posterior_features].tolist():

@@ -10,20 +10,40 @@ from goals.data._quality import clean
 from goals.data._sources import open_genotypes
 from goals.data._spec import DataSpec
 from goals.data.tables._table import Table
+from goals.ground._columns import ArrayColumns, Columns
 from goals.ground._errors import InputError, examples
 from goals.ground._types import Array
 from goals.study._stored_fit import StoredFit
 
 
-def score_chunk(fit: StoredFit, spec: DataSpec, listed: pd.DataFrame | None = None) -> pd.DataFrame:
-    """A row per variant, with the reason in `left_out` for any that is not tested.
+def score_chunk(
+    fits: dict[str, StoredFit], spec: DataSpec, listed: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """A row per trait and variant, with the reason in `left_out` for any that is not tested.
 
-    `listed` is the chunk's part of the list of variants. A VCF has none, and is read whole.
+    The variants are read once for all the traits. `listed` is the chunk's part of their list. A VCF
+    has none, and is read whole.
     """
     log, path = QualityLog(), str(spec.path)
     if (genotypes := open_genotypes(path, spec, log, listed)) is None:
         raise InputError(f"{path}: a scan reads .bed, .pgen, BGEN and VCF files, and no tables.")
-    raw, variants = genotypes.read(_rows(genotypes.samples, fit.samples))
+    rows = {trait: _rows(genotypes.samples, fit.samples) for trait, fit in fits.items()}
+    every = pd.Index(np.concatenate(list(rows.values()))).unique()
+    raw, variants = genotypes.read(every.to_numpy())
+    parts = {trait: [_left_out(log)] for trait in fits}
+    for span in raw.spans():
+        block = raw.take(span).T
+        for trait, fit in fits.items():
+            own = ArrayColumns(block.take(every.get_indexer(rows[trait]), axis=1).T)
+            parts[trait] += _score_block(fit, spec, own, variants.iloc[span])
+    tables = {trait: pd.concat(own[1:] + own[:1]) for trait, own in parts.items()}
+    return pd.concat(tables, names=["trait", "feature"]).reset_index("trait")
+
+
+def _score_block(
+    fit: StoredFit, spec: DataSpec, raw: Columns, variants: pd.DataFrame
+) -> list[pd.DataFrame]:
+    log = QualityLog()
     ploidy = np.asarray(variants.get("ploidy", 2))
     cleaned = clean(raw, variants.index, None, spec, log, dosages=True, ploidy=ploidy)
     variants = variants.iloc[cleaned.kept]
@@ -40,8 +60,11 @@ def score_chunk(fit: StoredFit, spec: DataSpec, listed: pd.DataFrame | None = No
         called=cleaned.called[cleaned.kept],
         test=names if len(fit.nulls) > 1 else REGRESSION,
     )
-    left_out = log.removed_table().set_index("name")["reason"].rename("left_out")
-    return pd.concat([tested, left_out.astype(str)]).rename_axis("feature")
+    return [tested, _left_out(log)]
+
+
+def _left_out(log: QualityLog) -> pd.DataFrame:
+    return log.removed_table().set_index("name")["reason"].astype(str).to_frame("left_out")
 
 
 def _rows(table: Table, samples: Array) -> Array:

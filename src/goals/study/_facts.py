@@ -21,6 +21,7 @@ CHEAP_SAMPLES, CHEAP_CELLS = 3000, 5e6
 FEWEST_COMPARED, MOST_COMPARED = 100, 200  # samples; features
 BETTER = {"r2": 0.05, "auc": 0.03}
 NO_SIGNAL = 1000  # σ² over the kernel's variance
+FEWEST_TO_TELL_APART = 50  # features; with fewer, different samples often have the same row
 LEADING, OFTEN = 10, 0.25
 
 
@@ -62,14 +63,14 @@ def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
 def _of_process(fit: Fit) -> Settings:
     data, model = fit.data, fit.model
     facts = {"kernel": model.kernel, "theta": model.theta_, "noise": model.noise_}
-    if model.solver_ == "exact":
+    if model.solver_ == "exact" and data.X.shape[1] >= FEWEST_TO_TELL_APART:
         pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
         data.log.count("pairs of near-duplicate samples kept", len(pairs))
         if pairs:
             data.log.notice(
                 f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}."
             )
-    else:
+    elif model.solver_ != "exact":
         facts |= {"solver": model.solver_, "approximation_error": model.approximation_error_}
         data.log.notice(
             f"The solver is approximate, with an error of about {model.approximation_error_:.1%}. "

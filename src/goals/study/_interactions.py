@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from goals.data.tables._table import name_key
+from goals.ground._numbers import from_logs
 from goals.importance._interactions import pair_table, with_scores
 from goals.importance._scored import Scored
 from goals.importance._tester import Tester
@@ -53,10 +54,8 @@ def interaction_tables(
             parts.append(
                 pd.DataFrame({"feature": scorer.encoding.names, "covariate": name} | tests)
             )
-        tables["environment"] = (
-            pd.concat(parts).sort_values("log_p", kind="stable").drop(columns="log_p")
-        )
-    return tables
+        tables["environment"] = pd.concat(parts).sort_values("p", kind="stable")
+    return {name: from_logs(table, tiny=True) for name, table in tables.items()}
 
 
 def partners_in(pairs: pd.DataFrame | None) -> dict[str, str]:

@@ -17,7 +17,7 @@ from goals.plots._groups import by_group
 from goals.plots._html import embedded, listing, render
 from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
-from goals.plots._qq import qq
+from goals.plots._qq import FEWEST_TESTS, qq
 from goals.plots._style import saved_figure
 from goals.study._findings import PAIR_LEVEL, findings
 from goals.study._folder import write_summary
@@ -25,6 +25,7 @@ from goals.study._results import Results
 
 LEVEL = 0.05
 PAGE_ROWS = 20
+IN_FILES = ["test", "lfsr", "z", "p_any", "p_interaction", "other_allele", "ploidy"]
 
 # A file name, a caption, a width and height in inches, and what to draw on the axes.
 Plot = tuple[str, str, float, float, Callable[..., Any]]
@@ -37,9 +38,11 @@ def write_page(folder: Path) -> None:
         Path(__file__).with_name("summary.html.jinja"),
         **results.summary,
         features=listing(
-            results.table.drop(columns="test", errors="ignore").reset_index(), PAGE_ROWS
+            results.table.drop(columns=IN_FILES, errors="ignore").reset_index(), PAGE_ROWS
         ),
-        loci=None if loci is None else listing(loci, PAGE_ROWS),
+        loci=None
+        if loci is None
+        else listing(loci.drop(columns=IN_FILES, errors="ignore"), PAGE_ROWS),
         sets=None if sets is None else listing(sets.drop(columns="members"), PAGE_ROWS),
         findings=list(findings(results.table, results.extra, results.positions)),
         pairs=_tested(results.extra("pairs")),
@@ -64,7 +67,9 @@ def drawn(plots: Iterable[Plot], folder: Path) -> list[Settings]:
 def _tested(table: pd.DataFrame | None) -> Settings | None:
     if table is None or "q" not in table or table.empty:
         return None
-    return listing(table.loc[:, ~table.columns.str.contains("_position")], PAGE_ROWS // 2)
+    return listing(
+        table.loc[:, ~table.columns.str.contains("_position|^z$|normal_scores")], PAGE_ROWS // 2
+    )
 
 
 def _plots(results: Results) -> Iterator[Plot]:
@@ -101,7 +106,7 @@ def _plots(results: Results) -> Iterator[Plot]:
             yield "pairs", caption, 11, 3.2, partial(arcs, pairs, results.positions)
     elif pairs is not None and len(pairs) > (not summary["options"]["pairs"]):
         yield "pairs", "Interactions between pairs.", 5.5, 4.6, partial(plot_interactions, pairs)
-    if "z" in table:
+    if "z" in table and len(table) >= FEWEST_TESTS:
         caption = "p values, against those expected if no feature had an effect."
         if results.positions is not None:
             caption += " Every marker that is linked to a true locus rises above the line."
@@ -112,10 +117,10 @@ def _manhattan(results: Results) -> Plot:
     table, summary = results.scored.table, results.summary
     score = "p" if "z" in table else summary["options"]["rank_by"]
     threshold = LEVEL / len(table) if score == "p" else summary["thresholds"].get(score)
-    caption, leads = "Every feature, with the top ten named.", None
+    caption, leads = "Every feature. The ten highest peaks are named.", None
     if (loci := results.extra("loci")) is not None:
         threshold, leads = summary["fit"]["genome_wide_p"], pd.Index(loci["feature"])
-        caption = "Every variant. Lead variants are marked, and the ten strongest are named."
+        caption = "Every variant. Lead variants are marked, and the strongest of each peak is named, up to ten."
     if score == "p":
         caption += " Chance alone passes the line in at most 5% of studies."
     draw = partial(of_table, table, score, results.positions, threshold, 10, leads=leads)

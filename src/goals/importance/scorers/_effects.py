@@ -1,13 +1,14 @@
 """How shifts change a kernel matrix. With Δ = k(Z + shift, X) − k(Z, X), local scores are Δα."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
+from goals.ground._columns import Selection
 from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.models.kernels._basis import Geometry
@@ -24,6 +25,7 @@ class Rows:
         self.kernel = geometry.kernel
         self.training = Z is geometry.features
         self.count = Z.shape[0]
+        self.single = False  # whether products with K may be in single precision
         self.whole = Z  # of which these rows may be one block
 
     @cached_property
@@ -153,17 +155,18 @@ class LinearMove(Move):
 class LinearEffect:
     """For the linear kernel, a local score is the shift times the regression coefficient."""
 
-    def __init__(self, rows: Rows, plan: Plan, x: Array) -> None:
-        self.plan, self.theta, self.x = plan, rows.kernel.theta, x
+    def __init__(self, rows: Rows, plan: Plan, columns: Selection) -> None:
+        self.plan, self.theta = plan, rows.kernel.theta
+        self.x = cache(partial(rows.X.take, columns))  # read by the thread that needs it
         self.shifts = plan.xi[:, plan.members]
         self.mean_shift = np.bincount(plan.subset) @ self.shifts / rows.count
 
     def local(self, alpha: Array, out: Array | None = None) -> Array:
-        return self.plan.total(self.shifts * (self.theta * alpha @ self.x))[self.plan.subset]
+        return self.plan.total(self.shifts * (self.theta * alpha @ self.x()))[self.plan.subset]
 
     @property
     def mean_weights(self) -> Array:
-        return self.theta * self.plan.total(self.x * self.mean_shift)
+        return self.plan.total(self.x() * (self.theta * self.mean_shift))
 
     def prior_variance(self) -> Array:
         return self.theta * self.plan.total(self.mean_shift**2)

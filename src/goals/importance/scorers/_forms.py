@@ -45,10 +45,10 @@ def effects(rows: Rows, encoding: Encoding, plan: Plan) -> Iterator[tuple[Array,
     width = block_width(max(rows.count, rows.X.shape[0]))
     for units in plan.blocks(np.flatnonzero(~direct), width):
         block = plan.only(units)
-        z, x = _take(rows, encoding, block)
         if not factorises:
-            yield units, LinearEffect(rows, block, x)
+            yield units, LinearEffect(rows, block, as_slice(encoding.starts[block.members]))
             continue
+        z, x = _take(rows, encoding, block)
         bounds = exponent_bounds(rows, block, encoding.starts[block.members], z, x)
         bounds *= 4 if inward else 1  # rows that step both ways end two steps apart
         direct[units[bounds > LARGEST_EXPONENT]] = True

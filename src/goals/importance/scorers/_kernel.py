@@ -15,6 +15,7 @@ from sklearn.utils.validation import validate_data
 
 from goals.ground._columns import ArrayColumns, Replaced, Selection
 from goals.ground._errors import InputError
+from goals.ground._parallel import in_parallel
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 from goals.importance._plan import Plan, align
@@ -43,6 +44,7 @@ class KernelScorer(Scorer):
     ) -> None:
         self.model, self.posterior, self.rows = model, posterior, rows
         self.encoding, self.samples, self.weighting = encoding, samples, posterior.weighting
+        rows.single = posterior.single and rows.training
         self.default_unit = "sd" if getattr(model, "standardize", False) else "input"
 
     @classmethod
@@ -96,20 +98,31 @@ class KernelScorer(Scorer):
 
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         posterior, added = self.posterior, self._added(plan, uncertainty)
-        for units, effect in self._effects(plan):
+
+        def of_block(block: tuple[Array, Effect]) -> Scores:
+            units, effect = block
             view = None if out is None else out[:, as_slice(units)]
             scores = Scores(units, effect.local(posterior.alpha, view))
             if uncertainty:
-                variances = posterior.variances(effect.mean_weights, effect.prior_variance)
+                variances = posterior.variances(
+                    weights := effect.mean_weights, effect.prior_variance
+                )
                 scores.sd, scores.null_sd = np.sqrt(variances)
-                centred = variances[1] + posterior.centring(effect.mean_weights)
+                centred = variances[1] + posterior.centring(weights)
                 scores.centred_sd = np.sqrt(np.maximum(centred, 1e-12 * variances[1]))
             for i, unit in enumerate(units.tolist() if added else []):
                 if unit in added:
                     scores.local[:, i] += added[unit][0]
                     if scores.sd is not None:
                         scores.sd[i] = np.hypot(scores.sd[i], added[unit][1])
-            yield scores
+            return scores
+
+        # Elsewhere one block can hold arrays of N × N, so there is only ever one.
+        light = self.rows.kernel.name == "linear" or (
+            self.rows.single and self.rows.kernel.name == "rbf"
+        )
+        each: Any = in_parallel if light and not self.encoding.levels else map
+        return each(of_block, self._effects(plan))
 
     def _effects(self, plan: Plan) -> Iterator[tuple[Array, Effect]]:
         cover = effects if self.posterior.approximation is None else effects_by_rows
@@ -169,6 +182,12 @@ class KernelScorer(Scorer):
             posterior = self.weighting.unweighted()
             rows = Rows(posterior.geometry, posterior.training.like(rows.Z.source))
         return KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
+
+    def in_full_precision(self) -> "KernelScorer":
+        other = copy(self)
+        other.rows = copy(self.rows)
+        other.rows.single = False
+        return other
 
     def with_values(self, feature: int, values: Array) -> "KernelScorer":
         columns, Z, other = self.encoding.columns_of(feature), self.rows.Z, copy(self)

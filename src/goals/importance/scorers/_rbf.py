@@ -16,6 +16,7 @@ from goals.importance.scorers._effects import Rows
 # Exponents up to SMALL are held as expm1, so that a small ξ loses nothing to cancellation.
 # Beyond it that form would itself cancel.
 SMALL = 2.0
+LEAST_SINGLE = 0.04
 CACHE_CELLS = 16_000
 
 
@@ -40,7 +41,7 @@ class _Factors:
         self, theta: float, plan: Plan, z: Array, x: Array, shift: Array, small: bool
     ) -> None:
         self.small = small
-        exp = np.expm1 if small else np.exp
+        theta, exp = float(theta), np.expm1 if small else np.exp
         offset = -theta * plan.total(shift**2)
         self.E = plan.total(np.multiply(x, 2 * theta * shift, out=x if z is x else None))
         exp(self.E, out=self.E)
@@ -84,23 +85,34 @@ class RbfEffect:
         self.rows, self.plan, self.z, self.small = rows, plan, z, small
         self.shifts = plan.xi[:, plan.members]
         self.whole = len(self.shifts) == 1
+        self._means: Array | None = None
         self.subsets = [np.flatnonzero(plan.subset == s) for s in range(len(self.shifts))]
-        self.parts = [
-            (rows.K, self._factors(z, x, shift))
-            if self.whole
-            else (rows.K[subset], self._factors(z[subset], x, shift))
-            for subset, shift in zip(self.subsets, self.shifts, strict=True)
-        ]
+        if self.whole:
+            K, shift = rows.K, self.shifts[0]
+            # A small shift's mean is a small difference, which needs every digit.
+            if small and rows.single and np.abs(shift).min() > LEAST_SINGLE:
+                K, shift = rows.geometry.single_K, shift.astype(np.float32)
+                z = x = x.astype(np.float32)
+            self.parts = [(K, self._factors(z, x, shift))]
+        else:
+            self.parts = [
+                (rows.K[subset], self._factors(z[subset], x, shift))
+                for subset, shift in zip(self.subsets, self.shifts, strict=True)
+            ]
 
     def local(self, alpha: Array, out: Array | None = None) -> Array:
         if self.whole:
-            return self.parts[0][1].right(self.rows.K, alpha, out)
+            K, factors = self.parts[0]
+            return factors.right(K, alpha.astype(K.dtype), out if K.dtype == float else None)
         pieces = [factors.right(K, alpha) for K, factors in self.parts]
         return np.vstack(pieces)[np.argsort(np.concatenate(self.subsets))]
 
-    @cached_property
+    @property
     def mean_weights(self) -> Array:
-        return reduce(np.add, (factors.left(K) for K, factors in self.parts)) / self.rows.count
+        if self._means is None:  # Python 3.11's cached_property would let one thread in at a time
+            total = reduce(np.add, (factors.left(K) for K, factors in self.parts))
+            self._means = np.divide(total, self.rows.count, dtype=float)
+        return self._means
 
     def prior_variance(self) -> Array:
         if self.whole and self.rows.training:

@@ -68,6 +68,10 @@ class Scorer(ABC):
     def with_values(self, feature: int, values: Array) -> "Scorer":
         """At rows whose feature has these values, which are given as `values` gives them."""
 
+    def in_full_precision(self) -> "Scorer":
+        """For differences between scores."""
+        return self
+
     def at_levels(self, feature: int) -> Array:
         """Rows × levels: the prediction at each level, up to a constant for each row."""
         raise NotImplementedError
@@ -129,7 +133,7 @@ class Scorer(ABC):
 
 
 def root_mean_square(local: Array) -> Array:
-    return np.sqrt(np.einsum("ij,ij->j", local, local) / len(local))
+    return np.sqrt(np.einsum("ij,ij->j", local, local, dtype=float) / len(local))
 
 
 def model_frame(model: Any, X: Any) -> Any:

@@ -30,6 +30,10 @@ class Geometry:
     def K(self) -> Array:
         return self.kernel(self.base)
 
+    @cached_property
+    def single_K(self) -> Array:
+        return self.K.astype(np.float32)
+
     def without(self, columns: Array) -> Array:
         """The kernel of the other columns. θ is kept, so it is a subtraction."""
         part = Subset(self.features, columns)

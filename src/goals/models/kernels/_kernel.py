@@ -6,6 +6,7 @@ That matrix is a sum over features, so shifting a feature updates it without rec
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import dsyrk
 from scipy.spatial.distance import cdist
 
 from goals.ground._columns import Columns
@@ -18,6 +19,7 @@ from goals.models.kernels._profiles import PROFILES
 EXACT_FEATURES = 64
 EXACT_WORK = 3e7
 ROUNDING = 1e-13
+STRIP = 64  # rows at a time, so that what is made on the way stays in the cache
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,14 @@ class Kernel:
         linear = self.name == "linear"
         if not linear and (features <= EXACT_FEATURES or rows * others * features <= EXACT_WORK):
             return cdist(Z.take(slice(None)), X.take(slice(None)), "sqeuclidean")
+        if Z is X:
+            products = _own_products(X, progress)
+            return products if linear else _distances(products, *[np.diag(products).copy()] * 2)
         products = np.zeros((rows, others))
         z_norms, x_norms = np.zeros(rows), np.zeros(others)
         with progress_bar(features, "Kernel", progress) as bar:
             for span in (Z if rows > others else X).spans():
-                x = X.take(span)
-                z = x if Z is X else Z.take(span)
+                z, x = Z.take(span), X.take(span)
                 products += z @ x.T
                 z_norms += np.einsum("ij,ij->i", z, z)
                 x_norms += np.einsum("ij,ij->i", x, x)
@@ -65,7 +69,9 @@ class Kernel:
 
     def distances(self, base: Array) -> Array:
         """Squared distances among rows, from their stored matrix with themselves."""
-        return _distances(base, np.diag(base), np.diag(base)) if self.name == "linear" else base
+        return (
+            _distances(base.copy(), np.diag(base), np.diag(base)) if self.name == "linear" else base
+        )
 
     def moved(self, base: Array, z: Array, x: Array, shifts: Array) -> Array:
         """The stored matrix after `shifts` is added to z; all three hold the moving columns."""
@@ -78,9 +84,27 @@ class Kernel:
         return _snap(base + change, base)
 
 
+def _own_products(X: Columns, progress: bool | None) -> Array:
+    """One triangle is summed in place, and mirrored at the end."""
+    products = np.zeros((X.shape[0],) * 2, order="F")
+    with progress_bar(X.shape[1], "Kernel", progress) as bar:
+        for x in map(X.take, X.spans()):
+            given, turned = (x, 0) if x.flags.f_contiguous else (x.T, 1)
+            products = dsyrk(1.0, given, 1.0, products, turned, overwrite_c=True)
+            bar.update(x.shape[1])
+    for start in range(0, len(products), STRIP):
+        own, below = slice(start, start + STRIP), slice(start + STRIP, None)
+        products[below, own] = products[own, below].T
+        products[own, own] += np.triu(products[own, own], 1).T
+    return products.T
+
+
 def _distances(products: Array, z_norms: Array, x_norms: Array) -> Array:
-    norms = z_norms[:, None] + x_norms
-    return _snap(norms - 2 * products, norms)
+    """In the place of `products`."""
+    for start in range(0, len(products), STRIP):
+        norms, own = z_norms[start : start + STRIP, None] + x_norms, products[start : start + STRIP]
+        own[:] = _snap(norms - 2 * own, norms)
+    return products
 
 
 def _snap(distances: Array, magnitude: Array) -> Array:

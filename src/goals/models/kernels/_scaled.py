@@ -3,6 +3,7 @@
 import numpy as np
 
 from goals.ground._columns import ArrayColumns, Columns, RowSubset, Selection
+from goals.ground._parallel import in_parallel
 from goals.ground._types import Array
 
 
@@ -31,9 +32,11 @@ class Scaled(Columns):
 
 def moments(source: Columns) -> tuple[Array, Array]:
     """Each column's mean and standard deviation; the latter is 1 for a constant column."""
-    centre, spread = np.empty(source.shape[1]), np.empty(source.shape[1])
-    for span in source.spans():
+
+    def of_block(span: slice) -> Array:
         block = source.take(span)
-        centre[span] = block.mean(axis=0)
-        spread[span] = np.where(np.ptp(block, axis=0) > 0, block.std(axis=0), 1)
+        spread = np.where(np.ptp(block, axis=0) > 0, block.std(axis=0), 1)
+        return np.array([block.mean(axis=0), spread])
+
+    centre, spread = np.hstack(list(in_parallel(of_block, source.spans())))
     return centre, spread

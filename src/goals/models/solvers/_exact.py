@@ -13,9 +13,13 @@ from goals.models._task import Task
 from goals.models.kernels._basis import Basis, Geometry
 from goals.models.solvers._factorisations import CholeskySolver, EigenSolver, factorise
 from goals.models.solvers._laplace import Regression, Step, find_mode, laplace, without_features
-from goals.models.solvers._noise import noise_from_kernel, noise_from_spectrum
+from goals.models.solvers._noise import noise_by_quadrature, noise_from_kernel, noise_from_spectrum
 
 SOUND_NOISE = 1e-6  # relative to K's diagonal; below it, K's rounding error could outweigh σ²
+
+
+# Beyond these, and with more features than samples, single precision serves the large products.
+SINGLE_SAMPLES, SINGLE_NOISE = 2000, 0.01
 
 
 @dataclass(kw_only=True)
@@ -31,8 +35,10 @@ class ExactPosterior(Posterior):
     def row_sums(self) -> Array:
         return self.solver.row_sums()
 
-    def refits(self, without: list[Array]) -> Iterator[Refit]:
-        return (self.refit(self.geometry.without(own), self.covariates) for own in without)
+    def refits(self, without: list[Array], targets: Array | None = None) -> Iterator[Refit]:
+        for i, columns in enumerate(without):
+            own = self if targets is None else replace(self, residual=targets[i])
+            yield own.refit(self.geometry.without(columns), self.covariates)
 
     def refit(self, K: Array, covariates: Array) -> Refit:
         """σ² is estimated again, since signal that K has lost is now noise. A binary τ is kept."""
@@ -43,7 +49,9 @@ class ExactPosterior(Posterior):
             mode = find_mode(outcome, _regression(K, fixed), self.tau, 1e-3)
             solver, alpha = mode.solution
             return Refit(solver, alpha, self.tau, covariates, outcome.at(mode.latent))
-        solver = CholeskySolver(factorise(K, noise_from_kernel(K, fixed, y)), fixed)
+        noise = (noise_by_quadrature if self.single else noise_from_kernel)(K, fixed, y)
+        solver = CholeskySolver(factorise(K, noise), fixed)
+        solver.single = self.single
         alpha = solver.solve(y[:, None])[:, 0]
         return Refit(solver, alpha, y @ alpha / (len(y) - fixed.shape[1]), covariates, outcome)
 
@@ -67,7 +75,16 @@ def fit_exactly(task: Task) -> ExactPosterior:
         (solver, alpha), latent = mode.solution, mode.latent
         noise, outcome = 1 / tau, outcome.at(latent)
     needed = task.covariates.size or isinstance(outcome, Bernoulli)
+    samples, columns = basis.features.shape
+    single = (
+        samples > SINGLE_SAMPLES
+        and columns > samples
+        and noise > SINGLE_NOISE * np.diag(basis.K).mean()
+    )
+    if isinstance(solver, CholeskySolver):
+        solver.single = single
     return ExactPosterior(
+        single=single,
         geometry=basis,
         alpha=alpha,
         tau=tau,

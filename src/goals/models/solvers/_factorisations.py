@@ -5,12 +5,15 @@
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from scipy.linalg import cholesky, lapack, solve_triangular
 
 from goals.ground._types import Array
+
+MANY_COLUMNS = 64
 
 
 class Inverse(Protocol):
@@ -55,7 +58,7 @@ class CholeskySolver:
     """`fixed` holds independent fixed-effect columns, if there are any."""
 
     def __init__(self, lower: Array, fixed: Array | None = None) -> None:
-        self.lower = lower
+        self.lower, self.single = lower, False
         self.fixed, diagonal = None, np.diag(lower)
         if fixed is not None and fixed.size:
             self.fixed, triangle = np.linalg.qr(self._forward(fixed))
@@ -81,7 +84,17 @@ class CholeskySolver:
     def row_sums(self) -> Array:
         return self.lower @ self.lower.sum(axis=0)
 
+    @cached_property
+    def _single_lower(self) -> Array:
+        return self.lower.astype(np.float32)
+
     def _forward(self, M: Array) -> Array:
+        if self.single and M.shape[1] > MANY_COLUMNS:
+            given = M.astype(np.float32, order="F")
+            white = solve_triangular(
+                self._single_lower, given, lower=True, overwrite_b=True, check_finite=False
+            )
+            return white.astype(float)
         return solve_triangular(self.lower, M, lower=True, check_finite=False)
 
 
@@ -96,14 +109,28 @@ class LowRankInverse:
     rest: float
 
     def whiten(self, M: Array) -> Array:
-        white = self.root[:, None] * M
-        white -= self.fixed @ (self.fixed.T @ white)
-        return self._root_times(white)
+        """In two products, since `fixed` and U are orthogonal."""
+        white, (span, change) = self.root[:, None] * M, self._root
+        inside = change @ (span.T @ white)
+        white *= self.rest**0.5
+        white += (inside.T @ span.T).T if white.flags.f_contiguous else span @ inside
+        return white
+
+    def forms(self, M: Array) -> Array:
+        """The diagonal of MᵀPM, in one product."""
+        weighted = self.root[:, None] * M
+        inside, spanned = self.vectors.T @ weighted, self.fixed.T @ weighted
+        sizes = np.einsum("ij,ij->j", weighted, weighted) - (spanned**2).sum(axis=0)
+        return np.maximum(self.rest * sizes - (inside * (self.corrections @ inside)).sum(axis=0), 0)
 
     def solve(self, M: Array) -> Array:
-        return self.root[:, None] * self._root_times(self.whiten(M))
+        white, (span, change) = self.whiten(M), self._root
+        return self.root[:, None] * (self.rest**0.5 * white + span @ (change @ (span.T @ white)))
 
-    def _root_times(self, M: Array) -> Array:
+    @cached_property
+    def _root(self) -> tuple[Array, Array]:
+        """S and D, such that the square root of P is √rest·I + SDSᵀ."""
         values, turn = np.linalg.eigh(self.corrections)
-        change = (turn * (np.sqrt(np.maximum(self.rest - values, 0)) - self.rest**0.5)) @ turn.T
-        return self.rest**0.5 * M + self.vectors @ (change @ (self.vectors.T @ M))
+        inside = (turn * np.sqrt(np.maximum(self.rest - values, 0))) @ turn.T
+        change = np.pad(inside, (self.fixed.shape[1], 0))
+        return np.hstack([self.fixed, self.vectors]), change - self.rest**0.5 * np.eye(len(change))

@@ -1,17 +1,18 @@
 """Products and solves with the linear kernel of packed features, which is never formed."""
 
 import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, reduce
 
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
-from goals.models.solvers._packed import Packed
+from goals.models.solvers._packed import Blocks, Packed
 
-TOLERANCE, MOST_STEPS = 1e-3, 300
-LANCZOS_STEPS = 20
+TOLERANCE, MOST_STEPS, LANCZOS_STEPS = 1e-3, 300, 40
 
 
 @dataclass
@@ -30,17 +31,39 @@ class Operator:
     def loadings(self, V: Array) -> Array:
         """ZᵀV."""
         given = (self.root[:, None] * self.project(V)).astype(np.float32)
-        found = np.vstack([block @ given for _, block in self.packed.codes()])
-        return found * (self.scale * self.packed.step)[:, None]
+        parts = self.packed.sweep(lambda blocks: np.vstack([block @ given for _, block in blocks]))
+        return np.vstack(list(parts)) * (self.scale * self.packed.step)[:, None]
+
+    def sizes(self) -> Array:
+        """The diagonal of ZᵀZ, and 0 for a feature that `fixed` spans."""
+        packed, weights = self.packed, (self.root**2).astype(np.float32)
+        means = ((packed.centre - packed.low) / packed.step).astype(np.float32)
+        fixed = (self.root[:, None] * self.fixed).astype(np.float32)
+
+        def of_block(span: slice, block: Array) -> Array:
+            block -= means[span, None]
+            spanned = ((block @ fixed) ** 2).sum(axis=1)
+            whole = np.square(block, out=block) @ weights
+            return np.where(spanned < (1 - 1e-4) * whole, whole - spanned, 0)
+
+        parts = packed.sweep(lambda blocks: np.concatenate([of_block(*own) for own in blocks]))
+        return np.concatenate(list(parts)) * (self.scale * packed.step) ** 2
 
     def times(self, V: Array, kept: Array | None = None) -> Array:
         """KV, in one pass. `kept` (features × columns of V) says which features count for each."""
         given = (self.root[:, None] * self.project(V)).astype(np.float32)
-        total, variance = np.zeros(V.shape[::-1], np.float32), (self.scale * self.packed.step) ** 2
-        for span, block in self.packed.codes():
-            inner = (block @ given) * variance[span, None].astype(np.float32)
-            total += (inner if kept is None else inner * kept[span]).T @ block
-        return self.project(self.root[:, None] * total.T)
+        variance = ((self.scale * self.packed.step)[:, None] ** 2).astype(np.float32)
+
+        def of_part(blocks: Blocks) -> Array:
+            total, term = np.zeros((2, *V.shape[::-1]), np.float32)
+            for span, block in blocks:
+                inner = (block @ given) * variance[span]
+                total += np.matmul(
+                    (inner if kept is None else inner * kept[span]).T, block, out=term
+                )
+            return total
+
+        return self.project(self.root[:, None] * reduce(np.add, self.packed.sweep(of_part)).T)
 
 
 @dataclass
@@ -57,59 +80,69 @@ class Deflation:
             vectors = np.linalg.qr(operator.project(np.linalg.qr(operator.times(vectors))[0]))[0]
         return cls(vectors, operator.loadings(vectors))
 
-    def corrections(self, kept: Array, noise: float, rest: float) -> Array:
-        """C, such that I/(noise + rest) − UCUᵀ is near (K + noise·I)⁻¹ for the `kept` features."""
-        inside = self.loadings[kept].T @ self.loadings[kept]
-        identity = np.eye(len(inside))
-        return identity / (noise + rest) - np.linalg.inv(inside + noise * identity)
+    def inside(self, without: Array) -> Array:
+        """UᵀKU, where K lacks these features."""
+        return self._whole - self.loadings[without].T @ self.loadings[without]
+
+    @cached_property
+    def _whole(self) -> Array:
+        return self.loadings.T @ self.loadings
+
+    def preconditioned(self, V: Array, noise: Array, rest: float) -> Array:
+        """Near (K + noise·I)⁻¹V, where K is taken to be `rest`·I beside U."""
+        values, turn = np.linalg.eigh(self._whole)
+        change = 1 / (values[:, None] + noise) - 1 / (noise + rest)
+        return V / (noise + rest) + self.vectors @ (
+            turn @ (change * (turn.T @ (self.vectors.T @ V)))
+        )
 
 
 def conjugate_gradients(
     operator: Operator,
-    noise: float,
+    noise: float | Array,
     right: Array,
     deflation: Deflation,
     rest: float,
     kept: Array | None = None,
+    tolerance: float | Array = TOLERANCE,
 ) -> Array:
     """(K + noise·I)⁻¹ times each column. All the systems share each pass over the features."""
-    U = deflation.vectors
-    corrections = deflation.corrections(np.ones(len(deflation.loadings), dtype=bool), noise, rest)
     solution, residual = np.zeros_like(right), operator.project(right)
-    goal, direction, previous = TOLERANCE**2 * (residual**2).sum(axis=0), 0 * residual, np.ones(1)
+    goal, direction = tolerance**2 * (residual**2).sum(axis=0), np.zeros_like(right)
+    noises, previous = np.broadcast_to(noise, len(goal)), np.ones(len(goal))
     with progress_bar(None, "Passes to solve") as bar:
         for _ in range(MOST_STEPS):
-            if not (active := (residual**2).sum(axis=0) > goal).any():
+            if not (active := np.einsum("ij,ij->j", residual, residual) > goal).any():
                 return solution
-            guess = residual / (noise + rest) - U @ (corrections @ (U.T @ residual))
-            size = (residual * guess).sum(axis=0)
-            direction, previous = guess + size / previous * direction, np.where(size > 0, size, 1)
-            own = direction[:, active]
-            image = operator.times(own, None if kept is None else kept[:, active]) + noise * own
-            length = size[active] / (own * image).sum(axis=0)
+            guess = deflation.preconditioned(left := residual[:, active], noises[active], rest)
+            size = np.einsum("ij,ij->j", left, guess)
+            own = guess + size / previous[active] * direction[:, active]
+            direction[:, active], previous[active] = own, size
+            image = operator.times(own, None if kept is None else kept[:, active])
+            image += noises[active] * own
+            length = size / np.einsum("ij,ij->j", own, image)
             solution[:, active] += length * own
-            residual[:, active] -= length * image
+            residual[:, active] = left - length * image
             bar.update()
     warnings.warn("The approximate solver did not converge. Allow more noise.", stacklevel=2)
     return solution
 
 
-def quadrature(operator: Operator, starts: Array) -> tuple[Array, Array]:
-    """Lanczos's nodes and weights for each column v, with vᵀg(K)v near Σ weight × g(node)."""
-    current = operator.project(starts)
-    sizes, steps = (current**2).sum(axis=0), min(LANCZOS_STEPS, len(starts) // 2)
-    current, before = current / np.sqrt(np.where(sizes > 0, sizes, 1)), 0 * current
+def quadratures(times: Callable[[Array], Array], starts: Array) -> Iterator[tuple[Array, Array]]:
+    """Lanczos's nodes and weights for each column v, with vᵀg(K)v near Σ weight × g(node). Each
+    comes two passes after the one before, and is better."""
+    sizes, steps = (starts**2).sum(axis=0), min(LANCZOS_STEPS, len(starts) // 2)
+    current, before = starts / np.sqrt(np.where(sizes > 0, sizes, 1)), 0 * starts
     diagonal, beside = np.zeros((2, steps + 1, starts.shape[1]))
-    with progress_bar(steps, "Passes for the variances") as bar:
-        for step in range(steps):
-            image = operator.times(current) - beside[step] * before
+    with progress_bar(None, "Passes for the variances") as bar:
+        for step in range(1, steps + 1):
+            image = times(current) - beside[step - 1] * before
             diagonal[step] = (image * current).sum(axis=0)
             image -= diagonal[step] * current
-            beside[step + 1] = np.linalg.norm(image, axis=0)
-            before, current = current, image / np.maximum(beside[step + 1], 1e-300)
+            beside[step] = np.linalg.norm(image, axis=0)
+            before, current = current, image / np.maximum(beside[step], 1e-300)
             bar.update()
-    found = [
-        eigh_tridiagonal(d[:steps], b[1:steps]) for d, b in zip(diagonal.T, beside.T, strict=True)
-    ]
-    nodes = np.maximum([values for values, _ in found], 0)
-    return nodes, sizes[:, None] * np.array([vectors[0] ** 2 for _, vectors in found])
+            if (steps - step) % 2 == 0:
+                found = list(map(eigh_tridiagonal, diagonal[1 : step + 1].T, beside[1:step].T))
+                weights = sizes[:, None] * np.array([vectors[0] ** 2 for _, vectors in found])
+                yield np.maximum([values for values, _ in found], 0), weights

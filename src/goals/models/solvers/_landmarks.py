@@ -111,8 +111,8 @@ class LandmarkPosterior(Posterior):
         totals = sum(K.sum(axis=0) for _, K in self.design.blocks())
         return self.design.function(cho_solve((self.design.lower, True), totals)) + self.noise
 
-    def refits(self, without: list[Array]) -> Iterator[Refit]:
-        return fit_iteratively(replace(self.task, noise=None)).refits(without)
+    def refits(self, without: list[Array], targets: Array | None = None) -> Iterator[Refit]:
+        return fit_iteratively(replace(self.task, noise=None)).refits(without, targets)
 
 
 def fit_on_landmarks(task: Task) -> LandmarkPosterior:

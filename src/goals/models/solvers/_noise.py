@@ -7,12 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import eigvalsh_tridiagonal, lapack
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize_scalar
 
 from goals.ground._types import Array
+from goals.models.solvers._krylov import quadratures
 
 # The search for σ², relative to the mean of K's diagonal.
 NOISE_GRID = np.geomspace(1e-6, 1e4, 81)
+PROBES, SETTLED = 15, 0.005
 
 
 def noise_from_spectrum(values: Array, fixed: Array, y: Array) -> float:
@@ -32,6 +34,61 @@ def noise_from_kernel(K: Array, fixed: Array, y: Array) -> float:
     return _search(
         values, rotated, lambda noise: lapack.dptsv(diagonal + noise, beside, rotated)[2]
     )
+
+
+def noise_by_quadrature(K: Array, fixed: Array, y: Array) -> float:
+    """Nearly the same σ², from products with K alone. A null model's z hardly moves with it."""
+    span, single = np.linalg.qr(fixed)[0], K.astype(np.float32)
+
+    def project(V: Array) -> Array:
+        return V - span @ (span.T @ V)
+
+    def times(V: Array) -> Array:
+        return project(single @ V.astype(np.float32))
+
+    freedom = len(y) - span.shape[1]
+    return noises_from_products(times, project, y[None], freedom, np.diag(K).mean())[0]
+
+
+def noises_from_products(
+    times: Callable[[Array], Array],
+    project: Callable[[Array], Array],
+    targets: Array,
+    freedom: int,
+    scale: float,
+    dispersion: float | None = None,
+) -> list[float]:
+    """For each row of `targets`, as soon as its own has settled. They share the random probes that
+    give the determinant. `project` removes the fixed effects."""
+    probes = np.random.default_rng(1).choice([-1.0, 1], (PROBES, targets.shape[1]))
+    noises, unsettled = [np.nan] * len(targets), set(range(len(targets)))
+    for nodes, weights in quadratures(times, project(np.vstack([probes, targets]).T)):
+        for i in list(unsettled):
+            own, before = [PROBES + i, *range(PROBES)], noises[i]
+            noises[i] = _from_nodes(nodes[own], weights[own], freedom, scale, dispersion)
+            unsettled -= (
+                {i} if abs(before / noises[i] - 1) < SETTLED and nodes.shape[1] > 6 else set()
+            )
+        if not unsettled:
+            break
+    return noises
+
+
+def _from_nodes(
+    nodes: Array, weights: Array, freedom: int, scale: float, dispersion: float | None
+) -> float:
+    """The first row is y's, and the others are the probes'."""
+    shares = weights[1:] / weights[1:].sum() * freedom
+
+    def deviance(log_noise: float) -> float:
+        noise = np.exp(log_noise)
+        fit = max(np.sum(weights[0] / (nodes[0] + noise)), 1e-300)
+        volume = np.sum(shares * np.log(nodes[1:] + noise))
+        if dispersion is None:
+            return volume + freedom * np.log(fit)
+        return volume - freedom * log_noise + noise * fit / dispersion
+
+    return float(np.exp(minimize_scalar(deviance, bounds=np.log(np.array([1e-3, 1e4]) * scale)).x))
 
 
 def _search(values: Array, rotated: Array, solve: Callable[[float], Array]) -> float:

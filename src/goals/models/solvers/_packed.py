@@ -2,17 +2,24 @@
 
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from threading import Lock
 from typing import Any
 
 import numpy as np
 
 from goals.ground._columns import Columns, Selection
+from goals.ground._parallel import in_parallel
 from goals.ground._progress import progress_bar
 from goals.ground._types import Array
 
 STEPS = 254  # even, so that the genotypes 0, 1 and 2 are exact
-BLOCK_CELLS = 4_000_000
+BLOCK_CELLS, LEAST_IN_PART, PARTS = 2_000_000, 20_000_000, 4
+READING = Lock()
+
+Blocks = Iterator[tuple[slice, Array]]
 
 
 class Packed(Columns):
@@ -23,18 +30,21 @@ class Packed(Columns):
         self._open()
         self.low, self.step, self.centre, self.spread = np.empty((4, self.shape[1]))
         with progress_bar(self.shape[1], "Packing") as bar:
-            for span in source.spans():
-                block = source.take(span).T
-                low, width = block.min(axis=1), np.ptp(block, axis=1)
-                step = np.where(width > 0, width, 1) / STEPS
-                codes = np.subtract(block, low[:, None], dtype=np.float64)
-                codes *= 1 / step[:, None]
-                self._file.write(np.rint(codes, out=codes).astype(np.uint8, order="C").data)
-                mean = codes.mean(axis=1)
-                square = np.einsum("ij,ij->i", codes, codes) / self.shape[0]
-                self.low[span], self.step[span], self.centre[span] = low, step, low + step * mean
-                self.spread[span] = np.where(width > 0, step * np.sqrt(square - mean**2), 1)
-                bar.update(len(block))
+            for codes in in_parallel(partial(self._encode, source), source.spans()):
+                self._file.write(codes.data)
+                bar.update(len(codes))
+
+    def _encode(self, source: Columns, span: slice) -> Array:
+        block = source.take(span).T
+        width = block.max(axis=1) - (low := block.min(axis=1))
+        step = np.where(width > 0, width, 1) / STEPS
+        codes = np.subtract(block, low[:, None], dtype=np.float64)
+        codes *= 1 / step[:, None]
+        mean = np.rint(codes, out=codes).mean(axis=1)
+        square = np.einsum("ij,ij->i", codes, codes) / self.shape[0]
+        self.low[span], self.step[span], self.centre[span] = low, step, low + step * mean
+        self.spread[span] = np.where(width > 0, step * np.sqrt(square - mean**2), 1)
+        return codes.astype(np.uint8, order="C")
 
     def __getstate__(self) -> dict[str, Any]:
         """joblib and scikit-learn copy a model by pickling it, which an open file cannot be."""
@@ -53,21 +63,31 @@ class Packed(Columns):
     def take(self, columns: Selection) -> Array:
         wanted = np.arange(self.shape[1])[columns]
         codes = np.empty((len(wanted), self.shape[0]), dtype=np.uint8)
-        for column, target in zip(wanted.tolist(), codes, strict=True):
-            self._file.seek(column * self.shape[0])
-            self._file.readinto(target.data)
-        block = codes * self.step[wanted, None]
+        starts = np.flatnonzero(np.diff(wanted, prepend=-2) != 1)
+        for start, stop in pairwise([*starts, len(wanted)]):
+            self._read(wanted[start], codes[start:stop])
+        block = codes.astype(float)
+        block *= self.step[wanted, None]
         block += self.low[wanted, None]
         return block.T
 
-    def codes(self) -> Iterator[tuple[slice, Array]]:
-        """Columns × samples, in single precision. Each block overwrites the one before."""
-        samples, columns = self.shape
-        width = min(max(128, BLOCK_CELLS // samples), columns)
-        raw, block = np.empty((width, samples), np.uint8), np.empty((width, samples), np.float32)
-        for start in range(0, columns, width):
-            count = min(width, columns - start)
-            self._file.seek(start * samples)
-            self._file.readinto(raw[:count].data)
+    def sweep(self, work: Callable[[Blocks], Array]) -> Iterator[Array]:
+        """One pass, in parts that do not depend on the number of cores. `work` is given a part's
+        bytes as columns × samples in single precision, and each block overwrites the one before."""
+        count = min(PARTS, 1 + self.shape[0] * self.shape[1] // LEAST_IN_PART, self.shape[1])
+        ends = np.linspace(0, self.shape[1], count + 1).astype(int).tolist()
+        return in_parallel(lambda part: work(self._blocks(*part)), pairwise(ends))
+
+    def _blocks(self, first: int, last: int) -> Blocks:
+        shape = min(max(96, BLOCK_CELLS // self.shape[0]), last - first), self.shape[0]
+        raw, block = np.empty(shape, np.uint8), np.empty(shape, np.float32)
+        for start in range(first, last, len(raw)):
+            count = min(len(raw), last - start)
+            self._read(start, raw[:count])
             np.copyto(block[:count], raw[:count])
             yield slice(start, start + count), block[:count]
+
+    def _read(self, column: int, target: Array) -> None:
+        with READING:
+            self._file.seek(int(column) * self.shape[0])
+            self._file.readinto(target.data)

@@ -1,4 +1,4 @@
-"""Test one chunk of variants against a trait's stored fit."""
+"""Test one chunk of variants against each trait's stored fit."""
 
 from pathlib import Path
 
@@ -11,9 +11,10 @@ from goals.study._stored_fit import StoredFit
 
 
 def run(job: Job) -> None:
-    fit = StoredFit.load(Path(job.input["fit"], "fit.npz"))
+    folders = zip(job.settings["traits"], job.input["fits"], strict=True)
+    fits = {trait: StoredFit.load(Path(folder, "fit.npz")) for trait, folder in folders}
     parts = [read_listing(path, *job.settings["range"]) for path in job.input["listing"]]
-    table = score_chunk(fit, DataSpec(**job.settings["data"]), *parts)
-    table.attrs["samples"] = len(fit.samples)
+    table = score_chunk(fits, DataSpec(**job.settings["data"]), *parts)
+    table.attrs["samples"] = {trait: len(fit.samples) for trait, fit in fits.items()}
     with atomic(job.output["table"]) as scratch:
         table.to_parquet(scratch)

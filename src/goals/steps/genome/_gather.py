@@ -4,21 +4,25 @@ from pathlib import Path
 
 import pandas as pd
 
-from goals.association._linear import from_z
+from goals.association._laws import normal_tail, p_and_q
 from goals.association._scan import BACKGROUND
 from goals.ground._chromosomes import (
     chromosome_keys,
     is_plain,
 )
 from goals.ground._errors import InputError, examples
+from goals.ground._numbers import from_logs
 from goals.ground._tables import write_tsv
 from goals.steps._job import Job
 from goals.study._gwas_ssf import write_gwas_ssf
 
 
 def run(job: Job) -> None:
-    chunks = [pd.read_parquet(path) for path in job.input["chunks"]]
-    table = pd.concat(chunks)
+    trait = job.settings["trait"]
+    chunks = [
+        pd.read_parquet(path, filters=[("trait", "=", trait)]) for path in job.input["chunks"]
+    ]
+    table = pd.concat(chunks).drop(columns="trait")
     reasons = table.pop("left_out")
     if not len(tested := table[reasons.isna()].astype({"position": int})):
         raise InputError(f"No variant is left to test: {reasons.value_counts().to_dict()}.")
@@ -28,13 +32,15 @@ def run(job: Job) -> None:
         if (test == BACKGROUND).all() and not all(map(is_plain, chromosome_keys(unmatched))):
             raise InputError(f"{cause} for any variant. Name them as the fitted `data` does.")
         print(f"Note: {cause} for those. Their test is {BACKGROUND}.")
-    tested = tested.assign(
-        **from_z(tested["z"].to_numpy()), test=test.to_numpy(), solver="approximate"
-    )
+    tested = from_logs(tested.assign(**p_and_q(normal_tail(tested["z"].to_numpy()))), tiny=True)
+    tested = tested.assign(test=test.to_numpy(), solver="approximate")
     write_tsv(job.output["left_out"], reasons.dropna().rename("reason").reset_index())
     write_tsv(job.output["table"], tested.reset_index(), digits=8)
     variants = tested.assign(called=called.to_numpy())
     if notice := write_gwas_ssf(
-        Path(job.output["ssf"]), variants, chunks[0].attrs["samples"], Path(job.output["not_ssf"])
+        Path(job.output["ssf"]),
+        variants,
+        chunks[0].attrs["samples"][trait],
+        Path(job.output["not_ssf"]),
     ):
         print(f"Note: {notice}")

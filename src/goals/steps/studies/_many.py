@@ -7,7 +7,6 @@ from goals.steps._job import Job
 from goals.steps.studies._data import load_trait
 from goals.study._fit import ModelSpec, Options
 from goals.study._folder import replacing
-from goals.study.many._page import write_traits_page
 from goals.study.many._run import write_traits
 
 
@@ -16,5 +15,4 @@ def run(job: Job) -> None:
     data = load_trait(job, model.adjust)
     with replacing(Path(job.output["folder"])) as folder:
         write_traits(data, model, Options(**job.settings["options"]), folder)
-        write_traits_page(folder)
     logging.getLogger(__name__).info(data.log.text())

@@ -7,6 +7,7 @@ from goals.steps._job import Job
 from goals.study._folder import SUMMARY, replacing
 from goals.study._page import write_page
 from goals.study._results import Results
+from goals.study.many._page import write_traits_page
 
 
 def run(job: Job) -> None:
@@ -14,4 +15,4 @@ def run(job: Job) -> None:
     with replacing(Path(job.output["folder"])) as folder:
         for name in (*fit.summary["files"], SUMMARY):
             link_or_copy(fit.folder / name, folder / name)
-        write_page(folder)
+        (write_traits_page if "traits.tsv" in fit.summary["files"] else write_page)(folder)

@@ -12,8 +12,10 @@ import pyarrow as pa
 from pyarrow import parquet
 from scipy.special import ndtr
 
+from goals.association._laws import normal_tail
 from goals.data._dataset import Dataset
 from goals.ground._errors import InputError, examples
+from goals.ground._numbers import written_p
 from goals.ground._progress import progress_bar
 from goals.ground._tables import write_tsv
 from goals.importance._explain import make_tester
@@ -21,7 +23,9 @@ from goals.models._covariates import Covariates
 from goals.study._fit import Fit, ModelSpec, Options
 from goals.study._folder import FORMAT, FORMAT_VERSION, write_summary
 from goals.study.many._block import Block
-from goals.study.many._shared import Shared, can_share
+from goals.study.many._by_passes import ByPasses
+from goals.study.many._by_spectrum import BySpectrum
+from goals.study.many._shared import can_share
 
 ONE_TRAIT_ONLY = (
     "permutations",
@@ -65,7 +69,7 @@ def write_traits(data: Dataset, spec: ModelSpec, options: Options, folder: Path)
         for block in _blocks(data, spec, options, failed):
             file.write_table(_associations(block, features))
             best = np.abs(block.z).argmax(axis=1)
-            p = 2 * ndtr(-np.abs(block.z[np.arange(len(best)), best]))
+            p = written_p(normal_tail(block.z[np.arange(len(best)), best]))
             fits.append(block.fits.assign(feature=data.X.columns[best], p=p))
             loci += [] if block.loci is None else [block.loci]
             bar.update(len(best))
@@ -124,7 +128,8 @@ def _blocks(
             seen = values[name].notna().to_numpy()
             shared += [name] * _leaves_something(values[name].to_numpy()[seen], covariates[seen])
     if shared:
-        yield from Shared(data, spec, options).blocks(values[shared])
+        route = BySpectrum if data.solver == "exact" else ByPasses
+        yield from route(data, spec, options).blocks(values[shared])
     for name in values.columns.difference(shared, sort=False):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
@@ -156,6 +161,8 @@ def _alone(data: Dataset, spec: ModelSpec, options: Options) -> Block:
         "noise": fit.model.noise_,
         "loo_r2": getattr(fit.model, "loo_r2_", np.nan),
     }
+    if data.solver != "exact":
+        facts["approximation_error"] = getattr(fit.model, "approximation_error_", np.nan)
     loci = None
     if places is not None:
         loci, facts["genome_wide_p"] = scored.loci(places)
