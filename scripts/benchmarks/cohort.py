@@ -1,20 +1,14 @@
 """Many samples: scripts/benchmark cohort, or cohort:PART for one part.
 
-`table` needs PyPI's gpytorch, and `genome` Debian's bolt-lmm.
+`table` needs PyPI's gpytorch.
 """
 
-import os
-import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from benchmarks.common import in_new_process, seconds, show
-from benchmarks.plink_file import write_plink
 from scipy.special import expit
 from sklearn.metrics import r2_score
 
@@ -24,7 +18,7 @@ from goals.ground._memory import peak_gb
 from goals.ground._types import Array
 from goals.study._data import load_dataset
 
-ROWS, HELD_OUT, GENOME = 100_000, 10_000, (50_000, 50_000)
+ROWS, HELD_OUT = 100_000, 10_000
 PEER_LANDMARKS, PEER_BATCH, PEER_PATIENCE = 1000, 1024, 3
 
 
@@ -143,30 +137,7 @@ def rare() -> None:
     show("2,000 samples, 2% cases and 1% alleles", rows)
 
 
-def _command(name: str, folder: str, command: list[str]) -> dict[str, Any]:
-    elapsed = seconds(subprocess.run, command, cwd=folder, check=True, capture_output=True)
-    return {"program": name, "seconds": elapsed, "peak GB": peak_gb(children=True)}
-
-
-def genome() -> None:
-    rng = np.random.default_rng(0)
-    ours = [sys.executable, "-m", "goals", "explain", "g.bed", "--target", "PHENOTYPE"]
-    bolt = ["bolt", "--bfile=g", "--phenoUseFam", "--lmmInfOnly", "--statsFile=bolt.tsv"]
-    commands = {
-        "GOALS": [*ours, "--solver", "approximate", "--out", "ours"],
-        "BOLT-LMM": [*bolt, f"--numThreads={os.cpu_count()}"],
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        causal = np.sort(rng.choice(GENOME[1], 1000, replace=False))
-        write_plink(Path(folder, "g"), *GENOME, causal, 0.035 * rng.standard_normal(1000))
-        rows = [in_new_process(_command, name, folder, words) for name, words in commands.items()]
-        own = pd.read_csv(Path(folder, "ours/global.tsv"), sep="\t", index_col="feature")["p"]
-        theirs = pd.read_csv(Path(folder, "bolt.tsv"), sep="\t", index_col="SNP")["P_BOLT_LMM_INF"]
-    rows[0]["r of −log₁₀ p"] = np.log10(own).corr(np.log10(theirs.astype(float)))
-    show(f"{GENOME} from a .bed, with chromosomes left out, on all cores", rows)
-
-
-PARTS = {part.__name__: part for part in (table, agreement, rare, genome)}
+PARTS = {part.__name__: part for part in (table, agreement, rare)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PARTS:

@@ -94,7 +94,7 @@ def test_an_ordinary_file_is_read_whole(arguments, notice, explain):
         ("dates.csv --target y --ignore visit --sheet a", "--sheet has no effect"),
         ("dates.csv --target y --ignore visit --min-maf 0.1", "--min-maf has no effect"),
         ("dates.csv --target y --ignore visit --seed 3", "--seed has no effect"),
-        ("dates.csv --target a --target y --ignore visit", "--target is given more than once"),
+        ("dates.csv --target y --ignore visit --xi 1 --xi 2", "--xi is given more than once"),
         ("index_twice.parquet --target y --encoding cp1252", "--encoding has no effect"),
         ("cohort.bed --target PHENOTYPE --decimal ,", "--decimal has no effect"),
         ("cohort.bed --target PHENOTYPE --features-in-rows", "--features-in-rows has no effect"),

@@ -1,5 +1,6 @@
 import json
 import os
+from decimal import Decimal
 
 import numpy as np
 import openpyxl
@@ -8,6 +9,7 @@ import pytest
 from browser import rendered
 from click.testing import CliRunner
 from files import cohort, write_plink, write_vcf
+from scipy.stats import norm
 from sklearn.linear_model import LinearRegression
 from sklearn.metrics import r2_score
 from sklearn.model_selection import KFold, cross_val_predict
@@ -87,7 +89,7 @@ def test_names_stay_text_in_a_real_browser(hostile, tmp_path):
     dom = rendered(hostile / "summary.html", tmp_path)
     assert "<title>GOALS: &lt;i&gt;y</title>" in dom and '<th scope="row">&lt;b&gt;</th>' in dom
     assert not any(markup in dom for markup in ("<b>", "<i>", "<script", 'src="http'))
-    assert dom.count('src="data:image/png') == 7
+    assert dom.count('src="data:image/png') == 6
 
 
 def test_local_scores_of_many_features_are_cut_to_the_top(table, tmp_path, monkeypatch):
@@ -183,3 +185,16 @@ def test_learnt_weights_with_cross_validation(table, tmp_path):
     explain(*flags, tmp_path / "weights.csv")
     last = pd.read_csv(tmp_path / "out/global.tsv", sep="\t").iloc[-1]
     assert (last["feature"], last["weight"]) == (scores["feature"][0], 0)
+
+
+def test_a_tiny_p_is_written_from_its_logarithm_and_a_small_table_gets_no_qq(tmp_path, rng):
+    X = pd.DataFrame(rng.integers(2, size=(1900, 3)), columns=list("abc"))
+    X.assign(y=23_400 * (X["a"] + 0.05 * rng.standard_normal(1900))).to_csv(
+        tmp_path / "t.csv", index=False
+    )
+    explain(tmp_path / "t.csv", "--target", "y", "--out", tmp_path / "out")
+    row = pd.read_csv(tmp_path / "out/global.tsv", sep="\t", dtype=str).iloc[0]
+    logarithm = np.log(2) + norm.logsf(float(row["z"]))
+    assert logarithm < -800 and float(Decimal(row["p"]).ln()) == pytest.approx(logarithm, rel=1e-4)
+    page = (tmp_path / "out/summary.html").read_text(encoding="utf-8")
+    assert f"{Decimal(row['p']):.3g}" in page and "e+04" not in page and "Inflation" not in page

@@ -10,7 +10,8 @@ from click.testing import CliRunner
 from cohort_files import TRAITS, G, N, pgen, variants
 
 from goals.cli._main import main
-from goals.study.many import _shared
+from goals.models import _fitting
+from goals.study.many import _run, _shared
 
 
 @pytest.fixture
@@ -87,6 +88,23 @@ def test_binary_and_continuous_traits_in_one_run(flags, many, command):
         found.loc["status"].loc[own.table.index, "z"], own.table["z"], atol=1e-4
     )
     assert found.loc["gappy", "z"].idxmax() in ("rs319", "rs320", "rs321")
+
+
+def test_the_approximate_solver_shares_its_passes(many, command, monkeypatch):
+    for module in (_fitting, _shared):
+        monkeypatch.setattr(module, "MOST_FOR_LANDMARKS", 100)
+    monkeypatch.setattr(_run, "_alone", None)
+    flags = "--covariates age --solver approximate --noise 1"
+    found = many(f"--target y gappy noise {flags}")
+    for name in ("y", "gappy"):
+        own = command(f"g.pgen --pheno t.csv --target {name} --no-interaction-tests {flags}")
+        table = found.loc[name].loc[own.table.index]
+        assert table["z"].corr(own.table["z"]) > 0.999
+        assert np.polyfit(table["z"], own.table["z"], 1)[0] == pytest.approx(1, abs=0.02)
+        assert np.polyfit(table["mean"], own.table["mean"], 1)[0] == pytest.approx(1, abs=0.03)
+        assert read("loci").loc[[name], "feature"].iloc[0] == own.read("loci")["feature"][0]
+    other = many(f"--target gappy y {flags}")
+    np.testing.assert_allclose(other.loc["y", "z"], found.loc["y", "z"], atol=0.01)
 
 
 def test_options_for_one_trait_are_refused(many, command):

@@ -177,9 +177,7 @@ def test_it_says_when_it_did_not_converge(study, monkeypatch):
         assert not learnt(*study[:2]).converged_
 
 
-@pytest.mark.parametrize(
-    "test", [{}, {"test": "background"}, {"chromosomes": np.arange(300) // 100}]
-)
+@pytest.mark.parametrize("test", [{}, {"test": "background"}])
 def test_tests_are_those_of_equal_weights(test, study):
     X, y, model = study
     ours, equal = (
@@ -190,6 +188,26 @@ def test_tests_are_those_of_equal_weights(test, study):
     assert "conditional" in repr(ours) and np.isnan(model.loo_r2_)
     with pytest.raises(ValueError, match="have seen y"):
         ours.thresholds()
+
+
+def genome_z(X, y, **settings):
+    options = {"uncertainty": True, "local": False, "chromosomes": np.arange(X.shape[1]) // 100}
+    return goals.explain(goals.GaussianProcess(**settings).fit(X, y), **options).table["z"]
+
+
+def test_a_copy_on_another_chromosome_does_not_hide_a_locus(study):
+    assert genome_z(*study[:2], feature_weights="learn")[["rs3", "rs200"]].min() > 7
+
+
+def test_a_sparse_background_adds_power_and_no_bias(rng):
+    """Causes lie on every other chromosome."""
+    X, causes = rng.binomial(2, 0.3, (600, 2000)), np.arange(50, 2000, 200)
+    y, empty = X[:, causes].sum(axis=1) + rng.standard_normal(600), np.arange(2000) // 100 % 2 == 1
+    equal, sparse = (
+        genome_z(X, y, feature_weights=w).sort_index() ** 2 for w in ("equal", "learn")
+    )
+    assert sparse[causes].mean() > 1.5 * equal[causes].mean()
+    assert sparse[empty].mean() == pytest.approx(1, abs=0.12)
 
 
 def test_groups_shapley_values_plots_and_saving(study, tmp_path):

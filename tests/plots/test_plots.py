@@ -53,6 +53,14 @@ def test_manhattan_labels_do_not_overlap(peak, rng):
     assert ax.get_legend().get_texts()[0].get_text() == f"1  {scores.idxmax()}"
 
 
+def test_a_broad_peak_gets_one_name_and_leaves_room_for_the_next():
+    place = np.arange(3000)
+    scores = pd.Series(90 * np.exp(-abs(place - 500) / 20) + 9 * np.exp(-abs(place - 2000) / 20))
+    positions = pd.DataFrame({"chromosome": place // 750, "position": place})
+    names = manhattan(scores, positions, "score", top=2).get_legend().get_texts()
+    assert [name.get_text() for name in names] == ["1  500", "2  2000"]
+
+
 def test_the_heat_map_is_symmetric():
     pairs = pd.DataFrame({"first": ["a", "a"], "second": ["b", "c"], "score": [-2.0, 1.0]})
     image = goals.plot_interactions(pairs).images[0].get_array()

@@ -227,9 +227,22 @@ def test_every_other_stage(tmp_path):
     assert verdicts["hdl_top_snps"] == "not run"
     page = (tmp_path / "results/tiny/index.html").read_text(encoding="utf-8")
     assert "does not hold</strong> (illustrative)" in page and "It&#39;s $y$ {here}" in page
-    assert page.count("data:image/png") == len(list(tmp_path.glob("results/tiny/figures/*.png")))
+    figures = [path.stem for path in tmp_path.glob("results/tiny/figures/*.png")]
+    assert page.count("data:image/png") == sum(not name.endswith("_qq") for name in figures)
     run(tmp_path, EVERYTHING, flags=["--report", "report.html"])
     assert "own_robustness.png" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_configs_that_share_a_folder_keep_their_own_records(tmp_path):
+    first = "comparison: {methods: [scanone], replicates: 1}"
+    run(tmp_path, first)
+    folder = tmp_path / "results/tiny"
+    before = [(folder / name).read_bytes() for name in ("index.html", "config.resolved.yaml")]
+    second = "{record: more, stages: [learnt_weights]}"
+    own = "learnt_weights: {scenarios: [additive], methods: [scanone], reference: scanone}"
+    assert "more.index.html" in run(tmp_path, first, second, own)
+    assert before == [(folder / n).read_bytes() for n in ("index.html", "config.resolved.yaml")]
+    assert (folder / "more.config.resolved.yaml").is_file() and len(checked_jobs(folder))
 
 
 def test_a_failed_job_shows_its_cause_and_its_log(tmp_path):
@@ -277,10 +290,11 @@ def test_a_genome_is_fitted_once_and_scanned_in_chunks(tmp_path, rng):
     write_plink(tmp_path / "array.bed", X.iloc[:, ::2])
     write_plink(tmp_path / "imputed.bed", X.iloc[::-1])
     write_vcf(tmp_path / "more.vcf", X.iloc[:, :4].add_suffix("b"))
-    (X["rs3"] + rng.standard_normal(200)).to_frame("y").to_csv(tmp_path / "pheno.csv")
+    traits = X[["rs3", "rs40"]].set_axis(["y", "gaps"], axis=1) + rng.standard_normal((200, 2))
+    traits.assign(gaps=traits["gaps"][20:]).to_csv(tmp_path / "pheno.csv")
     study = """
     {stages: [studies], analyse: [g], models: {recommended: {solver: approximate}},
-     studies: {g: {data: {path: array.bed, phenotypes: pheno.csv}, traits: {y: {}},
+     studies: {g: {data: {path: array.bed, phenotypes: pheno.csv}, traits: {y: {}, gaps: {}},
                    scan: {files: [imputed.bed, more.vcf], chunk_size: 200}}}}"""
     folder, tables = tmp_path / "results/tiny/studies/g/y", []
     for change in ("{}", "studies: {g: {scan: {chunk_size: 300}}}"):
@@ -291,8 +305,10 @@ def test_a_genome_is_fitted_once_and_scanned_in_chunks(tmp_path, rng):
     np.testing.assert_allclose(tables[0]["z"][fitted.index].dropna(), fitted["z"], atol=1e-6)
     assert set(tables[0].query("q < 1e-4").index) == {"rs3", "rs3b"} and len(tables[0]) == 503
     assert "rs9\tconstant" in (folder / "scan/left_out.tsv").read_text()
-    for name in ("chunks/1_301-500.parquet", "global.tsv"):
-        (folder / "scan" / name).unlink()
+    gaps = pd.read_csv(folder / "../gaps/scan/global.tsv", sep="\t", index_col="feature")
+    assert list(gaps.query("q < 1e-4").index) == ["rs40"]
+    for path in (*folder.parent.glob(".chunks/**/*1_301-500*"), folder / "scan/global.tsv"):
+        path.unlink()
     plan = run(tmp_path, study, change, flags=["-n"])
     assert re.search(r" 1  genome_chunk", plan) and "study_fit" not in plan
     other = tmp_path / "other.vcf"

@@ -29,7 +29,7 @@ except InputError as error:
 RESULTS = f"results/{CONFIG['name']}"
 PAGE = record_path(CONFIG, "index.html")
 if workflow.is_main_process:
-    logger.info(f"Results go to {RESULTS}", extra={"run": (RESULTS, CONFIG["stages"])})
+    logger.info(f"Results go to {RESULTS}", extra={"run": (PAGE, CONFIG["stages"])})
     for remark in idle_keys(CONFIG, workflow.config_settings.overwrite_config):
         logger.warning(f"Note: {remark}")
 

@@ -19,6 +19,7 @@ LEAST_Z, PASSES, MOST_IN_BACKGROUND = 3.7, 5, 500
 RELATED = 0.3  # the relationship from which two samples are relatives
 CANDIDATE_CELLS = 20_000_000
 COLLINEAR = 0.9  # r² with the leads before it, beyond which a column is no lead
+COPY = 0.5  # r² with a lead, from which a column carries the same signal
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Leads:
 
     columns: Array
     z: Array
+    copied: Array  # for each column of X, the lead whose signal it carries, or -1
 
 
 def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float = LEAST_Z) -> Leads:
@@ -35,14 +37,17 @@ def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float 
     samples, residual, strengths = len(y), y.copy(), []
     chosen: list[int] = []
     span = new = covariates
-    left = np.full(X.shape[1], float(samples))
-    for _ in range(PASSES):
+    left, copied = np.full(X.shape[1], float(samples)), np.full(X.shape[1], -1)
+    for done in range(PASSES + 1):
         both = np.column_stack([residual, new])
         found = np.hstack(list(in_parallel(partial(_products, both, X), X.spans())))
         left -= (found[1:] ** 2).sum(axis=0)
+        if chosen:
+            leads, copies = np.nonzero(found[1:] ** 2 > COPY * samples)
+            copied[copies] = len(chosen) - new.shape[1] + leads
         z = np.abs(found[0]) / np.sqrt(np.maximum(left, (1 - COLLINEAR) * samples))
         z /= residual.std() or 1
-        if z.max() < least or len(chosen) == most:
+        if z.max() < least or len(chosen) == most or done == PASSES:
             break
         best = np.argsort(-z, kind="stable")[: max(CANDIDATE_CELLS // samples, 200)]
         best = np.sort(best)
@@ -64,7 +69,7 @@ def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float 
             residual, span = residual - along * direction, np.column_stack([span, direction])
         if not (new := span[:, before:]).size:
             break
-    return Leads(np.array(chosen, dtype=int), np.array(strengths))
+    return Leads(np.array(chosen, dtype=int), np.array(strengths), copied)
 
 
 def _products(given: Array, X: Columns, span: slice) -> Array:
@@ -72,14 +77,18 @@ def _products(given: Array, X: Columns, span: slice) -> Array:
 
 
 def without_leads(posterior: Posterior, sets: Array, numbers: list[int]) -> Array:
-    """For each set of chromosomes, y less the effects of the leads that lie on the others."""
+    """For each set of chromosomes, y less the effects of the leads that lie on the others.
+
+    A lead with a copy in the set stays in y, or a misplaced marker would hide the true locus.
+    """
     training, y, covariates = posterior.training, posterior.residual, posterior.covariates
     X = Scaled(training.source, training.centre, posterior.geometry.spread)
-    leads = find_leads(X, y, covariates, min(MOST_IN_BACKGROUND, len(y) // 20)).columns
-    x = X.take(leads)
+    leads = find_leads(X, y, covariates, min(MOST_IN_BACKGROUND, len(y) // 20))
+    x = X.take(leads.columns)
     x -= covariates @ (covariates.T @ x)
-    slopes = np.linalg.solve(x.T @ x, y @ x)
-    return y - (slopes * (sets[leads] != np.array(numbers)[:, None])) @ x.T
+    slopes, order = np.linalg.solve(x.T @ x, y @ x), np.arange(x.shape[1])
+    stay = [(sets[leads.columns] == n) | np.isin(order, leads.copied[sets == n]) for n in numbers]
+    return y - np.where(stay, 0, slopes) @ x.T
 
 
 def additive_null(posterior: Posterior, leads: Array) -> NullModel:

@@ -69,7 +69,9 @@ class LogHandler(LogHandlerBase):
 
     def _job(self, job: dict[str, Any]) -> None:
         if not self.planned and not self.common_settings.dryrun and self.run:
-            self._say(f"Running into {self.run[0]}. The full log is {self._log_path()}")
+            self._say(
+                f"Running into {Path(self.run[0]).parent}. The full log is {self._log_path()}"
+            )
         self.planned[job["rule_name"]].append(_reason(job["reason"]))
         if self.bar:
             self.bar.set_postfix_str(job["rule_name"], refresh=False)

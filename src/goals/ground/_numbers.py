@@ -44,4 +44,4 @@ def readable(value: float | Decimal) -> str:
 def as_text(table: pd.DataFrame) -> str:
     """For a terminal."""
     numbers = table.map(lambda own: readable(own) if isinstance(own, float | Decimal) else own)
-    return numbers.mask(table.isna(), "").to_string(index=False)
+    return numbers.astype(object).mask(table.isna(), "").to_string(index=False)

@@ -120,7 +120,7 @@ def _manhattan(results: Results) -> Plot:
     caption, leads = "Every feature. The ten highest peaks are named.", None
     if (loci := results.extra("loci")) is not None:
         threshold, leads = summary["fit"]["genome_wide_p"], pd.Index(loci["feature"])
-        caption = "Every variant. Lead variants are marked, and the strongest of each peak is named, up to ten."
+        caption = "Every variant. Leads are marked, and the ten highest peaks are named."
     if score == "p":
         caption += " Chance alone passes the line in at most 5% of studies."
     draw = partial(of_table, table, score, results.positions, threshold, 10, leads=leads)

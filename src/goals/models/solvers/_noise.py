@@ -14,7 +14,7 @@ from goals.models.solvers._krylov import quadratures
 
 # The search for σ², relative to the mean of K's diagonal.
 NOISE_GRID = np.geomspace(1e-6, 1e4, 81)
-PROBES, SETTLED = 15, 0.005
+PROBES, SETTLED, FEWEST_NODES = 15, 0.005, 7
 
 
 def noise_from_spectrum(values: Array, fixed: Array, y: Array) -> float:
@@ -66,9 +66,8 @@ def noises_from_products(
         for i in list(unsettled):
             own, before = [PROBES + i, *range(PROBES)], noises[i]
             noises[i] = _from_nodes(nodes[own], weights[own], freedom, scale, dispersion)
-            unsettled -= (
-                {i} if abs(before / noises[i] - 1) < SETTLED and nodes.shape[1] > 6 else set()
-            )
+            if abs(before / noises[i] - 1) < SETTLED and nodes.shape[1] >= FEWEST_NODES:
+                unsettled.remove(i)
         if not unsettled:
             break
     return noises
