@@ -15,10 +15,14 @@ from goals.models._likelihood import Gaussian
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, weighted
 from goals.models.kernels._kernel import Kernel
+from goals.models.kernels._scaled import Scaled
 from goals.models.learning._features import Features
 from goals.models.learning._learn import Learnt, learn
 from goals.models.learning._objective import Problem
-from goals.models.learning._taming import Fenced
+from goals.models.learning._pair_scan import MOST_COLUMNS
+from goals.models.learning._screen import shortlist
+from goals.models.learning._taming import Fenced, tamed
+from goals.models.solvers._packed import Packed
 
 
 def given_weights(weights: Any, names: pd.Index) -> Array:
@@ -54,7 +58,15 @@ def given_weights(weights: Any, names: pd.Index) -> Array:
     return values
 
 
-def learn_weights(task: Task) -> tuple[Learnt, Array]:
+def screened(task: Task, packed: Packed) -> Array | None:
+    """The features to learn among, if they are too many to pass over in every round."""
+    if task.source.shape[1] <= MOST_COLUMNS or not task.residual.any():
+        return None
+    features = Features(Scaled(packed, packed.centre, packed.spread), task.encoding.starts)
+    return shortlist(features, tamed(task.residual / task.residual.std()))
+
+
+def learn_weights(task: Task, among: Array | None = None) -> tuple[Learnt, Array]:
     """What was learnt, and each feature's whole weight in the RBF kernel of standardised features.
 
     The task has its basis: standardised, and with equal weights.
@@ -67,9 +79,10 @@ def learn_weights(task: Task) -> tuple[Learnt, Array]:
     noise = task.noise if continuous else None
     fixed = np.column_stack([np.ones(len(residual)), task.covariates])
     y = residual / residual.std()
-    learnt = learn(
-        Problem(Features(fenced, starts), theta * plain.base, theta, fixed, y, noise), continuous
-    )
+    features = Features(fenced, starts)
+    features = features if among is None else features.only(among)
+    learnt = learn(Problem(features, theta * plain.base, theta, fixed, y, noise), continuous)
+    learnt = learnt if among is None else learnt.placed(among, len(starts) - 1)
     learnt = replace(learnt, extra=learnt.extra * fenced.stretch[starts[:-1]] ** 2)
     if not learnt.converged:
         warnings.warn(

@@ -9,7 +9,7 @@ import numpy as np
 from goals.ground._columns import ArrayColumns
 from goals.ground._types import Array
 from goals.models._encoding import Encoding
-from goals.models._feature_weights import learn_weights, learnt_basis
+from goals.models._feature_weights import learn_weights, learnt_basis, screened
 from goals.models._likelihood import Gaussian
 from goals.models._posterior import Posterior, Weighting
 from goals.models._task import Task, some_rows
@@ -17,6 +17,7 @@ from goals.models.kernels._scaled import Scaled
 from goals.models.solvers._exact import fit_exactly
 from goals.models.solvers._iterative import fit_iteratively
 from goals.models.solvers._landmarks import BLOCK_ROWS, fit_on_landmarks
+from goals.models.solvers._packed import Packed
 
 MOST_FOR_LANDMARKS = 200  # columns; beyond it, even thousands of landmarks miss the quadratic terms
 LEARNING_ROWS = 5000
@@ -43,14 +44,17 @@ def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     rows = np.sort(task.likelihood.most_telling_first(drawn)[:LEARNING_ROWS])
     part = task if exact else task.on_rows(rows)
     part = replace(part, basis=(plain := part.exact_basis()))
-    learnt, total = learn_weights(part)
+    few = task.source.shape[1] <= MOST_FOR_LANDMARKS
+    packed = None if exact or few else Packed(task.source)
+    learnt, total = learn_weights(part, packed and screened(task, packed))
     weights = total / total.mean()
     if exact:
         posterior: Posterior = fit_exactly(replace(task, basis=learnt_basis(plain, learnt, total)))
-    elif task.source.shape[1] <= MOST_FOR_LANDMARKS:
+    elif packed is None:
         posterior = fit_on_landmarks(replace(task, weights=weights, theta=total.mean()))
     else:
-        posterior = _linear_and_curved(task, np.where(learnt.inclusion > 0.02, total, 0))
+        curved = np.where(learnt.inclusion > 0.02, total, 0)
+        posterior, task = _linear_and_curved(task, packed, curved), replace(task, source=packed)
     if not standardize:
         weights = weights / plain.features.scale[task.encoding.starts[:-1]] ** 2
     unweighted = partial(_fit, part if exact else task, exact)
@@ -98,14 +102,15 @@ def _fit(task: Task, exact: bool) -> Posterior:
     return fit_on_landmarks(task) if few else fit_iteratively(task)
 
 
-def _linear_and_curved(task: Task, weights: Array) -> Posterior:
+def _linear_and_curved(task: Task, packed: Packed, weights: Array) -> Posterior:
     """An RBF on the few weighted features, and then a linear background for what it leaves."""
     best = np.argsort(-weights, kind="stable")[:MOST_IN_ADDEND]
+    source, task = task.source, replace(task, source=packed)
     if not len(features := np.sort(best[weights[best] > 0])):
         return fit_iteratively(task)
     whole = task.encoding
     levels = {i: whole.levels[j] for i, j in enumerate(features.tolist()) if j in whole.levels}
-    values = task.source.take(np.concatenate([whole.columns_of(j) for j in features]))
+    values = source.take(np.concatenate([whole.columns_of(j) for j in features]))
     few = replace(
         task, source=ArrayColumns(values), encoding=Encoding(whole.names[features], levels)
     )

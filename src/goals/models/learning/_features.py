@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from goals.ground._columns import Columns, Selection
+from goals.ground._columns import Columns, Selection, Subset
 from goals.ground._types import Array
 
 CLIP = 2.0
@@ -12,10 +12,12 @@ CACHED_CELLS = 60_000_000
 
 
 class Features:
-    """`starts` holds the first column of each feature, and then the number of columns."""
+    """`starts` holds the first column of each feature, and then the number of columns. If these are
+    a shortlist, the prior odds are still those `among` all."""
 
-    def __init__(self, source: Columns, starts: Array) -> None:
+    def __init__(self, source: Columns, starts: Array, among: int | None = None) -> None:
         self.source, self.starts, self.count = source, starts, len(starts) - 1
+        self.among = among or self.count
         self.owner = np.repeat(np.arange(self.count), np.diff(starts))
         self._cache = None
         if source.shape[0] * source.shape[1] <= CACHED_CELLS:
@@ -38,6 +40,10 @@ class Features:
     def of(self, features: Array) -> tuple[Array, Array]:
         columns, first = self.columns_of(features)
         return self.take(columns), first
+
+    def only(self, features: Array) -> "Features":
+        columns, first = self.columns_of(features)
+        return Features(Subset(self.source, columns), np.append(first, len(columns)), self.among)
 
     def blocks(self) -> Iterator[Array]:
         return (self.take(span) for span in self.source.spans())

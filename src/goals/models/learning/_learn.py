@@ -30,13 +30,19 @@ class Learnt:
     converged: bool
     objective: list[float]
 
+    def placed(self, features: Array, count: int) -> "Learnt":
+        """From a shortlist of `features` to all. The others are in the background."""
+        extra, inclusion, sets = np.zeros(count), np.zeros(count), np.full(count, -1)
+        extra[features], inclusion[features], sets[features] = self.extra, self.inclusion, self.sets
+        return replace(self, extra=extra, inclusion=inclusion, sets=sets)
+
 
 def learn(problem: Problem, continuous: bool = True) -> Learnt:
     """Features are chosen on a tamed y, and the chosen ones' weights are fitted to y itself."""
     y = tamed(problem.y) if continuous else problem.y
     tame = problem if y is problem.y else replace(problem, y=y)
     found, count = Search(tame).run(), problem.features.count
-    odds = log_odds(max(len(found.slots) - 1, 0), count)
+    odds = log_odds(max(len(found.slots) - 1, 0), problem.features.among)
     best = np.sort(np.argsort(-found.outside.log_factor, kind="stable")[:CONTENDERS])
     inclusion, effects = expit(found.outside.log_factor + odds), np.zeros(count)
     effects[best] = inclusion[best] * np.exp(found.outside.log_effect[best])

@@ -51,7 +51,7 @@ class Found:
 
 class Search:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.count = problem, problem.features.count
+        self.problem, self.count = problem, problem.features.among
         # These only sketch a matrix, and are the same in every fit.
         self.probes = np.random.default_rng(0).choice([-1.0, 1], (len(problem.y), PROBES))
         self.refused: set[tuple[int | None, tuple[int, ...]]] = set()

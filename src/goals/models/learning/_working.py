@@ -73,7 +73,7 @@ class Working:
         signal *= state.amplitude / 2
         signal += float(np.exp(state.logs[1])) * self.background
         self.likelihood = Likelihood(problem, signal, state.logs, _prior(len(state.members)))
-        odds = [admission(k, problem.features.count) for k in range(len(state.members))]
+        odds = [admission(k, problem.features.among) for k in range(len(state.members))]
         self.value = self.likelihood.value + sum(odds)
 
     def newton(self) -> tuple[Array, float]:

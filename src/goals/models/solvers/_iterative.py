@@ -156,7 +156,7 @@ def linear_geometry(
     weights: Array | None,
 ) -> tuple[Geometry, float]:
     """Packed features under the kernel's tangent, and the noise that the kernel's peak adds."""
-    packed = Packed(source)
+    packed = source if isinstance(source, Packed) else Packed(source)
     scale = packed.spread.copy() if standardize else np.ones(packed.shape[1])
     for feature in encoding.levels:
         scale[encoding.columns_of(feature)] = 1
