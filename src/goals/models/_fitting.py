@@ -46,7 +46,7 @@ def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     part = replace(part, basis=(plain := part.exact_basis()))
     few = task.source.shape[1] <= MOST_FOR_LANDMARKS
     packed = None if exact or few else Packed(task.source)
-    learnt, total = learn_weights(part, packed and screened(task, packed))
+    learnt, total = learn_weights(part, None if packed is None else screened(task, packed))
     weights = total / total.mean()
     if exact:
         posterior: Posterior = fit_exactly(replace(task, basis=learnt_basis(plain, learnt, total)))
