@@ -100,6 +100,8 @@ def test_the_approximate_solver_shares_its_passes(many, command, monkeypatch):
         own = command(f"g.pgen --pheno t.csv --target {name} --no-interaction-tests {flags}")
         table = found.loc[name].loc[own.table.index]
         assert table["z"].corr(own.table["z"]) > 0.999
+        if name == "y":  # without gaps, even the calibration is the same
+            np.testing.assert_allclose(table["z"], own.table["z"], atol=2e-3)
         assert np.polyfit(table["z"], own.table["z"], 1)[0] == pytest.approx(1, abs=0.02)
         assert np.polyfit(table["mean"], own.table["mean"], 1)[0] == pytest.approx(1, abs=0.03)
         assert read("loci").loc[[name], "feature"].iloc[0] == own.read("loci")["feature"][0]

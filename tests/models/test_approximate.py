@@ -7,8 +7,9 @@ from scipy.special import expit
 
 import goals
 from goals.importance.scorers import _forms
+from goals.models import _feature_weights, _process
 from goals.models import _fitting as _solvers
-from goals.models import _process
+from goals.models.learning import _screen
 from goals.models.solvers import _landmarks
 from goals.simulate._synthetic import families
 
@@ -124,6 +125,18 @@ def test_learnt_weights_find_a_pair_from_some_of_the_rows(features, binary, rng,
     moved = X.assign(rs3=X["rs3"] + 1, rs4=X["rs4"] + 1)
     np.testing.assert_allclose(result.local["two"], predict(moved) - predict(X), atol=1e-4)
     assert np.corrcoef(predict(X), signal)[0, 1] > 0.9
+
+
+def test_a_shortlist_keeps_lines_curves_and_partners(rng, monkeypatch):
+    monkeypatch.setattr(_solvers, "LEARNING_ROWS", 600)
+    monkeypatch.setattr(_landmarks, "LANDMARKS", 200)
+    monkeypatch.setattr(_feature_weights, "MOST_COLUMNS", 100)
+    monkeypatch.setattr(_screen, "SHORTLIST", 20)
+    X = rng.binomial(2, 0.5, (1500, 400)) - 1
+    y = X[:, 311] + (X[:, 40] == 0) + X[:, 311] * X[:, 207] + rng.standard_normal(1500)
+    model = goals.GaussianProcess(feature_weights="learn", solver="approximate").fit(X, y)
+    assert np.flatnonzero(model.inclusion_ > 0.9).tolist() == [40, 207, 311]
+    assert np.count_nonzero(model.inclusion_) <= 20
 
 
 def test_auto_approximates_only_beyond_the_memory_and_says_so(table, monkeypatch):

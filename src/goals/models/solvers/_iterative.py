@@ -68,7 +68,9 @@ class System:
         kept = np.ones((self.training.shape[1], count), dtype=bool)
         for own, columns in zip(kept.T, without, strict=True):
             own[columns] = False
-        owners = np.arange(CHECKED) * count // CHECKED
+        # The same features calibrate the tests, whether or not the whole model is fitted with them.
+        tested = np.array([i for i, columns in enumerate(without) if len(columns)] or [0])
+        owners = tested[np.arange(CHECKED) * len(tested) // CHECKED]
         pools = [columns if len(columns) else np.arange(len(kept)) for columns in without]
         checked = self.training.take(np.array([rng.choice(pools[i]) for i in owners]))
         checked = operator.project(operator.root[:, None] * checked)
