@@ -1,5 +1,6 @@
 """Flags, categories, gaps and units, and the models that people bring."""
 
+import tracemalloc
 import warnings
 
 import brute_force
@@ -15,6 +16,8 @@ from sklearn.pipeline import make_pipeline
 from xgboost import XGBClassifier
 
 import goals
+from goals.ground._memory import SQUARE_ARRAYS
+from goals.importance.scorers import _effects
 
 MODELS = {
     "rbf": lambda: goals.GaussianProcess(),
@@ -138,3 +141,20 @@ def test_of_several_labels_none_is_chosen_silently(model, rng):
     X = rng.standard_normal((50, 2))
     with pytest.raises(ValueError, match="Which output is meant"):
         goals.explain(model.fit(X, (X > 0).astype(int)), X)
+
+
+def test_a_common_reference_level_stays_within_the_memory_estimate(rng, monkeypatch):
+    site = np.where(rng.random(800) < 0.7, 0, rng.integers(1, 6, 800))
+    X = pd.DataFrame({"site": pd.Categorical(site), "x": rng.standard_normal(800)})
+    model = goals.GaussianProcess("matern32").fit(X, site * X["x"] + rng.standard_normal(800))
+    monkeypatch.setattr(_effects, "PART_COPIES", 100)
+    tracemalloc.start()
+    in_parts = goals.explain(model, uncertainty=True, test="background")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < (SQUARE_ARRAYS - 2) * 8 * 800**2
+    sds = in_parts.local_sd(["site"])
+    monkeypatch.setattr(_effects, "PART_COPIES", 10_000)
+    whole = goals.explain(model, uncertainty=True, test="background")
+    pd.testing.assert_frame_equal(in_parts.table, whole.table, rtol=1e-8)
+    np.testing.assert_allclose(sds, whole.local_sd(["site"]), rtol=1e-8)

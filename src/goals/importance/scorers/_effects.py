@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from itertools import combinations_with_replacement, pairwise, product, starmap
 from typing import Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array
 from scipy.spatial.distance import cdist
 
 from goals.ground._columns import Selection
@@ -15,6 +16,7 @@ from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled
 
 LARGEST_EXPONENT = 60.0  # beyond it, the factors of an RBF kernel could overflow
+PART_COPIES = 400
 
 
 class Rows:
@@ -99,12 +101,27 @@ class Move:
     weights: csr_array | None = None
 
     @cached_property
+    def parts(self) -> list[tuple[slice, "Move"]]:
+        """Runs of samples with few copies. All the copies at once could take many times N²."""
+        count = self.rows.count
+        weights = eye_array(count, format="csr") if self.weights is None else self.weights
+        firsts = np.searchsorted(weights.indptr, np.arange(0, weights.nnz, PART_COPIES))
+        parts = []
+        for own in starmap(slice, pairwise(np.union1d(firsts, [0, count]))):
+            copies = np.unique(weights[own].indices)
+            given = self.copied[copies], self.shifts[copies], weights[own][:, copies]
+            parts.append((own, Move(self.rows, self.columns, *given)))
+        return parts
+
+    @cached_property
     def change(self) -> Array:
         """Δ."""
         rows, kernel = self.rows, self.rows.kernel
-        z, x = self.start, rows.X.take(self.columns)
-        moved = kernel.moved(rows.base[self.origins], z, x, self.shifts)
-        return self.fold(kernel(moved) - rows.K[self.origins])
+        change, x = np.empty_like(rows.K), rows.X.take(self.columns)
+        for own, part in self.parts:
+            moved = kernel.moved(rows.base[part.origins], part.start, x, part.shifts)
+            change[own] = part.fold(kernel(moved) - rows.K[part.origins])
+        return change
 
     def local(self, alpha: Array, out: Array | None = None) -> Array:
         return self.change @ alpha[:, None]
@@ -114,12 +131,20 @@ class Move:
         return self.change.mean(axis=0)[:, None]
 
     def prior_variance(self) -> Array:
-        return np.array([self.prior_covariance(self).mean()])
+        pairs = combinations_with_replacement([part for _, part in self.parts], 2)
+        total = sum((1 if a is b else 2) * a.block_with(b).sum() for a, b in pairs)
+        return np.array([total / self.rows.count**2])
 
     def prior_covariance(self, other: "Move") -> Array:
         """Between this unit's local scores (rows) and another's (columns), over τ."""
+        covariance = np.empty((self.rows.count,) * 2)
+        for (mine, a), (theirs, b) in product(self.parts, other.parts):
+            covariance[mine, theirs] = a.block_with(b)
+        return covariance
+
+    def block_with(self, other: "Move") -> Array:
         kernel, Z = self.rows.kernel, self.rows.Z
-        neither = self.rows.own_base[self.origins][:, other.origins]
+        neither = self.rows.own_base[np.ix_(self.copied, other.copied)]
         mine = kernel.moved(neither, self.start, Z.take(self.columns)[other.origins], self.shifts)
         before = Z.take(other.columns)[self.origins]
         after = before + self.shifts @ (self.columns[:, None] == other.columns)
@@ -127,6 +152,10 @@ class Move:
         both = kernel.moved(mine.T, other.start, after, other.shifts).T
         second_difference = kernel(both) - kernel(mine) - kernel(theirs) + kernel(neither)
         return other.fold(self.fold(second_difference).T).T
+
+    @cached_property
+    def copied(self) -> Array:
+        return np.arange(self.rows.count)[self.origins]
 
     @cached_property
     def start(self) -> Array:

@@ -19,7 +19,7 @@ from goals.models.kernels._profiles import PROFILES
 EXACT_FEATURES = 64
 EXACT_WORK = 3e7
 ROUNDING = 1e-13
-STRIP = 64  # rows at a time, so that what is made on the way stays in the cache
+STRIP, CELLS = 64, 2**15  # at a time, so that what is made on the way stays in the cache
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,13 @@ class Kernel:
             raise InputError(f"kernel={self.name!r} is unknown. {suggestion(self.name, PROFILES)}")
 
     def __call__(self, base: Array) -> Array:
-        return PROFILES[self.name](self.theta * base)
+        base = np.asarray(base)
+        values = np.empty_like(base, np.result_type(base, self.theta))
+        given, found = base.ravel("K"), values.ravel("K")
+        for start in range(0, base.size, CELLS):
+            own = slice(start, start + CELLS)
+            found[own] = PROFILES[self.name](self.theta * given[own])
+        return values
 
     def base(self, Z: Columns, X: Columns, progress: bool | None = None) -> Array:
         """The stored matrix between the rows of Z and those of X."""
@@ -77,11 +83,15 @@ class Kernel:
         """The stored matrix after `shifts` is added to z; all three hold the moving columns."""
         if self.name == "linear":
             return base + shifts @ x.T
-        if z.shape[1] == 1:
-            change = shifts * (2 * (z - x.T) + shifts)
-        else:
-            change = (shifts * (2 * z + shifts)).sum(axis=1, keepdims=True) - 2 * shifts @ x.T
-        return _snap(base + change, base)
+        moved = np.empty(base.shape)
+        for start in range(0, len(base), STRIP):
+            step, at = shifts[own := slice(start, start + STRIP)], z[own]
+            if z.shape[1] == 1:
+                change = step * (2 * (at - x.T) + step)
+            else:
+                change = (step * (2 * at + step)).sum(axis=1, keepdims=True) - 2 * step @ x.T
+            moved[own] = _snap(base[own] + change, base[own])
+        return moved
 
 
 def _own_products(X: Columns, progress: bool | None) -> Array:
