@@ -65,3 +65,5 @@ def test_the_heat_map_is_symmetric():
     pairs = pd.DataFrame({"first": ["a", "a"], "second": ["b", "c"], "score": [-2.0, 1.0]})
     image = goals.plot_interactions(pairs).images[0].get_array()
     assert image[0, 1] == image[1, 0] == -2 and image[2, 0] == 1
+    sizes = goals.plot_interactions(pairs.assign(rms=[3.0, 9]), by="rms").images[0]
+    assert sizes.get_array()[0, 2] == 9 and sizes.get_clim() == (0, 9)

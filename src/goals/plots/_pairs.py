@@ -17,32 +17,32 @@ def plot_interactions(
     *,
     top: int = 25,
     order: Sequence[Any] | None = None,
+    by: str = "score",
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw the result of `goals.interactions`, for the `top` features of the strongest pairs.
 
-    `order` gives the features and their order instead.
+    `order` gives the features and their order instead. `by="rms"` shows sizes, which do not cancel.
     """
     from goals.plots._style import axes, plain  # a public name must not load matplotlib
 
     if pairs.empty:
         raise InputError("There are no pairs to draw.")
+    if by not in ("score", "rms"):
+        raise InputError(f"by={by!r} is unknown. It must be 'score' or 'rms'.")
     ax = axes(ax, 6, 5)
     strongest = pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:top]
     names = pd.Index(strongest if order is None else order)
     first, second = (names.get_indexer(pairs[side]) for side in ("first", "second"))
     shown = (first >= 0) & (second >= 0)
     matrix = np.full((len(names), len(names)), np.nan)
-    matrix[first[shown], second[shown]] = matrix[second[shown], first[shown]] = pairs["score"][
-        shown
-    ]
+    matrix[first[shown], second[shown]] = matrix[second[shown], first[shown]] = pairs[by][shown]
     limit = np.nanmax(np.abs(matrix)) or 1
+    colours, low, label = ("RdBu_r", -limit, "Mean") if by == "score" else ("Blues", 0, "RMS")
     ax.set_facecolor("#D0D0D0")
-    image = ax.imshow(
-        matrix, cmap="RdBu_r", vmin=-limit, vmax=limit, interpolation="nearest", aspect="auto"
-    )
+    image = ax.imshow(matrix, colours, vmin=low, vmax=limit, interpolation="nearest", aspect="auto")
     labels, size = [plain(name, 20) for name in names], 7 if len(names) > 12 else 8.5
     ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
     ax.set_yticks(range(len(names)), labels, fontsize=size)
-    ax.figure.colorbar(image, ax=ax, label="Mean second difference", aspect=30)
+    ax.figure.colorbar(image, ax=ax, label=f"{label} second difference", aspect=30)
     return ax
