@@ -8,7 +8,8 @@ from goals.association._laws import best_of, false_discovery, joined, mixture_ta
 from goals.association._leads import find_leads
 from goals.association._null import NullModel
 from goals.association._products import Products
-from goals.evaluate._interaction_peers import pair_regressions
+from goals.evaluate import _interaction_peers
+from goals.evaluate._interaction_peers import best_pair, pair_regressions
 from goals.ground._columns import ArrayColumns
 from goals.models._likelihood import Gaussian
 
@@ -54,8 +55,17 @@ def test_a_pairs_z_is_that_of_least_squares(rng):
     design = np.column_stack([np.ones(4000), X, X.prod(axis=1)])
     beta, rss, *_ = np.linalg.lstsq(design, y)
     t = beta[3] / np.sqrt(rss[0] / 3996 * np.linalg.inv(design.T @ design)[3, 3])
-    assert pair_regressions(X, y, slice(1))[0, 1] == pytest.approx(t)
+    assert next(pair_regressions(X, X, y[None]))[0, 1] == pytest.approx(t)
     assert Products(regression(y, X), X[:, :1]).paired(X[:, 1:])[0] == pytest.approx(t, rel=0.05)
+
+
+def test_the_best_pair_is_found_across_blocks_and_traits(rng, monkeypatch):
+    X, traits = standard(rng.binomial(2, 0.3, (200, 12))), rng.standard_normal((2, 200))
+    monkeypatch.setattr(_interaction_peers, "WIDTH", 5)
+    sets = np.arange(12) // 4
+    for found, t in zip(best_pair(X, traits, sets), pair_regressions(X, X, traits), strict=True):
+        p = 2 * stats.t.sf(np.abs(t * (sets[:, None] != sets)).max(axis=1), 196)
+        np.testing.assert_allclose(found, np.exp(best_of(np.log(p), 8)))
 
 
 @pytest.mark.parametrize("noise", ["normal", "uneven", "skewed"])

@@ -1,7 +1,10 @@
 """Two published ways to test interactions, as a p for each feature. X is standardised."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import ndtr, stdtr
+from scipy.stats import zscore
 
 from goals.association._laws import best_of
 from goals.association._null import NullModel
@@ -10,35 +13,39 @@ from goals.ground._types import Array
 WIDTH = 512
 
 
-def pair_regressions(X: Array, y: Array, rows: slice) -> Array:
-    """t of the product in y ~ a + b + ab, as in PLINK's --epistasis, for some features by all."""
-    samples, a, y = len(y), X[:, rows], (y - y.mean()) / y.std()
-    r, slopes, squares = a.T @ X / samples, y @ X / samples, X * X
-    mine, theirs = slopes[rows, None], slopes
-    with_a, with_b = (a * a).T @ X / samples, a.T @ squares / samples
-    with np.errstate(divide="ignore", invalid="ignore"):
+def pair_regressions(a: Array, b: Array, traits: Array) -> Iterator[Array]:
+    """For each trait, t of the product in y ~ a + b + ab, as in PLINK's --epistasis, for the columns
+    of `a` by those of `b`."""
+    samples, squares = len(a), b * b
+    r, with_a, with_b = a.T @ b / samples, (a * a).T @ b / samples, a.T @ squares / samples
+    rest = np.maximum(1 - r**2, 1e-8)
 
-        def explained(u: Array, v: Array, s: Array, t: Array) -> Array:
-            """Of two variables' fits to a and b, from their covariances with those."""
-            return (u * s + v * t - r * (u * t + v * s)) / (1 - r**2)
+    def explained(u: Array, v: Array, s: Array, t: Array) -> Array:
+        """Of two variables' fits to a and b, from their covariances with those."""
+        return (u * s + v * t - r * (u * t + v * s)) / rest
 
-        size = (a * a).T @ squares / samples - r**2 - explained(with_a, with_b, with_a, with_b)
-        cross = (a * y[:, None]).T @ X / samples - explained(with_a, with_b, mine, theirs)
-        left = 1 - explained(mine, theirs, mine, theirs) - cross**2 / size
-        t = cross / np.sqrt(size * left / (samples - 4))
-    return np.where((size > 1e-8) & (r**2 < 1 - 1e-8), t, 0)
+    size = (a * a).T @ squares / samples - r**2 - explained(with_a, with_b, with_a, with_b)
+    for y in zscore(traits, axis=1):
+        mine, theirs = (y @ a / samples)[:, None], y @ b / samples
+        cross = (a * y[:, None]).T @ b / samples - explained(with_a, with_b, mine, theirs)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            left = 1 - explained(mine, theirs, mine, theirs) - cross**2 / size
+            t = cross / np.sqrt(size * left / (samples - 4))
+        yield np.where((size > 1e-8) & (rest > 1e-8), t, 0)
 
 
-def best_pair(X: Array, y: Array, sets: Array) -> Array:
-    """Of a feature's pairs with other chromosomes, allowing for their number."""
-    found = []
+def best_pair(X: Array, traits: Array, sets: Array) -> Array:
+    """Traits × features: of a feature's pairs with other chromosomes, allowing for their number."""
+    best = np.zeros((len(traits), X.shape[1]))
     for start in range(0, X.shape[1], WIDTH):
-        apart = sets[start : start + WIDTH, None] != sets
-        t = np.abs(pair_regressions(X, y, slice(start, start + WIDTH)) * apart).max(axis=1)
-        found.append(
-            best_of(np.log(np.maximum(2 * stdtr(len(y) - 4, -t), 1e-300)), apart.sum(axis=1))
-        )
-    return np.exp(np.concatenate(found))
+        own, later = slice(start, start + WIDTH), slice(start, None)
+        apart = sets[own, None] != sets[later]
+        for row, t in zip(best, pair_regressions(X[:, own], X[:, later], traits), strict=True):
+            t = np.abs(t * apart)
+            row[own] = np.maximum(row[own], t.max(axis=1))
+            row[later] = np.maximum(row[later], t.max(axis=0))
+    log_p = np.log(np.maximum(2 * stdtr(len(X) - 4, -best), 1e-300))
+    return np.exp([best_of(row, len(sets) - np.bincount(sets)[sets]) for row in log_p])
 
 
 def equal_partners(X: Array, null: NullModel, sets: Array) -> Array:
@@ -46,12 +53,13 @@ def equal_partners(X: Array, null: NullModel, sets: Array) -> Array:
 
     Unlinked features share one kernel, in which each is too small a part to matter.
     """
-    P = null.tau * null.inverse.solve(np.eye(len(X)))
+    P = (null.tau * null.inverse.solve(np.eye(len(X)))).astype(np.float32)
+    X, residuals = X.astype(np.float32), null.residuals.astype(np.float32)
     whole, p = X @ X.T, np.empty(X.shape[1])
     groups = sets if len(set(sets)) < len(sets) else 0 * sets
     for own in (groups == number for number in np.unique(groups)):
         x = X[:, own]
-        K, u = whole - (0 if own.all() else x @ x.T), x * null.residuals[:, None]
+        K, u = whole - (0 if own.all() else x @ x.T), x * residuals[:, None]
         np.fill_diagonal(K, 0)
         excess = (u * (K @ u)).sum(axis=0) - (x * ((K * P) @ x)).sum(axis=0)
         p[own] = ndtr(-excess / np.sqrt(2 * (u**2 * (K**2 @ u**2)).sum(axis=0)))

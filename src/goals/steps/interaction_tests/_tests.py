@@ -5,6 +5,7 @@ import pandas as pd
 
 from goals.association._leads import additive_null
 from goals.evaluate._interaction_peers import best_pair, equal_partners
+from goals.ground._files import load_arrays
 from goals.ground._types import Array, Arrays
 from goals.importance._explain import make_scorer, make_tester, plan_for
 from goals.models._gaussian_process import GaussianProcess
@@ -17,6 +18,8 @@ from goals.steps._job import Job
 def run(job: Job) -> None:
     design, labels = load_design(job), Panel.load(job.input["design"]).chromosome
     sets = pd.factorize(labels)[0] if len(set(labels)) > 1 else np.arange(design.X.shape[1])
+    traits = load_arrays(job.input["traits"])["y"]
+    plink = dict(zip(job.settings["seeds"], best_pair(design.X, traits, sets), strict=True))
 
     def measure(model: GaussianProcess, y: Array, seed: int) -> Arrays:
         tester = make_tester(scorer := make_scorer(model, None), labels if len(labels) else None)
@@ -28,7 +31,7 @@ def run(job: Job) -> None:
         return {
             "goals_interaction": np.exp(ours),
             "equal_partners": equal_partners(design.X, null, sets),
-            "plink_pairs": best_pair(design.X, y, sets),
+            "plink_pairs": plink[seed],
             "pairs": np.array(len(tester.significant_pairs(0.1))),
         }
 
