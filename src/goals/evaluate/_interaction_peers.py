@@ -14,8 +14,8 @@ WIDTH = 512
 
 
 def pair_regressions(a: Array, b: Array, traits: Array) -> Iterator[Array]:
-    """For each trait, t of the product in y ~ a + b + ab, as in PLINK's --epistasis, for the columns
-    of `a` by those of `b`."""
+    """For each trait, t of the product in y ~ a + b + ab, as in PLINK's --epistasis, for the
+    columns of `a` by those of `b`."""
     samples, squares = len(a), b * b
     r, with_a, with_b = a.T @ b / samples, (a * a).T @ b / samples, a.T @ squares / samples
     rest = np.maximum(1 - r**2, 1e-8)

@@ -1,5 +1,7 @@
 """Error rates or power: a row per scenario, and a marker per test."""
 
+import textwrap
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -40,6 +42,7 @@ def rates(
         ax.errorbar(rows[column], places, xerr=error, fmt=marker, color=colour, ms=4, label=label)
     for between in np.arange(len(scenarios) - 1) + 0.5:
         ax.axhline(between, color="#E4E4E4", linewidth=0.6)
-    ax.set_yticks(range(len(scenarios)), [plain(title) for title in titles.values()])
+    labels = [textwrap.fill(plain(title, 60), 30) for title in titles.values()]
+    ax.set_yticks(range(len(scenarios)), labels)
     ax.set(ylim=(len(scenarios) - 0.5, -0.5), xlim=(0, None))
     return ax
