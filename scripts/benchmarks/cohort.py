@@ -1,10 +1,11 @@
 """Many samples: scripts/benchmark cohort, or cohort:PART for one part.
 
-`table` needs PyPI's gpytorch.
+`table` adds a row for PyPI's gpytorch, if that is installed.
 """
 
 import sys
 import time
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -86,9 +87,9 @@ def _gpytorch(wanted: float, budget: float) -> dict[str, Any]:
 def table() -> None:
     sizes = (ROWS // 10, "equal"), (ROWS, "equal"), (ROWS, "learn")
     rows = [in_new_process(_ours, *size) for size in sizes]
-    rows.append(
-        in_new_process(_gpytorch, rows[1]["held-out R²"], PEER_PATIENCE * rows[1]["fit, s"])
-    )
+    if find_spec("gpytorch"):
+        goal = rows[1]["held-out R²"], PEER_PATIENCE * rows[1]["fit, s"]
+        rows.append(in_new_process(_gpytorch, *goal))
     show("A table of 50 features, on all cores", rows)
 
 
