@@ -1,4 +1,8 @@
-"""Cross-validated glmnet, on R's grid of penalties, without the overfitted end of the path."""
+"""Cross-validated glmnet, on R's grid of penalties, without the overfitted end of the path.
+
+Each fold is fitted on the columns likeliest to enter, and the optimality condition is checked on
+the rest. Genotypes go in as a sparse matrix, which moves coefficients within glmnet's tolerance.
+"""
 
 from dataclasses import dataclass
 from typing import Any
