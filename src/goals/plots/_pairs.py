@@ -28,8 +28,8 @@ def plot_interactions(
 
     if pairs.empty:
         raise InputError("There are no pairs to draw.")
-    if by not in ("score", "rms"):
-        raise InputError(f"by={by!r} is unknown. It must be 'score' or 'rms'.")
+    if by not in ("score", "rms") or by not in pairs:
+        raise InputError(f"by={by!r} must be 'score' or 'rms', and a column of the pairs.")
     ax = axes(ax, 6, 5)
     strongest = pd.unique(pairs[["first", "second"]].to_numpy().ravel())[:top]
     names = pd.Index(strongest if order is None else order)

@@ -105,8 +105,9 @@ def _plots(results: Results) -> Iterator[Plot]:
             caption = f"Pairs of loci that interact, with q < {PAIR_LEVEL}."
             yield "pairs", caption, 11, 3.2, partial(arcs, pairs, results.positions)
     elif pairs is not None and len(pairs) > (not summary["options"]["pairs"]):
-        caption = "The size of each pair's interaction. Grey pairs are not in pairs.tsv."
-        yield "pairs", caption, 5.5, 4.6, partial(plot_interactions, pairs, by="rms")
+        by = "rms" if "rms" in pairs else "score"  # which is all that older folders have
+        caption = "Each pair's interaction. Grey pairs are not in pairs.tsv."
+        yield "pairs", caption, 5.5, 4.6, partial(plot_interactions, pairs, by=by)
     if "z" in table and len(table) >= FEWEST_TESTS:
         caption = "p values, against those expected if no feature had an effect."
         if results.positions is not None:
