@@ -66,7 +66,7 @@ def screened(task: Task, packed: Packed) -> Array | None:
     return shortlist(features, tamed(task.residual / task.residual.std()))
 
 
-def learn_weights(task: Task, among: Array | None = None) -> tuple[Learnt, Array]:
+def learn_weights(task: Task, listed: Array | None = None) -> tuple[Learnt, Array]:
     """What was learnt, and each feature's whole weight in the RBF kernel of standardised features.
 
     The task has its basis: standardised, and with equal weights.
@@ -80,9 +80,9 @@ def learn_weights(task: Task, among: Array | None = None) -> tuple[Learnt, Array
     fixed = np.column_stack([np.ones(len(residual)), task.covariates])
     y = residual / residual.std()
     features = Features(fenced, starts)
-    features = features if among is None else features.only(among)
+    features = features if listed is None else features.only(listed)
     learnt = learn(Problem(features, theta * plain.base, theta, fixed, y, noise), continuous)
-    learnt = learnt if among is None else learnt.placed(among, len(starts) - 1)
+    learnt = learnt if listed is None else learnt.placed(listed, len(starts) - 1)
     learnt = replace(learnt, extra=learnt.extra * fenced.stretch[starts[:-1]] ** 2)
     if not learnt.converged:
         warnings.warn(

@@ -44,8 +44,7 @@ def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     rows = np.sort(task.likelihood.most_telling_first(drawn)[:LEARNING_ROWS])
     part = task if exact else task.on_rows(rows)
     part = replace(part, basis=(plain := part.exact_basis()))
-    few = task.source.shape[1] <= MOST_FOR_LANDMARKS
-    packed = None if exact or few else Packed(task.source)
+    packed = None if exact or _suits_landmarks(task) else Packed(task.source)
     learnt, total = learn_weights(part, None if packed is None else screened(task, packed))
     weights = total / total.mean()
     if exact:
@@ -98,8 +97,11 @@ def addend_rows(posterior: Posterior, rows: Scaled) -> Scaled:
 def _fit(task: Task, exact: bool) -> Posterior:
     if exact:
         return fit_exactly(task)
-    few = task.source.shape[1] <= MOST_FOR_LANDMARKS
-    return fit_on_landmarks(task) if few else fit_iteratively(task)
+    return fit_on_landmarks(task) if _suits_landmarks(task) else fit_iteratively(task)
+
+
+def _suits_landmarks(task: Task) -> bool:
+    return task.source.shape[1] <= MOST_FOR_LANDMARKS
 
 
 def _linear_and_curved(task: Task, packed: Packed, weights: Array) -> Posterior:

@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement, pairwise, product, starmap
 from typing import Protocol
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
 from goals.ground._columns import Selection
@@ -91,25 +91,24 @@ class Effect(Protocol):
 class Move:
     """One unit's changed copies of rows. It suits any kernel, at O(N²) a unit.
 
-    `weights` (samples × copies) sums the changes into local scores; None means one copy a row.
+    `weights` (samples × copies) sums the changes into local scores.
     """
 
     rows: Rows
     columns: Array
-    origins: Array | slice
+    origins: Array
     shifts: Array
-    weights: csr_array | None = None
+    weights: csr_array
 
     @cached_property
     def parts(self) -> list[tuple[slice, "Move"]]:
         """Runs of samples with few copies. All the copies at once could take many times N²."""
-        count = self.rows.count
-        weights = eye_array(count, format="csr") if self.weights is None else self.weights
+        count, weights = self.rows.count, self.weights
         firsts = np.searchsorted(weights.indptr, np.arange(0, weights.nnz, PART_COPIES))
         parts = []
         for own in starmap(slice, pairwise(np.union1d(firsts, [0, count]))):
             copies = np.unique(weights[own].indices)
-            given = self.copied[copies], self.shifts[copies], weights[own][:, copies]
+            given = self.origins[copies], self.shifts[copies], weights[own][:, copies]
             parts.append((own, Move(self.rows, self.columns, *given)))
         return parts
 
@@ -144,7 +143,7 @@ class Move:
 
     def block_with(self, other: "Move") -> Array:
         kernel, Z = self.rows.kernel, self.rows.Z
-        neither = self.rows.own_base[np.ix_(self.copied, other.copied)]
+        neither = self.rows.own_base[np.ix_(self.origins, other.origins)]
         mine = kernel.moved(neither, self.start, Z.take(self.columns)[other.origins], self.shifts)
         before = Z.take(other.columns)[self.origins]
         after = before + self.shifts @ (self.columns[:, None] == other.columns)
@@ -154,15 +153,11 @@ class Move:
         return other.fold(self.fold(second_difference).T).T
 
     @cached_property
-    def copied(self) -> Array:
-        return np.arange(self.rows.count)[self.origins]
-
-    @cached_property
     def start(self) -> Array:
         return self.rows.Z.take(self.columns)[self.origins]
 
     def fold(self, per_copy: Array) -> Array:
-        return per_copy if self.weights is None else self.weights @ per_copy
+        return self.weights @ per_copy
 
 
 class LinearMove(Move):

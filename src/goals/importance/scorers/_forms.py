@@ -81,10 +81,11 @@ def move_of(rows: Rows, encoding: Encoding, plan: Plan, unit: int) -> Move:
     features = plan.features_of(unit)
     if features[0] not in encoding.levels:
         columns, shifts = encoding.starts[features], plan.shifts_of(unit)
-        if plan.limits is None:
-            return Move(rows, columns, slice(None), shifts)
-        ways = plan.only(np.array([unit])).ways(rows.Z.take(columns))
-        return Move(rows, columns, slice(None), ways * shifts, diags_array(ways[:, 0]).tocsr())
+        ways = np.ones((rows.count, 1))
+        if plan.limits is not None:
+            ways = plan.only(np.array([unit])).ways(rows.Z.take(columns))
+        signs = diags_array(ways[:, 0]).tocsr()
+        return Move(rows, columns, np.arange(rows.count), ways * shifts, signs)
     columns = encoding.columns_of(features[0])
     one_hot = rows.Z.source.take(columns)
     origins, targets, weights = level_switches(

@@ -51,7 +51,7 @@ class Found:
 
 class Search:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.count = problem, problem.features.among
+        self.problem, self.among = problem, problem.features.among
         # These only sketch a matrix, and are the same in every fit.
         self.probes = np.random.default_rng(0).choice([-1.0, 1], (len(problem.y), PROBES))
         self.refused: set[tuple[int | None, tuple[int, ...]]] = set()
@@ -101,7 +101,7 @@ class Search:
         return other if other.value > fit.value + TOLERANCE / 10 else None
 
     def _changes(self, found: Found) -> Iterator[Move]:
-        odds, taken = admission(max(len(found.slots) - 1, 0), self.count), set()
+        odds, taken = admission(max(len(found.slots) - 1, 0), self.among), set()
         for slot in found.slots:
             member, best = int(slot.features[0]), int(slot.log_factor.argmax())
             other, kept = int(slot.features[best]), slot.log_factor[0] + odds
@@ -123,7 +123,7 @@ class Search:
         chosen: list[int] = []
         for i, feature in enumerate(best.tolist()):
             size = len(members) + len(chosen)
-            gain = factors[feature] + admission(size, self.count)
+            gain = factors[feature] + admission(size, self.among)
             if gain < TOLERANCE or size == MOST_MEMBERS:
                 return
             if np.all((x[:, i] @ x[:, chosen]) ** 2 < APART):
