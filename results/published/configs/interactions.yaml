@@ -1,33 +1,6 @@
 # GOALS run, format version 1
-name: paper
-stages: [comparison, proof_of_concept, local_example, pairs, calibration, studies,
-  claims]
-comparison:
-  replicates: 100
-  scenarios: [additive, additive_structure, interactions, interactions_structure]
-  methods: [goals, goals_xi_0.05, goals_xi_0.25, goals_xi_0.5, goals_xi_1.5, goals_xi_2,
-    rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
-  reference: goals
-proof_of_concept:
-  xi: 1.0
-  replicates: 100
-  scenarios: [I, II, III, IV, V]
-  model: recommended
-pairs:
-  xi: 1.0
-  top: 50
-  replicates: 100
-  scenarios: [IV_equal]
-  model: recommended
-calibration:
-  xi: 1.0
-  replicates: 250
-  scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
-    sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]
-  permutations: 99
-  level: 0.05
-  model: recommended
-analyse: [mice]
+name: interactions
+stages: [interaction_tests]
 designs:
   panel:
     populations: 3
@@ -46,8 +19,8 @@ designs:
     segments: 35
     min_maf: 0.01
     chromosomes: []
-    samples: 2000
     kind: normal
+    samples: 1000
     features: 25
   two_populations:
     populations: 2
@@ -56,8 +29,8 @@ designs:
     segments: 35
     min_maf: 0.1
     chromosomes: []
-    samples: 2000
     kind: populations
+    samples: 1000
     features: 25
   unlinked:
     populations: 3
@@ -117,18 +90,49 @@ designs:
     min_maf: 0.01
     chromosomes: []
     kind: mice
+interaction_tests:
+  scenarios: [additive, additive_structure, interactions, interactions_structure]
+  replicates: 20
+  level: 0.05
+  model: recommended
 seed: 1
 batch_size: 10
+comparison:
+  scenarios: [additive, additive_structure, interactions, interactions_structure]
+  methods: [goals, goals_xi_0.05, goals_xi_0.25, goals_xi_0.5, goals_xi_1.5, goals_xi_2,
+    rate, rate_covariance, scanone, lasso, elastic_net, rf, gbm, bart]
+  replicates: 3
+  reference: goals
+proof_of_concept:
+  xi: 1.0
+  scenarios: [I, II, III, IV, V]
+  replicates: 20
+  model: recommended
 local_example:
   xi: 1.0
   scenario: VI
   features: [8, 22, 25]
+  model: recommended
+pairs:
+  xi: 1.0
+  top: 50
+  scenarios: [IV_equal]
+  replicates: 20
   model: recommended
 learnt_weights:
   scenarios: [learnt_example]
   methods: [goals_learnt, goals, scanone, gbm]
   replicates: 3
   reference: goals_learnt
+calibration:
+  xi: 1.0
+  scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
+    sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]
+  replicates: 500
+  permutations: 99
+  level: 0.05
+  model: recommended
+analyse: [diabetes]
 scenario_defaults: {design: panel, v2: 0.3, rho: 1.0, structure: 0.0, environment: 0.0,
   causal: 30, additive: all, interactions: all, hubs: 5, effects: normal, subpopulation: null}
 scenarios:
@@ -369,6 +373,10 @@ models:
     arguments: {}
 studies:
   diabetes:
+    all_targets: false
+    traits:
+      progression: {title: Diabetes progression, column: progression, figure: diabetes_progression,
+        comparison_figure: diabetes_progression_comparison, table: diabetes_progression_scores}
     covariates: []
     group: age_band
     models: [recommended]
@@ -376,6 +384,9 @@ studies:
     outcome: continuous
     scale: null
     test: auto
+    interaction_tests: null
+    interact_with: []
+    shift: forward
     rank_by: rms
     xi: 1.0
     xi_by_feature: {}
@@ -389,11 +400,15 @@ studies:
     all_local: false
     robustness: []
     data: {source: diabetes}
-    traits:
-      progression: {title: Diabetes progression, column: progression, figure: diabetes_progression,
-        comparison_figure: diabetes_progression_comparison, table: diabetes_progression_scores}
     local_figure: diabetes_local
   mice:
+    all_targets: false
+    traits:
+      hdl: {title: HDL, figure: fig4, comparison_figure: figS1, table: tableS1, column: hdl}
+      body_weight: {title: Body weight, figure: figS2, comparison_figure: figS3, table: tableS2,
+        column: body_weight}
+      cd8: {title: CD8+, figure: figS4, comparison_figure: figS5, table: tableS3,
+        column: cd8}
     covariates: [sex, age, season, year]
     group: cage
     models: [published, recommended]
@@ -401,6 +416,9 @@ studies:
     outcome: continuous
     scale: null
     test: auto
+    interaction_tests: null
+    interact_with: []
+    shift: forward
     rank_by: mean
     xi: 1.0
     xi_by_feature: {}
@@ -414,12 +432,6 @@ studies:
     all_local: false
     robustness: [0.001, 0.01, 0.1, 1.0]
     data: {source: mice}
-    traits:
-      hdl: {title: HDL, figure: fig4, comparison_figure: figS1, table: tableS1, column: hdl}
-      body_weight: {title: Body weight, figure: figS2, comparison_figure: figS3, table: tableS2,
-        column: body_weight}
-      cd8: {title: CD8+, figure: figS4, comparison_figure: figS5, table: tableS3,
-        column: cd8}
     local_figure: fig5
 claims:
   main_effects_found:
