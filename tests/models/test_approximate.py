@@ -6,12 +6,14 @@ import pytest
 from scipy.special import expit
 
 import goals
+from goals.data._spec import DataSpec, Roles
 from goals.importance.scorers import _forms
 from goals.models import _feature_weights, _process
 from goals.models import _fitting as _solvers
 from goals.models.learning import _screen
 from goals.models.solvers import _landmarks
 from goals.simulate._synthetic import families
+from goals.study._data import load_dataset
 
 CHROMOSOMES = np.arange(600) // 150
 
@@ -149,3 +151,24 @@ def test_auto_approximates_only_beyond_the_memory_and_says_so(table, monkeypatch
     for refused in (lambda: goals.rate(model), lambda: result.covariance(["a"]), result.local_sd):
         with pytest.raises(ValueError, match="needs the exact solver"):
             refused()
+
+
+def test_noise_is_found_in_a_stock_from_few_founders():
+    """Its spectrum is so steep that the first estimates all lie at the lower limit."""
+    rng = np.random.default_rng(0)
+    founders = rng.integers(2, size=(8, 2000))
+    descent = rng.integers(8, size=(2, 600, 20)).repeat(100, axis=2)
+    X = founders[descent, np.arange(2000)].sum(axis=0)[:, founders.std(axis=0) > 0]
+    signal = X @ rng.standard_normal(X.shape[1])
+    y = signal / signal.std() + 0.15 * rng.standard_normal(600)
+    exact, near = both(X, y, kernel="linear")
+    assert near.noise_ == pytest.approx(exact.noise_, rel=0.1)
+    first, second = tables([exact, near])
+    assert first["mean"].corr(second["mean"]) > 0.99
+
+
+def test_both_solvers_agree_on_the_mice(mouse_folder):
+    data = load_dataset(DataSpec(source="mice"), Roles("cd8"))
+    exact, near = tables(both(data.X, data.y), local=False)
+    assert exact["mean"].corr(near["mean"]) > 0.97
+    assert near["rms"].idxmax() == exact["rms"].idxmax()

@@ -15,6 +15,7 @@ from goals.models.solvers._krylov import quadratures
 # The search for σ², relative to the mean of K's diagonal.
 NOISE_GRID = np.geomspace(1e-6, 1e4, 81)
 PROBES, SETTLED, FEWEST_NODES = 15, 0.005, 7
+QUADRATURE_LIMITS = np.array([1e-3, 1e4])
 
 
 def noise_from_spectrum(values: Array, fixed: Array, y: Array) -> float:
@@ -66,7 +67,9 @@ def noises_from_products(
         for i in list(unsettled):
             own, before = [PROBES + i, *range(PROBES)], noises[i]
             noises[i] = _from_nodes(nodes[own], weights[own], freedom, scale, dispersion)
-            if abs(before / noises[i] - 1) < SETTLED and nodes.shape[1] >= FEWEST_NODES:
+            # Among relatives, too few nodes hold σ² at its lower limit, where it only seems steady.
+            free = noises[i] > (1 + SETTLED) * QUADRATURE_LIMITS[0] * scale
+            if free and abs(before / noises[i] - 1) < SETTLED and nodes.shape[1] >= FEWEST_NODES:
                 unsettled.remove(i)
         if not unsettled:
             break
@@ -87,7 +90,7 @@ def _from_nodes(
             return volume + freedom * np.log(fit)
         return volume - freedom * log_noise + noise * fit / dispersion
 
-    return float(np.exp(minimize_scalar(deviance, bounds=np.log(np.array([1e-3, 1e4]) * scale)).x))
+    return float(np.exp(minimize_scalar(deviance, bounds=np.log(QUADRATURE_LIMITS * scale)).x))
 
 
 def _search(values: Array, rotated: Array, solve: Callable[[float], Array]) -> float:
