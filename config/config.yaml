@@ -3,8 +3,8 @@
 name: quick
 seed: 1
 batch_size: 10
-stages: [comparison, proof_of_concept, local_example, pairs, learnt_weights, interaction_tests,
-         studies, claims]
+stages: [comparison, proof_of_concept, local_example, pairs, learnt_weights, local_accuracy,
+         interaction_tests, studies, claims]
 
 # What each stage runs. The names refer to the definitions further down.
 comparison:
@@ -21,6 +21,7 @@ learnt_weights:
   methods: [goals_learnt, goals, scanone, gbm]
   replicates: 3
   reference: goals_learnt
+local_accuracy: {scenarios: [accuracy_example], methods: [goals, goals_learnt], replicates: 3}
 calibration:
   scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
               sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]
@@ -40,6 +41,7 @@ designs:
   linked_demes: {kind: coalescent, samples: 300, features: 1000, segments: 10, fst: 0.1, min_maf: 0.05}
   linked_families: {kind: families, samples: 300, features: 1000, segments: 10, min_maf: 0.05}
   learnt_example: {kind: independent, samples: 500, features: 300, min_maf: 0.1}
+  accuracy_example: {kind: uniform, samples: 200, features: 8}
   mice: {kind: mice}
 
 scenario_defaults:
@@ -96,6 +98,14 @@ scenarios:
   learnt_example: {title: "6 of 300 SNPs, mostly interacting", design: learnt_example, v2: 0.6, rho: 0.25,
                    structure: 0.0, causal: 6, additive: all, interactions: all, subpopulation: null}
 
+  # Local scores against the truth. benchmarks.yaml has this and other problems at full size.
+  accuracy_example:
+    title: Friedman's function
+    design: accuracy_example
+    formula: 10 * sin(pi * x1 * x2) + 20 * (x3 - 0.5) ** 2 + 10 * x4 + 5 * x5
+    v2: 0.9
+    structure: 0.0
+    environment: 0.0
   # Calibration
   noise_unlinked: &noise {title: "Noise, unlinked", design: unlinked, v2: 0.0, rho: 1.0, batch_size: 250}
   noise_linked: {<<: *noise, title: "Noise, linked", design: linked}
@@ -125,6 +135,8 @@ methods:
   gbm: {}
   bart: {}
   network: {}
+  permutation: {}
+  tree_shap: {}
 
 models:
   recommended: {theta: median, noise: auto, standardize: true, adjust: true}

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 import yaml
+from goals.pipeline._idle_keys import idle_keys
 from snakemake.utils import update_config
 
 from goals.ground._errors import InputError
@@ -11,7 +12,6 @@ from goals.methods._registry import MODULES, load_method
 from goals.pipeline._account import small_tables
 from goals.pipeline._batches import plan_batches
 from goals.pipeline._config import resolve_config
-from goals.pipeline._idle_keys import idle_keys
 from goals.pipeline._studies import Study
 
 ROOT = Path(__file__).parents[2]

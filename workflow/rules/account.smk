@@ -1,6 +1,8 @@
 # The account of a run: the paper's claims against its numbers, and what it was made from.
 
 CLAIM_TABLES = {f"{RESULTS}/tables/{claim['table']}.tsv" for claim in CONFIG["claims"].values()}
+COMPARING = [stage for stage in RUNNING if stage in COMPARING_STAGES]
+CHECKED = f"{RESULTS}/logs/checked.txt"
 
 
 rule judge_claims:
@@ -9,7 +11,7 @@ rule judge_claims:
             str(path)
             for stage in CONFIG["stages"]
             if stage != "claims"
-            for path in getattr(rules, stage).input
+            for path in STAGE_FILES[stage]
             if path in CLAIM_TABLES
         ],
     output:
@@ -27,30 +29,43 @@ rule judge_claims:
         COMMAND
 
 
-rule claims:
-    input:
-        rules.judge_claims.output,
+STAGE_FILES["claims"] = outputs(rules.judge_claims)
 
 
 rule provenance:
     output:
-        config=record_path(CONFIG, "config.resolved.yaml"),
-        seeds=record_path(CONFIG, "seeds.tsv"),
-        citations=record_path(CONFIG, "citations.tsv"),
-        versions=record_path(CONFIG, "versions.tsv"),
+        **RECORD,
     log:
         f"{RESULTS}/logs/provenance.log",
+    # First, so that a run that stops midway leaves no new result beside an old record.
+    priority: 1
     conda:
         ENVIRONMENT
     params:
-        **step("account.provenance", lambda w: {"config": CONFIG}),
+        **step("account.provenance", lambda w: provenance_settings()),
+    shell:
+        COMMAND
+
+
+rule failures:
+    input:
+        after=[failure_list(stage) for stage in COMPARING],
+    output:
+        table=table("failures", "failures", "Failures"),
+    log:
+        f"{RESULTS}/logs/failures.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **step("account.failures", lambda w: {"lists": list(map(failure_list, COMPARING_STAGES))}),
     shell:
         COMMAND
 
 
 rule page:
     input:
-        [getattr(rules, stage).input for stage in CONFIG["stages"]],
+        [STAGE_FILES[stage] for stage in RUNNING],
+        rules.failures.output if COMPARING else [],
     output:
         page=PAGE,
     log:
@@ -58,6 +73,22 @@ rule page:
     conda:
         ENVIRONMENT
     params:
-        **step("account.page", lambda w: page(CONFIG["stages"])),
+        **step("account.page", lambda w: page_of_run()),
+    shell:
+        COMMAND
+
+
+rule check_fits:
+    input:
+        failures=rules.failures.output.table,
+        after=[PAGE, *(path for stage in COMPARING for path in FITS[stage])],
+    output:
+        checked=CHECKED,
+    log:
+        f"{RESULTS}/logs/check_fits.log",
+    conda:
+        ENVIRONMENT
+    params:
+        **step("account.check", lambda w: {"results": RESULTS, "stages": COMPARING}),
     shell:
         COMMAND

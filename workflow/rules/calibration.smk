@@ -33,6 +33,7 @@ rule calibration_figure:
     output:
         **figure("calibration", "calibration", "Calibration"),
         table=table("calibration", "calibration", "Calibration"),
+        settings=settings_path(RESULTS, "calibration"),
     log:
         f"{RESULTS}/logs/calibration_figure.log",
     conda:
@@ -43,6 +44,4 @@ rule calibration_figure:
         COMMAND
 
 
-rule calibration:
-    input:
-        rules.calibration_figure.output,
+STAGE_FILES["calibration"] = outputs(rules.calibration_figure)

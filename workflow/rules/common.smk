@@ -7,34 +7,44 @@ import sys
 from snakemake.exceptions import WorkflowError
 
 from goals.ground._errors import InputError
-from goals.pipeline._account import FIGURES, closing_lines, page_settings, record_path, small_tables
+from goals.pipeline._account import RECORD_FILES, page_settings, record_path, small_tables
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import fingerprint
-from goals.pipeline._config import SIMULATED_STAGES, resolve_config
+from goals.pipeline._config import resolve_config
+from goals.pipeline._config_files import check_config_file, load_defaults, merged
+from goals.pipeline._described import described, settings_path
 from goals.pipeline._genome import Genome
-from goals.pipeline._idle_keys import idle_keys
 from goals.pipeline._job_files import JobFiles, digest
-from goals.pipeline._lock import hold_lock
-from goals.pipeline._simulation import Simulation, method_modules
+from goals.pipeline._methods import method_modules
+from goals.pipeline._simulation import Simulation
 from goals.pipeline._sizes import memory_mb, minutes
+from goals.pipeline._stages import COMPARING_STAGES, STAGES, TARGETS, running_stages
 from goals.pipeline._studies import Study
-from goals.steps._server import start as start_warm_process
+from goals.pipeline._written import default_config
 
+# The defaults are merged here, since Snakemake skips a module's `configfile`.
+GIVEN = merged(config)
+config.update(merged(load_defaults(ROOT), GIVEN))  # the report's captions read it
 try:
-    CONFIG = resolve_config(config, Path(workflow.basedir, "workflow/schemas/config.schema.yaml"))
+    for path in workflow.overwrite_configfiles:
+        check_config_file(path)
+    CONFIG = resolve_config(config, ROOT)
 except InputError as error:
-    given = [str(path) for path in workflow.overwrite_configfiles] or ["config/config.yaml"]
-    raise WorkflowError(f"Invalid config ({', '.join(given)}): {error}") from None
+    files = ", ".join(map(str, workflow.overwrite_configfiles))
+    raise WorkflowError(f"Invalid config{f' ({files})' if files else ''}: {error}") from None
 
 RESULTS = f"results/{CONFIG['name']}"
 PAGE = record_path(CONFIG, "index.html")
-if workflow.is_main_process:
-    logger.info(f"Results go to {RESULTS}", extra={"run": (PAGE, CONFIG["stages"])})
-    for remark in idle_keys(CONFIG, workflow.config_settings.overwrite_config):
-        logger.warning(f"Note: {remark}")
-
+RECORD = {key: record_path(CONFIG, name) for key, name in RECORD_FILES.items()}
 UNUSABLE = CONFIG.pop("unusable", {})
-STAGES = [stage for stage in (*SIMULATED_STAGES, "local_example") if stage in CONFIG]
+USABLE_STAGES = [stage for stage in STAGES if stage in CONFIG]
+NAMED_TARGETS = list(workflow.dag_settings.targets) if workflow.dag_settings else []
+RUNNING = [stage for stage in running_stages(CONFIG, NAMED_TARGETS) if stage not in UNUSABLE]
+SHOWN_STAGES = list(dict.fromkeys([*CONFIG["stages"], *RUNNING]))
+DEFAULTS = default_config(ROOT)
+DESCRIBED = {stage: described(CONFIG, stage, DEFAULTS) for stage in USABLE_STAGES}
+# Each stage's rule file adds its final files, and the files of its methods' fits if it has any.
+STAGE_FILES, FITS = {}, {}
 SIMULATION = Simulation(CONFIG, RESULTS)
 STUDIES = {name: Study(CONFIG, RESULTS, name) for name in CONFIG["analyse"]}
 JOB_FILES = JobFiles(CONFIG["name"], RESULTS)
@@ -42,9 +52,9 @@ COMMAND = "{params.python:q} -m goals.steps {params.job:q} {threads} > {log:q} 2
 ENVIRONMENT = "../../envs/environment.yaml"
 IN_CONDA = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
 if IN_CONDA:
-    if not Path(workflow.basedir, "pyproject.toml").exists():
+    if not (ROOT / "pyproject.toml").exists():
         raise WorkflowError("Conda deployment installs GOALS from a checkout, so run it from one.")
-    os.environ.update(GOALS_CHECKOUT=str(workflow.basedir))  # for environment.post-deploy.sh
+    os.environ.update(GOALS_CHECKOUT=str(ROOT))  # for environment.post-deploy.sh
 # Matrix products gain little beyond this. Snakemake lowers it to the cores that it has.
 ALGEBRA_THREADS = 8
 
@@ -66,7 +76,7 @@ def step(name, settings, modules=lambda wildcards: []):
     Snakemake reruns a job when a param that depends on wildcards alone changes. So `settings`
     gives only what the result depends on, and `modules` what the step imports by name.
     """
-    script = f"goals.steps.{name.replace('.', '._')}"
+    script = step_module(name)
 
     def job_file(wildcards, input, output, resources):
         read = {key: paths for key, paths in input.items() if key != "after"}
@@ -82,33 +92,25 @@ def step(name, settings, modules=lambda wildcards: []):
     }
 
 
-def start_run():
-    global WARM_PROCESS
-    try:
-        if not hold_lock(RESULTS):
-            logger.warning(f"Note: {RESULTS} cannot be locked. Start no other run of this name.")
-    except InputError as error:
-        raise WorkflowError(str(error)) from None
-    JOB_FILES.remove_unused()
-    if workflow.local_exec and not (IN_CONDA or workflow.touch):
-        WARM_PROCESS = start_warm_process()
+def step_module(name):
+    return f"goals.steps.{name.replace('.', '._')}"
 
 
-def page(stages):
-    captions = Path(workflow.basedir, "workflow/report")
-    return page_settings(CONFIG, list(STUDIES.values()), stages, captions)
+def page_of_run():
+    captions = ROOT / "workflow/report"
+    return page_settings(CONFIG, list(STUDIES.values()), SHOWN_STAGES, DESCRIBED, captions)
 
 
-def finish_run():
-    """A run of named targets has no job for the page, so it gets one here."""
-    planned = {job.rule.name for job in workflow.dag.jobs}
-    if "page" not in planned:
-        from goals.steps._job import Job
-        from goals.steps.account._page import run
+def provenance_settings():
+    return {"config": CONFIG, "stages": SHOWN_STAGES}
 
-        stages = [*CONFIG["stages"], *(stage for stage in FIGURES if stage in planned), "studies"]
-        run(Job(page(stages), {}, {"page": PAGE}, 1))
-    logger.info("\n".join(closing_lines(PAGE, CONFIG["stages"])))
+
+def outputs(*of_rules):
+    return [str(path) for each in of_rules for path in each.output]
+
+
+def failure_list(stage):
+    return f"{RESULTS}/logs/failures/{stage}.tsv"
 
 
 def refuse(stage, wildcards):
@@ -162,8 +164,12 @@ def stage_inputs(stage):
     }
 
 
+def stage_tables(stage):
+    return SIMULATION.stage_summary(stage) | {"described": DESCRIBED[stage]}
+
+
 def stage_figure(stage):
-    return SIMULATION.stage_summary(stage) | {"titles": SIMULATION.scenario_titles(stage)}
+    return stage_tables(stage) | SIMULATION.labels(stage)
 
 
 def batch_size(wildcards):

@@ -1,9 +1,12 @@
 # The comparison of methods: its tables, and Figure 3.
 
 
+FITS["comparison"] = SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"])
+
+
 rule scores:
     input:
-        SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"]),
+        FITS["comparison"],
 
 
 rule simulate:
@@ -13,19 +16,22 @@ rule simulate:
 
 rule evaluate:
     input:
-        after=rules.scores.input,
+        after=FITS["comparison"],
     output:
         auc=table("auc", "auc", "Comparison"),
         auc_differences=table("auc_differences", "auc_differences", "Comparison"),
         timings=table("timings", "timings", "Comparison"),
         auc_replicates=f"{RESULTS}/tables/auc_replicates.tsv",
         roc=f"{RESULTS}/tables/roc.tsv",
+        feature_ranks=table("feature_ranks", "feature_ranks", "Comparison"),
+        failures=failure_list("comparison"),
+        settings=settings_path(RESULTS, "comparison"),
     log:
         f"{RESULTS}/logs/evaluate.log",
     conda:
         ENVIRONMENT
     params:
-        **step("comparison.evaluate", lambda w: SIMULATION.stage_summary("comparison")),
+        **step("comparison.evaluate", lambda w: stage_tables("comparison")),
     shell:
         COMMAND
 
@@ -46,7 +52,4 @@ rule roc_figure:
         COMMAND
 
 
-rule comparison:
-    input:
-        rules.evaluate.output,
-        rules.roc_figure.output,
+STAGE_FILES["comparison"] = outputs(rules.evaluate, rules.roc_figure)

@@ -25,11 +25,11 @@ rule test_interactions:
 
 rule interaction_figure:
     input:
-        designs=[SIMULATION.design_file(name) for name in CONFIG["interaction_tests"]["scenarios"]],
         after=SIMULATION.stage_inputs("interaction_tests", "interaction_tests"),
     output:
         **figure("interaction_tests", "interaction_tests", "Interactions"),
         table=table("interaction_tests", "interaction_tests", "Interactions"),
+        settings=settings_path(RESULTS, "interaction_tests"),
     log:
         f"{RESULTS}/logs/interaction_figure.log",
     conda:
@@ -40,6 +40,4 @@ rule interaction_figure:
         COMMAND
 
 
-rule interaction_tests:
-    input:
-        rules.interaction_figure.output,
+STAGE_FILES["interaction_tests"] = outputs(rules.interaction_figure)

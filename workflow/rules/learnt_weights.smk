@@ -1,21 +1,26 @@
 # Ours, not the paper's: learnt feature weights beside other methods, on the same traits.
 
 
+FITS["learnt_weights"] = SIMULATION.stage_inputs(
+    "learnt_weights", "scores", CONFIG["learnt_weights"]["methods"]
+)
+
+
 rule learnt_tables:
     input:
-        after=SIMULATION.stage_inputs(
-            "learnt_weights", "scores", CONFIG["learnt_weights"]["methods"]
-        ),
+        after=FITS["learnt_weights"],
     output:
         auc=table("learnt_weights", "auc", "Learnt weights"),
         differences=table("learnt_weights_differences", "auc_differences", "Learnt weights"),
         curves=f"{RESULTS}/tables/learnt_weights_curves.tsv",
+        failures=failure_list("learnt_weights"),
+        settings=settings_path(RESULTS, "learnt_weights"),
     log:
         f"{RESULTS}/logs/learnt_tables.log",
     conda:
         ENVIRONMENT
     params:
-        **step("learnt_weights.evaluate", lambda w: SIMULATION.stage_summary("learnt_weights")),
+        **step("learnt_weights.evaluate", lambda w: stage_tables("learnt_weights")),
     shell:
         COMMAND
 
@@ -36,7 +41,4 @@ rule learnt_figure:
         COMMAND
 
 
-rule learnt_weights:
-    input:
-        rules.learnt_tables.output,
-        rules.learnt_figure.output,
+STAGE_FILES["learnt_weights"] = outputs(rules.learnt_tables, rules.learnt_figure)

@@ -39,6 +39,7 @@ rule local_figure:
     output:
         **figure("fig2", "fig2", "Proof of concept"),
         table=table("local_example", "local_example", "Proof of concept"),
+        settings=settings_path(RESULTS, "local_example"),
     log:
         f"{RESULTS}/logs/local_figure.log",
     conda:
@@ -49,12 +50,11 @@ rule local_figure:
             lambda w: {
                 "features": CONFIG["local_example"]["features"],
                 "subpopulation": CONFIG["scenarios"][EXAMPLE]["subpopulation"],
+                "described": DESCRIBED["local_example"],
             },
         ),
     shell:
         COMMAND
 
 
-rule local_example:
-    input:
-        rules.local_figure.output,
+STAGE_FILES["local_example"] = outputs(rules.local_figure)

@@ -26,6 +26,7 @@ rule pair_figure:
     output:
         **figure("pairs", "pairs", "Pairs"),
         table=table("pairs", "pairs", "Pairs"),
+        settings=settings_path(RESULTS, "pairs"),
     log:
         f"{RESULTS}/logs/pair_figure.log",
     conda:
@@ -36,6 +37,4 @@ rule pair_figure:
         COMMAND
 
 
-rule pairs:
-    input:
-        rules.pair_figure.output,
+STAGE_FILES["pairs"] = outputs(rules.pair_figure)

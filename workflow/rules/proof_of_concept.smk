@@ -29,6 +29,7 @@ rule concept_figure:
     output:
         **figure("fig1", "fig1", "Proof of concept"),
         table=table("proof_of_concept", "proof_of_concept", "Proof of concept"),
+        settings=settings_path(RESULTS, "proof_of_concept"),
     log:
         f"{RESULTS}/logs/concept_figure.log",
     conda:
@@ -39,6 +40,4 @@ rule concept_figure:
         COMMAND
 
 
-rule proof_of_concept:
-    input:
-        rules.concept_figure.output,
+STAGE_FILES["proof_of_concept"] = outputs(rules.concept_figure)

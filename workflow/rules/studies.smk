@@ -254,20 +254,20 @@ rule robustness_figure:
         COMMAND
 
 
-rule studies:
-    input:
-        [partial(refuse, "studies")] if "studies" in UNUSABLE else [],
-        [
-            expand(
-                rules.genome_gather.output + rules.genome_figure.output,
-                study=name,
-                trait=STUDIES[name].traits,
-            )
-            for name in GENOMES
-        ],
-        [list(study.pages()) for study in STUDIES.values()],
-        expand(rules.study_figure.output, name=TRAIT_FIGURES),
-        expand(rules.study_table.output, name=TRAIT_TABLES),
-        expand(rules.study_local.output, name=LOCAL_FIGURES),
-        expand(rules.study_overview.output, study=BY_TRAIT),
-        expand(rules.robustness_figure.output, study=ROBUST_STUDIES),
+STAGE_FILES["studies"] = [
+    *(
+        path
+        for name in GENOMES
+        for path in expand(
+            rules.genome_gather.output + rules.genome_figure.output,
+            study=name,
+            trait=STUDIES[name].traits,
+        )
+    ),
+    *(folder for study in STUDIES.values() for folder in study.pages()),
+    *expand(rules.study_figure.output, name=TRAIT_FIGURES),
+    *expand(rules.study_table.output, name=TRAIT_TABLES),
+    *expand(rules.study_local.output, name=LOCAL_FIGURES),
+    *expand(rules.study_overview.output, study=BY_TRAIT),
+    *expand(rules.robustness_figure.output, study=ROBUST_STUDIES),
+]

@@ -20,6 +20,10 @@ $defs:
     anyOf: [*count, *text]
     description: a feature's name, or its number counting from 1
   features: &features {type: array, items: *feature, minItems: 1, uniqueItems: true}
+  some_features: &some_features {type: array, items: *feature, uniqueItems: true}
+  texts: &texts {type: array, items: *text}
+  correlation: &correlation {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
+  formula: &formula {type: [string, "null"], minLength: 1}
   named: &named {type: object, propertyNames: *name}
   record: &record {type: object, additionalProperties: false}
   bound: &bound
@@ -35,8 +39,26 @@ $defs:
     <<: *record
     properties:
       title: *text
+      citation: *text
       design: *name
       batch_size: *count
+      formula: *formula
+      function:
+        type: [string, "null"]
+        pattern: '^.+:[^\W\d]\w*$'
+        description: a file and a function in it, such as traits.py:threshold
+      arguments: {type: object, x-free: true}
+      sweep:
+        type: [object, "null"]
+        additionalProperties:
+          type: array
+          minItems: 1
+          items: {type: [integer, number]}
+          description: a list of numbers
+      noise: {enum: [normal, t, lognormal]}
+      noise_df: {type: number, exclusiveMinimum: 2}
+      noise_scale: *formula
+      autocorrelation: *correlation
       v2: *share
       rho: *share
       structure: *share
@@ -73,7 +95,7 @@ properties:
   stages:
     type: array
     uniqueItems: true
-    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, calibration, interaction_tests, studies, claims]}
+    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, local_accuracy, calibration, interaction_tests, studies, claims]}
 
   designs:
     <<: *named
@@ -81,8 +103,8 @@ properties:
       <<: *record
       required: [kind]
       properties:
-        kind: {enum: [normal, independent, populations, coalescent, families, mice, plink]}
-        samples: {type: integer, minimum: 10}
+        kind: {enum: [normal, uniform, table, independent, populations, coalescent, families, mice, plink]}
+        samples: {type: [integer, "null"], minimum: 10}
         features: {type: integer, minimum: 2}
         populations: {<<: *count, default: 3}
         fst: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.02}
@@ -91,6 +113,29 @@ properties:
         min_maf: {type: number, minimum: 0, exclusiveMaximum: 0.5, default: 0.01}
         path: *path
         chromosomes: {type: array, items: {type: [string, integer]}, default: []}
+        # The defaults of these depend on the kind, and are in goals/simulate/_kinds.py.
+        range: {type: array, items: {type: number}, minItems: 2, maxItems: 2}
+        correlation: *correlation
+        skewed: *some_features
+        flags: *some_features
+        flag_share: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+        categories: {type: object, additionalProperties: {type: integer, minimum: 2}}
+        clusters: {type: [integer, string, "null"], minimum: 2}
+        cluster_share: *share
+        drift: *correlation
+        gaps: {type: number, minimum: 0, maximum: 0.9}
+        gaps_in:
+          anyOf: [{const: all}, *features]
+          description: '"all" or a list of distinct features'
+        redraw: {type: boolean}
+        ignore: *texts
+        categorical: *texts
+        missing: {type: array, items: {type: [string, number]}}
+        id: {type: [string, "null"]}
+        encoding: {type: [string, "null"]}
+        decimal: {enum: [".", ",", null]}
+        sheet: {type: [string, "null"]}
+        features_in_rows: {type: boolean}
 
   scenario_defaults: *scenario
   scenarios: {<<: *named, additionalProperties: *scenario}
@@ -99,7 +144,10 @@ properties:
     <<: *named
     additionalProperties:
       type: object
-      properties: {method: *text, title: *text}
+      properties:
+        method: *text
+        title: *text
+        timeout: {type: [number, "null"], exclusiveMinimum: 0}
 
   models:
     <<: *named
@@ -120,6 +168,14 @@ properties:
       reference: *name
 
   learnt_weights: *compared
+  local_accuracy:
+    <<: *record
+    properties:
+      scenarios: *some_names
+      methods: *some_names
+      replicates: *count
+      xi: {<<: *shift, default: 1.0}
+      shift: {enum: [inward, forward], default: inward}
   proof_of_concept: {<<: *record, properties: *simulated}
 
   local_example:

@@ -6,6 +6,7 @@ from snakemake import cli
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from goals.cli import _display
+from goals.pipeline._config_files import check_config_file
 
 OWN_OUTPUT = "--snakemake-output"
 # With any of these, Snakemake's own output is what was asked for.
@@ -17,14 +18,24 @@ SPEAKS = (
     *("cleanup_metadata", "conda_create_envs_only", "conda_cleanup_envs", "containerize"),
     *("generate_unit_tests", "print_compilation", "cleanup_shadow", "stdout"),
 )
+# Options that take a list, of which Snakemake keeps only the last if one is repeated.
+LISTS = {
+    "--configfile": "--configfile",
+    "--configfiles": "--configfile",
+    "--config": "--config",
+    "-C": "--config",
+    "--resources": "--resources",
+}
 
 
 def run_workflow(arguments: list[str]) -> None:
-    given = [argument for argument in arguments if argument != OWN_OUTPUT]
+    given = _joined_repeats([argument for argument in arguments if argument != OWN_OUTPUT])
     registry = LoggerPluginRegistry()
     registry.register_plugin(f"{registry.module_prefix}goals", _display)
     options = vars(cli.get_argument_parser().parse_args(given))
-    calm = given == arguments
+    for path in options.get("configfile") or []:  # Snakemake's own error names no file or line
+        check_config_file(path)
+    calm = OWN_OUTPUT not in arguments
     # On a cluster, this machine's cores must not cap the jobs.
     if not any(options.get(name) for name in ("cores", "jobs", "profile", "executor")):
         given = ["--cores", "all", *given]
@@ -36,6 +47,25 @@ def run_workflow(arguments: list[str]) -> None:
     finally:
         if _display.LogHandler.interrupted:
             raise KeyboardInterrupt
+
+
+def _joined_repeats(arguments: list[str]) -> list[str]:
+    """`--configfile a --configfile b` becomes `--configfile a b`."""
+    groups: list[list[str]] = [[]]
+    lists: dict[str, list[str]] = {}
+    current = groups[0]
+    for argument in arguments:
+        flag, _, value = argument.partition("=")
+        if flag in LISTS:
+            if LISTS[flag] not in lists:
+                groups.append(lists.setdefault(LISTS[flag], [LISTS[flag]]))
+            current = lists[LISTS[flag]]
+            current += [value] if value else []
+        elif argument.startswith("-"):
+            groups.append(current := [argument])
+        else:
+            current.append(argument)
+    return [argument for group in groups for argument in group]
 
 
 def _interrupt(number: int, frame: object) -> None:

@@ -128,7 +128,7 @@ def read_dataset(
         annotation = None if main.annotation is None else main.annotation.reindex(X.columns)
     else:
         columns = [name for name in spec.ignore if any(t.find(name) for t in sources.sides)]
-        X, annotation = _read_genotypes(main, rows, y.index, families, spec, columns, log)
+        X, annotation = read_genotypes(main, rows, y.index, families, spec, columns, log)
     if X.shape[1] == 0:
         raise InputError(f"{samples.main.path}: no feature is left to analyse.\n{log.text()}")
     log.count("features analysed", X.shape[1])
@@ -142,7 +142,7 @@ def read_dataset(
     return Dataset(X, y, adjusters, group, annotation, log, roles, solver, traits)
 
 
-def _read_genotypes(
+def read_genotypes(
     main: Genotypes,
     rows: Array,
     index: pd.Index,

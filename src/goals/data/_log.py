@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from goals.ground._types import Arrays
+
 
 @dataclass
 class QualityLog:
@@ -15,6 +17,7 @@ class QualityLog:
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks without the one named
 
     called: pd.Series | None = None  # how many samples have a value, by feature
+    gaps: Arrays = field(default_factory=dict)  # a table's filled cells, for each column with any
 
     def count(self, step: str, number: int) -> None:
         self.counts[step] = self.counts.get(step, 0) + int(number)

@@ -136,6 +136,7 @@ def read_features(
     cleaned = clean(ArrayColumns(matrix), numeric, family, spec, log, dosages=False)
     frame = pd.DataFrame(cleaned.take(slice(None)), columns=numeric[cleaned.kept])
     log.called = pd.Series(cleaned.called, numeric)
+    log.gaps = {name: np.isnan(variables[name]) for name in frame if log.called[name] < len(rows)}
     categories = {
         name: category
         for name in names

@@ -6,6 +6,7 @@ import pandas as pd
 from goals.ground._types import Array
 
 PARTIAL_LIMIT = 0.2
+POWER_AT = 0.05  # the false positive rate at which the true positive rate is reported as power
 GRID = np.concatenate([np.linspace(0, PARTIAL_LIMIT, 201), np.linspace(PARTIAL_LIMIT, 1, 81)[1:]])
 RECALLS = np.linspace(0, 1, 31)[1:]
 
@@ -44,7 +45,7 @@ def average_precision(scores: Array, causal: Array) -> float:
 def precision_curve(scores: Array, causal: Array) -> pd.DataFrame:
     """From replicates × features: the mean precision on a grid of recall."""
     each = [precision_at_recall(*pair, RECALLS) for pair in zip(scores, causal, strict=True)]
-    return pd.DataFrame({"recall": RECALLS, "precision": np.mean(each, axis=0)})
+    return pd.DataFrame({"recall": RECALLS, "precision": _mean(each)})
 
 
 def evaluate(scores: Array, causal: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -56,7 +57,29 @@ def evaluate(scores: Array, causal: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
             "auc": [area(*curve) for curve in curves],
             "pauc": [area(*curve, PARTIAL_LIMIT) for curve in curves],
             "average_precision": list(map(average_precision, scores, causal)),
-        }
+            "power": [np.interp(POWER_AT, *curve) for curve in curves],
+        },
+        dtype=float,
     )
-    mean = np.mean([np.interp(GRID, *curve) for curve in curves], axis=0)
+    mean = _mean([np.interp(GRID, *curve) for curve in curves])
     return areas, pd.DataFrame({"fpr": GRID, "tpr": mean})
+
+
+def feature_ranks(scores: Array, causal: Array) -> pd.DataFrame:
+    """From replicates × features: how often each is causal, and its mean score and rank from 1."""
+    ranks = pd.DataFrame(scores).rank(axis=1, ascending=False)
+    columns = {"causal": causal.mean(axis=0), "score": scores.mean(axis=0)}
+    return pd.DataFrame(columns | {"rank": ranks.mean(), "rank_se": ranks.sem()})
+
+
+def ranking_fault(scores: Array) -> str:
+    """Why these scores rank nothing; or an empty text, if they do."""
+    if (missing := np.isnan(scores).sum()) > 0:
+        return f"{missing:,} of its {len(scores):,} scores are missing (NaN)."
+    return (
+        f"it gave constant scores: all are {scores[0]:zg}." if (scores == scores[0]).all() else ""
+    )
+
+
+def _mean(curves: list[Array]) -> Array | float:
+    return np.mean(curves, axis=0) if curves else np.nan

@@ -11,6 +11,8 @@ from jsonschema.exceptions import best_match
 from goals.ground._errors import InputError, suggestion
 from goals.ground._types import Settings
 
+TEXT_OR_NUMBER = {"string", "integer", "number"}
+
 
 def count(default: int, minimum: int = 1) -> Settings:
     return {"type": "integer", "minimum": minimum, "default": default}
@@ -39,21 +41,38 @@ def as_declared(value: Any, schema: Settings) -> Any:
     """
     if isinstance(value, dict):
         if schema.get("x-free"):  # an estimator's arguments, which have no schema
-            return {key: _free_reading(item) for key, item in value.items()}
-        own, others = schema.get("properties", {}), schema.get("additionalProperties")
+            return {key: _free_reading(item) for key, item in sorted(value.items())}
+        mappings = (rule for rule in schema.get("anyOf", []) if rule.get("type") == "object")
+        schema = next(mappings, schema)
+        named, others = schema.get("properties", {}), schema.get("additionalProperties")
         others = others if isinstance(others, dict) else {}
-        return {key: as_declared(item, own.get(key, others)) for key, item in value.items()}
+        # The order of numbers by name means nothing, and so must rerun nothing.
+        keys = sorted(value, key=str) if others.get("type") in ("number", "integer") else value
+        return {key: as_declared(value[key], named.get(key, others)) for key in keys}
     if isinstance(value, list):
         lists = [rule for rule in (schema, *schema.get("anyOf", [])) if "items" in rule]
         return [as_declared(item, lists[0]["items"]) for item in value] if lists else value
+    value = _scalar_as_declared(value, schema)
+    kinds = _kinds(schema)
+    # Where any number will do, 1 and 1.0 are one setting.
+    return float(value) if type(value) is int and kinds & TEXT_OR_NUMBER == {"number"} else value
+
+
+def _kinds(schema: Settings) -> set[str]:
+    rules = (schema, *schema.get("anyOf", []))
+    types = [rule["type"] for rule in rules if "type" in rule]
+    return {kind for each in types for kind in ([each] if isinstance(each, str) else each)}
+
+
+def _scalar_as_declared(value: Any, schema: Settings) -> Any:
+    if isinstance(value, float) and value.is_integer() and _kinds(schema) >= {"integer"}:
+        return int(value)
     other = _plain_reading(value) if isinstance(value, str) else str(value)
     if other == value or isinstance(value, bool | None):
         return value
     valid = Draft202012Validator(schema).is_valid
     if schema.get("type") == ["string", "null"] and other is None:
         return None
-    if isinstance(value, float) and value.is_integer() and schema.get("type") == "integer":
-        return int(value)
     # A number out of range is still better reported as one.
     numeric = isinstance(value, str) and schema.get("type") in ("number", "integer")
     return other if numeric or (not valid(value) and valid(other)) else value
@@ -87,9 +106,11 @@ def with_defaults(value: Any, schema: Settings) -> Any:
     defaults = {key: rule["default"] for key, rule in properties.items() if "default" in rule}
     others = schema.get("additionalProperties")
     others = others if isinstance(others, dict) else {}
+    filled = deepcopy(defaults) | value
+    # In the schema's order, whatever order they were written in.
+    keys = [*(key for key in properties if key in filled), *filled]
     return {
-        key: with_defaults(item, properties.get(key, others))
-        for key, item in (deepcopy(defaults) | value).items()
+        key: with_defaults(filled[key], properties.get(key, others)) for key in dict.fromkeys(keys)
     }
 
 

@@ -22,7 +22,7 @@ def score(
     Parameters
     ----------
     method : "goals", "rate", "scanone", "lasso", "elastic_net", "rf", "gbm", "bart",
-        "network" or "estimator"
+        "network", "estimator", "permutation" or "tree_shap"
     X : array of shape (samples, features)
     y : array of shape (samples,)
     seed : fixes every random choice

@@ -5,16 +5,45 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
+from goals.ground._columns import ArrayColumns
 from goals.ground._types import Array
+from goals.models._encoding import Encoding
+from goals.models.kernels._scaled import moments
 
 T = TypeVar("T")
+# From rows in the features' own units: a prediction for each, or posterior draws × rows.
+Predictor = Callable[[pd.DataFrame], Array]
 
 
 class Design:
-    def __init__(self, X: Array, stored: dict[str, Any] | None = None) -> None:
+    """X has a column for each numeric feature, and one for each level of a category.
+
+    `table` gives the same features in their own units, with NaN in the gaps. It is a function
+    because most methods never ask, and a genome's table is large.
+    """
+
+    def __init__(
+        self,
+        X: Array,
+        stored: dict[str, Any] | None = None,
+        encoding: Encoding | None = None,
+        table: Callable[[], pd.DataFrame] | None = None,
+    ) -> None:
         self.X = X
-        self._shared = dict(stored or {})
+        self.encoding = encoding or Encoding.of(X)
+        self._shared, self._table = dict(stored or {}), table
+
+    @classmethod
+    def of_table(cls, table: pd.DataFrame, stored: dict[str, Any] | None = None) -> "Design":
+        """Numbers are standardised, once their gaps are filled."""
+        encoding = Encoding(pd.RangeIndex(table.shape[1]), Encoding.of(table).levels)
+        X = encoding.encode(_filled(table))
+        numeric = np.delete(encoding.starts[:-1], list(encoding.levels))
+        centre, spread = moments(ArrayColumns(X))
+        X[:, numeric] = (X[:, numeric] - centre[numeric]) / spread[numeric]
+        return cls(X, stored, encoding, lambda: table)
 
     def shared(self, key: str, compute: Callable[[], T]) -> T:
         if key not in self._shared:
@@ -23,6 +52,28 @@ class Design:
 
     def has(self, key: str) -> bool:
         return key in self._shared
+
+    @cached_property
+    def with_gaps(self) -> pd.DataFrame:
+        if self._table:
+            return self._table()
+        return pd.DataFrame(self.X, columns=[f"x{j + 1}" for j in range(self.X.shape[1])])
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """The features in their own units. A gap has its column's mean, as in `goals explain`."""
+        return _filled(self.with_gaps)
+
+    def encode(self, rows: pd.DataFrame) -> Array:
+        """Rows like those of `frame`, as `standard` would hold them."""
+        centre, spread = self.shared(
+            "own_units", lambda: moments(ArrayColumns(self.encoding.encode(self.frame)))
+        )
+        return (self.encoding.encode(rows) - centre) / spread
+
+    def by_feature(self, by_column: Array, combine: np.ufunc = np.add) -> Array:
+        """Along the last axis, with each category's levels combined."""
+        return combine.reduceat(by_column, self.encoding.starts[:-1], axis=-1)
 
     @cached_property
     def spread(self) -> Array:
@@ -38,9 +89,14 @@ class Design:
         return (self.X - centre) / self.spread
 
     def correlations(self, y: Array) -> Array:
-        """Each feature's correlation with y; 0 for a constant feature."""
+        """Each column's correlation with y; 0 for a constant one."""
         return standard_target(y) @ self.standard / len(y)
 
 
 def standard_target(y: Array) -> Array:
     return (y - y.mean()) / y.std()
+
+
+def _filled(table: pd.DataFrame) -> pd.DataFrame:
+    gappy = table.columns[table.isna().any()]
+    return table.fillna(table[gappy].mean()) if len(gappy) else table

@@ -6,3 +6,4 @@ TITLE = "Elastic Net"
 CITATION = "Zou and Hastie (2005)"
 SETTINGS = _glmnet.settings(mixing=0.5)
 score = _glmnet.score
+predictor = _glmnet.predictor

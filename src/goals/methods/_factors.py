@@ -14,7 +14,7 @@ from goals.importance.scorers._forms import mean_weights
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
 from goals.models._classifier import GaussianProcessClassifier
-from goals.models._encoding import Encoding
+from goals.models._feature_weights import given_weights
 from goals.models._gaussian_process import GaussianProcess
 from goals.models.kernels._basis import Basis
 
@@ -35,6 +35,9 @@ def fit_process(
 ) -> GaussianProcess:
     basis = _basis(design, Factor("basis", kernel, theta))
     kind: Any = GaussianProcessClassifier if outcome == "binary" else GaussianProcess
+    # The model knows the features by position alone.
+    if isinstance(feature_weights, dict) and any(isinstance(k, str) for k in feature_weights):
+        feature_weights = given_weights(feature_weights, design.frame.columns)
     return kind(kernel, theta, noise, True, feature_weights).fit(basis, y)
 
 
@@ -42,8 +45,10 @@ def _basis(design: Design, wanted: Factor) -> Basis:
     def restore() -> Basis:
         source = ArrayColumns(design.X)
         if design.has(wanted.basis.key):
-            return Basis.from_arrays(factor(design, wanted.basis), source, wanted.kernel)
-        return Basis.of(source, Encoding.of(source), wanted.kernel, wanted.theta, True)
+            return Basis.from_arrays(
+                factor(design, wanted.basis), source, design.encoding, wanted.kernel
+            )
+        return Basis.of(source, design.encoding, wanted.kernel, wanted.theta, True)
 
     return design.shared(f"restored_{wanted.basis.key}", restore)
 
@@ -53,7 +58,8 @@ def _build_basis(design: Design, wanted: Factor) -> Arrays:
 
 
 def _build_mean(design: Design, wanted: Factor) -> Arrays:
-    basis, (samples, features) = _basis(design, wanted), design.X.shape
+    basis = _basis(design, wanted)
+    samples, features = len(design.X), len(design.encoding.names)
     plan = make_plan(basis.encoding, pd.RangeIndex(samples), wanted.detail, np.ones(features), None)
     return {"weights": mean_weights(Rows(basis, basis.features), basis.encoding, plan)}
 

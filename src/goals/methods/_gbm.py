@@ -9,7 +9,7 @@ from scipy.sparse import csr_matrix
 from goals.ground._errors import InputError
 from goals.ground._schema import choice, count, fraction
 from goals.ground._types import Array
-from goals.methods._design import Design, standard_target
+from goals.methods._design import Design, Predictor, standard_target
 from goals.methods._levels import level_codes
 
 TITLE = "GBM"
@@ -25,8 +25,24 @@ SETTINGS = {
 }
 
 
-def score(
-    design: Design,
+def score(design: Design, y: Array, *, threads: int, binning: str, **options: Any) -> Array:
+    matrix, owners = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
+    booster = _boost(matrix, y, threads=threads, **options)
+    gains = np.zeros(design.X.shape[1])
+    for name, gain in booster.get_score(importance_type="total_gain").items():
+        gains[owners[int(name.removeprefix("f"))]] += gain
+    return design.by_feature(gains * y.var())
+
+
+def predictor(design: Design, y: Array, *, threads: int, binning: str, **options: Any) -> Predictor:
+    """On the features themselves, since a shifted value need not be one of their levels."""
+    matrix, _ = _binned(design, "quantiles", threads)
+    booster = _boost(matrix, y, threads=threads, **options)
+    return lambda rows: y.mean() + y.std() * booster.inplace_predict(design.encode(rows))
+
+
+def _boost(
+    matrix: Any,
     y: Array,
     *,
     seed: int,
@@ -37,10 +53,7 @@ def score(
     learning_rate: float,
     row_share: float,
     leaf_size: int,
-    binning: str,
-) -> Array:
-    xgboost = _load_xgboost()
-    matrix, owners = design.shared(f"xgboost_{binning}", lambda: _binned(design, binning, threads))
+) -> Any:
     matrix.set_label(standard_target(y))  # xgboost makes no split that gains under 10⁻⁶
     parameters: dict[str, Any] = {
         "max_depth": depth,
@@ -55,29 +68,24 @@ def score(
     if splits:  # R's interaction.depth: so many splits, each of the leaf that gains the most
         limit = depth if depth > 1 else 0
         parameters |= {"grow_policy": "lossguide", "max_leaves": splits + 1, "max_depth": limit}
-    booster = xgboost.train(parameters, matrix, num_boost_round=trees)
-    gains = np.zeros(design.X.shape[1])
-    for name, gain in booster.get_score(importance_type="total_gain").items():
-        gains[owners[int(name.removeprefix("f"))]] += gain
-    return gains * y.var()
+    return load_xgboost().train(parameters, matrix, num_boost_round=trees)
 
 
-def _load_xgboost() -> Any:
+def load_xgboost() -> Any:
     try:
         import xgboost
     except (ValueError, OSError) as error:  # its own error is a ValueError
         remedy = "run `brew install libomp`" if sys.platform == "darwin" else "install libgomp"
         raise InputError(
-            f"GBM needs xgboost, which could not be loaded. It needs OpenMP: {remedy}, or leave "
-            f"gbm out of `methods`."
+            f"GBM and TreeSHAP need xgboost, which could not be loaded. It needs OpenMP: {remedy}, "
+            f"or leave gbm and tree_shap out of `methods`."
         ) from error
     return xgboost
 
 
 def _binned(design: Design, binning: str, threads: int) -> tuple[Any, Array]:
     """xgboost's matrix, and the feature behind each of its columns."""
-    import xgboost
-
+    xgboost = load_xgboost()
     codes = level_codes(design) if binning == "auto" else None
     features = np.arange(design.X.shape[1])
     if codes is None or not 0 < codes.max() <= 2:

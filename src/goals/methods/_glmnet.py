@@ -13,7 +13,7 @@ from scipy.sparse import csc_matrix, issparse
 from goals.ground._errors import InputError
 from goals.ground._schema import choice, count, fraction
 from goals.ground._types import Array, Settings
-from goals.methods._design import Design
+from goals.methods._design import Design, Predictor
 
 GRID_SIZE = 100
 # The error has turned once its minimum lies this many steps back, and the rise since then
@@ -47,7 +47,12 @@ def score(design: Design, y: Array, *, seed: int, threads: int, **options: Any) 
     """Coefficients per standard deviation; or per allele, where that is every feature's unit."""
     size = np.abs(select(design, y, seed=seed, **options).coefficients)
     dosages = design.shared("dosages", lambda: np.isin(design.X, (0, 1, 2)).all())
-    return size / design.spread if dosages else size
+    return design.by_feature(size / design.spread if dosages else size, np.maximum)
+
+
+def predictor(design: Design, y: Array, *, seed: int, threads: int, **options: Any) -> Predictor:
+    coefficients = select(design, y, seed=seed, **options).coefficients
+    return lambda rows: y.mean() + design.encode(rows) @ coefficients
 
 
 def select(

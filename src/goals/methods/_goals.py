@@ -1,6 +1,6 @@
 """GOALS on a Gaussian process: the magnitude of the mean local score, or its root mean square."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,6 +9,10 @@ from goals.ground._types import Array
 from goals.methods._design import Design
 from goals.methods._factor_specs import SHIFT_SETTINGS, Factor
 from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS
+
+if TYPE_CHECKING:
+    from goals.importance._shifts import Shifts
+    from goals.methods._local import LocalScores
 
 TITLE = "GOALS"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
@@ -66,3 +70,28 @@ def score(
     ):  # linear in α, so a trait needs one matrix–vector product
         return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
     return global_scores(model, xi=xi)[summary].abs().to_numpy()
+
+
+def local_scores(
+    design: Design, y: Array, shifts: "Shifts", wanted: Array, **options: Any
+) -> "LocalScores":
+    """With the posterior's normal intervals. The stage's shift takes the place of the method's."""
+    from scipy.special import ndtri
+
+    from goals.importance._explain import make_scorer, plan_for, score_plan
+    from goals.importance._result import Explanation
+    from goals.methods._factors import fit_process
+    from goals.methods._local import QUANTILES, LocalScores
+
+    model_keys = (*MODEL_SETTINGS, *WEIGHT_SETTINGS, "outcome")
+    scorer = make_scorer(fit_process(design, y, **{key: options[key] for key in model_keys}), None)
+    plan = plan_for(scorer, shifts.xi, shift=shifts.shift)
+    scored = score_plan(scorer, plan, uncertainty=True, local=True)
+    scores, means = scored.local.to_numpy(), scored.table.iloc[wanted]
+    spread = Explanation(scored).local_sd(wanted).to_numpy()
+    ends = ndtri(QUANTILES)
+    return LocalScores(
+        scores,
+        scores[:, wanted] + np.multiply.outer(ends, spread),
+        means["mean"].to_numpy() + np.outer(ends, means["sd"]),
+    )

@@ -6,3 +6,4 @@ TITLE = "LASSO"
 CITATION = "Tibshirani (1996)"
 SETTINGS = _glmnet.settings(mixing=1.0)
 score = _glmnet.score
+predictor = _glmnet.predictor

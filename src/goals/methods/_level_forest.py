@@ -9,10 +9,10 @@ that split a node alike tie exactly, which leaves the choice to the random order
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
-from numba import njit
 from numpy.random import Generator
 
 from goals.ground._types import Array
+from goals.methods._compiled import compiled
 
 
 def forest_importance(
@@ -37,7 +37,7 @@ def forest_importance(
     return total * unit**2 / trees
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _grow(
     codes: Array,
     packed: Array,
@@ -91,7 +91,7 @@ def _grow(
     return gains
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _add_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
     whole = len(rows) // 8 * 8
     _add_eights(codes, weighted, rows[:whole], sums)
@@ -115,7 +115,7 @@ def _add_rows(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
                 )
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _add_eights(codes: Array, weighted: Array, rows: Array, sums: Array) -> None:
     """Which of eight rows lie above a threshold is one byte, and a table has each byte's sum."""
     table, patterns = np.zeros(256, np.int64), np.empty(codes.shape[1], np.uint8)
@@ -134,13 +134,13 @@ def _add_eights(codes: Array, weighted: Array, rows: Array, sums: Array) -> None
                 above[j] += table[patterns[j]]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _subtract(parent: Array, child: Array) -> None:
     for j in range(len(parent)):
         parent[j] -= child[j]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _best_split(
     sums: Array, total: int, count_bits: int, ranks: Array, tried: int, rng: Generator
 ) -> tuple[int, int, float]:
@@ -173,13 +173,13 @@ def _best_split(
     return feature, best_threshold, best / (total & ((1 << count_bits) - 1))
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _as_float(value: int) -> float:
     """Exact below 2⁵¹. Unlike a cast, it vectorises on processors without AVX-512."""
     return np.int64(value + 0x4338000000000000).view(np.float64) - 1.5 * 2.0**52
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _split(above: int, total: int, count_bits: int) -> tuple[int, int]:
     """The RSS falls by contrast² / balance / the node's size."""
     mask = (1 << count_bits) - 1
@@ -188,7 +188,7 @@ def _split(above: int, total: int, count_bits: int) -> tuple[int, int]:
     return contrast, n_above * (size - n_above)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _draw_best(ranks: Array, tried: int, rng: Generator) -> int:
     """Negative ranks cannot split."""
     unseen, best = len(ranks), _largest_below(ranks, np.int32(2**31 - 1))
@@ -203,7 +203,7 @@ def _draw_best(ranks: Array, tried: int, rng: Generator) -> int:
     return able[int(rng.random() * len(able))] if len(able) else -1
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _largest_below(values: Array, limit: np.int32) -> np.int32:
     largest = np.int32(-1)
     for j in range(len(values)):
@@ -211,7 +211,7 @@ def _largest_below(values: Array, limit: np.int32) -> np.int32:
     return largest
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _count(values: Array, wanted: np.int32) -> np.int32:
     count = np.int32(0)
     for j in range(len(values)):
@@ -219,7 +219,7 @@ def _count(values: Array, wanted: np.int32) -> np.int32:
     return count
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _position(values: Array, wanted: np.int32, skipped: int) -> int:
     for j in range(len(values)):
         if values[j] == wanted:
@@ -229,7 +229,7 @@ def _position(values: Array, wanted: np.int32, skipped: int) -> int:
     return -1
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _partition(codes: Array, rows: Array, feature: int, threshold: int) -> int:
     """Move the rows at or below the threshold to the front, and count them."""
     below = 0

@@ -3,7 +3,7 @@
 from goals.ground._schema import count
 from goals.ground._types import Array
 from goals.methods import _estimator
-from goals.methods._design import Design
+from goals.methods._design import Design, Predictor
 from goals.methods._factor_specs import SHIFT_SETTINGS
 
 TITLE = "GOALS, network"
@@ -27,4 +27,12 @@ def score(
         arguments=layers,
         xi=xi,
         summary=summary,
+    )
+
+
+def predictor(
+    design: Design, y: Array, *, seed: int, threads: int, xi: float, summary: str, **layers: object
+) -> Predictor:
+    return _estimator.predictor(
+        design, y, seed=seed, estimator="goals.BayesianNetwork", arguments=layers
     )

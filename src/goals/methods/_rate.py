@@ -34,4 +34,4 @@ def score(
     stored = factor(design, Factor("rate", kernel, theta, projection))
     maps = [(stored["forward"], stored["backward"])]
     kld = divergences(exact_posterior(model), stored["directions"], int(stored["rank"]), maps)
-    return kld / kld.sum()
+    return design.by_feature(kld / kld.sum())

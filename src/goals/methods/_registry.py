@@ -1,9 +1,14 @@
 """Where each method lives.
 
 A method's module has TITLE, CITATION, SETTINGS (JSON-schema properties with defaults) and
-`score(design, y, *, seed, threads, **settings)`. It may add `factors(**settings)`, the work that
-depends on the design alone. It imports heavy libraries inside its functions, because the
-Snakefile reads SETTINGS.
+`score(design, y, *, seed, threads, **settings)`, which gives a number for each feature. It imports
+heavy libraries inside its functions, because the Snakefile reads SETTINGS. It may add:
+
+- `predictor`, which takes the same and gives a `Predictor`, or else `local_scores`. Either lets the
+  method's local scores be measured;
+- `factors(**settings)`, the work that depends on the design alone;
+- `check(**settings)`, which refuses at the dry run what could not work;
+- `user_files(**settings)`, the files whose change reruns it.
 """
 
 from importlib import import_module
@@ -24,6 +29,10 @@ MODULES = {
     "bart": "goals.methods._bart",
     "network": "goals.methods._network",
     "estimator": "goals.methods._estimator",
+    "permutation": "goals.methods._permutation",
+    "tree_shap": "goals.methods._tree_shap",
+    "function": "goals.methods._function",
+    "command": "goals.methods._command",
 }
 
 
@@ -36,3 +45,10 @@ def load_method(name: str) -> ModuleType:
 def method_settings(name: str, settings: Settings, place: str) -> Settings:
     """The checked settings of a method, with its defaults."""
     return complete(settings, load_method(name).SETTINGS, place)
+
+
+def runs_users_code(name: str, settings: Settings) -> bool:
+    """If so, a crash is the user's result to record. Otherwise it is a fault of ours."""
+    if name == "permutation":
+        return settings["estimator"] != load_method(name).SETTINGS["estimator"]["default"]
+    return name in ("function", "command", "estimator")

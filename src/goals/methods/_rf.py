@@ -1,10 +1,12 @@
 """A random forest with the settings of R's randomForest, scored by the decrease in RSS."""
 
+from typing import Any
+
 import numpy as np
 
 from goals.ground._schema import choice, count, fraction
 from goals.ground._types import Array
-from goals.methods._design import Design, standard_target
+from goals.methods._design import Design, Predictor, standard_target
 from goals.methods._levels import level_codes
 
 TITLE = "RF"
@@ -18,33 +20,50 @@ SETTINGS = {
 
 
 def score(
+    design: Design, y: Array, *, seed: int, threads: int, engine: str, **options: Any
+) -> Array:
+    codes = level_codes(design) if engine == "auto" else None
+    if codes is None:
+        forest = _library_forest(design, y, seed, threads, **options)
+        per_row = [tree.tree_.compute_feature_importances(normalize=False) for tree in forest]
+        return design.by_feature(np.mean(per_row, axis=0) * len(y) * y.var())
+
+    from goals.methods._level_forest import forest_importance
+
+    tried = _columns_tried(design, options.pop("feature_share"))
+    return design.by_feature(
+        forest_importance(codes, y, tried=tried, seed=seed, threads=threads, **options)
+    )
+
+
+def predictor(
+    design: Design, y: Array, *, seed: int, threads: int, engine: str, **options: Any
+) -> Predictor:
+    """Always scikit-learn's forest, since ours keeps no trees."""
+    forest = _library_forest(design, y, seed, threads, **options)
+    return lambda rows: y.mean() + y.std() * forest.predict(design.encode(rows))
+
+
+def _columns_tried(design: Design, feature_share: float) -> int:
+    return max(1, int(design.X.shape[1] * feature_share + 1e-9))
+
+
+def _library_forest(
     design: Design,
     y: Array,
-    *,
     seed: int,
     threads: int,
+    *,
     trees: int,
     feature_share: float,
     node_size: int,
-    engine: str,
-) -> Array:
-    tried = max(1, int(design.X.shape[1] * feature_share + 1e-9))
-    codes = level_codes(design) if engine == "auto" else None
-    if codes is not None:
-        from goals.methods._level_forest import forest_importance
-
-        return forest_importance(
-            codes, y, trees=trees, tried=tried, node_size=node_size, seed=seed, threads=threads
-        )
-
+) -> Any:
     from sklearn.ensemble import RandomForestRegressor
 
-    forest = RandomForestRegressor(
+    return RandomForestRegressor(
         trees,
-        max_features=tried,
+        max_features=_columns_tried(design, feature_share),
         min_samples_split=node_size + 1,  # as in R, a node of `node_size` rows is a leaf
         random_state=seed,
         n_jobs=threads,
     ).fit(design.standard, standard_target(y))
-    per_row = [tree.tree_.compute_feature_importances(normalize=False) for tree in forest]
-    return np.mean(per_row, axis=0) * len(y) * y.var()

@@ -6,9 +6,9 @@ Each tree keeps every row's leaf, so an update is a few passes over the rows, wh
 """
 
 import numpy as np
-from numba import njit
 
 from goals.ground._types import Array
+from goals.methods._compiled import compiled
 
 BASE, POWER = 0.95, 2.0
 SMALLEST_LEAF, DEEPEST = 5, 10
@@ -17,7 +17,7 @@ NODES = 128
 PARENT, LEFT, RIGHT, DEPTH, FEATURE, SIZE = range(6)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def sample(
     columns: Array, y: Array, trees: int, burn_in: int, draws: int, rng: np.random.Generator
 ) -> tuple[Array, Array, float]:
@@ -77,7 +77,7 @@ def sample(
     return splits / draws, y - errors / draws, sigma / draws
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _grow(
     tree: Array,
     leaf: Array,
@@ -118,7 +118,7 @@ def _grow(
     return child
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _prune(
     tree: Array,
     leaf: Array,
@@ -147,7 +147,7 @@ def _prune(
     return True
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _split_odds(
     left: int,
     left_sum: float,
@@ -165,18 +165,18 @@ def _split_odds(
     return prior * fit / variance / 2 + np.log(shape * np.sqrt(whole / (a * b)))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _reversal(tips_before: int, twigs_after: int) -> float:
     """The chance of proposing to undo a split, over that of proposing it. A root always grows."""
     return tips_before / twigs_after * (0.5 if tips_before == 1 else 1.0)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _is_twig(tree: Array, node: int) -> bool:
     return tree[tree[node, LEFT], LEFT] == 0 and tree[tree[node, RIGHT], LEFT] == 0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _survey(tree: Array, used: int, found: Array) -> tuple[int, int]:
     """List and count the leaves, and the nodes whose children are both leaves."""
     tips = twigs = 0
@@ -189,7 +189,7 @@ def _survey(tree: Array, used: int, found: Array) -> tuple[int, int]:
 
 
 # These loops have no branches and may reorder their sums, so that they vectorise.
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _sum_in(residual: Array, leaf: Array, node: int) -> float:
     total, wanted = 0.0, np.uint8(node)
     for i in range(len(leaf)):
@@ -197,14 +197,14 @@ def _sum_in(residual: Array, leaf: Array, node: int) -> float:
     return total
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _add_in(residual: Array, leaf: Array, node: int, amount: float) -> None:
     wanted = np.uint8(node)
     for i in range(len(leaf)):
         residual[i] += amount * (leaf[i] == wanted)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _extremes(x: Array, leaf: Array, node: int) -> tuple[int, int]:
     top = np.int32(2**31 - 1)
     low, high, wanted = top, np.int32(0), np.uint8(node)
@@ -215,7 +215,7 @@ def _extremes(x: Array, leaf: Array, node: int) -> tuple[int, int]:
     return int(low), int(high)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@compiled(fastmath=True)
 def _below(x: Array, cut: int, residual: Array, leaf: Array, node: int) -> tuple[int, float]:
     count, total, wanted = 0, 0.0, np.uint8(node)
     for i in range(len(leaf)):

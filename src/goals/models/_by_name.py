@@ -5,12 +5,14 @@ from typing import Any
 
 from goals.ground._errors import InputError
 from goals.ground._types import Settings
+from goals.ground._user_code import import_from_here
 
 
 def build_estimator(path: str, arguments: Settings, seed: int) -> Any:
+    import_from_here()
     try:
         kind = resolve_name(path)
-    except (ImportError, AttributeError, ValueError, OSError) as error:
+    except (ImportError, AttributeError, ValueError, OSError, SyntaxError) as error:
         hint = " On macOS, run `brew install libomp`." if "libomp" in str(error) else ""
         raise InputError(f"The estimator {path!r} cannot be imported: {error}{hint}") from error
     if not all(hasattr(kind, needed) for needed in ("fit", "predict", "get_params")):

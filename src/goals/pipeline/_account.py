@@ -2,7 +2,7 @@
 
 import csv
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 from types import SimpleNamespace
@@ -10,31 +10,19 @@ from types import SimpleNamespace
 import jinja2
 
 from goals.ground._types import Settings
-from goals.pipeline._config import stage_scenarios
+from goals.pipeline._simulation import stage_points
 from goals.pipeline._sizes import design_shape
+from goals.pipeline._stages import STAGES
 from goals.pipeline._studies import Study
 
-# By stage: its tables, and the paper's replicates, samples and features.
-PAPER_SIZES = {
-    "comparison": (("auc", "auc_differences", "auc_replicates", "timings"), (100, 2938, 5747)),
-    "proof_of_concept": (("proof_of_concept",), (100, 2000, 25)),
-    "local_example": (("local_example",), (1, 2000, 25)),
-    "pairs": (("pairs",), (100, 2000, 25)),
-}
-# By stage: its figure, and that figure's title.
-FIGURES = {
-    "proof_of_concept": ("fig1", "Global scores in small simulations (the paper's Figure 1)"),
-    "local_example": ("fig2", "Local scores in two populations (the paper's Figure 2)"),
-    "comparison": ("fig3", "How well each method ranks causes (the paper's Figure 3)"),
-    "pairs": ("pairs", "Scores of pairs (ours)"),
-    "learnt_weights": ("learnt_weights", "Learnt weights beside other methods (ours)"),
-    "calibration": ("calibration", "Error and power of the tests (ours)"),
-    "interaction_tests": (
-        "interaction_tests",
-        "Error and power of the tests of interactions (ours)",
-    ),
+RECORD_FILES = {
+    "config": "config.resolved.yaml",
+    "seeds": "seeds.tsv",
+    "citations": "citations.tsv",
+    "versions": "versions.tsv",
 }
 FEWEST_FOR_QQ = 100  # features
+FAILURES_NAMED = 8  # methods
 
 
 def record_path(config: Settings, name: str) -> str:
@@ -45,38 +33,39 @@ def record_path(config: Settings, name: str) -> str:
 def small_tables(config: Settings) -> list[str]:
     """Those that come from fewer replicates, samples or features than the paper's."""
     small: list[str] = []
-    for stage, (tables, least) in PAPER_SIZES.items():
-        options = config.get(stage, {})
-        for scenario in stage_scenarios(options) if options else []:
-            shape = design_shape(config["designs"][config["scenarios"][scenario]["design"]])
-            sizes = options.get("replicates", 1), *shape
-            if any(size < needed for size, needed in zip(sizes, least, strict=True)):
-                small += tables
-                break
+    for name, stage in STAGES.items():
+        if stage.paper_size is None or name not in config:
+            continue
+        replicates = config[name].get("replicates", 1)
+        sizes = [(replicates, *design_shape(p.design)) for p in stage_points(config, name)]
+        if any(
+            size < least for row in sizes for size, least in zip(row, stage.paper_size, strict=True)
+        ):
+            small += stage.tables
     return small
 
 
 def page_settings(
-    config: Settings, studies: list[Study], stages: list[str], captions: Path
+    config: Settings, studies: list[Study], stages: list[str], described: Settings, captions: Path
 ) -> Settings:
-    """Captions are those of Snakemake's report."""
+    """`described` has the settings of each simulated stage. Captions are those of the report."""
 
     def caption(name: str) -> str:
         template = jinja2.Template((captions / f"{name}.rst").read_text(encoding="utf-8"))
         return " ".join(template.render(snakemake=SimpleNamespace(config=config)).split())
 
     studies = studies if "studies" in stages else []
+    simulated = {stage: described[stage] for stage in STAGES if stage in stages}
     return {
         "name": config.get("record", config["name"]),
+        "seed": config["seed"],
+        "record": [Path(record_path(config, name)).name for name in RECORD_FILES.values()],
         "stages": stages,
-        "simulated": {stage: _simulated(config, stage) for stage in FIGURES if stage in stages},
-        "titles": {
-            section: {name: entry["title"] for name, entry in config[section].items()}
-            for section in ("scenarios", "methods")
-        },
+        "simulated": simulated,
+        "captions": {stage: caption(STAGES[stage].figure) for stage in simulated},
         "figures": {
             name: {"title": title, "caption": caption(kind)}
-            for name, kind, title in _figures(studies, stages)
+            for name, kind, title in _study_figures(studies)
         },
         "pages": {
             title: f"{folder.split('/', 2)[2]}/summary.html"
@@ -86,21 +75,8 @@ def page_settings(
     }
 
 
-def _simulated(config: Settings, stage: str) -> Settings:
-    scenarios = stage_scenarios(config[stage])
-    designs = (config["designs"][config["scenarios"][name]["design"]] for name in scenarios)
-    return {
-        "figure": FIGURES[stage][0],
-        "title": FIGURES[stage][1],
-        "scenarios": len(scenarios),
-        "replicates": config[stage].get("replicates", 1),
-        "sizes": [f"{n:,} × {j:,}" for n, j in sorted(set(map(design_shape, designs)))],
-    }
-
-
-def _figures(studies: list[Study], stages: list[str]) -> Iterator[tuple[str, str, str]]:
+def _study_figures(studies: list[Study]) -> Iterator[tuple[str, str, str]]:
     """Each figure's name, that of its caption, and its title."""
-    yield from ((name, name, title) for stage, (name, title) in FIGURES.items() if stage in stages)
     for study in (study for study in studies if study.traits):
         for entry in study.traits.values():
             for which in study.figure_methods():
@@ -110,21 +86,42 @@ def _figures(studies: list[Study], stages: list[str]) -> Iterator[tuple[str, str
         if study.shape[1] >= FEWEST_FOR_QQ:
             yield f"{study.name}_qq", "study_qq", f"p values against chance ({study.name})"
         if study.entry["robustness"]:
-            yield (
-                f"{study.name}_robustness",
-                "robustness",
-                f"Ranks under other models ({study.name})",
-            )
+            title = f"Ranks under other models ({study.name})"
+            yield f"{study.name}_robustness", "robustness", title
+
+
+def failure_lines(folder: Path, stages: list[str]) -> list[str]:
+    """A sentence for each method with failed fits, which gives its commonest cause."""
+    causes: dict[str, Counter[str]] = defaultdict(Counter)
+    for row in _rows(folder / "tables/failures.tsv"):
+        if row.get("stage") in stages:
+            causes[row["method"]][row["cause"]] += 1
+    lines = []
+    for method, counts in causes.items():
+        others = f" (and {len(counts) - 1} other cause(s))" if len(counts) > 1 else ""
+        commonest = counts.most_common(1)[0][0]
+        lines.append(f"methods.{method} failed in {counts.total()} fit(s){others}: {commonest}")
+    return lines
+
+
+def _rows(path: Path) -> list[dict[str, str]]:
+    if not path.exists():
+        return []
+    with path.open(encoding="utf-8", newline="") as stream:
+        return list(csv.DictReader(stream, delimiter="\t"))
 
 
 def closing_lines(page: str, stages: list[str]) -> list[str]:
-    folder, lines = Path(page).parent, []
+    folder = Path(page).parent
+    lines = failure_lines(folder, stages)[:FAILURES_NAMED]
+    if lines:
+        lines.append(
+            f"Failed fits are in no mean. {folder / 'tables/failures.tsv'} lists them all."
+        )
     if figures := sorted(path.stem for path in folder.glob("figures/[!.]*.png")):
         listed = f"Figures in {folder / 'figures'}: {', '.join(figures)}"
         lines += textwrap.wrap(listed, 100, subsequent_indent="  ", max_lines=6)
-    if (claims := folder / "tables/claims.tsv").exists() and "claims" in stages:
-        with claims.open(encoding="utf-8", newline="") as stream:
-            rows = list(csv.DictReader(stream, delimiter="\t"))
+    if "claims" in stages and (rows := _rows(folder / "tables/claims.tsv")):
         tally = Counter(row["verdict"] for row in rows)
         words = {"holds": "hold", "does not hold": "do not hold"}
         order = ("holds", "does not hold", "inconclusive", "not run")

@@ -1,81 +1,87 @@
 """Check a merged config, and resolve it: every default filled in, every name known."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-
-import yaml
 
 from goals.ground._errors import InputError, suggestion
 from goals.ground._schema import as_declared, check, with_defaults
 from goals.ground._types import Settings
 from goals.methods._registry import load_method, method_settings
-from goals.models._settings import MODEL_SETTINGS, SOLVER_SETTINGS, WEIGHT_SETTINGS, check_learnable
-from goals.pipeline._feasibility import check_design, check_scenario, check_study
-from goals.pipeline._sizes import design_shape
+from goals.models._by_name import build_estimator
+from goals.models._settings import check_learnable
+from goals.pipeline._config_files import load_schema
+from goals.pipeline._possible_designs import check_design
+from goals.pipeline._possible_scenarios import check_measurable, check_scenario
+from goals.pipeline._possible_studies import check_study
+from goals.pipeline._stages import RANKING_STAGES, STAGES, stage_scenarios
+from goals.pipeline._sweeps import checked_sweep, sweep_points
+from goals.simulate._kinds import KINDS
 
-COMPARING_STAGES = ("comparison", "learnt_weights")
-SIMULATED_STAGES = (
-    *COMPARING_STAGES,
-    "proof_of_concept",
-    "pairs",
-    "calibration",
-    "interaction_tests",
-)
-OWN_OUTPUTS = (
-    *("fig1", "fig2", "fig3", "auc", "auc_differences", "auc_replicates", "roc", "timings"),
-    *("proof_of_concept", "local_example", "pairs", "calibration", "claims"),
-    *("learnt_weights", "learnt_weights_differences", "learnt_weights_curves"),
-)
+SCENARIO_DEFAULTS: Settings = {
+    "prevalence": None,
+    "noise": "normal",
+    "noise_df": 3.0,
+    "autocorrelation": 0.0,
+}
+# A study may take the name of one of these outputs, unless the stage beside it runs.
+OPTIONAL_OUTPUTS = {
+    "interaction_tests": "interaction_tests",
+    "local_accuracy": "local_accuracy",
+    "local_accuracy_replicates": "local_accuracy",
+    "feature_ranks": "comparison",
+    "failures": "comparison",
+}
 
 
-def resolve_config(config: Settings, schema_file: Path) -> Settings:
-    schema = yaml.safe_load(schema_file.read_text(encoding="utf-8"))
-    model = schema["properties"]["models"]["additionalProperties"]
-    model["properties"] = MODEL_SETTINGS | WEIGHT_SETTINGS | SOLVER_SETTINGS | model["properties"]
+def resolve_config(config: Settings, root: Path) -> Settings:
+    """`root` is the folder that holds `workflow/` and `config/`."""
+    schema = load_schema(root)
     # Through JSON, so that keys which YAML read as numbers are text again.
     config = as_declared(json.loads(json.dumps(config, default=str)), schema)
     check(config, schema)
-    config = with_defaults(config, schema)
-    defaults = {"batch_size": config["batch_size"]} | config["scenario_defaults"]
-    for name, scenario in config["scenarios"].items():
-        config["scenarios"][name] = defaults | {"title": name} | scenario
-    for label, entry in config["methods"].items():
-        config["methods"][label] = _resolve_method(label, entry)
+    config = filled_in(config, schema)
     for section in ("models", "methods"):
         for name, entry in config[section].items():
             if entry.get("feature_weights") == "learn":
                 check_learnable(entry["kernel"], entry["theta"], f"{section}.{name}: ")
-    for name, study in config["studies"].items():
-        _name_outputs(name, study)
-    check_stages(config)
+    _check_stages(config, schema)
     return config
 
 
-def scenario_replicates(config: Settings, *, listed_only: bool = False) -> dict[str, int]:
-    """How many replicates of each scenario are drawn on, by all stages or by those in `stages`."""
-    stages = config["stages"] if listed_only else (*SIMULATED_STAGES, "local_example")
-    needed: dict[str, int] = {}
-    for stage in ("local_example", *SIMULATED_STAGES):
-        for scenario in (
-            stage_scenarios(config[stage]) if stage in stages and stage in config else []
-        ):
-            needed[scenario] = max(needed.get(scenario, 0), config[stage].get("replicates", 1))
-    return needed
+def filled_in(config: Settings, schema: Settings) -> Settings:
+    """Keys come in the schema's order, so the order in which they were written reruns nothing."""
+    config = with_defaults(config, schema)
+    for name, design in config["designs"].items():
+        config["designs"][name] = KINDS[design["kind"]].optional | design
+    defaults = SCENARIO_DEFAULTS | {"batch_size": config["batch_size"]}
+    for name, scenario in config["scenarios"].items():
+        replaced = ("formula", "function") if {"formula", "function"} & set(scenario) else ()
+        shared = {k: v for k, v in config["scenario_defaults"].items() if k not in replaced}
+        config["scenarios"][name] = defaults | shared | {"title": name} | scenario
+    for label, entry in config["methods"].items():
+        config["methods"][label] = _resolve_method(label, entry)
+    for name, study in config["studies"].items():
+        _name_outputs(name, study)
+    methods = config["methods"]
+    return with_defaults(config, schema) | {"methods": methods}
 
 
-def stage_scenarios(options: Settings) -> list[str]:
-    return options.get("scenarios") or [options["scenario"]]
+def method_options(entry: Settings) -> Settings:
+    return {key: value for key, value in entry.items() if key not in ("method", "title", "timeout")}
 
 
 def _resolve_method(label: str, entry: Settings) -> Settings:
-    options = dict(entry)
-    name, title = options.pop("method", label), options.pop("title", None)
+    name = entry.get("method", label)
     try:
         module = load_method(name)
     except InputError as error:
         raise InputError(f"methods.{label}: {error} A new label needs a `method` key.") from None
-    title = title or (module.TITLE if label == name else label)
-    return {"method": name, "title": title} | method_settings(name, options, f"methods.{label}")
+    title = entry.get("title") or (module.TITLE if label == name else label)
+    limit = {"timeout": entry["timeout"]} if entry.get("timeout") else {}
+    options = method_settings(name, method_options(entry), f"methods.{label}")
+    return {"method": name, "title": title} | limit | options
 
 
 def _name_outputs(name: str, study: Settings) -> None:
@@ -89,16 +95,31 @@ def _name_outputs(name: str, study: Settings) -> None:
         entry.setdefault("table", f"{stem}_scores")
 
 
-def check_stages(config: Settings) -> None:
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    """Errors get the key at which they arose."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def _check_stages(config: Settings, schema: Settings) -> None:
     """A stage that is not listed refuses nothing. If it could not run, it loses its settings."""
-    for stage in (*SIMULATED_STAGES, "local_example", "studies"):
+    for stage in (*STAGES, "studies"):
         try:
-            _check_studies(config) if stage == "studies" else _check_stage(config, stage)
+            if stage == "studies":
+                _check_studies(config)
+            else:
+                _check_stage(config, stage, schema)
         except InputError as error:
             if stage in config["stages"]:
                 raise
             config.setdefault("unusable", {})[stage] = str(error)
-            config.update(analyse=[]) if stage == "studies" else config.pop(stage)
+            if stage == "studies":
+                config["analyse"] = []
+            else:
+                del config[stage]
 
 
 def _known(config: Settings, place: str, names: list[str], section: str) -> None:
@@ -111,39 +132,56 @@ def _known(config: Settings, place: str, names: list[str], section: str) -> None
 def _check_studies(config: Settings) -> None:
     _known(config, "analyse", config["analyse"], "studies")
     for name in config["analyse"]:
-        for section in ("models", "methods"):
-            _known(config, f"studies.{name}.{section}", config["studies"][name][section], section)
+        study = config["studies"][name]
+        _known(config, f"studies.{name}.models", study["models"], "models")
+        _check_methods(config, f"studies.{name}.methods", study["methods"], local=False)
+        for model in study["models"]:
+            if path := config["models"][model]["estimator"]:
+                with _at(f"models.{model}"):
+                    build_estimator(path, config["models"][model]["arguments"], seed=0)
         check_study(name, config)
     _check_output_names(config)
 
 
-def _check_stage(config: Settings, stage: str) -> None:
+def _check_stage(config: Settings, stage: str, schema: Settings) -> None:
     options = config[stage]
     place = f"{stage}.scenarios" if "scenarios" in options else f"{stage}.scenario"
-    _known(config, place, names := stage_scenarios(options), "scenarios")
-    if stage in COMPARING_STAGES:
-        _known(config, f"{stage}.methods", options["methods"], "methods")
-        _known(config, f"{stage}.reference", [options["reference"]], "methods")
+    _known(config, place, stage_scenarios(options), "scenarios")
+    if STAGES[stage].compares:
+        _check_methods(config, f"{stage}.methods", options["methods"], stage == "local_accuracy")
     else:
-        _known(config, f"{stage}.model", [model := options["model"]], "models")
-        if config["models"][model]["estimator"]:
-            raise InputError(f"{stage}.model: this stage needs a Gaussian process, not {model!r}.")
-    needs = (dict.fromkeys(COMPARING_STAGES, "causal features") | {"pairs": "interactions"}).get(
-        stage
-    )
-    for name in names:
+        _check_model(config, stage)
+    if stage in RANKING_STAGES:
+        _known(config, f"{stage}.reference", [options["reference"]], "methods")
+        if options["reference"] not in options["methods"]:
+            options["reference"] = options["methods"][0]
+    for name in stage_scenarios(options):
         scenario = config["scenarios"][name]
         _known(config, f"scenarios.{name}.design", [scenario["design"]], "designs")
-        check_design(scenario["design"], design := config["designs"][scenario["design"]])
-        check_scenario(name, scenario, design)
-        every = ("all", design_shape(design)[1])
-        lacks = scenario["rho"] == 1 if stage == "pairs" else scenario["causal"] in every
-        if needs and (scenario["v2"] == 0 or lacks):
-            raise InputError(
-                f"{place}: {name!r} cannot be scored. It needs {needs}, and other features to "
-                f"tell them from."
-            )
-    if stage == "calibration" and config["models"][model]["feature_weights"] == "learn":
+        if scenario.get("sweep"):
+            if stage == "local_example":
+                raise InputError(f"{place}: it shows one trait, so {name!r} cannot have a sweep.")
+            with _at(f"scenarios.{name}"):
+                design = config["designs"][scenario["design"]]
+                scenario["sweep"] = checked_sweep(scenario, design, schema)
+        for point in sweep_points(config, name):
+            with _at(f"designs.{point.design_name}"):
+                check_design(point.design)
+            with _at(f"scenarios.{point.name}"):
+                check_scenario(point.scenario, point.design)
+            with _at(place):
+                check_measurable(stage, point)
+
+
+def _check_model(config: Settings, stage: str) -> None:
+    options = config[stage]
+    _known(config, f"{stage}.model", [options["model"]], "models")
+    model = config["models"][options["model"]]
+    if model["estimator"]:
+        raise InputError(
+            f"{stage}.model: this stage needs a Gaussian process, not {options['model']!r}."
+        )
+    if stage == "calibration" and model["feature_weights"] == "learn":
         raise InputError(
             "calibration.model: permutation thresholds do not hold for learnt weights."
         )
@@ -151,17 +189,38 @@ def _check_stage(config: Settings, stage: str) -> None:
         raise InputError("calibration.permutations: there are too few to reach calibration.level.")
 
 
+def _check_methods(config: Settings, place: str, labels: list[str], local: bool) -> None:
+    """`local` says whether their local scores are wanted, or else one score a feature."""
+    _known(config, place, labels, "methods")
+    for label in labels:
+        entry = config["methods"][label]
+        name, module = entry["method"], load_method(entry["method"])
+        if hasattr(module, "check"):
+            with _at(f"methods.{label}"):
+                module.check(**method_options(entry))
+        needed = "local" if local else name
+        if name in ("function", "command") and needed not in entry:
+            raise InputError(f"methods.{label}: {place} lists it, so it needs the key `{needed}`.")
+        if local and not (hasattr(module, "predictor") or hasattr(module, "local_scores")):
+            raise InputError(
+                f"{place}: {label!r} cannot give local scores, since it does not say how a "
+                f"prediction changes under a shift. For trees, list gbm, rf or bart."
+            )
+
+
 def _check_output_names(config: Settings) -> None:
     """Names are compared without case, as some file systems do."""
-    own = (*OWN_OUTPUTS, *{"interaction_tests"}.intersection(config["stages"]))
-    taken = dict.fromkeys(own, "the workflow")
+    outputs = {"claims"} | {name for s in STAGES.values() for name in (s.figure, *s.tables)}
+    outputs -= set(OPTIONAL_OUTPUTS)
+    outputs |= {name for name, stage in OPTIONAL_OUTPUTS.items() if stage in config["stages"]}
+    taken = dict.fromkeys(outputs, "the workflow")
     for name in config["analyse"]:
         study = config["studies"][name]
-        outputs = [study["local_figure"], f"{study['local_figure']}_groups"]
-        outputs += [f"{name}_{part}" for part in ("qq", "top_hits", "fits", "robustness")]
+        names = [study["local_figure"], f"{study['local_figure']}_groups"]
+        names += [f"{name}_{part}" for part in ("qq", "top_hits", "fits", "robustness")]
         for trait in study["traits"].values():
-            outputs += [trait[key] for key in ("figure", "comparison_figure", "table")]
-        for output in outputs:
+            names += [trait[key] for key in ("figure", "comparison_figure", "table")]
+        for output in names:
             if owner := taken.get(output.casefold()):
                 raise InputError(
                     f"studies.{name}: two outputs are both named {output!r}; the other belongs to "

@@ -1,32 +1,39 @@
-"""Every seed that a config's stages use."""
+"""Every seed that a run's stages use. The points of a sweep share their scenario's."""
 
 from collections.abc import Iterator
 
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings
-from goals.pipeline._config import COMPARING_STAGES, scenario_replicates
+from goals.pipeline._stages import STAGES, stage_scenarios
+from goals.simulate._kinds import is_redrawn
+
+Key = tuple[str, str | int | None, str | None]
 
 
-def seed_table(config: Settings) -> list[Settings]:
+def seed_table(config: Settings, stages: list[str]) -> list[Settings]:
+    keys = [key for stage in stages if stage in STAGES for key in _of_stage(config, stage)]
+    keys += _of_studies(config) if "studies" in stages else []
     return [
         dict(zip(("subject", "replicate", "purpose"), key, strict=True))
         | {"seed": derive_seed(config["seed"], *(part for part in key if part is not None))}
-        for key in dict.fromkeys(_keys(config))
+        for key in dict.fromkeys(keys)
     ]
 
 
-def _keys(config: Settings) -> Iterator[tuple[str, str | int | None, str | None]]:
-    stages = config["stages"]
-    for scenario, count in scenario_replicates(config, listed_only=True).items():
-        yield config["scenarios"][scenario]["design"], None, None
-        yield from ((scenario, r + 1, "(trait)") for r in range(count))
-    drawn = {stage: config[stage]["methods"] for stage in COMPARING_STAGES if stage in stages}
-    drawn["calibration"] = ["(calibration)"]
-    for stage, purposes in drawn.items():
-        for scenario in config[stage]["scenarios"] if stage in stages else []:
-            for replicate in range(1, config[stage]["replicates"] + 1):
-                yield from ((scenario, replicate, purpose) for purpose in purposes)
-    for name in config["analyse"] if "studies" in stages else []:
+def _of_stage(config: Settings, stage: str) -> Iterator[Key]:
+    options = config[stage]
+    purposes = options.get("methods", ["(calibration)"] if stage == "calibration" else [])
+    for scenario in stage_scenarios(options):
+        design = config["scenarios"][scenario]["design"]
+        yield design, None, None
+        for replicate in range(1, options.get("replicates", 1) + 1):
+            if is_redrawn(config["designs"][design]):
+                yield design, replicate, "(design)"
+            yield from ((scenario, replicate, purpose) for purpose in ("(trait)", *purposes))
+
+
+def _of_studies(config: Settings) -> Iterator[Key]:
+    for name in config["analyse"]:
         study = config["studies"][name]
         for trait in study["traits"]:
             yield from ((name, trait, purpose) for purpose in ("(goals)", *study["methods"]))

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from goals.data.genotypes._paths import (
     bgen_files,
@@ -17,14 +18,19 @@ from goals.data.genotypes._paths import (
 )
 from goals.data.public._bundled import BUNDLED
 from goals.data.tables._compression import unpacked
+from goals.ground._errors import examples
 from goals.ground._memory import Needs
 from goals.ground._types import Settings
+from goals.simulate._kinds import KINDS, design_options
+
+if TYPE_CHECKING:
+    from goals.data._features_only import FeatureTable
 
 Shape = tuple[int, int]
 
 
 def data_files(data: Settings) -> list[str]:
-    """The user's files behind a study's `data` entry or a PLINK design."""
+    """The user's files behind a study's `data` entry or a design."""
     paths = distinct_sets(data.get("path", []))
     main = [
         file for path in paths for file in genotype_files(path, data.get("sample")) or [Path(path)]
@@ -44,7 +50,32 @@ def design_shape(design: Settings) -> Shape:
         return BUNDLED[design["kind"]][1]
     if design["kind"] == "plink":
         return _file_shape(design["path"])
+    if design["kind"] == "table":
+        rows, features = design_table(design).X.shape
+        return design["samples"] or rows, features
     return design["samples"], design["features"]
+
+
+def design_table(design: Settings) -> "FeatureTable":
+    """The readers are loaded by name: most runs have no table, and should not wait for them."""
+    return import_module(KINDS["table"].module).read_table(**design_options(design))
+
+
+def design_notices(design: Settings) -> list[str]:
+    """What reading a user's table did to it."""
+    if design["kind"] != "table":
+        return []
+    table = design_table(design)
+    notices = [
+        f"{examples(removed['name'])} left out: {reason}."
+        for reason, removed in table.log.removed_table().groupby("reason")
+        if reason not in ("ignored on request", "identifier")  # a notice names an identifier
+    ]
+    if table.gaps.any():
+        notices.append(
+            f"{table.gaps.sum():,} gaps, in {examples(table.log.gaps)}, take their column's mean."
+        )
+    return notices + table.log.notices
 
 
 def study_shape(data: Settings) -> Shape:

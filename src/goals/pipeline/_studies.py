@@ -7,7 +7,7 @@ from goals.data.public._bundled import BUNDLED
 from goals.ground._memory import SQUARE_ARRAYS, TABLE_COPIES, Needs
 from goals.ground._seeds import derive_seed
 from goals.ground._types import Settings
-from goals.pipeline._simulation import method_slice
+from goals.pipeline._methods import method_slice
 from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
 
 PLANNED_GB = 128  # unless a study says otherwise

@@ -1,5 +1,7 @@
 """Mean ROC curves, with each method's AUC in the legend."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -47,7 +49,7 @@ def roc(
     labels = []
     for row in areas.itertuples():
         error = "" if np.isnan(row.auc_se) else f" ± {row.auc_se:.3f}"
-        labels.append(f"{row.auc:.3f}{error}  {plain(titles[row.method], 28)}")
+        labels.append(_label(row, f"{row.auc:.3f}{error}", plain(titles[row.method], 28)))
     _legend(ax, lines, labels, "AUC ± s.e.")
     return ax
 
@@ -66,10 +68,16 @@ def roc_and_precision(
         right.plot(curve["recall"], curve["precision"], **styles[method])
     right.set(xlim=(0, 1), ylim=(0, 1.02), xlabel="Recall", ylabel="Precision")
     labels = [
-        f"{row.auc:.3f}  {row.average_precision:.2f}  {plain(titles[row.method], 24)}"
+        _label(row, f"{row.auc:.3f}  {row.average_precision:.2f}", plain(titles[row.method], 24))
         for row in areas.itertuples()
     ]
     _legend(right, lines, labels, "AUC and AP")
+
+
+def _label(row: Any, areas: str, title: str) -> str:
+    if np.isnan(row.auc):
+        return f"Failed  {title}"
+    return f"{areas}  {title}" + (f" ({row.failed} failed)" if row.failed else "")
 
 
 def _roc_lines(

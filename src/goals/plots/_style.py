@@ -9,7 +9,7 @@ from typing import Any
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from goals.ground._files import atomic
 
@@ -61,10 +61,14 @@ def plain(text: object, most: int = 40) -> str:
     return (label if len(label) <= most else label[: most - 1] + "…").replace("$", r"\$")
 
 
-def panel_title(ax: Axes, position: int, text: str, width: int = 60) -> None:
+def panel_title(ax: Axes | SubFigure, position: int, text: str, width: int = 60) -> None:
     letter = chr(ord("A") + position) if position < 26 else str(position + 1)
     lines = textwrap.fill(plain(text, 3 * width), width)
-    ax.set_title(rf"$\mathbf{{{letter}}}$  {lines}")
+    title = rf"$\mathbf{{{letter}}}$  {lines}"
+    if isinstance(ax, SubFigure):
+        ax.suptitle(title, x=0.02, ha="left", fontsize=STYLE["axes.titlesize"])
+    else:
+        ax.set_title(title)
 
 
 def null_line(ax: Axes, level: float, label: str | None = None, *, vertical: bool = False) -> Any:

@@ -5,21 +5,36 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from goals.ground._errors import InputError, examples
 from goals.ground._files import load_arrays, save_arrays
 from goals.ground._types import Array
+from goals.simulate._names import locate, numbered
 
 COMPONENTS = 10
 
 
+def _no_text() -> Array:
+    return np.empty(0, dtype=str)
+
+
 @dataclass(frozen=True)
 class Panel:
+    """`values` are complete and in the features' own units, with a category's as codes from 0.
+
+    `level_names` lists every category's levels in turn, and `level_owners` the column of each.
+    `gaps` marks the cells that methods do not see. It is empty if there are none.
+    """
+
     values: Array
     names: Array
     population: Array
     components: Array
-    chromosome: Array = field(default_factory=lambda: np.empty(0, dtype=str))  # none if unlinked
+    chromosome: Array = field(default_factory=_no_text)  # none if unlinked
+    level_names: Array = field(default_factory=_no_text)
+    level_owners: Array = field(default_factory=lambda: np.empty(0, dtype=int))
+    gaps: Array = field(default_factory=lambda: np.empty(0, dtype=bool))
 
     @classmethod
     def of(
@@ -28,6 +43,9 @@ class Panel:
         names: Array | None = None,
         population: Array | None = None,
         chromosome: Array | None = None,
+        *,
+        levels: dict[int, list[str]] | None = None,
+        gaps: Array | None = None,
     ) -> "Panel":
         """By default, features are numbered from 1 and each half of the rows is a population."""
         rows, columns = values.shape
@@ -35,14 +53,24 @@ class Panel:
             names = np.arange(1, columns + 1).astype(str)
         if population is None:
             population = 1 + (np.arange(rows) >= rows // 2)
-        constant = np.ptp(values, axis=0) == 0
+        seen = values if gaps is None else np.where(gaps, np.nan, values)
+        constant = ~(np.fmax.reduce(seen) > np.fmin.reduce(seen))
         if constant.any():
             raise InputError(f"The design has constant features: {examples(names[constant])}.")
         if np.isin(values, (0, 1, 2)).all():
             values = values.astype(np.int8)
         components = _principal_components(_standardize(values))
-        labels = np.asarray([] if chromosome is None else chromosome, dtype=str)
-        return cls(values, np.asarray(names, dtype=str), population, components, labels)
+        levels = levels or {}
+        return cls(
+            values,
+            np.asarray(names, dtype=str),
+            population,
+            components,
+            chromosome=np.asarray([] if chromosome is None else chromosome, dtype=str),
+            level_names=np.array([name for names in levels.values() for name in names], dtype=str),
+            level_owners=np.array([j for j, names in levels.items() for _ in names], dtype=int),
+            gaps=np.empty(0, dtype=bool) if gaps is None else gaps,
+        )
 
     @classmethod
     def load(cls, path: str | Path) -> "Panel":
@@ -60,6 +88,33 @@ class Panel:
     @cached_property
     def standardized(self) -> Array:
         return _standardize(self.values)
+
+    @cached_property
+    def levels(self) -> dict[int, list[str]]:
+        owners = np.unique(self.level_owners).tolist()
+        return {j: self.level_names[self.level_owners == j].tolist() for j in owners}
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """The features' names in a table, where those that have only a number are x1, x2, …"""
+        names = self.names.tolist()
+        by_number = all(name == str(place) for place, name in enumerate(names, 1))
+        return numbered(len(names)) if by_number else names
+
+    def locate(self, features: list[int | str]) -> Array:
+        return locate(self.labels, features)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """The complete table, as the true function sees it."""
+        frame = pd.DataFrame(self.values.astype(float), columns=self.labels)
+        for j, levels in self.levels.items():
+            frame.isetitem(j, pd.Categorical.from_codes(self.values[:, j].astype(int), levels))
+        return frame
+
+    def observed(self) -> pd.DataFrame:
+        """The table as methods see it, with NaN in its gaps."""
+        return self.frame.mask(self.gaps) if self.gaps.size else self.frame
 
 
 def _standardize(values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Designs drawn at random."""
+"""Genotypes drawn at random."""
 
 from collections.abc import Callable
 
@@ -12,10 +12,6 @@ from goals.simulate._panel import Panel
 EFFECTIVE_SIZE = 10_000
 SEGMENT_LENGTH = 1_000_000
 RATE_PER_BASE = 1e-8  # of recombination and of mutation, per generation
-
-
-def normal(rng: Generator, *, samples: int, features: int) -> Panel:
-    return Panel.of(rng.standard_normal((samples, features)))
 
 
 def independent(rng: Generator, *, samples: int, features: int, min_maf: float) -> Panel:

@@ -1,21 +1,68 @@
-"""Each method's scores against the truth, for a stage that compares methods."""
+"""Each method's scores against the truth, for a stage that compares their rankings."""
 
+from dataclasses import dataclass
+
+import numpy as np
 import pandas as pd
 
-from goals.evaluate._roc import evaluate, precision_curve
+from goals.evaluate._roc import evaluate, feature_ranks, precision_curve, ranking_fault
 from goals.evaluate._summaries import KEYS
+from goals.ground._errors import InputError
+from goals.ground._types import Array
+from goals.simulate._panel import Panel
 from goals.steps._batches import load_batches
+from goals.steps._failures import Failures
 from goals.steps._job import Job
 
+MOST_RANKED = 100  # features; a longer table of their ranks would not be read
+RANK_COLUMNS = [*KEYS, "feature", "causal", "score", "rank", "rank_se"]
 
-def compare(job: Job) -> list[pd.DataFrame]:
-    """Each replicate's areas and time, the mean ROC curves, and the mean precision curves."""
-    areas, roc, precision = {}, {}, {}
+
+@dataclass(frozen=True)
+class Comparison:
+    """Tables by scenario and method. A failed fit has NaN in `replicates`, and is in no mean."""
+
+    replicates: pd.DataFrame
+    roc: pd.DataFrame
+    precision: pd.DataFrame
+    ranks: pd.DataFrame
+
+
+def compare(job: Job) -> Comparison:
+    """It also writes the stage's failures."""
+    areas, roc, precision, ranks = {}, {}, {}, {}
+    failures = Failures(job, "scores")
     for scenario in job.settings["scenarios"]:
-        causal = load_batches(job, "traits", scenario)["causal"]
+        causal = _causal(job, scenario)
         for method in job.settings["methods"]:
-            fits = load_batches(job, "scores", scenario, method)
-            area, roc[scenario, method] = evaluate(fits["scores"], causal)
-            areas[scenario, method] = area.assign(cpu_seconds=fits["seconds"])
-            precision[scenario, method] = precision_curve(fits["scores"], causal)
-    return [pd.concat(parts, names=KEYS).reset_index(KEYS) for parts in (areas, roc, precision)]
+            key, fits = (scenario, method), load_batches(job, "scores", scenario, method)
+            faults = np.array([ranking_fault(scores) for scores in fits["scores"]])
+            causes = np.where(fits["failure"] != "", fits["failure"], faults)
+            failures.add(scenario, method, causes, fits["fatal"])
+            sound = causes == ""
+            scores, truth = fits["scores"][sound], causal[sound]
+            measures, roc[key] = evaluate(scores, truth)
+            measures = measures.assign(cpu_seconds=fits["seconds"][sound])
+            measures = measures.set_axis(np.flatnonzero(sound)).reindex(range(len(sound)))
+            areas[key] = measures.assign(replicate=measures.index + 1, failed=(~sound).astype(int))
+            precision[key] = precision_curve(scores, truth)
+            if causal.shape[1] <= MOST_RANKED and sound.any():
+                names = Panel.load(job.settings["designs"][scenario]).labels
+                ranks[key] = feature_ranks(scores, truth).assign(feature=names)
+    failures.write()
+    ranked = _stacked(ranks)[RANK_COLUMNS] if ranks else pd.DataFrame(columns=RANK_COLUMNS)
+    return Comparison(_stacked(areas), _stacked(roc), _stacked(precision), ranked)
+
+
+def _causal(job: Job, scenario: str) -> Array:
+    causal = load_batches(job, "traits", scenario)["causal"]
+    if causal.all(axis=1).any():
+        raise InputError(
+            f"scenarios.{scenario}: every feature is causal, so a ranking has none to tell them "
+            f"from. Give the design more features."
+        )
+    return causal
+
+
+def _stacked(parts: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(parts, names=KEYS).reset_index(KEYS).reset_index(drop=True)

@@ -4,21 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from goals.ground._files import load_arrays, save_arrays
-from goals.ground._types import Array, Arrays
-from goals.methods._design import Design
+from goals.ground._files import save_arrays
+from goals.ground._types import Arrays
 from goals.methods._factors import fit_process
 from goals.models._gaussian_process import GaussianProcess
 from goals.steps._job import Job
+from goals.steps._replicates import Replicate, Replicates
 
 
 def measure_each(
-    job: Job, design: Design, measure: Callable[[GaussianProcess, Array, int], Arrays]
+    job: Job, replicates: Replicates, measure: Callable[[GaussianProcess, Replicate], Arrays]
 ) -> None:
-    traits = zip(load_arrays(job.input["traits"])["y"], job.settings["seeds"], strict=True)
     found = [
-        measure(fit_process(design, y, **job.settings["model"]), y, seed) for y, seed in traits
+        measure(fit_process(replicate.design, replicate.y, **job.settings["model"]), replicate)
+        for replicate in replicates
     ]
-    save_arrays(
-        job.output["scores"], {name: np.array([f[name] for f in found]) for name in found[0]}
-    )
+    arrays = {name: np.array([measures[name] for measures in found]) for name in found[0]}
+    save_arrays(job.output["scores"], arrays)

@@ -8,7 +8,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from goals.ground._errors import InputError
+from goals.ground._files import FORMAT_VERSION, write_text
 from goals.steps._record import recorded
 
 
@@ -32,5 +35,10 @@ def run_job(path: str, threads: int) -> None:
     try:
         with recorded(given["record"], facts, job.output):
             import_module(given["modules"][0]).run(job)
+            if "settings" in job.output:  # the job that makes a stage's tables also says how
+                text = yaml.safe_dump(
+                    job.settings["described"], sort_keys=False, allow_unicode=True
+                )
+                write_text(job.output["settings"], f"# Format version {FORMAT_VERSION}\n{text}")
     except InputError as error:
         sys.exit(f"Error: {error}")

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,8 +21,8 @@ def recorded(path: str, facts: Settings, outputs: Settings) -> Iterator[None]:
     cost = {
         "start": start,
         "end": time.time(),
-        "cpu_seconds": time.process_time(),
-        "peak_gb": peak_gb(),
+        "cpu_seconds": sum(os.times()[:4]),  # with its children's, which make the fits
+        "peak_gb": max(peak_gb(), peak_gb(children=True)),
     }
     write_text(path, json.dumps({"format_version": FORMAT_VERSION} | facts | made | cost))
 

@@ -31,6 +31,8 @@ class BgenColumns(Columns):
         with closing(sqlite3.connect(f"{stem}.bgi")) as index:
             listed["place"].to_frame("file_start_position").to_sql("Variant", index, index=False)
         self._reader = _reader(self.path, stem)
+        # The first variant to be read loads the index, which SQLite allows in this thread alone.
+        self.take(slice(1))
 
     def take(self, columns: Selection) -> Array:
         wanted = np.arange(self.shape[1])[columns]

@@ -85,9 +85,11 @@ class Basis(Geometry):
         }
 
     @classmethod
-    def from_arrays(cls, stored: Arrays, source: Columns, kernel: str) -> "Basis":
+    def from_arrays(
+        cls, stored: Arrays, source: Columns, encoding: Encoding, kernel: str
+    ) -> "Basis":
         return cls(
-            Encoding.of(source),
+            encoding,
             Scaled(source, stored["centre"], stored["scale"]),
             stored["spread"],
             Kernel(kernel, float(stored["theta"])),

@@ -1,6 +1,6 @@
 """A run's results in a few sentences."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -10,29 +10,54 @@ from goals.ground._types import Settings
 from goals.study._findings import PAIR_LEVEL, findings
 from goals.study._results import Results
 
+# By stage: its table, the column by which a method leads, and how a sentence on that begins.
+CONTESTS = {
+    "comparison": ("auc", "auc", "The highest AUC"),
+    "learnt_weights": ("learnt_weights", "auc", "With learnt weights among them, the highest AUC"),
+    "local_accuracy": ("local_accuracy", "error", "The least error of local scores"),
+}
+# By stage: each test that it measures, the column of its error, and what it is a test of.
+TESTS = {
+    "calibration": [
+        ("goals_z", "unlinked_type_i_error", "an average effect"),
+        ("goals_any", "unlinked_type_i_error", "any effect"),
+    ],
+    "interaction_tests": [("goals_interaction", "type_i_error", "interactions")],
+}
+MOST_TIED = 4  # methods that a sentence names
 
-def of_simulations(tables: Path, stages: Container[str], titles: Settings) -> Iterator[str]:
-    for stage, name, among in (
-        ("comparison", "auc", "Among the paper's methods"),
-        ("learnt_weights", "learnt_weights", "With learnt weights among them"),
-    ):
-        if stage in stages:
-            table = read_tsv(tables / f"{name}.tsv", "scenario", "method").dropna(subset="auc")
-            best = table.loc[table.groupby("scenario", sort=False)["auc"].idxmax()]
-            each = (
-                f"{titles['methods'].get(row['method'], row['method'])} in "
-                f"“{titles['scenarios'].get(row['scenario'], row['scenario'])}” ({row['auc']:.2f})"
-                for row in best.to_dict("records")
-            )
-            if len(best):
-                yield f"{among}, the highest AUC is that of {'; '.join(each)}."
-    for name, test, column, what in (
-        ("calibration", "goals_z", "unlinked_type_i_error", "an average effect"),
-        ("interaction_tests", "goals_interaction", "type_i_error", "interactions"),
-    ):
-        if name in stages:
-            own = read_tsv(tables / f"{name}.tsv", "scenario").query(f"test == '{test}'")
-            error, power = _range(own[column]), _range(own["power"])
+
+def leaders(tables: Path, stage: str, settings: Settings) -> Settings | None:
+    """For each scenario, or each point of its sweep: the method that leads, or those that tie."""
+    if stage not in CONTESTS:
+        return None
+    name, column, opening = CONTESTS[stage]
+    table = read_tsv(tables / f"{name}.tsv", "scenario", "method", "leading")
+    swept = list(table.columns[1 : table.columns.get_loc("method")])
+    lines = []
+    for _, rows in table.groupby(["scenario", *swept], sort=False, dropna=False):
+        scenario = settings["scenarios"][rows["scenario"].iloc[0]]
+        values = (f"{key} = {rows[key].iloc[0]:g}" for key in scenario.get("sweep", {}))
+        best = rows[rows["leading"] == "yes"].sort_values(column, ascending=column == "error")
+        verdict = _verdict(best, column, settings["methods"])
+        lines.append(f"{', '.join([scenario['title'], *values])}: {verdict}")
+    return {"opening": opening, "lines": lines}
+
+
+def _verdict(best: pd.DataFrame, column: str, methods: Settings) -> str:
+    named = [f"{methods[row['method']]['title']} ({row[column]:.3f})" for _, row in best.iterrows()]
+    if len(named) < 2:
+        return f"{named[0]}." if named else "every fit failed."
+    if len(named) > MOST_TIED:
+        named = [*named[: MOST_TIED - 1], f"{len(named) - MOST_TIED + 1} more"]
+    return f"a tie, within their error, between {'; '.join(named[:-1])} and {named[-1]}."
+
+
+def of_tests(tables: Path, stage: str) -> Iterator[str]:
+    for test, column, what in TESTS.get(stage, []):
+        rows = read_tsv(tables / f"{stage}.tsv", "scenario").query(f"test == '{test}'")
+        if len(rows):
+            error, power = _range(rows[column]), _range(rows["power"])
             yield f"Our test of {what} passes {error} of null features, and {power} of true ones."
 
 

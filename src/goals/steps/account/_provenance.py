@@ -19,10 +19,13 @@ def run(job: Job) -> None:
     config = job.settings["config"]
     text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_text(job.output["config"], f"# GOALS run, format version {FORMAT_VERSION}\n{text}")
-    write_tsv(job.output["seeds"], pd.DataFrame(seed_table(config)))
+    write_tsv(job.output["seeds"], pd.DataFrame(seed_table(config, job.settings["stages"])))
     names = dict.fromkeys(entry["method"] for entry in config["methods"].values())
     citations = [(name, load_method(name).CITATION) for name in names]
-    write_tsv(job.output["citations"], pd.DataFrame(citations, columns=["method", "citation"]))
+    by_method = pd.DataFrame(citations, columns=["method", "citation"])
+    cited = [(name, s["citation"]) for name, s in config["scenarios"].items() if "citation" in s]
+    by_scenario = pd.DataFrame(cited, columns=["scenario", "citation"])
+    write_tsv(job.output["citations"], pd.concat([by_method, by_scenario]))
     versions = {"python": platform.python_version()}
     for requirement in ["goals-workflow", *(metadata.requires("goals-workflow") or [])]:
         name = re.split(r"[^\w-]", requirement)[0]

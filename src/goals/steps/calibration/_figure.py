@@ -4,9 +4,11 @@ import pandas as pd
 
 from goals.evaluate._error_rates import error_rates
 from goals.ground._tables import write_tsv
-from goals.plots._rates import rates
-from goals.plots._style import null_line, panel_title, saved_figure
-from goals.steps._batches import load_batches
+from goals.plots._parts import Canvas, Part, save_parts
+from goals.plots._rates import TESTS, as_series, rates
+from goals.plots._style import null_line, panel_title
+from goals.plots._sweeps import Measure, sweep_part
+from goals.steps._batches import load_batches, with_swept_columns
 from goals.steps._job import Job
 
 PANELS = {
@@ -19,28 +21,49 @@ PANELS = {
 
 
 def run(job: Job) -> None:
-    titles, level, rows = job.settings["titles"], job.settings["level"], []
-    for scenario in titles:
+    titles, level = job.settings["titles"], job.settings["level"]
+    table = with_swept_columns(job, _error_table(job))
+    write_tsv(job.output["table"], table, digits=6)
+    tests = {name: style for name, style in TESTS.items() if (table["test"] == name).any()}
+
+    def draw(canvas: Canvas, first: int) -> None:
+        grid = canvas.subplots(1, len(PANELS), sharey=True)
+        for i, (ax, (column, title)) in enumerate(zip(grid, PANELS.items(), strict=True)):
+            rates(table, column, titles, ax, tests)
+            panel_title(ax, first + i, title)
+            ax.set_xlabel("Rate, with 95% interval")
+            if "error" in column:
+                null_line(ax, level, f"Nominal {level:.0%}", vertical=True)
+                ax.set_xlim(0, max(ax.get_xlim()[1], 1.2 * level))
+            else:
+                ax.set_xlim(0, 1.02)
+        canvas.legend(*grid[1].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+
+    measures = [
+        Measure("unlinked_type_i_error", "Type I error", level, (0, None)),
+        Measure("family_wise_error", "Family-wise error", level, (0, None)),
+        Measure("power", "Power"),
+        Measure("family_wise_power", "Family-wise power"),
+    ]
+    parts = [
+        Part(13, 1.6 + 0.6 * len(titles), len(PANELS) if titles else 0, draw),
+        sweep_part(table, job.settings["sweeps"], measures, as_series(tests)),
+    ]
+    save_parts(parts, job.output["png"], job.output["pdf"])
+
+
+def _error_table(job: Job) -> pd.DataFrame:
+    level, rows = job.settings["level"], []
+    for scenario in job.settings["scenarios"]:
         traits = load_batches(job, "traits", scenario)
         causal, unlinked = traits["causal"], traits.get("unlinked", ~traits["causal"])
-        # If every feature has a small effect, they are the background, and none is a signal.
-        causal &= ~causal.all(axis=1, keepdims=True)
+        if scenario not in job.settings["own_signal"]:
+            # If every feature has a small effect, they are the background, and none is a signal.
+            causal &= ~causal.all(axis=1, keepdims=True)
         for test, found in load_batches(job, "calibration", scenario).items():
             gives_p = found.dtype != bool
             alone = found < level if gives_p else None
             jointly = found < level / found.shape[1] if gives_p else found
             counts = {"scenario": scenario, "test": test, "replicates": len(found)}
-            rows.append(counts | error_rates(alone, jointly, causal, unlinked))
-    table = pd.DataFrame(rows)
-    write_tsv(job.output["table"], table, digits=6)
-    with saved_figure(13, 1.6 + 0.6 * len(titles), job.output["png"], job.output["pdf"]) as figure:
-        grid = figure.subplots(1, len(PANELS), sharey=True)
-        for i, (ax, (column, title)) in enumerate(zip(grid, PANELS.items(), strict=True)):
-            rates(table, column, titles, ax)
-            panel_title(ax, i, title)
-            ax.set_xlabel("Rate, with 95% interval")
-            if "error" in column:
-                null_line(ax, level, f"Nominal {level:.0%}", vertical=True)
-            else:
-                ax.set_xlim(0, 1)
-        figure.legend(*grid[1].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+            rows.append(counts | error_rates(alone, jointly, causal, unlinked) | {"failed": 0})
+    return pd.DataFrame(rows)

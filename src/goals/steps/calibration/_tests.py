@@ -1,33 +1,36 @@
 """Run every significance test on a batch of simulated traits."""
 
-from goals.ground._types import Array, Arrays
+from goals.ground._types import Arrays
 from goals.importance._explain import explain
 from goals.methods import _scanone
 from goals.models._gaussian_process import GaussianProcess
-from goals.simulate._panel import Panel
-from goals.steps._design import load_design
 from goals.steps._each_trait import measure_each
 from goals.steps._job import Job
+from goals.steps._replicates import Replicate, Replicates
 
 
 def run(job: Job) -> None:
-    design, settings = load_design(job), job.settings
-    chromosomes = Panel.load(job.input["design"]).chromosome
+    settings = job.settings
+    # Beyond sums and products, a cause may have no average effect, and only p_any can find it.
+    with_any = not settings["papers_world"]
 
-    def measure(model: GaussianProcess, y: Array, seed: int) -> Arrays:
+    def measure(model: GaussianProcess, replicate: Replicate) -> Arrays:
         options = {"xi": settings["xi"], "uncertainty": True, "local": False}
-        result = explain(model, **options, chromosomes=chromosomes if len(chromosomes) else None)
+        chromosomes = replicate.panel.chromosome if len(replicate.panel.chromosome) else None
+        result = explain(model, **options, chromosomes=chromosomes, interaction_tests=with_any)
         background = explain(model, **options, test="background").table.sort_index()
         table = result.table.sort_index()
         limits = result.thresholds(
-            settings["level"], permutations=settings["permutations"], seed=seed
+            settings["level"], permutations=settings["permutations"], seed=replicate.seed
         )
+        scanone = _scanone.score(replicate.design, replicate.y, seed=replicate.seed, threads=1)
         return {
             "goals_z": table["p"].to_numpy(),
+            **({"goals_any": table["p_any"].to_numpy()} if with_any else {}),
             "goals_z_background": background["p"].to_numpy(),
             "goals_mean_max_t": table["mean"].abs().to_numpy() > limits["mean"],
             "goals_rms_max_t": table["rms"].to_numpy() > limits["rms"],
-            "scanone": 10 ** -_scanone.score(design, y, seed=seed, threads=job.threads),
+            "scanone": 10**-scanone,
         }
 
-    measure_each(job, design, measure)
+    measure_each(job, Replicates(job), measure)

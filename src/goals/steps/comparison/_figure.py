@@ -1,26 +1,40 @@
-"""Figure 3: a panel of ROC curves per scenario."""
+"""Figure 3: a panel of ROC curves for each scenario, or curves of AUC and power over its sweep."""
 
 import math
 
-from goals.evaluate._roc import PARTIAL_LIMIT
+from goals.evaluate._roc import PARTIAL_LIMIT, POWER_AT
 from goals.evaluate._summaries import KEYS
 from goals.ground._tables import read_tsv
+from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._roc import line_styles, roc
-from goals.plots._style import panel_title, saved_figure
+from goals.plots._style import panel_title
+from goals.plots._sweeps import Measure, Series, sweep_part
 from goals.steps._job import Job
+
+MEASURES = [
+    Measure("auc", "AUC", limits=(None, 1.01)),
+    Measure("power", f"Power at {POWER_AT:.0%} false positives"),
+]
 
 
 def run(job: Job) -> None:
-    scenarios, titles = job.settings["scenarios"], job.settings["titles"]
+    scenarios, titles = job.settings["titles"], job.settings["method_titles"]
     curves, areas = (read_tsv(job.input[name], *KEYS) for name in ("roc", "auc"))
-    columns = min(len(scenarios), 2)
+    columns = 1 if len(scenarios) < 2 else 2 if len(scenarios) < 9 else 3
     rows, height = math.ceil(len(scenarios) / columns), max(3.3, 1.1 + 0.16 * len(titles))
     styles = line_styles(job.settings["kinds"])
-    with saved_figure(6.2 * columns, height * rows + 0.3, *job.output.values()) as figure:
+
+    def draw(canvas: Canvas, first: int) -> None:
         for i, (scenario, title) in enumerate(scenarios.items()):
-            ax = figure.add_subplot(rows, columns, i + 1)
-            own_curves, own_areas = (t[t["scenario"] == scenario] for t in (curves, areas))
-            roc(own_curves, own_areas, titles, styles, PARTIAL_LIMIT, ax)
-            panel_title(ax, i, title, 44)
-        count = areas["replicates"].max()
-        figure.supxlabel(f"Replicates per scenario: {count}. AUC is the area of the whole curve.")
+            ax = canvas.add_subplot(rows, columns, i + 1)
+            its_curves = curves[curves["scenario"] == scenario]
+            roc(its_curves, areas[areas["scenario"] == scenario], titles, styles, PARTIAL_LIMIT, ax)
+            panel_title(ax, first + i, title, 44)
+        count = (areas["replicates"] + areas["failed"]).max()
+        canvas.supxlabel(f"Replicates per scenario: {count}. AUC is the area of the whole curve.")
+
+    parts = [
+        Part(6.2 * columns, height * rows + 0.3, len(scenarios), draw),
+        sweep_part(areas, job.settings["sweeps"], MEASURES, Series("method", titles, styles)),
+    ]
+    save_parts(parts, *job.output.values())

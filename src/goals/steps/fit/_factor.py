@@ -3,9 +3,11 @@
 from goals.ground._files import save_arrays
 from goals.methods._factor_specs import Factor
 from goals.methods._factors import factor
-from goals.steps._design import load_design
+from goals.simulate._panel import Panel
 from goals.steps._job import Job
+from goals.steps._replicates import as_design, stored_factors
 
 
 def run(job: Job) -> None:
-    save_arrays(job.output["factor"], factor(load_design(job), Factor(**job.settings["factor"])))
+    design = as_design(Panel.load(job.input["design"]), stored_factors(job))
+    save_arrays(job.output["factor"], factor(design, Factor(**job.settings["factor"])))

@@ -1,22 +1,31 @@
 """Score a batch of replicates with one method, and time each fit."""
 
-import time
+from collections.abc import Callable
 from importlib import import_module
 
 import numpy as np
 
 from goals.ground._files import load_arrays, save_arrays
-from goals.steps._design import load_design
+from goals.ground._types import Arrays
+from goals.steps._isolated import isolated_fits, outcome_arrays
 from goals.steps._job import Job
+from goals.steps._replicates import Replicates
 
 
 def run(job: Job) -> None:
-    method, design = import_module(job.settings["module"]), load_design(job)
-    traits = load_arrays(job.input["traits"])["y"]
-    scores, seconds = [], []
-    for y, seed in zip(traits, job.settings["seeds"], strict=True):
-        start = time.process_time()
-        options = job.settings["options"]
-        scores.append(method.score(design, y, seed=seed, threads=job.threads, **options))
-        seconds.append(time.process_time() - start)
-    save_arrays(job.output["scores"], {"scores": np.array(scores), "seconds": np.array(seconds)})
+    replicates, features = load_arrays(job.input["traits"])["causal"].shape
+    outcomes = isolated_fits(job, _prepare, replicates)
+    blanks = {"scores": np.full(features, np.nan)}
+    save_arrays(job.output["scores"], outcome_arrays(job, outcomes, blanks))
+
+
+def _prepare(job: Job) -> Callable[[int], Arrays]:
+    method, replicates = import_module(job.settings["module"]), Replicates(job)
+    replicates[0]  # loads the shared design, which is no part of the first fit's time
+
+    def fit(index: int) -> Arrays:
+        replicate = replicates[index]
+        options = job.settings["options"] | {"seed": replicate.seed, "threads": job.threads}
+        return {"scores": method.score(replicate.design, replicate.y, **options)}
+
+    return fit

@@ -3,36 +3,61 @@
 import numpy as np
 import pandas as pd
 
+from goals.association._laws import best_of
 from goals.association._leads import additive_null
 from goals.evaluate._interaction_peers import best_pair, equal_partners
-from goals.ground._files import load_arrays
 from goals.ground._types import Array, Arrays
 from goals.importance._explain import make_scorer, make_tester, plan_for
+from goals.methods._design import Design
 from goals.models._gaussian_process import GaussianProcess
-from goals.simulate._panel import Panel
-from goals.steps._design import load_design
 from goals.steps._each_trait import measure_each
 from goals.steps._job import Job
+from goals.steps._replicates import Replicate, Replicates
+
+PAIR_LEVEL = 0.1  # the q at which a trait counts as showing a pair
 
 
 def run(job: Job) -> None:
-    design, labels = load_design(job), Panel.load(job.input["design"]).chromosome
-    sets = pd.factorize(labels)[0] if len(set(labels)) > 1 else np.arange(design.X.shape[1])
-    traits = load_arrays(job.input["traits"])["y"]
-    plink = dict(zip(job.settings["seeds"], best_pair(design.X, traits, sets), strict=True))
+    replicates = Replicates(job)
+    labels = replicates.panel.chromosome
 
-    def measure(model: GaussianProcess, y: Array, seed: int) -> Arrays:
-        tester = make_tester(scorer := make_scorer(model, None), labels if len(labels) else None)
+    def scan_of_pairs(replicate: Replicate, sets: Array) -> Array:
+        """Traits on one design share most of the work."""
+        design = replicate.design
+        if job.settings["redraw"]:
+            return best_pair(design.standard, replicate.y[None], sets)[0]
+        scans = design.shared("pairs", lambda: best_pair(design.standard, replicates.traits, sets))
+        return scans[replicates.seeds.index(replicate.seed)]
+
+    def measure(model: GaussianProcess, replicate: Replicate) -> Arrays:
+        design, scorer = replicate.design, make_scorer(model, None)
+        tester = make_tester(scorer, labels if len(labels) else None)
         if tester.is_table:
             ours = tester.in_table(plan_for(scorer, 1.0), True, False)[2]
             null = additive_null(tester.unbiased.posterior, design.X[:, :0])
         else:
             ours, null = tester.genome.by_feature[0], tester.genome.null
+        sets = _unpaired_sets(design, labels)
         return {
             "goals_interaction": np.exp(ours),
-            "equal_partners": equal_partners(design.X, null, sets),
-            "plink_pairs": plink[seed],
-            "pairs": np.array(len(tester.significant_pairs(0.1))),
+            "equal_partners": _by_feature(design, equal_partners(design.standard, null, sets)),
+            "plink_pairs": _by_feature(design, scan_of_pairs(replicate, sets)),
+            "pairs": np.array(len(tester.significant_pairs(PAIR_LEVEL))),
         }
 
-    measure_each(job, design, measure)
+    measure_each(job, replicates, measure)
+
+
+def _unpaired_sets(design: Design, chromosomes: Array) -> Array:
+    """A number for each column. Those of one chromosome, or of one category, are never paired."""
+    if len(set(chromosomes)) > 1:
+        return pd.factorize(chromosomes)[0]
+    widths = np.diff(design.encoding.starts)
+    return np.repeat(np.arange(len(widths)), widths)
+
+
+def _by_feature(design: Design, p: Array) -> Array:
+    """A category counts by its best level, allowing for their number."""
+    least, widths = design.by_feature(p, np.minimum), np.diff(design.encoding.starts)
+    with np.errstate(divide="ignore"):
+        return np.where(widths > 1, np.exp(best_of(np.log(least), widths)), least)

@@ -4,16 +4,17 @@ import pandas as pd
 
 from goals.evaluate._summaries import paired_differences, summarise
 from goals.ground._tables import write_tsv
+from goals.steps._batches import with_swept_columns
 from goals.steps._compared import compare
 from goals.steps._job import Job
 
 
 def run(job: Job) -> None:
-    replicates, *curves = compare(job)
+    comparison = compare(job)
     tables = {
-        "auc": summarise(replicates),
-        "differences": paired_differences(replicates, job.settings["reference"]),
-        "curves": pd.concat(curves),
+        "auc": summarise(comparison.replicates),
+        "differences": paired_differences(comparison.replicates, job.settings["reference"]),
+        "curves": pd.concat([comparison.roc, comparison.precision]),
     }
     for name, table in tables.items():
-        write_tsv(job.output[name], table, digits=6)
+        write_tsv(job.output[name], with_swept_columns(job, table), digits=6)

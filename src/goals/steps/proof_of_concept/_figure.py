@@ -9,31 +9,37 @@ from goals.evaluate._roc import auc
 from goals.ground._tables import write_tsv
 from goals.ground._types import Array, Arrays
 from goals.plots._boxes import boxes
-from goals.plots._style import BLUE, GREY, VERMILION, null_line, panel_title, saved_figure
-from goals.steps._batches import load_batches
+from goals.plots._parts import Canvas, Part, save_parts
+from goals.plots._style import BLACK, BLUE, GREY, VERMILION, null_line, panel_title
+from goals.plots._sweeps import Measure, Series, sweep_part
+from goals.steps._batches import load_batches, with_swept_columns
 from goals.steps._job import Job
 
 COLUMNS = {"rate": "RATE", "goals_mean": "GOALS mean", "goals_rms": "GOALS rms"}
 
 
 def run(job: Job) -> None:
-    titles, rows = job.settings["titles"], []
-    paths = job.output["png"], job.output["pdf"]
-    with saved_figure(10.5, 2.05 * len(titles) + 0.5, *paths) as figure:
-        grid = figure.subplots(len(titles), len(COLUMNS), squeeze=False)
+    titles, summaries = job.settings["titles"], {}
+    for scenario in job.settings["scenarios"]:
+        causal = load_batches(job, "traits", scenario)["causal"]
+        summaries[scenario] = _summarise(load_batches(job, "concept", scenario), causal)
+    table = pd.concat(summaries, names=["scenario"]).reset_index().assign(failed=0)
+    table = with_swept_columns(job, table)
+    write_tsv(job.output["table"], table, digits=6)
+
+    def draw(canvas: Canvas, first: int) -> None:
+        grid = canvas.subplots(len(titles), len(COLUMNS), squeeze=False)
         for i, (scenario, title) in enumerate(titles.items()):
             causal = load_batches(job, "traits", scenario)["causal"]
             scores = load_batches(job, "concept", scenario)
-            summary = _summarise(scores, causal)
-            rows.append(summary.reset_index().assign(scenario=scenario))
             for ax, (name, label) in zip(grid[i], COLUMNS.items(), strict=True):
                 boxes(scores[name], causal.min(axis=0), ax)
                 null_line(ax, _null_level(name, scores[name], causal), "null")
                 ax.set(ylabel=label, xlabel="Feature" if i == len(titles) - 1 else "")
-                if not np.isnan(area := summary.loc[name, "auc"]):
+                if not np.isnan(area := summaries[scenario].loc[name, "auc"]):
                     ax.set_ylabel(f"{label}\n(AUC {area:.2f})")
-            panel_title(grid[i, 0], i, title, 52)
-        figure.legend(
+            panel_title(grid[i, 0], first + i, title, 52)
+        canvas.legend(
             [
                 Patch(facecolor="#9CCBEA", edgecolor=BLUE),
                 Patch(facecolor="white", edgecolor=GREY),
@@ -47,8 +53,14 @@ def run(job: Job) -> None:
             loc="outside lower center",
             ncols=3,
         )
-    table = pd.concat(rows)
-    write_tsv(job.output["table"], table[["scenario", *table.columns[:-1]]], digits=6)
+
+    colours = zip(COLUMNS, (VERMILION, BLUE, BLACK), strict=True)
+    series = Series("score", COLUMNS, {name: {"color": colour} for name, colour in colours})
+    parts = [
+        Part(10.5, 2.05 * len(titles) + 0.5, len(titles), draw),
+        sweep_part(table, job.settings["sweeps"], [Measure("auc", "AUC")], series),
+    ]
+    save_parts(parts, job.output["png"], job.output["pdf"])
 
 
 def _null_level(name: str, scores: Array, causal: Array) -> float:

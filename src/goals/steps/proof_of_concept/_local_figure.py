@@ -10,13 +10,12 @@ from goals.ground._tables import write_tsv
 from goals.plots._local import by_sample
 from goals.plots._style import BLUE, LIGHT_GREY, panel_title, saved_figure
 from goals.simulate._panel import Panel
-from goals.simulate._traits import locate_features
 from goals.steps._job import Job
 
 
 def run(job: Job) -> None:
     panel, trait = Panel.load(job.input["design"]), load_arrays(job.input["traits"])
-    features = locate_features(panel, job.settings["features"])
+    features = panel.locate(job.settings["features"])
     limited = job.settings["subpopulation"] or {"features": [], "population": 1}
     members = panel.population == limited["population"]
     results = load_arrays(job.input["scores"])
@@ -26,7 +25,7 @@ def run(job: Job) -> None:
         for i, (method, local) in enumerate(results.items()):
             for j, feature in enumerate(features):
                 scores, name = local[:, j], panel.names[feature]
-                partly = feature in locate_features(panel, limited["features"])
+                partly = feature in panel.locate(limited["features"])
                 by_sample(
                     scores, trait["causal"][0, feature] & (members | (not partly)), grid[i, j]
                 )

@@ -1,16 +1,16 @@
 """The proof of concept's scores: RATE by both projections, and the GOALS mean and rms."""
 
-from goals.ground._types import Array, Arrays
+from goals.ground._types import Arrays
 from goals.importance._explain import explain
 from goals.importance._rate import rate
 from goals.models._gaussian_process import GaussianProcess
-from goals.steps._design import load_design
 from goals.steps._each_trait import measure_each
 from goals.steps._job import Job
+from goals.steps._replicates import Replicate, Replicates
 
 
 def run(job: Job) -> None:
-    def measure(model: GaussianProcess, y: Array, seed: int) -> Arrays:
+    def measure(model: GaussianProcess, replicate: Replicate) -> Arrays:
         table = explain(model, xi=job.settings["xi"], local=False).table
         scores = {
             "rate": rate(model)["rate"],
@@ -20,4 +20,4 @@ def run(job: Job) -> None:
         }
         return {name: values.sort_index().to_numpy() for name, values in scores.items()}
 
-    measure_each(job, load_design(job), measure)
+    measure_each(job, Replicates(job), measure)

@@ -4,22 +4,23 @@ import numpy as np
 
 from goals.ground._files import save_arrays
 from goals.simulate._panel import Panel
-from goals.simulate._traits import simulate_trait
+from goals.steps._batches import stacked_pairs
 from goals.steps._job import Job
+from goals.steps._panels import panel_of, trait_of
 
 
 def run(job: Job) -> None:
-    panel = Panel.load(job.input["design"])
+    shared = Panel.load(job.input["design"])
     traits = [
-        simulate_trait(panel, job.settings["scenario"], np.random.default_rng(seed))
-        for seed in job.settings["seeds"]
+        trait_of(job, panel_of(job, shared, index), index)
+        for index in range(len(job.settings["trait_seeds"]))
     ]
     save_arrays(
         job.output["traits"],
         {
             "y": np.array([trait.y for trait in traits]),
             "causal": np.array([trait.causal for trait in traits]),
-            "unlinked": np.array([panel.unlinked_to(trait.causal) for trait in traits]),
-            "pairs": np.array([trait.pairs for trait in traits]),
+            "unlinked": np.array([shared.unlinked_to(trait.causal) for trait in traits]),
+            "pairs": stacked_pairs([trait.pairs for trait in traits]),
         },
     )

@@ -1,29 +1,60 @@
 """One compared method on one trait."""
 
-import time
+from collections.abc import Callable
+from dataclasses import replace
 from importlib import import_module
 
 import numpy as np
 import pandas as pd
 
+from goals.data._dataset import Dataset
+from goals.ground._errors import InputError
 from goals.ground._tables import write_tsv
+from goals.ground._types import Arrays
 from goals.methods._design import Design
+from goals.models._encoding import Encoding
+from goals.steps._isolated import isolated_fits
 from goals.steps._job import Job
 from goals.steps.studies._data import load_trait
 from goals.study._data import adjusted_target, encoded
 
+# These take a category whole. Every other method scores its levels, and the best one counts.
+WHOLE_CATEGORIES = ("function", "command", "permutation", "tree_shap")
+
 
 def run(job: Job) -> None:
+    (outcome,) = isolated_fits(job, _prepare, 1)
+    if outcome.cause:
+        raise InputError(f"methods.{job.settings['label']}: {outcome.cause}")
+    print(f"The fit took {outcome.seconds:.1f} CPU seconds.")
+    write_tsv(job.output["scores"], pd.DataFrame(outcome.results))
+
+
+def _prepare(job: Job) -> Callable[[int], Arrays]:
     data = load_trait(job, job.settings["adjust"])
-    start, (source, encoding) = time.process_time(), encoded(data)
-    per_column = import_module(job.settings["module"]).score(
-        Design(np.ascontiguousarray(source.take(slice(None)))),
-        adjusted_target(data),
-        seed=job.settings["seed"],
-        threads=job.threads,
-        **job.settings["options"],
+    source, encoding = encoded(data)
+    X, y = np.ascontiguousarray(source.take(slice(None))), adjusted_target(data)
+    whole = job.settings["method"] in WHOLE_CATEGORIES
+    design = (
+        Design(X, None, _by_position(encoding), lambda: _with_gaps(data)) if whole else Design(X)
     )
-    print(f"The fit took {time.process_time() - start:.1f} CPU seconds.")
-    # A categorical feature scores as its best level.
-    scores = np.maximum.reduceat(per_column, encoding.starts[:-1])
-    write_tsv(job.output["scores"], pd.DataFrame({"feature": encoding.names, "score": scores}))
+    options = job.settings["options"] | {"seed": job.settings["seed"], "threads": job.threads}
+
+    def fit(index: int) -> Arrays:
+        scores = import_module(job.settings["module"]).score(design, y, **options)
+        if not whole:
+            scores = np.maximum.reduceat(scores, encoding.starts[:-1])
+        return {"feature": encoding.names.to_numpy(), "score": scores}
+
+    return fit
+
+
+def _by_position(encoding: Encoding) -> Encoding:
+    return replace(encoding, names=pd.RangeIndex(len(encoding.names)))
+
+
+def _with_gaps(data: Dataset) -> pd.DataFrame:
+    frame = data.frame().copy()
+    for name, missing in data.log.gaps.items():
+        frame[name] = frame[name].mask(missing)
+    return frame

@@ -1,14 +1,11 @@
-"""Refuse values that are each valid but impossible together."""
+"""Refuse a study whose values are each valid but impossible together."""
 
 from pathlib import Path
 
-from goals.data.genotypes._paths import plink_files
 from goals.ground._errors import InputError
 from goals.ground._types import Settings
 from goals.models._settings import NO_THRESHOLDS
-from goals.pipeline._sizes import data_files, design_shape
-from goals.simulate._kinds import KINDS
-from goals.simulate._traits import variance_shares
+from goals.pipeline._sizes import data_files
 
 ONE_TRAIT_KEYS = (
     *("methods", "group", "scan", "permutations", "pairs", "folds", "robustness", "all_local"),
@@ -20,45 +17,6 @@ ONE_TRAIT_KEYS = (
         "interact_with",
     ),
 )
-
-
-def check_design(name: str, design: Settings) -> None:
-    for key in KINDS[design["kind"]][1]:
-        if key not in design:
-            raise InputError(f"designs.{name}: a {design['kind']} design needs `{key}`.")
-    if design["kind"] == "plink":
-        _check_files(f"designs.{name}", {"path": design["path"]})
-        if not plink_files(design["path"]):
-            raise InputError(f"designs.{name}: {design['path']!r} is not a PLINK .bed file.")
-    if _populations(design) > design_shape(design)[0]:
-        raise InputError(f"designs.{name}: there are more populations than samples.")
-
-
-def check_scenario(name: str, scenario: Settings, design: Settings) -> None:
-    def refuse(cause: str) -> None:
-        raise InputError(f"scenarios.{name}: {cause}")
-
-    shares, features = variance_shares(scenario), design_shape(design)[1]
-    if shares["noise"] < -1e-12:
-        parts = "v2 + structure" + " + environment" * (shares["environment"] > 0)
-        refuse(f"{parts} = {1 - shares['noise']:g}, but shares of variance cannot exceed 1.")
-    causal, rule, limited = scenario["causal"], scenario["interactions"], scenario["subpopulation"]
-    count = features if causal == "all" else causal if isinstance(causal, int) else len(causal)
-    if count > features:
-        refuse(f"{count} causal features, but design {scenario['design']!r} has only {features}.")
-    lists = [causal, scenario["additive"], limited and limited["features"]]
-    for listed in lists + (rule if isinstance(rule, list) else []):
-        for feature in listed if isinstance(listed, list) else []:
-            if isinstance(feature, int) and feature > features:
-                refuse(f"feature {feature} is named, but the design has only {features}.")
-    if shares["additive"] > 0 and scenario["additive"] == "all" and count < 1:
-        refuse("additive effects need a causal feature.")
-    if shares["interaction"] > 0 and rule == "all" and count < 2:
-        refuse("interactions need at least 2 causal features.")
-    if shares["interaction"] > 0 and rule == "hubs" and count <= scenario["hubs"]:
-        refuse(f"{scenario['hubs']} hubs leave no partners among {count} causal features.")
-    if limited and limited["population"] > _populations(design):
-        refuse(f"the design has no population {limited['population']}.")
 
 
 def check_study(name: str, config: Settings) -> None:
@@ -111,9 +69,3 @@ def _check_files(place: str, data: Settings) -> None:
     for path in data_files(data):
         if not Path(path).is_file():
             raise InputError(f"{place}: there is no file {path!r}.")
-
-
-def _populations(design: Settings) -> int:
-    if design["kind"] == "families":
-        return -(-design["samples"] // design["siblings"])
-    return design["populations"] if "populations" in KINDS[design["kind"]][1] else 2

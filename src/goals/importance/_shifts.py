@@ -1,0 +1,61 @@
+"""The shifts behind local scores, as changes to a table in its own units.
+
+A benchmark applies the same ones to the true function and to every method's fit.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals.ground._types import Array
+from goals.importance._plan import make_plan
+from goals.importance.scorers._switches import level_switches
+from goals.models._encoding import Encoding
+
+
+@dataclass(frozen=True)
+class Move:
+    """A feature's local scores are the sum, over its moves, of `weights` × the change in f.
+
+    A number moves by `steps`, and a category to one `level`.
+    """
+
+    feature: int
+    weights: Array
+    steps: Array | None = None
+    level: Any = None
+
+    def applied_to(self, X: pd.DataFrame) -> pd.Series:
+        column = X.iloc[:, self.feature]
+        if self.steps is not None:
+            return column + self.steps
+        return pd.Series(self.level, X.index, column.dtype, column.name)
+
+
+class Shifts:
+    """`xi` is in standard deviations of X, and `shift` is "forward" or "inward"."""
+
+    def __init__(self, X: pd.DataFrame, xi: float, shift: str) -> None:
+        self.X, self.xi, self.shift = X, xi, shift
+        self._encoding = Encoding.of(X)
+
+    def moves(self, feature: int) -> Iterator[Move]:
+        column = self.X.iloc[:, feature]
+        if feature not in self._encoding.levels:
+            yield self._step(feature, column.to_numpy())
+            return
+        levels = self._encoding.levels[feature]
+        _, targets, weights = level_switches(self._encoding.codes(column, feature), len(levels))
+        for code, level in enumerate(levels):
+            yield Move(feature, weights @ (targets == code).astype(float), level=level)
+
+    def _step(self, feature: int, values: Array) -> Move:
+        alone = Encoding(pd.RangeIndex(1), {})
+        plan = make_plan(alone, self.X.index, self.xi, np.array([values.std()]), None)
+        if self.shift == "inward":
+            plan = replace(plan, limits=np.array([[values.min()], [values.max()]]))
+        ways = plan.ways(values[:, None])[:, 0]
+        return Move(feature, ways, steps=ways * plan.xi[0, 0])

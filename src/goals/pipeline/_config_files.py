@@ -1,0 +1,113 @@
+"""The bundled defaults and schema, and the faults of a config file that loading it would hide."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import yaml
+
+from goals.ground._errors import InputError
+from goals.ground._types import Settings
+from goals.models._settings import MODEL_SETTINGS, SOLVER_SETTINGS, WEIGHT_SETTINGS
+
+LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+DEFAULT_FILES = ("config/config.yaml", "config/claims.yaml")
+# What a word processor or a web page puts in the place of a space.
+ODD_SPACES = "\t\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000"
+# Where YAML needs a plain space: in the indentation, and after a colon, a comma or a dash.
+MISPLACED_SPACE = re.compile(rf"(?:^ *(?:- *)*|[:,\[{{] *)([{ODD_SPACES}])")
+
+
+def load_defaults(root: Path) -> Settings:
+    return merged(*(_load(root / name) for name in DEFAULT_FILES))
+
+
+def load_schema(root: Path) -> Settings:
+    schema = merged(_load(root / "workflow/schemas/config.schema.yaml"))
+    model = schema["properties"]["models"]["additionalProperties"]
+    model["properties"] = MODEL_SETTINGS | WEIGHT_SETTINGS | SOLVER_SETTINGS | model["properties"]
+    return schema
+
+
+def merged(*configs: Settings) -> Settings:
+    """A copy, in which later mappings merge key by key and all other values replace."""
+    result: Settings = {}
+    for config in configs:
+        for key, value in config.items():
+            if isinstance(value, dict):
+                before = result.get(key)
+                value = merged(before if isinstance(before, dict) else {}, value)
+            result[key] = value
+    return result
+
+
+def check_config_file(path: str | Path) -> None:
+    """YAML keeps the last of two equal keys in silence, and its errors name no cause."""
+    try:
+        text = Path(path).read_bytes().decode("utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: the text is not UTF-8. Save it as that.") from None
+    if text.lstrip().startswith("{"):  # JSON, in which a tab is a space
+        text = text.replace("\t", " ")
+    lines = text.split("\n")
+    try:
+        document = yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        _refuse_odd_spaces(path, lines, range(len(lines)))
+        _refuse_tab(path, lines, error)
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError(f"{path}, line {line}: this is not valid YAML: {error.problem}.") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: this is not valid YAML: {error}.") from None
+    if document is not None:
+        _check_node(path, lines, document, "", set())
+
+
+@cache
+def _load(path: Path) -> Settings:
+    return yaml.load(path.read_text(encoding="utf-8"), LOADER)
+
+
+def _refuse_odd_spaces(path: str | Path, lines: list[str], numbers: range) -> None:
+    for number in numbers:
+        unquoted = re.sub(r"""".*?"|'.*?'|#.*""", '""', lines[number])
+        if found := MISPLACED_SPACE.search(unquoted):
+            kind = (
+                "a tab" if found[1] == "\t" else f"a no-break or other special space ({found[1]!a})"
+            )
+            raise InputError(f"{path}, line {number + 1}: it has {kind}. Use plain spaces.")
+
+
+def _refuse_tab(path: str | Path, lines: list[str], error: yaml.MarkedYAMLError) -> None:
+    if error.problem_mark and "\t" in lines[error.problem_mark.line]:
+        raise InputError(
+            f"{path}, line {error.problem_mark.line + 1}: it has a tab. Use plain spaces."
+        )
+
+
+def _check_node(
+    path: str | Path, lines: list[str], node: yaml.Node, place: str, seen: set[int]
+) -> None:
+    if id(node) in seen:  # an alias
+        return
+    seen.add(id(node))
+    if isinstance(node, yaml.ScalarNode):
+        # A special space that YAML took for a letter of a key or of a value.
+        if node.style is None and re.search(f"(^|:)[{ODD_SPACES}]", node.value):
+            _refuse_odd_spaces(path, lines, range(node.start_mark.line, node.end_mark.line + 1))
+    elif isinstance(node, yaml.SequenceNode):
+        for item in node.value:
+            _check_node(path, lines, item, place, seen)
+    else:
+        first_lines: dict[str, int] = {}
+        for key, value in node.value:
+            name, line = f"{place}{key.value}", key.start_mark.line + 1
+            if name in first_lines and key.value != "<<":
+                raise InputError(
+                    f"{path}, line {line}: {name} is given twice, first on line "
+                    f"{first_lines[name]}. Join the two, or rename one."
+                )
+            first_lines[name] = line
+            _check_node(path, lines, key, place, seen)
+            _check_node(path, lines, value, f"{name}.", seen)

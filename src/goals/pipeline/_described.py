@@ -1,0 +1,78 @@
+"""The settings behind a stage's results. They are stored beside those, so a page can state them
+even once the config has moved on."""
+
+from pathlib import Path
+
+import yaml
+
+from goals.ground._types import Settings
+from goals.pipeline._scenario_notes import idle_scenario_keys
+from goals.pipeline._simulation import stage_points
+from goals.pipeline._sizes import design_notices, design_shape
+from goals.pipeline._stages import STAGES, stage_scenarios
+from goals.pipeline._sweeps import sweep_points
+from goals.simulate._kinds import KINDS, is_papers
+
+# A scenario is still the paper's if it differs in these alone. The paper gives two values of v².
+FREE_KEYS = ("title", "batch_size", "v2")
+
+
+def described(config: Settings, stage: str, defaults: Settings) -> Settings:
+    """Only what the stage uses. `defaults` is the resolved default config."""
+    options, names = config[stage], stage_scenarios(config[stage])
+    designs = {name: config["scenarios"][name]["design"] for name in names}
+    shapes = sorted({design_shape(point.design) for point in stage_points(config, stage)})
+    paper = STAGES[stage].paper
+    as_in_paper = paper and all(_is_papers(config, name, stage, defaults) for name in names)
+    fitted = "methods" if STAGES[stage].compares else "models"
+    return {
+        "title": STAGES[stage].title + (f" (the paper's {paper})" if as_in_paper else ""),
+        "seed": config["seed"],
+        "sizes": [f"{samples:,} × {features:,}" for samples, features in shapes],
+        "options": options,
+        "scenarios": {name: _scenario(config, name) for name in names},
+        "designs": {name: _design(config["designs"][name]) for name in designs.values()},
+        fitted: {
+            name: config[fitted][name] for name in options.get("methods") or [options["model"]]
+        },
+    }
+
+
+def settings_path(results: str | Path, stage: str) -> str:
+    return f"{results}/settings/{stage}.yaml"
+
+
+def stored_settings(results: str | Path, stage: str) -> Settings | None:
+    path = Path(settings_path(results, stage))
+    return yaml.safe_load(path.read_text(encoding="utf-8")) if path.is_file() else None
+
+
+def is_outdated(results: str | Path, stage: str, current: Settings) -> bool:
+    """Whether the folder holds results of this stage that other settings made."""
+    has_results = Path(results, "tables", f"{STAGES[stage].tables[0]}.tsv").exists()
+    return has_results and stored_settings(results, stage) != current
+
+
+def _scenario(config: Settings, name: str) -> Settings:
+    scenario = config["scenarios"][name]
+    each = [idle_scenario_keys(point.scenario) for point in sweep_points(config, name)]
+    hidden = {"batch_size", *(scenario.get("sweep") or {}), *set.intersection(*map(set, each))}
+    return {
+        key: value for key, value in scenario.items() if key not in hidden and value is not None
+    }
+
+
+def _design(design: Settings) -> Settings:
+    settings = {key: design.get(key) for key in ("kind", *KINDS[design["kind"]].keys)}
+    notices = design_notices(design)
+    return settings | ({"notices": notices} if notices else {})
+
+
+def _is_papers(config: Settings, name: str, stage: str, defaults: Settings) -> bool:
+    if name not in STAGES[stage].paper_scenarios:
+        return False
+    scenario, original = config["scenarios"][name], defaults["scenarios"][name]
+    keys = {*scenario, *original} - set(FREE_KEYS)
+    design = config["designs"][scenario["design"]]
+    same_kind = design["kind"] == defaults["designs"][original["design"]]["kind"]
+    return same_kind and is_papers(design) and all(scenario.get(k) == original.get(k) for k in keys)

@@ -1,0 +1,126 @@
+"""A sweep runs a scenario at every combination of some values. Each combination is a point."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from goals.ground._errors import InputError, suggestion
+from goals.ground._schema import as_declared, check
+from goals.ground._types import Settings
+from goals.simulate._kinds import KINDS
+from goals.simulate._shares import PAPER_KEYS, has_own_signal
+
+MOST_POINTS = 1000
+SCENARIO_NUMBERS = (
+    *("v2", "rho", "structure", "environment", "prevalence", "causal", "hubs"),
+    *("noise_df", "autocorrelation"),
+)
+DESIGN_NUMBERS = (
+    *("samples", "features", "correlation", "flag_share", "clusters", "cluster_share", "drift"),
+    *("gaps", "populations", "fst", "siblings", "segments", "min_maf"),
+)
+LIMITED_SHARE = "subpopulation.share"
+# An argument of one of these names would take the place of a table's own column.
+COLUMNS = (
+    *("scenario", "method", "test", "score", "feature", "stage", "replicate", "replicates"),
+    *("auc", "pauc", "power", "error", "coverage", "width", "recall", "precision", "failed"),
+    *("fpr", "tpr", "reference", "cause", "log", "leading"),
+)
+
+
+@dataclass(frozen=True)
+class Point:
+    """A scenario and its design, with the `swept` values in place.
+
+    `name` and `design_name` are those of its folders. Seeds come from `scenario_name` and from the
+    scenario's `design`, so that the points of a sweep share their random numbers.
+    """
+
+    name: str
+    scenario_name: str
+    swept: Settings
+    scenario: Settings
+    design_name: str
+    design: Settings
+
+    @property
+    def title(self) -> str:
+        values = (f"{key} = {value:g}" for key, value in self.swept.items())
+        return ", ".join([self.scenario["title"], *values])
+
+    def value(self, key: str) -> Any:
+        """What it has for a key that some scenario sweeps; None if that is no number here."""
+        owner = _owners(self.scenario, self.design).get(key)
+        value = owner[_last(key)] if owner else None
+        return value if isinstance(value, int | float) else None
+
+
+def sweep_points(config: Settings, name: str) -> list[Point]:
+    """A scenario without a sweep is one point, under its own name."""
+    base = config["scenarios"][name]
+    sweep = base.get("sweep") or {}
+    points = []
+    for values in product(*sweep.values()):
+        swept = dict(zip(sweep, values, strict=True))
+        scenario = {key: dict(v) if isinstance(v, dict) else v for key, v in base.items()}
+        design = dict(config["designs"][base["design"]])
+        owners = _owners(scenario, design)
+        for key, value in swept.items():
+            owners[key][_last(key)] = value
+        of_design = {key: value for key, value in swept.items() if owners[key] is design}
+        design_name = _folder(base["design"], of_design)
+        points.append(Point(_folder(name, swept), name, swept, scenario, design_name, design))
+    return points
+
+
+def checked_sweep(scenario: Settings, design: Settings, schema: Settings) -> Settings:
+    """The sweep, with each value in the type of its key."""
+    sweep, owners = scenario["sweep"], _owners(scenario, design)
+    if (points := math.prod(map(len, sweep.values()))) > MOST_POINTS:
+        raise InputError(
+            f"sweep: it has {points:,} combinations, and the limit is {MOST_POINTS:,}."
+        )
+    rules = schema["$defs"]["scenario"]["properties"] | {
+        LIMITED_SHARE: schema["$defs"]["scenario"]["properties"]["subpopulation"]["properties"][
+            "share"
+        ]
+    }
+    rules |= schema["properties"]["designs"]["additionalProperties"]["properties"]
+    checked = {}
+    for key, values in sweep.items():
+        if key not in owners:
+            raise InputError(
+                f"sweep: {key!r} is not a number that this scenario or its design uses. "
+                f"{suggestion(key, owners)}"
+            )
+        is_argument = key in (scenario.get("arguments") or {})
+        if is_argument and (key in COLUMNS or key in rules):
+            raise InputError(f"sweep: {key!r} names a column or a key too. Rename the argument.")
+        rule = {} if is_argument else rules[key]
+        checked[key] = [as_declared(value, rule) for value in values]
+        for value in checked[key]:
+            check(value, rule, f"sweep.{key}")
+        if len(set(checked[key])) < len(values):
+            raise InputError(f"sweep.{key}: a value is listed twice.")
+    return checked
+
+
+def _owners(scenario: Settings, design: Settings) -> dict[str, Settings]:
+    """For each key that can be swept, the mapping that holds it."""
+    idle = PAPER_KEYS if has_own_signal(scenario) else ()
+    owners = {key: scenario for key in SCENARIO_NUMBERS if key not in idle}
+    owners |= {key: design for key in DESIGN_NUMBERS if key in KINDS[design["kind"]].keys}
+    if scenario["subpopulation"] and not idle:
+        owners[LIMITED_SHARE] = scenario["subpopulation"]
+    return owners | dict.fromkeys(scenario.get("arguments") or {}, scenario.get("arguments"))  # type: ignore[arg-type]
+
+
+def _last(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
+def _folder(name: str, swept: Settings) -> str:
+    """It depends on the values alone, and not on their order or on what else is swept."""
+    values = (f"{key}={value!r}".removesuffix(".0") for key, value in sorted(swept.items()))
+    return f"{name}@{','.join(values)}" if swept else name

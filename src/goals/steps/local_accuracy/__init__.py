@@ -1,0 +1,1 @@
+"""The steps of workflow/rules/local_accuracy.smk."""

@@ -1,0 +1,81 @@
+"""Estimated local scores against the true ones, and curves of error and coverage over a sweep."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from goals.evaluate._summaries import KEYS
+from goals.ground._tables import read_tsv
+from goals.ground._types import Array
+from goals.plots._parts import Canvas, Part, save_parts
+from goals.plots._roc import line_styles
+from goals.plots._style import BLACK, BLUE, ORANGE, panel_title, plain
+from goals.plots._sweeps import Measure, Series, sweep_part
+from goals.steps._batches import load_batches
+from goals.steps._job import Job
+
+MEASURES = [
+    Measure("error", "Relative squared error", limits=(0, None)),
+    Measure("coverage", "Coverage of 95% intervals", nominal=0.95),
+]
+POINTS = {"A feature with an effect": BLUE, "A feature with none": ORANGE}
+PANEL = 2.35  # inches
+MOST_COLUMNS = 8
+
+
+def run(job: Job) -> None:
+    methods, table = job.settings["method_titles"], read_tsv(job.input["table"], *KEYS)
+    # The table has a row for each point and method, in that order.
+    points = np.repeat(job.settings["scenarios"], len(methods))
+    last_points = {columns["scenario"]: point for point, columns in job.settings["columns"].items()}
+    shown = list(last_points.values())
+    side_by_side = max(min(MOST_COLUMNS // len(methods), len(shown) // 4), 1)
+    rows = math.ceil(len(shown) / side_by_side)
+
+    def draw(canvas: Canvas, first: int) -> None:
+        blocks = canvas.subfigures(rows, side_by_side, squeeze=False).flat
+        for i, point in enumerate(shown):
+            axes = blocks[i].subplots(1, len(methods), squeeze=False, sharex=True, sharey=True)[0]
+            for ax, (_, row) in zip(axes, table[points == point].iterrows(), strict=True):
+                drawn = load_batches(job, "local_scores", point, row["method"])["drawn"]
+                _against_truth(drawn, row, ax)
+                ax.set_xlabel("True local score")
+                ax.set_title(plain(methods[row["method"]], 28), loc="center", fontsize=8.5)
+            axes[0].set_ylabel("Estimated local score")
+            width = int(11 * PANEL * len(methods))
+            panel_title(blocks[i], first + i, job.settings["point_titles"][point], width)
+        canvas.legend(
+            [Line2D([], [], color=colour, marker="o", linestyle="") for colour in POINTS.values()],
+            POINTS,
+            loc="outside lower center",
+            ncols=min(len(methods), 2),
+            title="Points: one replicate. Numbers: means over all.",
+            title_fontsize=8,
+        )
+
+    width = side_by_side * (PANEL * len(methods) + 0.6)
+    series = Series("method", methods, line_styles(job.settings["kinds"]))
+    parts = [
+        Part(width, (PANEL + 0.4) * rows + 0.6, len(shown), draw),
+        sweep_part(table, job.settings["sweeps"], MEASURES, series),
+    ]
+    save_parts(parts, *job.output.values())
+
+
+def _against_truth(drawn: Array, row: pd.Series, ax: Axes) -> None:
+    """`drawn` is replicates × kinds of feature × true and estimated × cells."""
+    sound = np.flatnonzero(~np.isnan(drawn[:, 0, 0, 0]))
+    if not len(sound):
+        ax.text(0.5, 0.5, "Every fit failed", ha="center", transform=ax.transAxes)
+        return
+    for (truth, estimate), colour in zip(drawn[sound[0]], POINTS.values(), strict=True):
+        ax.plot(truth, estimate, ".", color=colour, ms=3, mew=0, alpha=0.55, rasterized=True)
+    ax.axline((0, 0), slope=1, color=BLACK, linewidth=0.6)
+    lines = [f"Error {row['error']:.3f}"]
+    lines += [f"Coverage {row['coverage']:.0%}"] if pd.notna(row["coverage"]) else []
+    lines += [f"{row['failed']} failed"] if row["failed"] else []
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 1}
+    ax.text(0.04, 0.98, "\n".join(lines), va="top", fontsize=8, transform=ax.transAxes, bbox=box)
