@@ -11,8 +11,8 @@ methods:
     method: command
     title: ranger, impurity
     command: [Rscript, config/examples/ranger.R, "{features}", "{target}", "{scores}", "{seed}", impurity]
-  corrected:
+  shuffled:
     method: command
-    title: ranger, corrected impurity
-    command: [Rscript, config/examples/ranger.R, "{features}", "{target}", "{scores}", "{seed}", impurity_corrected]
-comparison: {scenarios: [two_levels], methods: [goals_rms, impurity, corrected], replicates: 10}
+    title: ranger, permutation
+    command: [Rscript, config/examples/ranger.R, "{features}", "{target}", "{scores}", "{seed}", permutation]
+comparison: {scenarios: [two_levels], methods: [goals_rms, impurity, shuffled], replicates: 10}

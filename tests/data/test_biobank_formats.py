@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from files import cohort, vcf_text, write_plink
+from threadpoolctl import threadpool_limits
 
+from goals.data._spec import DataSpec, Roles
 from goals.ground._errors import InputError
+from goals.study._data import load_dataset
 
 pytestmark = pytest.mark.skipif(not shutil.which("plink2"), reason="needs PLINK 2 on the PATH")
 GENOTYPES, PHENOTYPES = cohort()
@@ -101,3 +104,15 @@ def test_keep_and_extract_choose_what_plink_does(layout, load, tmp_path):
         assert "'999'" in data.log.text() and "'rs99'" in data.log.text()
     with pytest.raises(InputError, match="extract: it lists no sample"):
         load(tmp_path / "in.bed", PHENOTYPES.to_csv(), keep=lists["extract"])
+
+
+@pytest.mark.parametrize("name", ["in.bed", "g.pgen", "g.bgen", "g.vcf"])
+def test_every_format_is_read_in_several_blocks_on_several_threads(name, tmp_path, monkeypatch):
+    monkeypatch.setattr("goals.ground._columns.block_width", lambda rows: 3)
+    monkeypatch.chdir(tmp_path)
+    convert(tmp_path, FORMATS.get(name, "--export vcf id-paste=iid"))
+    PHENOTYPES.to_csv("traits.csv")
+    with threadpool_limits(2):
+        data = load_dataset(DataSpec(path=name, phenotypes="traits.csv"), Roles("y"))
+    expected = load_dataset(DataSpec(path="in.bed", phenotypes="traits.csv"), Roles("y"))
+    np.testing.assert_allclose(counting(data, "G"), counting(expected, "G"), atol=1e-3)

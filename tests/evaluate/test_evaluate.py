@@ -37,7 +37,8 @@ def test_differences_are_paired(rng):
     ]
     areas = pd.DataFrame(rows, columns=["scenario", "method", "replicate", "auc", "pauc"])
     found = paired_differences(
-        areas.assign(average_precision=areas["auc"]).sample(frac=1, random_state=0), "goals"
+        areas.assign(average_precision=areas["auc"], failed=0).sample(frac=1, random_state=0),
+        "goals",
     )
     assert found["auc_z"].tolist() == pytest.approx([stats.ttest_rel(ours, theirs).statistic])
 

@@ -1,38 +1,17 @@
 import re
-from pathlib import Path
 
 import pytest
 import yaml
-from goals.pipeline._idle_keys import idle_keys
-from snakemake.utils import update_config
+from configs import ROOT, resolve
 
 from goals.ground._errors import InputError
 from goals.ground._memory import Needs
 from goals.methods._registry import MODULES, load_method
 from goals.pipeline._account import small_tables
 from goals.pipeline._batches import plan_batches
-from goals.pipeline._config import resolve_config
 from goals.pipeline._studies import Study
 
-ROOT = Path(__file__).parents[2]
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
-
-
-def resolve(text):
-    config = {}
-    for name in ("config.yaml", "claims.yaml"):
-        update_config(config, yaml.safe_load((ROOT / "config" / name).read_text(encoding="utf-8")))
-    update_config(config, yaml.safe_load(text))
-    return resolve_config(config, SCHEMA)
-
-
-@pytest.mark.parametrize("path", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.stem)
-def test_every_shipped_config_resolves_and_its_record_does_too(path):
-    resolved = resolve(path.read_text(encoding="utf-8"))
-    assert resolved["methods"]["bart"]["draws"] == 1000
-    assert resolve(yaml.safe_dump(resolved)) == resolved
-    if path.name != "config.yaml":
-        assert idle_keys(resolved, yaml.safe_load(path.read_text(encoding="utf-8"))) == []
 
 
 @pytest.mark.parametrize(
@@ -128,23 +107,6 @@ def test_values_take_the_only_type_that_fits():
         and config["methods"]["gbm"]["learning_rate"] == 0.5
     )
     assert study["robustness"] == [0.01] and study["traits"]["progression"]["column"] == "2020"
-
-
-@pytest.mark.parametrize(
-    ("text", "key"),
-    [
-        ("designs: {normal: {fst: 0.3}}", "designs.normal.fst"),
-        ("scenarios: {interactions: {hubs: 3}}", "scenarios.interactions.hubs"),
-        ("models: {m: {arguments: {alpha: 1}}}", "models.m.arguments"),
-        ("models: {m: {estimator: a.B, noise: 1}}", "models.m.noise"),
-        ("studies: {mice: {pairs: 3}}", "studies.mice"),
-        ("{studies: {diabetes: {}}, methods: {rate: {theta: 2}}}", "methods.rate.theta"),
-        ("comparison: {reference: rf, methods: [goals]}", "comparison.reference"),
-    ],
-)
-def test_a_key_that_changes_nothing_is_named(text, key):
-    (remark,) = idle_keys(resolve(text), yaml.safe_load(text))
-    assert remark.startswith(f"{key} has no effect")
 
 
 def test_a_scheduler_is_asked_for_the_memory_that_learning_needs():

@@ -55,7 +55,7 @@ def test_a_job_stays_within_what_its_rule_asked_for(
     shape, entry = (samples, 50_000), {"data": {"source": "mice"}, "traits": {"y": {}}}
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-8"))
     config |= {"studies": {"s": entry | study}, "analyse": ["s"]}
-    config = resolve_config(config, ROOT / "workflow/schemas/config.schema.yaml")
+    config = resolve_config(config, ROOT)
     monkeypatch.setattr(_studies, "study_shape", lambda data: shape)
     monkeypatch.setattr(_data, "load_dataset", lambda spec, roles, needs: (spec, needs))
     planned = _studies.Study(config, "results", "s")

@@ -1,7 +1,9 @@
 # The comparison of methods: its tables, and Figure 3.
 
 
-FITS["comparison"] = SIMULATION.stage_inputs("comparison", "scores", CONFIG["comparison"]["methods"])
+FITS["comparison"] = SIMULATION.stage_inputs(
+    "comparison", "scores", CONFIG["comparison"]["methods"]
+)
 
 
 rule scores:

@@ -6,9 +6,15 @@ import pandas as pd
 from goals.ground._types import Array
 
 PARTIAL_LIMIT = 0.2
+FEWEST_FOR_PARTIAL = 50  # features
 POWER_AT = 0.05  # the false positive rate at which the true positive rate is reported as power
 GRID = np.concatenate([np.linspace(0, PARTIAL_LIMIT, 201), np.linspace(PARTIAL_LIMIT, 1, 81)[1:]])
 RECALLS = np.linspace(0, 1, 31)[1:]
+
+
+def drawn_limit(features: int) -> float:
+    """Among few features the first false positive already passes the partial limit."""
+    return PARTIAL_LIMIT if features >= FEWEST_FOR_PARTIAL else 1.0
 
 
 def roc_curve(scores: Array, causal: Array) -> tuple[Array, Array]:

@@ -5,19 +5,13 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from goals.data._log import QualityLog
-from goals.data._spec import DataSpec
-from goals.data.tables._readers import read_cells
-from goals.data.tables._table import Table
-from goals.ground._errors import InputError, suggestion
+from goals.ground._errors import InputError, examples, suggestion
 from goals.ground._schema import choice
 from goals.ground._tables import write_tsv
 from goals.ground._types import Array, Settings
@@ -45,6 +39,7 @@ PLACEHOLDERS = {
 }
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 SCRIPT = re.compile(r"[^\s{}=]+\.(py|r|jl|sh|m|pl|js|do)", re.IGNORECASE)
+MISSING = ("", "NA", "missing")  # as pandas, R and Julia write it
 EXACT_DIGITS = 17  # with which every float is read back as it was
 ERROR_LINES = 3
 
@@ -79,10 +74,13 @@ def user_files(*, files: list[str], **options: Any) -> list[Path]:
 
 
 def score(design: Design, y: Array, *, seed: int, command: list[str], **options: Any) -> Array:
-    with _finished(command, _training(design, y, options), seed, "scores") as table:
-        if table.find("feature") is None or table.find("score") is None:
-            raise InputError("{scores} needs a header with the columns `feature` and `score`.")
-        scores = pd.Series(_numbers(table, "score"), table.text(table.find("feature")))
+    table = _output_of(command, _training(design, y, options), seed, "scores")
+    if not {"feature", "score"} <= set(table.columns):
+        raise InputError(
+            f"{{scores}} needs a header with the columns `feature` and `score`, separated by a "
+            f"tab, but it has {examples(table.columns)}."
+        )
+    scores = pd.Series(_numbers(table["score"], "scores"), table["feature"].to_numpy(dtype=object))
     return feature_scores(scores, design.frame.columns)
 
 
@@ -91,8 +89,8 @@ def predictor(
 ) -> Predictor:
     def predict(rows: pd.DataFrame) -> Array:
         given = _training(design, y, options) | {"rows": rows}
-        with _finished(local, given, seed, "predictions") as table:
-            return np.array([_numbers(table, name) for name in table.columns if name])
+        table = _output_of(local, given, seed, "predictions")
+        return np.array([_numbers(column, "predictions") for name, column in table.items()])
 
     return predict
 
@@ -102,11 +100,10 @@ def _training(design: Design, y: Array, options: Settings) -> dict[str, pd.DataF
     return {"features": features, "target": pd.DataFrame({"y": y})}
 
 
-@contextmanager
-def _finished(
+def _output_of(
     words: list[str], inputs: dict[str, pd.DataFrame], seed: int, output: str
-) -> Iterator[Table]:
-    """Run the command, without a shell, and yield the table that it wrote."""
+) -> pd.DataFrame:
+    """Run the command, without a shell, and read the table that it wrote as text."""
     with tempfile.TemporaryDirectory(prefix="goals-") as folder:
         places = {name: f"{folder}/{name}.tsv" for name in (*inputs, output)}
         for name, table in inputs.items():
@@ -116,10 +113,11 @@ def _finished(
         if not Path(places[output]).is_file():
             raise InputError(f"it ended without writing {{{output}}}.")
         try:
-            spec, log = DataSpec(), QualityLog()
-            yield read_cells(places[output], spec, log).table(spec, log)
-        except InputError as error:
-            raise InputError(str(error).replace(places[output], f"{{{output}}}")) from None
+            table = pd.read_csv(places[output], sep="\t", dtype=str, keep_default_na=False)
+        except ValueError as error:
+            raise InputError(f"{{{output}}} is not a TSV table in UTF-8: {error}") from None
+    # R and pandas write their row names under an empty header.
+    return table.drop(columns="Unnamed: 0", errors="ignore").rename(columns=str.strip)
 
 
 def _run(words: list[str]) -> None:
@@ -132,8 +130,9 @@ def _run(words: list[str]) -> None:
         raise InputError(f"{words[0]} ended with status {done.returncode}. {last}".strip())
 
 
-def _numbers(table: Table, name: str) -> Array:
-    values = table.numbers(table.find(name) or name)
-    if values is None:
-        raise InputError(f"{table.path}: the column {name!r} does not hold numbers.")
-    return values
+def _numbers(column: pd.Series, output: str) -> Array:
+    cells = column.str.strip()
+    try:
+        return cells.mask(cells.isin(MISSING), "nan").to_numpy(dtype=object).astype(float)
+    except ValueError as error:
+        raise InputError(f"{{{output}}}, column {column.name!r}: {error}.") from None

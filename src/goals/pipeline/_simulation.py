@@ -86,7 +86,13 @@ class Simulation:
 
     def traits(self, scenario: str, batch: str) -> Settings:
         entry = self._points[scenario].scenario
-        unused = ("title", "citation", "batch_size", "sweep", *["noise_df"] * (entry["noise"] != "t"))
+        unused = (
+            "title",
+            "citation",
+            "batch_size",
+            "sweep",
+            *["noise_df"] * (entry["noise"] != "t"),
+        )
         if has_own_signal(entry):
             unused = (*unused, *idle_scenario_keys(entry))
         function = entry.get("function")
@@ -186,6 +192,7 @@ class Simulation:
                 if scenario.get("sweep")
             },
             "point_titles": {point.name: point.title for point in self._of_stage[stage]},
+            "features": {p.name: design_shape(p.design)[1] for p in self._of_stage[stage]},
             "method_titles": {label: entry["title"] for label, entry in methods.items()},
             "kinds": {
                 label: "learnt" if entry.get("feature_weights") == "learn" else entry["method"]

@@ -113,7 +113,8 @@ def _owners(scenario: Settings, design: Settings) -> dict[str, Settings]:
     owners |= {key: design for key in DESIGN_NUMBERS if key in KINDS[design["kind"]].keys}
     if scenario["subpopulation"] and not idle:
         owners[LIMITED_SHARE] = scenario["subpopulation"]
-    return owners | dict.fromkeys(scenario.get("arguments") or {}, scenario.get("arguments"))  # type: ignore[arg-type]
+    arguments = scenario.get("arguments") or {}
+    return owners | dict.fromkeys(arguments, arguments)
 
 
 def _last(key: str) -> str:

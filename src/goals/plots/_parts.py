@@ -25,7 +25,11 @@ def save_parts(parts: list[Part], *paths: str | Path) -> None:
     parts = [part for part in parts if part.panels]
     heights = [part.height for part in parts]
     with saved_figure(max(part.width for part in parts), sum(heights), *paths) as figure:
-        canvases = figure.subfigures(len(parts), height_ratios=heights) if parts[1:] else [figure]
+        canvases: list[Canvas] = [figure]
+        if len(parts) > 1:
+            canvases = list(
+                figure.subfigures(len(parts), height_ratios=heights, squeeze=False).flat
+            )
         first = 0
         for canvas, part in zip(canvases, parts, strict=True):
             part.draw(canvas, first)

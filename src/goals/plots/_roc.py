@@ -88,7 +88,7 @@ def _roc_lines(
     for method in areas["method"]:
         curve = curves[curves["method"] == method]
         lines += ax.plot(curve["fpr"], curve["tpr"], **styles[method])
-    ax.set(xlim=(0, limit), ylim=(0, 1), xticks=np.linspace(0, limit, 5))
+    ax.set(xlim=(0, limit), ylim=(0, 1.02), xticks=np.linspace(0, limit, 5))
     ax.set(xlabel="False positive rate", ylabel="True positive rate")
     return lines
 

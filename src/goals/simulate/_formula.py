@@ -50,6 +50,10 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
 }
+ARITHMETIC = (
+    *(ast.Constant, ast.Name, ast.BinOp, ast.UnaryOp, ast.BoolOp, ast.IfExp, ast.Compare, ast.Call),
+    *(ast.List, ast.Tuple),  # after `in` alone
+)
 REFUSED = {
     ast.Attribute: "an attribute",
     ast.Subscript: "an index",
@@ -86,6 +90,8 @@ class Formula:
             raise InputError(
                 "the formula is too deeply nested to read. Use a `function`."
             ) from None
+        for node in ast.walk(self._tree):
+            _check_kind(node)
 
     @property
     def names(self) -> list[str]:
@@ -190,9 +196,6 @@ class _Evaluation:
 
     def _call(self, node: ast.Call) -> Array:
         name = ast.unparse(node.func)
-        if name not in FUNCTIONS:
-            hint = suggestion(name.rpartition(".")[2], FUNCTIONS)
-            raise InputError(f"{name!r} is not a function that a formula may call. {hint}")
         function, count = FUNCTIONS[name]
         if node.keywords or (len(node.args) != count if count else len(node.args) < 2):
             raise InputError(f"{name} takes {count or 'two or more'} argument(s), without names.")
@@ -209,6 +212,15 @@ def _level(category: pd.Series, node: ast.expr) -> str:
     if (wanted := comparable(str(node.value))) not in levels:
         raise InputError(f"{category.name!r} has no level {wanted!r}. {suggestion(wanted, levels)}")
     return levels[wanted]
+
+
+def _check_kind(node: ast.AST) -> None:
+    """Code is refused as such, before any of its names is looked up."""
+    if isinstance(node, ast.Call) and (name := ast.unparse(node.func)) not in FUNCTIONS:
+        hint = suggestion(name.rpartition(".")[2], FUNCTIONS)
+        raise InputError(f"{name!r} is not a function that a formula may call. {hint}")
+    if isinstance(node, ast.expr) and not isinstance(node, ARITHMETIC):
+        raise _not_arithmetic(node)
 
 
 def _not_arithmetic(node: ast.expr) -> InputError:

@@ -34,7 +34,7 @@ class PaperSignal(Signal):
             values = rows * (columns @ effects)
             factor = scale_factor(values, term, shares[term])
             self.terms[term] = (values - values.mean()) * factor
-            return effects * factor
+            return np.multiply(effects, factor)
 
         if "additive" in shares:
             named = scenario["additive"]

@@ -23,7 +23,7 @@ class Failures:
         """`causes` has an entry a replicate, which is empty where the fit is sound."""
         settings = self.job.settings
         batches = {r: b for b in settings["batches"][scenario] for r in replicates_of(b)}
-        for index in np.flatnonzero(causes != ""):
+        for index in np.flatnonzero(causes != "").tolist():
             name = f"{scenario}/{method}/{batches[index + 1]}"
             files = f"{self.folder}/{name}.npz", f"logs/{RULES[self.folder]}/{name}.log"
             failure = causes[index], "yes" if fatal[index] else "no"

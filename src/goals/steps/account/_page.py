@@ -107,4 +107,8 @@ def _setting_rows(stage: str, made_with: Settings) -> list[Settings]:
 
 
 def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key}: {_text(item)}' for key, item in value.items())}}}"
+    return value if isinstance(value, str) else json.dumps(value)

@@ -2,7 +2,7 @@
 
 import math
 
-from goals.evaluate._roc import PARTIAL_LIMIT, POWER_AT
+from goals.evaluate._roc import POWER_AT, drawn_limit
 from goals.evaluate._summaries import KEYS
 from goals.ground._tables import read_tsv
 from goals.plots._parts import Canvas, Part, save_parts
@@ -27,8 +27,9 @@ def run(job: Job) -> None:
     def draw(canvas: Canvas, first: int) -> None:
         for i, (scenario, title) in enumerate(scenarios.items()):
             ax = canvas.add_subplot(rows, columns, i + 1)
+            limit = drawn_limit(job.settings["features"][scenario])
             its_curves = curves[curves["scenario"] == scenario]
-            roc(its_curves, areas[areas["scenario"] == scenario], titles, styles, PARTIAL_LIMIT, ax)
+            roc(its_curves, areas[areas["scenario"] == scenario], titles, styles, limit, ax)
             panel_title(ax, first + i, title, 44)
         count = (areas["replicates"] + areas["failed"]).max()
         canvas.supxlabel(f"Replicates per scenario: {count}. AUC is the area of the whole curve.")

@@ -2,7 +2,7 @@
 
 import math
 
-from goals.evaluate._roc import PARTIAL_LIMIT
+from goals.evaluate._roc import drawn_limit
 from goals.evaluate._summaries import KEYS
 from goals.ground._tables import read_tsv
 from goals.plots._parts import Canvas, Part, save_parts
@@ -28,9 +28,10 @@ def run(job: Job) -> None:
         panels = canvas.subfigures(rows, columns, squeeze=False).flat
         for i, (scenario, title) in enumerate(scenarios.items()):
             left, right = panels[i].subplots(1, 2)
+            limit = drawn_limit(job.settings["features"][scenario])
             its_curves = curves[curves["scenario"] == scenario]
             its_areas = areas[areas["scenario"] == scenario]
-            roc_and_precision(its_curves, its_areas, titles, styles, PARTIAL_LIMIT, left, right)
+            roc_and_precision(its_curves, its_areas, titles, styles, limit, left, right)
             panel_title(left, first + i, title, 60)
         count = (areas["replicates"] + areas["failed"]).max()
         canvas.supxlabel(

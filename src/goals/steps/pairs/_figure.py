@@ -68,7 +68,7 @@ def _heat_map(job: Job, scenario: str, ax: Axes) -> None:
     plot_interactions(first.assign(score=found["scores"][0]), order=order, ax=ax)
     for pair in true_pairs(job, scenario)[0] + 1:
         if np.isin(pair, order).all():
-            a, b = np.searchsorted(order, pair) - 0.5
+            a, b = (order.index(feature) - 0.5 for feature in pair)
             for corner in ((a, b), (b, a)):
                 ax.add_patch(Rectangle(corner, 1, 1, fill=False, edgecolor=BLACK))
     ax.set(xlabel="Feature", ylabel="Feature")

@@ -1,0 +1,56 @@
+"""Resolve a config as the Snakefile does, and run the workflow on one."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import yaml
+
+from goals.pipeline._config import resolve_config
+from goals.pipeline._config_files import load_defaults, merged
+from goals.pipeline._notes import config_notes
+
+ROOT = Path(__file__).parents[1]
+SMALL = """
+name: t
+stages: [comparison]
+designs: {panel: {kind: normal, samples: 100, features: 30}}
+scenarios: {mine: {causal: 5}}
+comparison: {scenarios: [mine], methods: [goals, scanone], replicates: 2}
+"""
+
+
+def given(*texts):
+    return merged(*map(yaml.safe_load, texts))
+
+
+def resolve(*texts):
+    return resolve_config(merged(load_defaults(ROOT), given(*texts)), ROOT)
+
+
+def notes(*texts):
+    config = resolve(*texts)
+    config.pop("unusable", None)
+    return config_notes(config, given(*texts), ROOT, config["stages"])
+
+
+def run_in(folder, arguments, fails=False, **environment):
+    """What `python -m ARGUMENTS` printed."""
+    command = [sys.executable, "-m", *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
+    )
+    assert (done.returncode != 0) == fails, done.stderr
+    return done.stdout + done.stderr
+
+
+def run(folder, *texts, flags=(), fails=False, **environment):
+    (folder / "c.yaml").write_text(yaml.safe_dump(given(*texts), sort_keys=False), "utf-8")
+    arguments = ["goals", "run", *flags, "--cores", "2", "--configfile", "c.yaml"]
+    return run_in(folder, arguments, fails, **environment)
+
+
+def table(folder, name):
+    return pd.read_csv(folder / f"results/t/tables/{name}.tsv", sep="\t")
