@@ -7,4 +7,4 @@ include: "workflow/rules/everything.smk"
 rule all:
     default_target: True
     input:
-        ACCOUNT,
+        final_files,

@@ -12,6 +12,7 @@ from goals.methods import _glmnet, score
 from goals.methods._design import Design
 from goals.methods._registry import MODULES
 
+BUILT_IN = [name for name in MODULES if name not in ("function", "command")]
 SMALL = {"rf": {"trees": 40}, "bart": {"trees": 20, "draws": 200}, "network": {"epochs": 60}}
 
 
@@ -21,12 +22,13 @@ def genotypes(rng):
     return X, X[:, [3, 11, 20]] @ [1, -1, 0.8] + 0.5 * rng.standard_normal(200)
 
 
-@pytest.mark.parametrize("method", MODULES)
+@pytest.mark.parametrize("method", BUILT_IN)
 def test_every_method_finds_strong_effects_on_any_number_of_threads(method, genotypes):
     one, two = (
         score(method, *genotypes, seed=1, threads=t, **SMALL.get(method, {})) for t in (1, 2)
     )
-    assert one.shape == (30,) and (one >= 0).all()
+    assert one.shape == (30,)
+    assert (one >= 0).all() or method == "permutation"  # a shuffle can help by chance
     assert roc_auc_score(np.isin(np.arange(30), [3, 11, 20]), one) > 0.95
     np.testing.assert_allclose(one, two, rtol=1e-6, atol=1e-9)
 

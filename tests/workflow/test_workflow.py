@@ -274,7 +274,7 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
         path.write_text(text.replace(old, new, 1), encoding="utf-8")
         plan = run(moved, *config, flags=["-n"], source=moved)
         path.write_text(text, encoding="utf-8")
-        return set(re.findall(r"^ +\d+  (\w+)  ", plan, re.MULTILINE)) - {"all", "page"}
+        return set(re.findall(r"^ +\d+  (\w+)  ", plan, re.MULTILINE)) - {"all", "page", "check_fits"}
 
     assert reruns("ground/_errors.py", '"""The', '# A comment.\n\n"""Now the') == set()
     assert reruns("study/summary.html.jinja", "Plots", "Figures") == {"study_goals"}

@@ -1,7 +1,6 @@
 # The account of a run: the paper's claims against its numbers, and what it was made from.
 
 CLAIM_TABLES = {f"{RESULTS}/tables/{claim['table']}.tsv" for claim in CONFIG["claims"].values()}
-COMPARING = [stage for stage in RUNNING if stage in COMPARING_STAGES]
 CHECKED = f"{RESULTS}/logs/checked.txt"
 
 
@@ -49,7 +48,7 @@ rule provenance:
 
 rule failures:
     input:
-        after=[failure_list(stage) for stage in COMPARING],
+        after=lambda w: list(map(failure_list, awaited_stages(COMPARING_STAGES))),
     output:
         table=table("failures", "failures", "Failures"),
     log:
@@ -64,8 +63,8 @@ rule failures:
 
 rule page:
     input:
-        [STAGE_FILES[stage] for stage in RUNNING],
-        rules.failures.output if COMPARING else [],
+        lambda w: [path for stage in awaited_stages() for path in STAGE_FILES[stage]],
+        lambda w: rules.failures.output if awaited_stages(COMPARING_STAGES) else [],
     output:
         page=PAGE,
     log:
@@ -81,7 +80,8 @@ rule page:
 rule check_fits:
     input:
         failures=rules.failures.output.table,
-        after=[PAGE, *(path for stage in COMPARING for path in FITS[stage])],
+        page=PAGE,
+        after=lambda w: [path for stage in awaited_stages(FITS) for path in FITS[stage]],
     output:
         checked=CHECKED,
     log:
@@ -89,6 +89,6 @@ rule check_fits:
     conda:
         ENVIRONMENT
     params:
-        **step("account.check", lambda w: {"results": RESULTS, "stages": COMPARING}),
+        **step("account.check", lambda w: {"results": RESULTS, "stages": requested_stages()}),
     shell:
         COMMAND

@@ -38,9 +38,6 @@ PAGE = record_path(CONFIG, "index.html")
 RECORD = {key: record_path(CONFIG, name) for key, name in RECORD_FILES.items()}
 UNUSABLE = CONFIG.pop("unusable", {})
 USABLE_STAGES = [stage for stage in STAGES if stage in CONFIG]
-NAMED_TARGETS = list(workflow.dag_settings.targets) if workflow.dag_settings else []
-RUNNING = [stage for stage in running_stages(CONFIG, NAMED_TARGETS) if stage not in UNUSABLE]
-SHOWN_STAGES = list(dict.fromkeys([*CONFIG["stages"], *RUNNING]))
 DEFAULTS = default_config(ROOT)
 DESCRIBED = {stage: described(CONFIG, stage, DEFAULTS) for stage in USABLE_STAGES}
 # Each stage's rule file adds its final files, and the files of its methods' fits if it has any.
@@ -96,13 +93,28 @@ def step_module(name):
     return f"goals.steps.{name.replace('.', '._')}"
 
 
+def requested_stages():
+    """Snakemake knows the targets only after it has read the rules, so rules must ask lazily."""
+    targets = list(workflow.dag_settings.targets) if workflow.dag_settings else sys.argv
+    return [stage for stage in running_stages(CONFIG, targets) if stage not in UNUSABLE]
+
+
+def shown_stages():
+    return list(dict.fromkeys([*CONFIG["stages"], *requested_stages()]))
+
+
+def awaited_stages(among=TARGETS):
+    """A job on a cluster does not know the targets, but is only started once they are made."""
+    return [] if workflow.remote_exec else [own for own in requested_stages() if own in among]
+
+
 def page_of_run():
     captions = ROOT / "workflow/report"
-    return page_settings(CONFIG, list(STUDIES.values()), SHOWN_STAGES, DESCRIBED, captions)
+    return page_settings(CONFIG, list(STUDIES.values()), shown_stages(), DESCRIBED, captions)
 
 
 def provenance_settings():
-    return {"config": CONFIG, "stages": SHOWN_STAGES}
+    return {"config": CONFIG, "stages": shown_stages()}
 
 
 def outputs(*of_rules):

@@ -12,8 +12,8 @@ from goals.steps._job import run_job
 from goals.steps._server import start as start_warm_process
 
 if workflow.is_main_process:
-    logger.info(f"Results go to {RESULTS}", extra={"run": (PAGE, SHOWN_STAGES)})
-    notes = [*config_notes(CONFIG, GIVEN, ROOT, RUNNING), installed_copy_note(ROOT)]
+    logger.info(f"Results go to {RESULTS}", extra={"run": (PAGE, shown_stages())})
+    notes = [*config_notes(CONFIG, GIVEN, ROOT, requested_stages()), installed_copy_note(ROOT)]
     # `goals run` has joined them. Snakemake's own command keeps only the last.
     repeats = sum(word.startswith("--configfile") for word in sys.argv)
     if repeats > max(len(workflow.overwrite_configfiles), 1):
@@ -46,10 +46,10 @@ def start_run():
 def finish_run():
     if "page" not in PLANNED:
         run_here("account.page", page_of_run(), {"page": PAGE})
-    for stage in SHOWN_STAGES:
+    for stage in shown_stages():
         if stage in DESCRIBED and is_outdated(RESULTS, stage, DESCRIBED[stage]):
             logger.warning(f"Note: the results of {stage} are still those of earlier settings.")
-    logger.info("\n".join(closing_lines(PAGE, SHOWN_STAGES)))
+    logger.info("\n".join(closing_lines(PAGE, shown_stages())))
 
 
 def run_here(name, settings, outputs):

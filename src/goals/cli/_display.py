@@ -102,12 +102,13 @@ class LogHandler(LogHandlerBase):
             count = f" {self.failures} job(s) failed." if self.failures else ""
             return [f"The run is not complete.{count} Repeat the command to resume."]
         if self.common_settings.dryrun and self.planned:
+            width = max(map(len, [*self.planned, "Rule"])) + 2
             rows = [
-                f"{len(reasons):>6}  {rule:<20}{', '.join(dict.fromkeys(reasons))}"
+                f"{len(reasons):>6}  {rule:<{width}}{', '.join(dict.fromkeys(reasons))}"
                 for rule, reasons in self.planned.items()
             ]
             total = sum(map(len, self.planned.values()))
-            return [f"{'Jobs':>6}  {'Rule':<20}Why", *rows, f"{total:>6}  in all. Nothing was run."]
+            return [f"{'Jobs':>6}  {'Rule':<{width}}Why", *rows, f"{total:>6}  in all. Nothing was run."]
         if self.run is None:
             return []
         return ["Nothing to be done."] * (not self.planned) + closing_lines(*self.run)
