@@ -8,8 +8,10 @@ from benchmarks.common import panel, show, trait
 from scipy.stats import spearmanr
 
 from goals.evaluate._roc import auc
-from goals.methods import _bart, _glmnet, score
+from goals.methods import score
 from goals.methods._design import Design
+from goals.methods.adapters import _bart
+from goals.methods.engines import _glmnet
 
 SHAPE, TRAITS, TREES = (500, 1000), 20, 200
 

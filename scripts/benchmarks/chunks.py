@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 from benchmarks.common import seconds, show
 
-from goals.association._null import NullModel
 from goals.data._spec import DataSpec
-from goals.models._likelihood import Gaussian
-from goals.study._chunks import score_chunk
-from goals.study._listing import read_listing, write_listing
-from goals.study._stored_fit import StoredFit
+from goals.mixed_model._likelihood import Gaussian
+from goals.mixed_model._null_model import NullModel
+from goals.study.analysis._chunks import score_chunk
+from goals.study.analysis._stored_fit import StoredFit
+from goals.study.writing._listing import read_listing, write_listing
 
 SAMPLES, CHUNK = 200, 20_000
 

@@ -15,9 +15,9 @@ from sklearn.metrics import r2_score
 
 import goals
 from goals.data._spec import DataSpec, Roles
-from goals.ground._memory import peak_gb
-from goals.ground._types import Array
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._memory import peak_gb
+from goals.utils._types import Array
 
 ROWS, HELD_OUT = 100_000, 10_000
 PEER_LANDMARKS, PEER_BATCH, PEER_PATIENCE = 1000, 1024, 3

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._types import Array
 from goals.simulate._panel import Panel
 from goals.simulate._synthetic import coalescent
 from goals.simulate._traits import Trait, simulate_trait
+from goals.utils._types import Array
 
 PAPER_SHAPE = 2938, 5747
 SCENARIO = {"v2": 0.3, "rho": 1, "structure": 0, "causal": 30, "additive": "all"}

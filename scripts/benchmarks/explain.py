@@ -4,7 +4,7 @@ import numpy as np
 from benchmarks.common import PAPER_SHAPE, genotypes, seconds, show
 
 import goals
-from goals.ground._memory import peak_gb
+from goals.utils._memory import peak_gb
 
 ROUNDS = 11
 FORMULA_FEATURES = 20
@@ -14,13 +14,13 @@ def main() -> None:
     X, y = genotypes(*PAPER_SHAPE)
     model = goals.GaussianProcess()
     fit = seconds(model.fit, X, y)
-    K = model.__posterior__().geometry.K
+    K = model._posterior.geometry.K
     rounds = [(seconds(np.matmul, K, X), seconds(goals.explain, model, X)) for _ in range(ROUNDS)]
     product, explain = np.median(rounds, axis=0)
     memory = peak_gb()
 
     def per_feature() -> None:
-        for x in model.__posterior__().geometry.features.take(slice(FORMULA_FEATURES)).T:
+        for x in model._posterior.geometry.features.take(slice(FORMULA_FEATURES)).T:
             B = K * np.exp(-model.theta_ * (1 - 2 * (x[:, None] - x)))
             (K - B.T) @ model.alpha_
 

@@ -14,7 +14,7 @@ from benchmarks.common import seconds, show
 
 from goals.data._dataset import Dataset
 from goals.data._spec import DataSpec, Roles
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
 
 TRAITS = {"mice": "hdl", "yeast": "Copper"}
 

@@ -18,8 +18,8 @@ from benchmarks.linked_cohort import write_cohort
 from scipy.stats import norm
 
 from goals.data._spec import DataSpec, Roles
-from goals.ground._memory import peak_gb
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._memory import peak_gb
 
 PLAIN = "--target t0 --no-interaction-tests"
 PRODUCT_COLUMNS = 10_000

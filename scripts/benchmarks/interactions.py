@@ -14,9 +14,9 @@ from benchmarks.learnt import TABLES
 
 import goals
 from goals.data._spec import DataSpec, Roles
-from goals.ground._types import Array
 from goals.importance._explain import make_scorer, make_tester
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._types import Array
 
 KINDS = (
     *("one of a pure pair", "acts through its square", "a common flag"),
@@ -72,8 +72,8 @@ def additive(traits: int = 510, seed: int = 1000) -> None:
             model = goals.GaussianProcess(noise=1).fit(
                 basis, y + 2 * causes[:, 0] * ("huge" in kind)
             )
-            basis, tester = model.__basis__(), make_tester(make_scorer(model, None), labels)
-            p = np.exp(tester.genome.by_feature[0])
+            basis, tester = model._basis, make_tester(make_scorer(model, None), labels)
+            p = np.exp(tester.genome.by_feature.interaction)
             row = {"5%": np.mean(p < 0.05), "0.1%": np.mean(p < 1e-3)}
             rows.append(
                 {"data": source, "trait": kind, "a pair": len(tester.significant_pairs(0.1)) > 0}
@@ -154,7 +154,7 @@ def cost() -> None:
         goals.explain, goals.GaussianProcess().fit(X, y), uncertainty=True, interaction_tests=True
     )
     model = goals.GaussianProcess().fit(design.standardized, trait(design, 2).y)
-    product = seconds(np.matmul, model.__posterior__().geometry.K, design.standardized)
+    product = seconds(np.matmul, model._posterior.geometry.K, design.standardized)
     genome = seconds(
         lambda: make_tester(make_scorer(model, None), design.chromosome).genome.by_feature
     )

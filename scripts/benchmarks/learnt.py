@@ -17,11 +17,11 @@ from threadpoolctl import threadpool_limits
 import goals
 from goals.data._spec import DataSpec, Roles
 from goals.evaluate._roc import auc, average_precision
-from goals.ground._files import load_arrays
-from goals.ground._types import Array
 from goals.simulate._panel import Panel
 from goals.simulate._traits import simulate_trait
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._files import load_arrays
+from goals.utils._types import Array
 
 RUN = Path(__file__).parents[2] / "results/paper"
 YEAST = ["Cadmium_Chloride", "Caffeine", "Copper", "Lactose", "Maltose", "Zeocin"]
@@ -57,7 +57,7 @@ def polygenic(traits: int = 20, seed: int = 0) -> None:
         np.random.default_rng(0).permutation(len(design.values)), [PAPER_SHAPE[0]]
     )
     X = design.standardized
-    plain = fit(X[seen], X[seen, 0], "equal").__basis__()
+    plain = fit(X[seen], X[seen, 0], "equal")._basis
     for replicate in range(seed, seed + traits):
         y = simulate_trait(design, SCENARIO | {"causal": "all"}, np.random.default_rng(replicate)).y
         models = {name: fit(plain, y[seen], name) for name in ("equal", "learn")}
@@ -68,7 +68,7 @@ def polygenic(traits: int = 20, seed: int = 0) -> None:
 
 def noise(traits: int = 20, seed: int = 0) -> None:
     design, rows = panel(*PAPER_SHAPE), []
-    plain = fit(design.standardized, design.standardized[:, 0], "equal").__basis__()
+    plain = fit(design.standardized, design.standardized[:, 0], "equal")._basis
     for replicate in range(seed, seed + traits):
         model = fit(plain, np.random.default_rng(replicate).standard_normal(PAPER_SHAPE[0]))
         table = goals.explain(model, uncertainty=True, local=False).table
@@ -117,7 +117,7 @@ def yeast(traits: list[str] = YEAST, with_xgboost: bool = True) -> None:
         for train, test in KFold(5, shuffle=True, random_state=0).split(y):
             equal = fit(X[train], y[train], "equal")
             predicted.loc[test, "equal"] = equal.predict(X[test])
-            predicted.loc[test, "learn"] = fit(equal.__basis__(), y[train]).predict(X[test])
+            predicted.loc[test, "learn"] = fit(equal._basis, y[train]).predict(X[test])
             if with_xgboost:
                 predicted.loc[test, "xgboost"] = tuned_xgboost(X[train], y[train]).inplace_predict(
                     X[test]

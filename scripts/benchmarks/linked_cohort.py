@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from goals.data.genotypes._plink import MAGIC
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 SWITCH, MEIOSIS = 0.1, 400  # the chance that linkage breaks; the variants between crossovers
 

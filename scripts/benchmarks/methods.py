@@ -10,9 +10,9 @@ import numpy as np
 from benchmarks.common import PAPER_SHAPE, panel, seconds, show, trait
 from threadpoolctl import threadpool_limits
 
-from goals.ground._types import Array
 from goals.methods._design import Design
 from goals.methods._registry import load_method, method_settings
+from goals.utils._types import Array
 
 TREES, STOCK_TREES, R_TREES = 500, 8, 2
 CHEAP = [

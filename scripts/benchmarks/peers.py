@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import xgboost
 
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 DEPTHS, MOST_TREES = (3, 6), 1000
 BOOSTING = {"eta": 0.08, "subsample": 0.7, "colsample_bytree": 0.3, "min_child_weight": 5}

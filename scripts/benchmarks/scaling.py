@@ -5,7 +5,7 @@ from typing import Any
 from benchmarks.common import genotypes, in_new_process, seconds, show
 
 import goals
-from goals.ground._memory import peak_gb
+from goals.utils._memory import peak_gb
 
 SHAPES = [(500, 2000), (5000, 2000), (500, 20_000), (5000, 20_000)]
 

@@ -8,7 +8,7 @@ from benchmarks.common import genotypes, seconds, show
 
 import goals
 from goals.data._spec import DataSpec, Roles
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
 
 
 def main() -> None:
@@ -20,7 +20,7 @@ def main() -> None:
     model = goals.GaussianProcess(theta="inverse_features", noise=0.001, standardize=False).fit(
         X, y
     )
-    product = np.median([seconds(np.matmul, model.__posterior__().geometry.K, X) for _ in range(5)])
+    product = np.median([seconds(np.matmul, model._posterior.geometry.K, X) for _ in range(5)])
     start = time.perf_counter()
     values = goals.shapley(model, X).local
     elapsed = time.perf_counter() - start

@@ -10,9 +10,9 @@ import pandas as pd
 from publishing.quotes import pages, refreshed
 from publishing.records import checked_jobs, costs
 
-from goals.ground._errors import InputError
-from goals.ground._files import write_text
-from goals.ground._tables import write_tsv
+from goals.utils._errors import InputError
+from goals.utils._files import write_text
+from goals.utils._tables import write_tsv
 
 ROOT = Path(__file__).parents[2]
 # Tables with a row per SNP stay out: they repeat the marker map, which is not ours to publish.

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 QUOTE = re.compile(
     r"−?\d[\d,]*(?:\.(?P<decimals>\d+))?"

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from goals.ground._errors import InputError, examples
 from goals.pipeline._code import fingerprint
 from goals.pipeline._job_files import RECORDS
 from goals.steps._record import checksum
+from goals.utils._errors import InputError, examples
 
 
 def checked_jobs(run: Path) -> pd.DataFrame:

@@ -54,7 +54,7 @@ def test_additive_traits_among_relatives_keep_the_level(panel, rng):
             basis, y + np.exp(0.4 * X[:, 7]) * rng.standard_normal(700)
         )
         basis, tester = model._basis, make_tester(make_scorer(model, None), panel.chromosome[::2])
-        p.append(np.exp(tester.genome.by_feature[0]))
+        p.append(np.exp(tester.genome.by_feature.interaction))
         with_pair += len(tester.significant_pairs(0.1)) > 0
     assert 0.015 < np.mean(np.array(p) < 0.05) < 0.065 and with_pair <= 5
 

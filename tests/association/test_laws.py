@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from goals.association._laws import best_of, false_discovery, joined, mixture_tail
 from goals.association._leads import find_leads
-from goals.association._null import NullModel
 from goals.association._products import Products
 from goals.evaluate import _interaction_peers
 from goals.evaluate._interaction_peers import best_pair, pair_regressions
-from goals.ground._columns import ArrayColumns
-from goals.models._likelihood import Gaussian
+from goals.mixed_model._likelihood import Gaussian
+from goals.mixed_model._null_model import NullModel
+from goals.mixed_model._pvalues import benjamini_hochberg, chi2_mixture_logsf, sidak, weighted_min_p
+from goals.utils._columns import ArrayColumns
 
 
 def standard(X):
@@ -27,26 +27,30 @@ def regression(y, covariates):
 def test_a_mixture_of_chi_squares(weights, rng):
     draws = rng.chisquare(1, (400_000, len(weights))) @ weights
     levels = np.array([0.9, 0.4, 0.05, 1e-3])
-    found = mixture_tail(np.quantile(draws, 1 - levels), np.tile(weights, (4, 1)).astype(float))
+    found = chi2_mixture_logsf(
+        np.quantile(draws, 1 - levels), np.tile(weights, (4, 1)).astype(float)
+    )
     np.testing.assert_allclose(np.exp(found), levels, rtol=0.15)
 
 
 def test_a_far_tail_does_not_underflow():
-    assert mixture_tail(np.array(4000.0), np.ones(2)) == pytest.approx(-2000, abs=0.2)
-    assert best_of(np.array(-2000.0), 10) == pytest.approx(-2000 + np.log(10))
+    assert chi2_mixture_logsf(np.array(4000.0), np.ones(2)) == pytest.approx(-2000, abs=0.2)
+    assert sidak(np.array(-2000.0), 10) == pytest.approx(-2000 + np.log(10))
 
 
 def test_joined_tests_keep_their_level(rng):
     log_p = np.log(rng.random((7, 200_000)))
-    both = joined([best_of(log_p[:6].min(axis=0), 6), log_p[6]], [3, 1])
+    both = weighted_min_p([sidak(log_p[:6].min(axis=0), 6), log_p[6]], [3, 1])
     assert np.mean(both < np.log(0.05)) == pytest.approx(0.05, abs=0.002)
 
 
 def test_q_is_benjamini_and_hochbergs(rng):
     p = rng.random(50) ** 4
-    np.testing.assert_allclose(np.exp(false_discovery(np.log(p))), stats.false_discovery_control(p))
+    np.testing.assert_allclose(
+        np.exp(benjamini_hochberg(np.log(p))), stats.false_discovery_control(p)
+    )
     hidden = stats.false_discovery_control(np.append(p, np.ones(150)))[:50]
-    np.testing.assert_allclose(np.exp(false_discovery(np.log(p), 200)), hidden)
+    np.testing.assert_allclose(np.exp(benjamini_hochberg(np.log(p), 200)), hidden)
 
 
 def test_a_pairs_z_is_that_of_least_squares(rng):
@@ -65,7 +69,7 @@ def test_the_best_pair_is_found_across_blocks_and_traits(rng, monkeypatch):
     sets = np.arange(12) // 4
     for found, t in zip(best_pair(X, traits, sets), pair_regressions(X, X, traits), strict=True):
         p = 2 * stats.t.sf(np.abs(t * (sets[:, None] != sets)).max(axis=1), 196)
-        np.testing.assert_allclose(found, np.exp(best_of(np.log(p), 8)))
+        np.testing.assert_allclose(found, np.exp(sidak(np.log(p), 8)))
 
 
 @pytest.mark.parametrize("noise", ["normal", "uneven", "skewed"])
@@ -75,8 +79,10 @@ def test_a_sum_over_partners_keeps_its_level(noise, rng):
         X = standard(rng.binomial(2, rng.uniform(0.02, 0.5, 1010), (800, 1010))).astype(np.float32)
         y = rng.standard_normal(800) * np.exp(0.5 * np.clip(X[:, 0], -2, 2) * (noise == "uneven"))
         products = Products(regression(np.exp(y) if noise == "skewed" else y, X[:, :10]), X[:, :10])
-        scores, variances = products.moments(X[:, 10:])
-        found.append(np.exp(products.sum_tail(X[:, 10:], scores, variances, np.ones_like(scores))))
+        scores = products.of(X[:, 10:])
+        found.append(
+            np.exp(products.variance_component_log_p(X[:, 10:], scores, np.ones((1000, 10))))
+        )
     assert (
         0.01 < np.mean(np.array(found) < 0.05) < 0.06 and np.mean(np.array(found) < 1e-3) < 1.5e-3
     )

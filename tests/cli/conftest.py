@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from goals.cli._main import main
-from goals.study import _page
+from goals.study.writing import _page
 
 
 @pytest.fixture

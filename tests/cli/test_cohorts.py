@@ -7,7 +7,9 @@ from click.testing import CliRunner
 from files import write_plink
 
 from goals.cli._main import main
-from goals.study import _analysis, _output, _page
+from goals.study.analysis import _one_trait as _analysis
+from goals.study.writing import _page
+from goals.study.writing import _tables as _output
 
 
 @pytest.fixture
@@ -72,8 +74,8 @@ def test_a_binary_outcome_names_its_cases(explain):
 
 
 def test_beyond_the_memory_it_approximates_and_writes_parquet(explain, monkeypatch):
-    monkeypatch.setattr("goals.ground._memory.APPROXIMATE_BYTES", 0)
-    monkeypatch.setattr(_output, "MOST_AS_TEXT", 1000)
+    monkeypatch.setattr("goals.utils._memory.APPROXIMATE_BYTES", 0)
+    monkeypatch.setattr(_output, "MOST_WITHOUT_PARQUET", 1000)
     monkeypatch.setattr(_analysis, "FEW_FEATURES", 200)
     assert "--solver approximate" in explain(
         "--target y --max-memory 0.71 --solver exact", fails=True

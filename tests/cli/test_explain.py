@@ -16,7 +16,8 @@ from sklearn.model_selection import KFold, cross_val_predict
 
 import goals
 from goals.cli._main import main
-from goals.study import _analysis, _folder
+from goals.study.analysis import _one_trait as _analysis
+from goals.study.writing import _folder
 
 GENOTYPES, PHENOTYPES = cohort()
 HOSTILE = ["=1+1", "<b>", "<script>document.title='run'</script>", "$x^$"]

@@ -11,7 +11,7 @@ from cohort_files import TRAITS, G, N, pgen, variants
 
 from goals.cli._main import main
 from goals.models import _fitting
-from goals.study.many import _run, _shared
+from goals.study.analysis.many import _routes, _shared
 
 
 @pytest.fixture
@@ -92,8 +92,8 @@ def test_binary_and_continuous_traits_in_one_run(flags, many, command):
 
 def test_the_approximate_solver_shares_its_passes(many, command, monkeypatch):
     for module in (_fitting, _shared):
-        monkeypatch.setattr(module, "MOST_FOR_LANDMARKS", 100)
-    monkeypatch.setattr(_run, "_alone", None)
+        monkeypatch.setattr(module, "MOST_NYSTROM_COLUMNS", 100)
+    monkeypatch.setattr(_routes, "_alone", None)
     flags = "--covariates age --solver approximate --noise 1"
     found = many(f"--target y gappy noise {flags}")
     for name in ("y", "gappy"):

@@ -1,7 +1,7 @@
 import pytest
 
 from goals.data._spec import DataSpec, Roles
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
 
 
 @pytest.fixture

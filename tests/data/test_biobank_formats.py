@@ -10,8 +10,8 @@ from files import cohort, vcf_text, write_plink
 from threadpoolctl import threadpool_limits
 
 from goals.data._spec import DataSpec, Roles
-from goals.ground._errors import InputError
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._errors import InputError
 
 pytestmark = pytest.mark.skipif(not shutil.which("plink2"), reason="needs PLINK 2 on the PATH")
 GENOTYPES, PHENOTYPES = cohort()
@@ -108,7 +108,7 @@ def test_keep_and_extract_choose_what_plink_does(layout, load, tmp_path):
 
 @pytest.mark.parametrize("name", ["in.bed", "g.pgen", "g.bgen", "g.vcf"])
 def test_every_format_is_read_in_several_blocks_on_several_threads(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("goals.ground._columns.block_width", lambda rows: 3)
+    monkeypatch.setattr("goals.utils._columns.block_width", lambda rows: 3)
     monkeypatch.chdir(tmp_path)
     convert(tmp_path, FORMATS.get(name, "--export vcf id-paste=iid"))
     PHENOTYPES.to_csv("traits.csv")

@@ -6,7 +6,7 @@ from http.server import HTTPServer, SimpleHTTPRequestHandler
 import pytest
 
 from goals.data.public._download import PublicFile
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 CONTENT = b"the real thing\n"
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from files import cohort, write_plink
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 GENOTYPES, PHENOTYPES = cohort()
 PHENO, FILLED = PHENOTYPES.to_csv(), GENOTYPES.fillna(GENOTYPES.mean())

@@ -7,8 +7,8 @@ from files import by_message, cohort, vcf_text, write_plink
 
 import goals
 from goals.data import _dataset
-from goals.ground import _columns
-from goals.ground._errors import InputError
+from goals.utils import _columns
+from goals.utils._errors import InputError
 
 GENOTYPES, PHENOTYPES = cohort()
 PHENO = PHENOTYPES.to_csv()

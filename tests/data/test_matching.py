@@ -2,8 +2,8 @@ import pytest
 from files import by_message, cohort, write_plink, write_vcf
 
 from goals.data._spec import DataSpec, Roles
-from goals.ground._errors import InputError
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._errors import InputError
 
 GENOTYPES, PHENOTYPES = cohort()
 Y = PHENOTYPES["y"]

@@ -2,7 +2,7 @@ import pytest
 
 import goals
 from goals.data._spec import DataSpec, Roles
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
 
 pytestmark = pytest.mark.usefixtures("mouse_folder")
 PUBLISHED = {"theta": "inverse_features", "noise": 0.001, "standardize": False}

@@ -10,7 +10,7 @@ import pyarrow
 import pytest
 from files import bgzip, by_message, cohort, vcf_text, write_plink
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 GENOTYPES, PHENOTYPES = cohort()
 SIX = list("abcdef")

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from files import by_message
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 CLEAN = """id,y,größe,dose
 007,1.5,0.25,1

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import Ridge
 
 import goals
-from goals.ground import _columns
+from goals.utils import _columns
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 pytestmark = pytest.mark.filterwarnings("ignore:.*near-duplicate")

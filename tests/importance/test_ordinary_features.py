@@ -16,8 +16,8 @@ from sklearn.pipeline import make_pipeline
 from xgboost import XGBClassifier
 
 import goals
-from goals.ground._memory import SQUARE_ARRAYS
 from goals.importance.scorers import _effects
+from goals.utils._memory import SQUARE_ARRAYS
 
 MODELS = {
     "rbf": lambda: goals.GaussianProcess(),

@@ -6,12 +6,12 @@ import pytest
 from scipy.spatial.distance import cdist
 
 import goals
-from goals.ground._columns import ArrayColumns
 from goals.models._encoding import Encoding
-from goals.models._posterior import Posterior
+from goals.models._posterior import KernelModel, Posterior
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled
+from goals.utils._columns import ArrayColumns
 
 THETA, NOISE = 0.2, 0.3
 
@@ -20,7 +20,7 @@ def k(a, b):
     return np.exp(-THETA * cdist(a, b, "sqeuclidean"))
 
 
-class Landmarks:
+class InducingPoints(KernelModel):
     def __init__(self, X, y, C):
         self.X, self.C = X, C
         self.precision = k(C, C) + k(C, X) @ k(X, C) / NOISE
@@ -41,10 +41,10 @@ class Landmarks:
     def solve(self, y):
         return np.linalg.solve(self.precision, k(self.C, self.X) @ y / NOISE)
 
-    def __posterior__(self):
+    def _fitted_posterior(self):
         return self.posterior
 
-    def __rows__(self, X):
+    def _labelled_rows(self, X):
         return self.posterior.training, pd.RangeIndex(len(self.X))
 
     def mean(self, Z):
@@ -53,7 +53,7 @@ class Landmarks:
 
 def test_scores_uncertainty_thresholds_and_shapley_values(rng):
     X = rng.standard_normal((80, 3))
-    model = Landmarks(X, 2 * X[:, 0] + 0.3 * rng.standard_normal(80), X[:12])
+    model = InducingPoints(X, 2 * X[:, 0] + 0.3 * rng.standard_normal(80), X[:12])
     result = goals.explain(model, uncertainty=True)
     for j, step in enumerate(np.eye(3)):
         np.testing.assert_allclose(result.local[j], model.mean(X + step) - model.mean(X), atol=1e-9)

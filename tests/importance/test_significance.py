@@ -24,16 +24,16 @@ def projection(A, fixed):
 
 def score_test(x, y, K, fixed):
     """By dense restricted likelihood."""
-    freedom = len(y) - fixed.shape[1]
+    dof = len(y) - fixed.shape[1]
 
     def deviance(log_noise):
         A = K + np.exp(log_noise) * np.eye(len(y))
         logs = np.linalg.slogdet(A)[1] + np.linalg.slogdet(fixed.T @ np.linalg.solve(A, fixed))[1]
-        return freedom * np.log(y @ projection(A, fixed) @ y) + logs
+        return dof * np.log(y @ projection(A, fixed) @ y) + logs
 
     best = minimize_scalar(deviance, bounds=(-8, 9.2), options={"xatol": 1e-9}).x
     P = projection(K + np.exp(best) * np.eye(len(y)), fixed)
-    return x @ P @ y / np.sqrt(y @ P @ y / freedom * (x @ P @ x))
+    return x @ P @ y / np.sqrt(y @ P @ y / dof * (x @ P @ x))
 
 
 def test_with_a_linear_kernel_the_feature_is_left_out_exactly(rng, as_if_wide):

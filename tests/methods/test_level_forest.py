@@ -4,8 +4,8 @@ from sklearn.tree import DecisionTreeRegressor
 
 from goals.methods import score
 from goals.methods._design import Design
-from goals.methods._level_forest import _draw_best
-from goals.methods._levels import level_codes
+from goals.methods.engines._level_forest import _draw_best
+from goals.methods.engines._levels import level_codes
 
 
 def test_importances_agree_with_scikit_learn_as_its_seeds_do(rng):

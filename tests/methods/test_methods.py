@@ -8,9 +8,10 @@ from sklearn.ensemble import GradientBoostingRegressor
 from sklearn.metrics import roc_auc_score
 
 import goals
-from goals.methods import _glmnet, score
+from goals.methods import score
 from goals.methods._design import Design
 from goals.methods._registry import MODULES
+from goals.methods.engines import _glmnet
 
 BUILT_IN = [name for name in MODULES if name not in ("function", "command")]
 SMALL = {"rf": {"trees": 40}, "bart": {"trees": 20, "draws": 200}, "network": {"epochs": 60}}
@@ -110,7 +111,7 @@ def test_bad_settings(method, options, message, genotypes):
         score(method, *genotypes, **options)
 
 
-@pytest.mark.parametrize("method", [name for name in MODULES if name != "estimator"])
+@pytest.mark.parametrize("method", [name for name in BUILT_IN if name != "estimator"])
 def test_origins_and_units_change_no_score_but_for_a_factor(method, rng):
     X = rng.standard_normal((150, 6))
     y = X @ [2, 1, 0.6, 0, 0, 0] + rng.standard_normal(150)

@@ -13,11 +13,11 @@ from configs import ROOT, run_in
 from scipy import stats
 
 import goals
-from goals.ground._errors import InputError
 from goals.importance._shifts import Shifts
 from goals.methods._design import Design
 from goals.methods._local import by_prediction, local_scores
 from goals.methods._registry import MODULES, load_method, method_settings
+from goals.utils._errors import InputError
 
 QUICK = {
     "rf": {"trees": 50},
@@ -189,7 +189,7 @@ def test_the_fast_engines_run_where_no_cache_can_be_written(tmp_path):
     shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "src/goals/methods/__pycache__").touch()
     (tmp_path / "check.py").write_text(
-        "from goals.methods import _level_forest, _tree_sampler\n"
+        "from goals.methods.engines import _level_forest, _tree_sampler\n"
         "print(_level_forest.__file__, type(_level_forest._grow._cache).__name__)"
     )
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), os.devnull)

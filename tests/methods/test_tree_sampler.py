@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from goals.methods._bart import run_chain
 from goals.methods._design import Design, standard_target
+from goals.methods.adapters._bart import run_chain
 
 
 def test_one_tree_on_two_binary_features_has_the_posterior_of_an_enumeration(rng):

@@ -11,9 +11,9 @@ from goals.importance.scorers import _forms
 from goals.models import _feature_weights, _process
 from goals.models import _fitting as _solvers
 from goals.models.learning import _screen
-from goals.models.solvers import _landmarks
+from goals.models.solvers import _nystrom
 from goals.simulate._synthetic import families
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
 
 CHROMOSOMES = np.arange(600) // 150
 
@@ -28,7 +28,7 @@ def tables(models, **options):
 
 @pytest.fixture
 def table(rng, monkeypatch):
-    monkeypatch.setattr(_landmarks, "BLOCK_ROWS", 130)
+    monkeypatch.setattr(_nystrom, "BLOCK_ROWS", 130)
     monkeypatch.setattr(_forms, "BLOCK_ROWS", 110)
     X = pd.DataFrame(rng.standard_normal((600, 5)), columns=list("abcde"))
     X["site"], age = pd.Categorical(rng.choice(list("nse"), 600)), rng.random(600)
@@ -64,7 +64,7 @@ def test_with_every_row_a_landmark_the_fit_is_the_exact_one(kernel, table):
 def test_fewer_landmarks_stay_close_and_say_how_close(table, monkeypatch):
     errors = []
     for count in (60, 300):
-        monkeypatch.setattr(_landmarks, "LANDMARKS", count)
+        monkeypatch.setattr(_nystrom, "INDUCING_POINTS", count)
         models = both(*table)
         errors.append(models[1].approximation_error_)
     exact, near = tables(models)
@@ -102,8 +102,8 @@ def test_among_relatives_it_follows_the_exact_rbf(binary, siblings):
 @pytest.mark.parametrize("features", [20, 300])
 def test_learnt_weights_find_a_pair_from_some_of_the_rows(features, binary, rng, monkeypatch):
     monkeypatch.setattr(_solvers, "LEARNING_ROWS", 600)
-    for name in ("LANDMARKS", "BINARY_LANDMARKS"):
-        monkeypatch.setattr(_landmarks, name, 200)
+    for name in ("INDUCING_POINTS", "BINARY_INDUCING_POINTS"):
+        monkeypatch.setattr(_nystrom, name, 200)
     X = pd.DataFrame(rng.binomial(2, 0.5, (1500, features))).add_prefix("rs")
     X["site"] = pd.Categorical(rng.choice(list("ns"), 1500))
     signal = 3 * (X["rs3"] - 1) * (X["rs7"] - 1) + X["rs11"]
@@ -131,7 +131,7 @@ def test_learnt_weights_find_a_pair_from_some_of_the_rows(features, binary, rng,
 
 def test_a_shortlist_keeps_lines_curves_and_partners(rng, monkeypatch):
     monkeypatch.setattr(_solvers, "LEARNING_ROWS", 600)
-    monkeypatch.setattr(_landmarks, "LANDMARKS", 200)
+    monkeypatch.setattr(_nystrom, "INDUCING_POINTS", 200)
     monkeypatch.setattr(_feature_weights, "MOST_COLUMNS", 100)
     monkeypatch.setattr(_screen, "SHORTLIST", 20)
     X = rng.binomial(2, 0.5, (1500, 400)) - 1

@@ -13,7 +13,7 @@ from sklearn.linear_model import LogisticRegression
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import goals
-from goals.association._saddlepoint import corrected
+from goals.mixed_model._saddlepoint import saddlepoint_z
 
 Classifier = goals.GaussianProcessClassifier
 
@@ -129,7 +129,7 @@ def test_the_saddlepoint_follows_the_binomial_tail_where_the_normal_does_not():
     for cases in (7, 10, 14):
         z = np.array([(cases - carriers * chance) / np.sqrt(carriers * chance * (1 - chance))])
         mid_p = binom.sf(cases, carriers, chance) + binom.pmf(cases, carriers, chance) / 2
-        p = 2 * ndtr(-corrected(z, x, np.full(samples, chance), np.empty((samples, 0))))
+        p = 2 * ndtr(-saddlepoint_z(z, x, np.full(samples, chance), np.empty((samples, 0))))
         assert p == pytest.approx(mid_p, rel=0.4) and 2 * ndtr(-z) < mid_p / 5
 
 

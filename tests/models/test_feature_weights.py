@@ -10,14 +10,14 @@ from sklearn.gaussian_process.kernels import RBF
 from sklearn.model_selection import cross_val_score
 
 import goals
-from goals.ground import _columns
-from goals.ground._columns import ArrayColumns
 from goals.models.learning import _features, _search
 from goals.models.learning import _objective as _likelihood
 from goals.models.learning._features import Features, curvature
 from goals.models.learning._objective import Prior, Problem
 from goals.models.learning._polish import _Rbf, polish
 from goals.models.learning._working import State, Working, _prior
+from goals.utils import _columns
+from goals.utils._columns import ArrayColumns
 
 
 def learnt(X, y, covariates=None, **settings):

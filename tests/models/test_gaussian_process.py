@@ -12,8 +12,8 @@ from sklearn.gaussian_process.kernels import ConstantKernel, WhiteKernel
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from goals import BayesianNetwork, GaussianProcess
-from goals.ground._columns import ArrayColumns
 from goals.models.kernels._kernel import Kernel
+from goals.utils._columns import ArrayColumns
 
 
 @pytest.mark.filterwarnings("ignore:.*near-duplicate")

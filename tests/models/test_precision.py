@@ -5,8 +5,8 @@ import pytest
 from threadpoolctl import threadpool_limits
 
 import goals
-from goals.ground._parallel import in_parallel
 from goals.models.solvers import _exact
+from goals.utils._parallel import in_parallel
 
 
 def test_single_precision_against_double(rng, monkeypatch):
@@ -20,7 +20,7 @@ def test_single_precision_against_double(rng, monkeypatch):
     (_, double), (estimated, double_auto) = fitted(0.5), fitted("auto")
     monkeypatch.setattr(_exact, "SINGLE_SAMPLES", 100)
     (model, single), (rough, single_auto) = fitted(0.5), fitted("auto")
-    assert model.__posterior__().single and not fitted(1e-4)[0].__posterior__().single
+    assert model._posterior.single and not fitted(1e-4)[0]._posterior.single
     assert np.abs(single.local - double.local).max(axis=None) < 1e-4 * double.table["rms"].max()
     np.testing.assert_allclose(single.table["sd"][double.table.index], double.table["sd"], 1e-4)
     # Each chromosome's σ² now comes from random probes, whose error shrinks as samples grow.

@@ -8,7 +8,6 @@ import pytest
 from configs import ROOT, SMALL, resolve
 
 from goals.cli._run import _joined_repeats
-from goals.ground._errors import InputError
 from goals.pipeline._config_files import check_config_file
 from goals.pipeline._described import described
 from goals.pipeline._installed import installed_copy_note
@@ -18,6 +17,7 @@ from goals.pipeline._written import default_config
 from goals.simulate._kinds import design_options
 from goals.simulate._random_table import normal
 from goals.simulate._traits import simulate_trait
+from goals.utils._errors import InputError
 
 CLINIC = "designs: {panel: {kind: table, path: patients.csv}}"
 LOCAL = "{stages: [local_accuracy], local_accuracy: {scenarios: [mine], methods: [%s]}}"

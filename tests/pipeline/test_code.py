@@ -19,4 +19,6 @@ def test_a_fit_depends_on_its_own_code_only():
 def test_a_step_draws_or_fits_but_never_both(step):
     used = closure(step)
     assert ("goals.plots._style" in used or "goals.plots._html" in used) == step.endswith(DRAWING)
-    assert not (step.endswith(DRAWING) and used & {"goals.study._fit", "goals.methods._factors"})
+    assert not (
+        step.endswith(DRAWING) and used & {"goals.study.analysis._fit", "goals.methods._factors"}
+    )

@@ -4,12 +4,12 @@ import pytest
 import yaml
 from configs import ROOT, resolve
 
-from goals.ground._errors import InputError
-from goals.ground._memory import Needs
 from goals.methods._registry import MODULES, load_method
-from goals.pipeline._account import small_tables
 from goals.pipeline._batches import plan_batches
+from goals.pipeline._report import small_tables
 from goals.pipeline._studies import Study
+from goals.utils._errors import InputError
+from goals.utils._memory import MemoryEstimate
 
 SCHEMA = ROOT / "workflow/schemas/config.schema.yaml"
 
@@ -113,6 +113,6 @@ def test_a_scheduler_is_asked_for_the_memory_that_learning_needs():
     config = resolve((ROOT / "config/learnt.yaml").read_text(encoding="utf-8"))
     study = Study(config, "results", "mice_learnt")
     equal, learnt = (study.job_memory(model, None) for model in ("recommended", "learnt"))
-    assert learnt > Needs(learning=True).bytes(*study.shape, "exact") / 1e6
+    assert learnt > MemoryEstimate(learning=True).bytes(*study.shape, "exact") / 1e6
     assert learnt - equal == pytest.approx(1.1 * 48e-6 * study.shape[0] ** 2, abs=2)
     assert study.job_memory(None, None) >= learnt

@@ -8,11 +8,11 @@ import psutil
 import pytest
 import yaml
 
-from goals.ground import _memory
 from goals.pipeline import _sizes, _studies
 from goals.pipeline._config import resolve_config
 from goals.steps._job import Job
 from goals.steps.studies import _data
+from goals.utils import _memory
 
 ROOT = Path(__file__).parents[2]
 

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from goals.ground._errors import InputError
 from goals.simulate._formula import Formula
+from goals.utils._errors import InputError
 
 X = pd.DataFrame(
     {

@@ -6,12 +6,12 @@ from configs import ROOT
 from scipy import stats
 
 import goals
-from goals.ground._errors import InputError
 from goals.importance._shifts import Shifts
 from goals.simulate import _random_table, _user_table
 from goals.simulate._kinds import FILE_OPTIONS, TABLE_SHAPE, design_options
 from goals.simulate._panel import Panel
 from goals.simulate._traits import simulate_trait
+from goals.utils._errors import InputError
 
 SCENARIO = {"v2": 0.5, "structure": 0.0}
 PAPER = {"rho": 0.5, "causal": [1, 2, 3], "additive": "all", "interactions": "all"}

@@ -7,14 +7,13 @@ from cohort_files import HALVES, IDS, TRAITS, G, bgen, pgen, variants
 from files import write_plink
 from pgenlib import PgenWriter
 
-from goals.association._linear import linear_test
-from goals.association._null import NullModel
 from goals.data._spec import DataSpec
-from goals.models._likelihood import Gaussian
+from goals.mixed_model._likelihood import Gaussian
+from goals.mixed_model._null_model import NullModel
 from goals.pipeline._sizes import variant_count
-from goals.study import _listing
-from goals.study._chunks import score_chunk
-from goals.study._stored_fit import StoredFit
+from goals.study.analysis._chunks import score_chunk
+from goals.study.analysis._stored_fit import StoredFit
+from goals.study.writing import _listing
 
 Y = TRAITS[["y", "age"]].to_numpy() - TRAITS[["y", "age"]].to_numpy().mean(axis=0)
 
@@ -44,6 +43,8 @@ def test_a_chunk_needs_no_more_than_its_part(name, tmp_path, monkeypatch):
 
 
 def test_traits_that_share_a_null_model_are_tested_together():
-    together = linear_test(null(Y), G.astype(float))[0]
+    together = null(Y).test(G.astype(float))
     for trait, y in enumerate(Y.T):
-        np.testing.assert_allclose(together[:, trait], linear_test(null(y), G.astype(float))[0])
+        alone = null(y).test(G.astype(float))
+        np.testing.assert_allclose(together.z[trait], alone.z)
+        np.testing.assert_allclose(together.slope[trait], alone.slope)

@@ -10,13 +10,12 @@ import pandas as pd
 import pytest
 
 import goals
-from goals.association._linear import linear_test
-from goals.ground._files import load_arrays
 from goals.simulate._panel import Panel
-from goals.study._folder import replacing
-from goals.study._page import write_page
-from goals.study._results import Results
-from goals.study._stored_fit import StoredFit
+from goals.study.analysis._stored_fit import StoredFit
+from goals.study.writing._folder import replacing
+from goals.study.writing._page import write_page
+from goals.study.writing._results import Results
+from goals.utils._files import load_arrays
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 VERSION_1 = REFERENCE / "explanation-v1.zip"
@@ -61,7 +60,7 @@ def test_a_version_1_fit_tests_the_features_that_it_was_fitted_to():
     X = np.load(REFERENCE / "results-v1/explanation.zip")["values"]
     assert fit.samples[0] == "s0"
     assert fit.null_for(pd.Series(["chr2", "1", "X"])).tolist() == [1, 0, 2]
-    np.testing.assert_allclose(linear_test(fit.nulls[0], X[:, :2])[0][0], [4.251, 0.784], atol=1e-3)
+    np.testing.assert_allclose(fit.nulls[0].test(X[:, :2]).z, [4.251, 0.784], atol=1e-3)
 
 
 def test_later_versions_and_damaged_files_are_refused(tmp_path):

@@ -17,7 +17,7 @@ from goals.steps._warm import ADDRESS
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked on Linux only")
 STEP = """
 import os, time, pathlib, threadpoolctl
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 def run(job):
     threads = {pool["num_threads"] for pool in threadpoolctl.threadpool_info()}

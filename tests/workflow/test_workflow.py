@@ -274,13 +274,17 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
         path.write_text(text.replace(old, new, 1), encoding="utf-8")
         plan = run(moved, *config, flags=["-n"], source=moved)
         path.write_text(text, encoding="utf-8")
-        return set(re.findall(r"^ +\d+  (\w+)  ", plan, re.MULTILINE)) - {"all", "page", "check_fits"}
+        return set(re.findall(r"^ +\d+  (\w+)  ", plan, re.MULTILINE)) - {
+            "all",
+            "page",
+            "check_fits",
+        }
 
-    assert reruns("ground/_errors.py", '"""The', '# A comment.\n\n"""Now the') == set()
-    assert reruns("study/summary.html.jinja", "Plots", "Figures") == {"study_goals"}
+    assert reruns("utils/_errors.py", '"""The', '# A comment.\n\n"""Now the') == set()
+    assert reruns("study/writing/summary.html.jinja", "Plots", "Figures") == {"study_goals"}
     drawing = {"roc_figure", "study_goals", "study_figure", "study_local", "study_overview"}
     assert reruns("plots/_style.py", "9.5", "10") == drawing
-    assert {"fit", "study_fit"} < reruns("models/solvers/_noise.py", "81", "91")
+    assert {"fit", "study_fit"} < reruns("mixed_model/_reml.py", "81", "91")
 
 
 def test_a_genome_is_fitted_once_and_scanned_in_chunks(tmp_path, rng):

@@ -6,8 +6,8 @@ import sys
 
 from snakemake.exceptions import WorkflowError
 
-from goals.ground._errors import InputError
-from goals.pipeline._account import RECORD_FILES, page_settings, record_path, small_tables
+from goals.utils._errors import InputError
+from goals.pipeline._report import RECORD_FILES, page_settings, record_path, small_tables
 from goals.pipeline._batches import replicates_of
 from goals.pipeline._code import fingerprint
 from goals.pipeline._config import resolve_config

@@ -27,7 +27,7 @@ for stage in USABLE_STAGES:
 
 include: "genome.smk"
 include: "studies.smk"
-include: "account.smk"
+include: "report.smk"
 include: "targets.smk"
 
 

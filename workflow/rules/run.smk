@@ -2,8 +2,8 @@
 
 import psutil
 
-from goals.ground._memory import available_bytes
-from goals.pipeline._account import closing_lines
+from goals.utils._memory import available_bytes
+from goals.pipeline._report import closing_lines
 from goals.pipeline._described import is_outdated
 from goals.pipeline._installed import installed_copy_note
 from goals.pipeline._lock import hold_lock
@@ -40,12 +40,12 @@ def start_run():
         WARM_PROCESS = start_warm_process()
     PLANNED = {job.rule.name for job in workflow.dag.needrun_jobs()}
     if "provenance" not in PLANNED:
-        run_here("account.provenance", provenance_settings(), RECORD)
+        run_here("report.provenance", provenance_settings(), RECORD)
 
 
 def finish_run():
     if "page" not in PLANNED:
-        run_here("account.page", page_of_run(), {"page": PAGE})
+        run_here("report.page", page_of_run(), {"page": PAGE})
     for stage in shown_stages():
         if stage in DESCRIBED and is_outdated(RESULTS, stage, DESCRIBED[stage]):
             logger.warning(f"Note: the results of {stage} are still those of earlier settings.")

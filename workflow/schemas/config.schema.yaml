@@ -267,7 +267,7 @@ properties:
             chunk_size: {<<: *count, default: 100000}
             min_maf: {type: number, minimum: 0, maximum: 0.5}
             min_call_rate: *share
-        test: {enum: [auto, background], default: auto}
+        test: {enum: [auto, sparse, background], default: auto}
         interaction_tests: {type: [boolean, "null"], default: null}
         interact_with: {type: array, items: *text, uniqueItems: true, default: []}
         shift: {enum: [forward, inward], default: forward}

@@ -1,47 +1,76 @@
 """Tests of interactions among many features, against their additive model.
 
-Features on one chromosome are never paired, nor any that are linked: two markers that tag an unseen
+Features on one chromosome are never paired, nor any that are in LD: two markers that tag an unseen
 cause would pass for an interaction.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from goals.association._laws import best_of, joined, normal_tail
-from goals.association._leads import additive_null, find_leads
+from goals.association._leads import find_leads
+from goals.association._null_models import additive_null, standardised
 from goals.association._products import Products
-from goals.association._terms import Shapes
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
+from goals.association._smooth_basis import SmoothBasis
+from goals.mixed_model._pair_scan import Block, scan_pairs
+from goals.mixed_model._pvalues import normal_log_p, sidak, weighted_min_p
 from goals.models._posterior import Posterior
-from goals.models.kernels._scaled import Scaled
 from goals.models.learning._features import curvature, unit_length
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
-MOST_LEADS, MOST_SUMMED = 100, 24
-LINKED = 0.02  # r², where chromosomes are unknown
-# All pairs are scanned where that takes no more than about one product, or very little.
-LITTLE_WORK, MOST_WORK, WIDTH = 3e10, 4e11, 2048
-ROUGH_Z, MOST_CHECKED = 4.2, 1000  # of each pair of blocks
-SHARES = {"sum": 0.9, "best": 0.05, "scan": 0.05}  # of the level
+MOST_LEADS = 100  # each is a partner of every feature, at the cost of a thin product
+MOST_SUMMED = 24  # weaker leads add more degrees of freedom to the sum than signal
+MOST_LEAD_WEIGHT = 10  # a lead counts by its |z|, but one huge locus must not drown the others
+# Two features are in LD from this r². Without chromosomes, any clear correlation has to count.
+LINKED_ACROSS_CHROMOSOMES = 0.5
+LINKED_WITHOUT_CHROMOSOMES = 0.02
+CHANCE_CHI2 = 20  # over N, the r² that unrelated features all but never reach
+# All pairs are scanned where that takes no more multiplications than four N × N × J products. These
+# are the least and the most that are allowed: under a second, and some seconds.
+LEAST_WORK = 3e10
+MOST_WORK = 4e11
+WIDTH = 2048  # columns in a block of the scan
+ROUGH_Z = 4.2  # a weaker pair could not pass among so many
+MOST_CHECKED = 1000  # of each two blocks; more are the same few pairs, through LD
+# Of the level. Most interactions that can be found involve loci with effects of their own.
+SHARES = {"sum": 0.9, "best": 0.05, "scan": 0.05}
+
+
+@dataclass(frozen=True)
+class FeatureTests:
+    """ln p of each feature's interaction with any other, and of its curvature (dominance)."""
+
+    interaction: Array
+    curvature: Array
+
+
+@dataclass(frozen=True)
+class PairScan:
+    """The pairs of columns that stand out among all, their z, and how many were searched."""
+
+    pairs: Array
+    z: Array
+    searched: float
 
 
 class GenomeTests:
     """`labels` are the features' chromosomes, if known. Everything here is by encoded column."""
 
     def __init__(self, posterior: Posterior, labels: Array | None) -> None:
-        training, self.posterior = posterior.training, posterior
-        self.X = Scaled(training.source, training.centre, posterior.geometry.spread)
+        self.posterior = posterior
+        self.X = standardised(posterior)
         self.starts = posterior.geometry.encoding.starts
         self.owner = np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
         self.placed = labels is not None and len(set(labels)) > 1
         self.sets = pd.factorize(labels)[0][self.owner] if self.placed else self.owner
-        most = min(MOST_LEADS, self.X.shape[0] // 20)
-        self.leads = find_leads(self.X, posterior.residual, posterior.covariates, most)
-        self.null = additive_null(posterior, partners := self.X.take(self.leads.columns))
-        self.with_leads = Products(self.null, partners)
+        self.leads = find_leads(self.X, posterior.residual, posterior.covariates, MOST_LEADS)
+        lead_columns = self.X.take(self.leads.columns)
+        self.null = additive_null(posterior, lead_columns)
+        self.with_leads = Products(self.null, lead_columns)
 
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         with progress_bar(self.X.shape[1], "Interactions") as bar:
@@ -50,93 +79,98 @@ class GenomeTests:
                 bar.update(span.stop - span.start)
 
     def apart(self, first: Array, second: Array, correlations: Array) -> Array:
-        linked = LINKED + 20 / self.X.shape[0] if not self.placed else 0.5
+        """Which of these pairs of columns may be tested."""
+        linked = LINKED_WITHOUT_CHROMOSOMES + CHANCE_CHI2 / self.X.shape[0]
+        linked = LINKED_ACROSS_CHROMOSOMES if self.placed else linked
         return (self.sets[first] != self.sets[second]) & (correlations**2 < linked)
 
-    def lead_scores(self, span: slice, x: Array) -> tuple[Array, Array, Array]:
-        """Columns × leads: scores, variances, and which of the pairs count."""
-        columns, correlations = (
-            np.arange(span.start, span.stop),
-            x.T @ self.with_leads.partners / len(x),
-        )
-        return *self.with_leads.moments(x), self.apart(
-            columns[:, None], self.leads.columns, correlations
-        )
+    def apart_from_leads(self, span: slice, x: Array) -> Array:
+        """Columns × leads."""
+        correlations = x.T @ self.with_leads.partners / len(x)
+        columns = np.arange(span.start, span.stop)[:, None]
+        return self.apart(columns, self.leads.columns, correlations)
 
     @cached_property
-    def by_feature(self) -> tuple[Array, Array]:
-        """ln p of each feature's interaction with any other, and of its curvature."""
+    def by_feature(self) -> FeatureTests:
         summed, best, curved = np.zeros((3, self.X.shape[1]))
         alone = Products(self.null, np.ones((self.X.shape[0], 1)))
-        few = slice(MOST_SUMMED)
-        strongest = Products(self.null, self.with_leads.partners[:, few])
+        strongest = slice(MOST_SUMMED)
+        with_strongest = Products(self.null, self.with_leads.partners[:, strongest])
         for span, x in self.blocks():
-            scores, variances = alone.moments(unit_length(curvature(x)))
-            curved[span] = normal_tail(scores / np.sqrt(variances))[:, 0]
-            if len(self.leads.z):
-                scores, variances, counts = self.lead_scores(span, x)
-                z = (np.abs(scores) / np.sqrt(variances) * counts).max(axis=1)
-                best[span] = best_of(normal_tail(z), counts.sum(axis=1))
-                weights = (counts * np.minimum(self.leads.z, 10))[:, few]
-                summed[span] = strongest.sum_tail(x, scores[:, few], variances[:, few], weights)
-        (pairs, z, searched), scanned = self.scan, np.zeros(self.X.shape[1])
-        for side in pairs.T:
-            np.minimum.at(scanned, side, best_of(normal_tail(z), 2 * searched / len(scanned)))
-        log_p = (
-            joined([summed, best, scanned], list(SHARES.values())) if len(self.leads.z) else scanned
-        )
-        return self._of_features(log_p), self._of_features(curved)
+            curved[span] = normal_log_p(alone.of(unit_length(curvature(x))).z)[:, 0]
+            if not len(self.leads.z):
+                continue
+            found = self.with_leads.of(x)
+            counts = self.apart_from_leads(span, x)
+            best_z = (np.abs(found.z) * counts).max(axis=1)
+            best[span] = sidak(normal_log_p(best_z), counts.sum(axis=1))
+            weights = counts * np.minimum(self.leads.z, MOST_LEAD_WEIGHT)
+            summed[span] = with_strongest.variance_component_log_p(
+                x, found.only(strongest), weights[:, strongest]
+            )
+
+        log_p = self._best_scanned()
+        if len(self.leads.z):
+            log_p = weighted_min_p([summed, best, log_p], list(SHARES.values()))
+        return FeatureTests(self._of_features(log_p), self._of_features(curved))
+
+    def _best_scanned(self) -> Array:
+        """ln p of each column's best pair in the scan, allowing for all its partners."""
+        log_p = np.zeros(self.X.shape[1])
+        partners = 2 * self.scan.searched / len(log_p)
+        for side in self.scan.pairs.T:
+            np.minimum.at(log_p, side, sidak(normal_log_p(self.scan.z), partners))
+        return log_p
 
     def with_environment(self, values: Array) -> Array:
         """Each feature's ln p against a covariate's columns."""
-        shapes = (
-            Shapes.of_levels(values) if values.shape[1] > 1 else Shapes.of_number(values[:, 0], 1)
-        )
-        products, log_p = Products(self.null, shapes.plain), np.empty(self.X.shape[1])
+        if values.shape[1] > 1:
+            basis = SmoothBasis.of_levels(values)
+        else:
+            basis = SmoothBasis.of_number(values[:, 0], 1)
+        products = Products(self.null, basis.plain)
+        log_p = np.empty(self.X.shape[1])
         for span, x in self.blocks():
-            scores, variances = products.moments(x)
-            if scores.shape[1] > 1:
-                log_p[span] = products.sum_tail(x, scores, variances, np.ones_like(scores))
+            found = products.of(x)
+            if found.scores.shape[1] > 1:
+                log_p[span] = products.variance_component_log_p(x, found, np.ones_like(found.z))
             else:
-                log_p[span] = normal_tail(scores / np.sqrt(variances))[:, 0]
+                log_p[span] = normal_log_p(found.z)[:, 0]
         return self._of_features(log_p)
 
     @cached_property
-    def scan(self) -> tuple[Array, Array, float]:
-        """The pairs that stand out among all, with their z; and how many were searched.
-
-        This alone finds a pair without main effects. With curvature it covers every table of two
-        genotypes.
-        """
-        samples, columns = self.X.shape
-        budget = min(max(LITTLE_WORK, 4 * samples**2 * columns), MOST_WORK)
-        kinds = sum(samples * (kind * columns) ** 2 <= budget for kind in (1, 2))
-        pairs, found = [np.empty((0, 2), dtype=int)], [np.empty(0)]
-        if not kinds:
-            return pairs[0], found[0], 0
+    def scan(self) -> PairScan:
+        """With curvature, where that is affordable, it covers every table of two genotypes."""
+        samples, count = self.X.shape
+        budget = np.clip(4.0 * samples**2 * count, LEAST_WORK, MOST_WORK)
+        if samples * count**2 > budget:
+            return PairScan(np.empty((0, 2), dtype=int), np.empty(0), 0)
         x = np.hstack([block for _, block in self.blocks()])
-        x = (
-            np.hstack([x, unit_length(curvature(x)) * np.float32(samples**0.5)])
-            if kinds == 2
-            else x
-        )
-        x = np.asfortranarray(x[:, used := np.flatnonzero(x.any(axis=0))])
-        used, residuals = used % columns, self.with_leads.residuals / np.float32(samples**0.5)
-        for start in range(0, len(used), WIDTH):
-            left = x[:, start : start + WIDTH] * residuals[:, None]
-            for other in range(start, len(used), WIDTH):
-                rough = np.abs(left.T @ x[:, other : other + WIDTH])
-                a, b = np.nonzero(rough > ROUGH_Z)
-                order = np.argsort(-rough[a, b], kind="stable")
-                a, b = a[order] + start, b[order] + other
-                kept = np.flatnonzero((a < b) & (self.sets[used[a]] != self.sets[used[b]]))[
-                    :MOST_CHECKED
-                ]
-                a, b = a[kept], b[kept]
-                pairs.append(np.column_stack([used[a], used[b]]))
-                found.append(self.paired(pairs[-1], x[:, a], x[:, b]))
-        z = np.nan_to_num(np.concatenate(found))
-        return np.vstack(pairs)[z != 0], z[z != 0], len(used) * (len(used) - 1) / 2
+        if samples * (2 * count) ** 2 <= budget:
+            x = np.hstack([x, unit_length(curvature(x)) * np.float32(samples**0.5)])
+        varying = np.flatnonzero(x.any(axis=0))
+        x = np.asfortranarray(x[:, varying])
+
+        def allowed(first: Array, second: Array) -> Array:
+            return (first < second) & (self.sets[first % count] != self.sets[second % count])
+
+        all_pairs = [np.empty((0, 2), dtype=int)]
+        all_z = [np.empty(0)]
+        for strong in scan_pairs(
+            lambda span: Block(x[:, span], varying[span]),
+            len(varying),
+            WIDTH,
+            self.with_leads.residuals / np.float32(samples**0.5),
+            ROUGH_Z,
+            allowed,
+            MOST_CHECKED,
+        ):
+            pairs = np.column_stack([strong.first.labels, strong.second.labels]) % count
+            all_pairs.append(pairs)
+            all_z.append(self.paired(pairs, strong.first.columns, strong.second.columns))
+        z = np.nan_to_num(np.concatenate(all_z))
+        searched = len(varying) * (len(varying) - 1) / 2
+        return PairScan(np.vstack(all_pairs)[z != 0], z[z != 0], searched)
 
     def paired(self, pairs: Array, first: Array, second: Array) -> Array:
         """z of the products of two matrices' columns; NaN where the pair does not count."""
@@ -144,6 +178,9 @@ class GenomeTests:
         z = Products(self.null, first).paired(second)
         return np.where(self.apart(pairs[:, 0], pairs[:, 1], correlations), z, np.nan)
 
+    def z_of(self, pairs: Array) -> Array:
+        return self.paired(pairs, self.X.take(pairs[:, 0]), self.X.take(pairs[:, 1]))
+
     def _of_features(self, log_p: Array) -> Array:
         """A category counts by its best level."""
-        return best_of(np.minimum.reduceat(log_p, self.starts[:-1]), np.diff(self.starts))
+        return sidak(np.minimum.reduceat(log_p, self.starts[:-1]), np.diff(self.starts))

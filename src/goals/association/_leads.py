@@ -1,122 +1,92 @@
-"""The additive model of a genome: a polygenic background, and the leads of a stepwise search."""
+"""The sparse part of a genome's background: the leads that a forward selection finds."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from goals.association._null import NullModel
-from goals.ground._columns import Columns
-from goals.ground._parallel import in_parallel
-from goals.ground._types import Array
-from goals.models._posterior import Posterior
-from goals.models.kernels._basis import Geometry
-from goals.models.kernels._scaled import Scaled
-from goals.models.learning._features import curvature
-from goals.models.solvers._exact import ExactPosterior
+from goals.mixed_model._precision import project_out
+from goals.mixed_model._selection import COLLINEAR, Candidates, forward_select
+from goals.utils._columns import Columns
+from goals.utils._types import Array
 
-LEAST_Z, PASSES, MOST_IN_BACKGROUND = 3.7, 5, 500
-RELATED = 0.3  # the relationship from which two samples are relatives
-CANDIDATE_CELLS = 20_000_000
-COLLINEAR = 0.9  # r² with the leads before it, beyond which a column is no lead
+LEAD_Z = 3.7  # p = 2e-4: lenient, since a false lead costs far less than a missed one
+MOST_PASSES = 5  # later passes find only leads that hardly reach the threshold
+CANDIDATE_CELLS = 20_000_000  # the best columns of a pass that are held in memory: 160 MB
+FEWEST_CANDIDATES = 200
+MOST_IN_BACKGROUND = 500  # each further lead explains too little to add power
+SAMPLES_PER_LEAD = 20  # with fewer, the leads' least-squares effects would be mostly noise
 COPY = 0.5  # r² with a lead, from which a column carries the same signal
 
 
 @dataclass(frozen=True)
 class Leads:
-    """Their columns in the order found, and each one's z given those before it."""
+    """Their columns in the order found, and each one's |z| given those before it."""
 
     columns: Array
     z: Array
     copied: Array  # for each column of X, the lead whose signal it carries, or -1
 
 
-def find_leads(X: Columns, y: Array, covariates: Array, most: int, least: float = LEAST_Z) -> Leads:
-    """Forward selection by least squares. Each pass over the standardised X gives the candidates
-    for many steps."""
-    samples, residual, strengths = len(y), y.copy(), []
+def find_leads(X: Columns, y: Array, covariates: Array, most: int) -> Leads:
+    """Forward selection by least squares, where X is standardised and y is free of the covariates.
+
+    Each pass over X shortlists the candidates for many steps.
+    """
+    samples, features = X.shape
+    most = min(most, samples // SAMPLES_PER_LEAD)
     chosen: list[int] = []
-    span = new = covariates
-    left, copied = np.full(X.shape[1], float(samples)), np.full(X.shape[1], -1)
-    for done in range(PASSES + 1):
-        both = np.column_stack([residual, new])
-        found = np.hstack(list(in_parallel(partial(_products, both, X), X.spans())))
-        left -= (found[1:] ** 2).sum(axis=0)
+    strengths: list[float] = []
+    unexplained = np.full(features, float(samples))
+    copied = np.full(features, -1)
+    residual = y
+    basis = added = covariates
+    for passes in range(MOST_PASSES + 1):
+        # Bring every column up to date with the directions that the last round added.
+        products = X.centred_products(np.column_stack([residual, added])).T
+        scores = products[0]
+        unexplained -= (products[1:] ** 2).sum(axis=0)
         if chosen:
-            leads, copies = np.nonzero(found[1:] ** 2 > COPY * samples)
-            copied[copies] = len(chosen) - new.shape[1] + leads
-        z = np.abs(found[0]) / np.sqrt(np.maximum(left, (1 - COLLINEAR) * samples))
+            leads, copies = np.nonzero(products[1:] ** 2 > COPY * samples)
+            copied[copies] = len(chosen) - added.shape[1] + leads
+
+        z = np.abs(scores) / np.sqrt(np.maximum(unexplained, (1 - COLLINEAR) * samples))
         z /= residual.std() or 1
-        if z.max() < least or len(chosen) == most or done == PASSES:
+        if z.max() < LEAD_Z or len(chosen) == most or passes == MOST_PASSES:
             break
-        best = np.argsort(-z, kind="stable")[: max(CANDIDATE_CELLS // samples, 200)]
-        best = np.sort(best)
-        x, before = X.take(best), span.shape[1]
-        scores, sizes = found[0, best], left[best]
-        while len(chosen) < most:
-            own = np.abs(scores) / np.sqrt(
-                np.where(sizes > (1 - COLLINEAR) * samples, sizes, np.inf)
-            )
-            spread = np.sqrt(residual @ residual / (samples - 1 - span.shape[1]))
-            if own[i := int(own.argmax())] <= least * spread:
-                break
-            chosen.append(best[i])
-            strengths.append(own[i] / spread)
-            direction = x[:, i] - span @ (x[:, i] @ span)
-            direction /= np.linalg.norm(direction)
-            shared, along = direction @ x, direction @ residual
-            scores, sizes = scores - along * shared, sizes - shared**2
-            residual, span = residual - along * direction, np.column_stack([span, direction])
-        if not (new := span[:, before:]).size:
+
+        room = max(CANDIDATE_CELLS // samples, FEWEST_CANDIDATES)
+        best = np.sort(np.argsort(-z, kind="stable")[:room])
+        candidates = Candidates(
+            columns=X.take(best),
+            length=samples,
+            basis=basis,
+            scores=scores[best],
+            unexplained=unexplained[best],
+            rss=float(residual @ residual),
+            dof=samples - 1 - basis.shape[1],
+        )
+        selection = forward_select(candidates, LEAD_Z, most - len(chosen))
+        if not selection.chosen:
             break
+        chosen += best[selection.chosen].tolist()
+        strengths += selection.strengths
+        added = selection.rest.basis[:, basis.shape[1] :]
+        basis = selection.rest.basis
+        residual = project_out(added, residual)
     return Leads(np.array(chosen, dtype=int), np.array(strengths), copied)
 
 
-def _products(given: Array, X: Columns, span: slice) -> Array:
-    return given.T @ X.take(span)
+def sparse_targets(X: Columns, y: Array, covariates: Array, sets: list[Array]) -> Array:
+    """For each set of columns, y less the effects of the leads that lie outside it.
 
-
-def without_leads(posterior: Posterior, sets: Array, numbers: list[int]) -> Array:
-    """For each set of chromosomes, y less the effects of the leads that lie on the others.
-
-    A lead with a copy in the set stays in y, or a misplaced marker would hide the true locus.
+    Removing other chromosomes' large effects lowers the noise, as the mixture prior of BOLT-LMM
+    does. A lead with a copy in the set stays in y, or a misplaced marker would hide the true locus.
     """
-    training, y, covariates = posterior.training, posterior.residual, posterior.covariates
-    X = Scaled(training.source, training.centre, posterior.geometry.spread)
-    leads = find_leads(X, y, covariates, min(MOST_IN_BACKGROUND, len(y) // 20))
-    x = X.take(leads.columns)
-    x -= covariates @ (covariates.T @ x)
-    slopes, order = np.linalg.solve(x.T @ x, y @ x), np.arange(x.shape[1])
-    stay = [(sets[leads.columns] == n) | np.isin(order, leads.copied[sets == n]) for n in numbers]
-    return y - np.where(stay, 0, slopes) @ x.T
-
-
-def additive_null(posterior: Posterior, leads: Array) -> NullModel:
-    """The leads and their dominance are fixed effects, so that neither can pass for a pair."""
-    fixed = np.hstack(
-        [posterior.covariates, leads / len(leads) ** 0.5, curvature(leads) / len(leads) ** 0.5]
-    )
-    left, sizes, _ = np.linalg.svd(fixed - fixed.mean(axis=0), full_matrices=False)
-    fixed = left[:, sizes > 1e-6]
-    if isinstance(posterior, ExactPosterior):
-        K = _tangent(posterior.geometry)
-        first, second = np.nonzero(np.triu(RELATED * (own := K.diagonal().mean()) < K, k=1))
-        shared = (K[first, second] / own) ** 2
-        r = (refit := posterior.refit(K, fixed)).residuals
-        # Relatives share products, and whatever the background has left of a family's effect.
-        inflation = 1 + 2 * (r[first] * r[second]) @ shared / (r @ r or 1)
-        return NullModel(**vars(refit), inflation=max(float(inflation), 1))
-    return next(NullModel.without(posterior, [np.empty(0, dtype=int)])).given(fixed)
-
-
-def _tangent(geometry: Geometry) -> Array:
-    """The kernel's linear part. Its curved part would absorb the very pairs that are sought."""
-    kernel, base = geometry.kernel, geometry.base
-    if kernel.name == "linear":
-        return kernel(base)
-    means = base.mean(axis=0)
-    near, far = kernel(means.mean() * np.array([0.999, 1.001]))
-    K = means[:, None] - base
-    K += means - means.mean()
-    K *= (near - far) / (0.002 * means.mean())
-    return K
+    leads = find_leads(X, y, covariates, MOST_IN_BACKGROUND)
+    x = project_out(covariates, X.take(leads.columns))
+    slopes = np.linalg.solve(x.T @ x, y @ x)
+    order = np.arange(len(slopes))
+    stays = [
+        np.isin(leads.columns, columns) | np.isin(order, leads.copied[columns]) for columns in sets
+    ]
+    return y - np.where(stays, 0, slopes) @ x.T

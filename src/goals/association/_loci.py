@@ -1,21 +1,30 @@
-"""Independent lead variants: the best of a chromosome, then the best given those before it."""
+"""A genome's loci: independent lead variants, each with its support interval."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from goals.association._laws import normal_tail
-from goals.association._scan import LEVEL, SUPPORT_DROP, Peaks, Scan, critical_z, most_kept
-from goals.ground._columns import Columns
-from goals.ground._types import Array
+from goals.association._scan import LEVEL, SUPPORT_DROP, Peaks, Scan, critical_z, peak_markers
+from goals.mixed_model._pvalues import normal_log_p
+from goals.mixed_model._selection import Candidates, forward_select
+from goals.utils._columns import Columns
+from goals.utils._types import Array
 
-COLLINEAR = 0.9  # r² with the leads, beyond which a marker has nothing of its own to test
-LINKED = 0.25  # r² with its lead, below which a marker is no part of an interval
-CLUMPED = 0.1
-COLUMNS = ["feature", "chromosome", "position", "start", "end", "markers", "conditional_p"]
+LINKED = 0.25  # r² with its lead, below which a marker is too far off to be part of the interval
+CLUMPED = 0.1  # r² from which a lead claims a marker: the usual setting of PLINK's --clump
 SCORES = ["z", "p", "q", "mean", "rms"]
+
+
+@dataclass(frozen=True)
+class Locus:
+    """Positions among the features. `log_p` is the lead's, given its chromosome's other leads."""
+
+    lead: int
+    interval: Array
+    log_p: float
 
 
 def find_loci(
@@ -24,90 +33,103 @@ def find_loci(
     """The loci, strongest first, and the genome-wide threshold for p that they pass. In the tables,
     p and q are logarithms.
 
-    Without a scan, the correlations of the markers' own `columns` stand in for their tests'.
+    Without a scan, the correlations of the markers' `columns` stand in for those of their tests.
     """
-    places, z = positions.loc[table.index], table["z"].to_numpy()
+    places = positions.loc[table.index]
     if scan:
-        z = scan.found[0]
-        critical, peaks, freedom = critical_z(np.concatenate(scan.angles)), scan.peaks, scan.freedom
+        z = scan.found.z
+        critical = critical_z(np.concatenate(scan.angles))
+        all_peaks = scan.peaks
     else:
-        critical, freedom = -ndtri(LEVEL / 2 / len(z)), None
-        peaks = list(_plain_peaks(z**2, columns, places["chromosome"], critical**2 - SUPPORT_DROP))
-    eligible = (np.abs(z) >= critical) & (table["q"].to_numpy() < np.log(LEVEL))
-    unit = "position_cm" if "position_cm" in places else "position"
-    rows = []
-    for peak in peaks:
-        for chromosome, own in places.iloc[peak.units].groupby("chromosome").indices.items():
-            units = peak.units[own]
-            for lead, near, p in leads_of(
-                z[units], peak.columns[:, own].astype(float), eligible[units], critical, freedom
-            ):
-                span, place = places[unit].iloc[units[near]], places[unit].iloc[units[lead]]
-                name = table.index[units[lead]]
-                rows.append((name, chromosome, place, span.min(), span.max(), near.sum(), p))
-    loci = pd.DataFrame(rows, columns=COLUMNS).join(table[SCORES], on="feature")
-    loci = loci.join(places.drop(columns=["chromosome", unit]).add_prefix("_"), on="feature")
-    if unit == "position_cm":
-        loci = loci.rename(columns={name: f"{name}_cm" for name in ("position", "start", "end")})
-    loci = loci.rename(columns=lambda name: name.removeprefix("_"))
-    loci = loci.sort_values("z", key=np.abs, ascending=False, kind="stable", ignore_index=True)
-    return loci, float(2 * ndtr(-critical))
+        z = table["z"].to_numpy()
+        critical = -ndtri(LEVEL / 2 / len(z))
+        all_peaks = list(_plain_peaks(z, columns, places["chromosome"], critical**2 - SUPPORT_DROP))
+    eligible = table["q"].to_numpy() < np.log(LEVEL)
+    chromosomes = places["chromosome"].to_numpy()
+    dof = scan.dof if scan else None
+    loci = [
+        locus
+        for peaks in all_peaks
+        for locus in loci_among(peaks, z, chromosomes, critical, dof, eligible)
+    ]
+    found = locus_table(loci, places, table[SCORES].iloc[[locus.lead for locus in loci]])
+    found = found.sort_values("z", key=np.abs, ascending=False, kind="stable", ignore_index=True)
+    return found, float(2 * ndtr(-critical))
 
 
-def leads_of(
-    z: Array, white: Array, eligible: Array, critical: float, freedom: int | None
-) -> Iterator[tuple[int, Array, float]]:
-    """Among one chromosome's markers: each lead, its interval, and its ln p given the others."""
-    leads = _choose(z, white, eligible, critical, freedom)
+def loci_among(
+    peaks: Peaks, z: Array, chromosomes: Array, critical: float, dof: int | None, eligible: Array
+) -> Iterator[Locus]:
+    """`z`, `chromosomes` and `eligible` cover every feature.
+
+    With `dof`, leads come from a conditional analysis. Without it, z already allows for the other
+    markers, and they come from LD clumping.
+    """
+    for chromosome in np.unique(chromosomes[peaks.units]):
+        on_it = chromosomes[peaks.units] == chromosome
+        units = peaks.units[on_it]
+        white = peaks.columns[:, on_it].astype(float)
+        may_lead = eligible[units] & (np.abs(z[units]) >= critical)
+        if dof is None:
+            leads = _clumped_leads(z[units], white, may_lead)
+        else:
+            leads = _conditional_leads(Candidates.from_z(z[units], white, dof), may_lead, critical)
+        for lead, given_others in leads:
+            ratios = _likelihood_ratios(given_others, dof)
+            supported = ratios >= ratios[lead] - SUPPORT_DROP
+            linked = (white[:, lead] @ white) ** 2 >= LINKED
+            log_p = float(normal_log_p(given_others[lead]))
+            yield Locus(int(units[lead]), units[supported & linked], log_p)
+
+
+def locus_table(loci: list[Locus], places: pd.DataFrame, scores: pd.DataFrame) -> pd.DataFrame:
+    """`scores` has a row for each locus. Positions are in centimorgans if `places` has those."""
+    unit = "_cm" if "position_cm" in places else ""
+    position = places[f"position{unit}"].to_numpy()
+    leads = places.iloc[[locus.lead for locus in loci]].reset_index(names="feature")
+    intervals = pd.DataFrame(
+        {
+            f"start{unit}": [np.fmin.reduce(position[locus.interval]) for locus in loci],
+            f"end{unit}": [np.fmax.reduce(position[locus.interval]) for locus in loci],
+            "markers": [len(locus.interval) for locus in loci],
+            "conditional_p": np.array([locus.log_p for locus in loci]),
+        }
+    )
+    first = ["feature", "chromosome", f"position{unit}"]
+    parts = [leads[first], intervals, scores.reset_index(drop=True), leads.drop(columns=first)]
+    return pd.concat(parts, axis=1)
+
+
+def _conditional_leads(
+    candidates: Candidates, may_lead: Array, critical: float
+) -> Iterator[tuple[int, Array]]:
+    """Each lead, with every marker's z given the other leads."""
+    leads = forward_select(candidates, critical, eligible=may_lead, backward=True).chosen
     for lead in leads:
-        given = _conditional(z, white, [own for own in leads if own != lead], freedom)
-        near = _support(given, lead, freedom) & ((white[:, lead] @ white) ** 2 >= LINKED)
-        yield lead, near, float(normal_tail(given[lead]))
+        yield lead, candidates.given([other for other in leads if other != lead]).z
+
+
+def _clumped_leads(z: Array, white: Array, may_lead: Array) -> Iterator[tuple[int, Array]]:
+    """Each lead, with z set to 0 for the markers that another lead claims."""
+    claims: dict[int, Array] = {}
+    while may_lead.any():
+        lead = int((np.abs(z) * may_lead).argmax())
+        claims[lead] = (white[:, lead] @ white) ** 2 >= CLUMPED
+        claims[lead][lead] = True
+        may_lead = may_lead & ~claims[lead]
+    for lead, claim in claims.items():
+        yield lead, z * (sum(claims.values()) == claim)
+
+
+def _likelihood_ratios(z: Array, dof: int | None) -> Array:
+    return z**2 if dof is None else -dof * np.log(np.maximum(1 - z**2 / dof, 1e-12))
 
 
 def _plain_peaks(
-    strength: Array, columns: Columns, chromosomes: pd.Series, floor: float
+    z: Array, columns: Columns, chromosomes: pd.Series, floor: float
 ) -> Iterator[Peaks]:
     for units in chromosomes.groupby(chromosomes).indices.values():
-        best = units[np.argsort(-strength[units], kind="stable")[: most_kept(columns.shape[0])]]
-        if len(best := np.sort(best[strength[best] >= floor])):
+        best = units[peak_markers(z[units], floor, columns.shape[0])]
+        if len(best):
             x = columns.take(best)
             yield Peaks(best, x / np.maximum(np.linalg.norm(x, axis=0), 1e-300))
-
-
-def _choose(
-    z: Array, columns: Array, eligible: Array, critical: float, freedom: int | None
-) -> list[int]:
-    leads: list[int] = []
-    while (given := np.abs(_conditional(z, columns, leads, freedom)) * eligible).max() >= critical:
-        leads.append(int(given.argmax()))
-        eligible = eligible & (np.arange(len(z)) != leads[-1])
-        # A marker between two causes can lead at first, and be left with nothing once both are in.
-        for lead in leads[:-1]:
-            others = [other for other in leads if other != lead]
-            if abs(_conditional(z, columns, others, freedom)[lead]) < critical:
-                leads = others
-    return leads
-
-
-def _conditional(z: Array, columns: Array, leads: list[int], freedom: int | None) -> Array:
-    """z with the leads as fixed effects.
-
-    Without a scan there is no `freedom`: z already allows for the other markers, and so the leads
-    only claim those that are linked to them.
-    """
-    if not leads:
-        return z
-    if freedom is None:
-        return z * (((columns[:, leads].T @ columns) ** 2).max(axis=0) < CLUMPED)
-    basis, triangle = np.linalg.qr(columns[:, leads])
-    shared, explained = basis.T @ columns, np.linalg.solve(triangle.T, z[leads])
-    own = 1 - (shared**2).sum(axis=0)
-    given = (z - explained @ shared) / np.sqrt(np.where(own > 1 - COLLINEAR, own, np.inf))
-    return given * np.sqrt((freedom - len(leads)) / max(freedom - explained @ explained, 1e-6))
-
-
-def _support(z: Array, lead: int, freedom: int | None) -> Array:
-    """The markers within 1.5 LOD of the lead."""
-    ratio = z**2 if freedom is None else -freedom * np.log(np.maximum(1 - z**2 / freedom, 1e-12))
-    return ratio >= ratio[lead] - SUPPORT_DROP

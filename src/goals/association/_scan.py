@@ -5,25 +5,30 @@ from dataclasses import dataclass, field
 from functools import partial
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
-from goals.association._leads import without_leads
-from goals.association._linear import levels_test, linear_test
-from goals.association._null import NullModel
-from goals.ground._columns import Columns, Subset
-from goals.ground._parallel import in_parallel
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
-from goals.models._posterior import Posterior
+from goals.mixed_model._null_model import NullModel
+from goals.mixed_model._precision import squared_lengths
+from goals.mixed_model._pvalues import as_z, chi2_mixture_logsf
+from goals.mixed_model._score_test import Association
+from goals.utils._columns import Columns, Subset
+from goals.utils._parallel import in_parallel
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
-BACKGROUND, FEATURE_OUT, CHROMOSOME_OUT = "background", "leave_feature_out", "leave_chromosome_out"
+# The names of the tests, as the results give them.
+BACKGROUND = "background"
+FEATURE_OUT = "leave_feature_out"
+CHROMOSOME_OUT = "leave_chromosome_out"
+SPARSE = "sparse"
 REGRESSION = "regression"
+
 LEVEL = 0.05
-MOST_SETS = 32  # each costs a factorisation, so the scaffolds of a draft genome are pooled
-SUPPORT_DROP = 1.5 * 2 * np.log(10)  # 1.5 LOD, as a χ²
-MOST_KEPT, MOST_KEPT_CELLS = 2000, 10_000_000
+SUPPORT_DROP = 1.5 * 2 * np.log(10)  # the usual support interval of 1.5 LOD, as a χ²
+# A chromosome's strongest markers keep their columns, for finding its loci. These bound the memory.
+MOST_KEPT = 2000
+MOST_KEPT_CELLS = 10_000_000
 
 
 @dataclass
@@ -36,29 +41,19 @@ class Peaks:
 
 @dataclass
 class Scan:
-    """`found` stacks each z, slope and standard error. `angles` lie between successive tests."""
+    """`angles` lie between successive tests, and set the genome-wide threshold."""
 
-    found: Array
-    freedom: int = 0
+    found: Association
+    dof: int = 0
     peaks: list[Peaks] = field(default_factory=list)
     angles: list[Array] = field(default_factory=list)
 
 
-def chromosome_nulls(
-    posterior: Posterior, sets: Array, wanted: Iterable[int], sparse: bool = False
-) -> Iterable[tuple[int, NullModel]]:
-    """`sets` has a number for each feature. One that no feature has leaves nothing out.
-
-    A `sparse` background also takes the other chromosomes' leads out of y.
-    """
-    numbers, of_column = list(wanted), np.repeat(sets, np.diff(posterior.geometry.encoding.starts))
-    without = [np.flatnonzero(of_column == own) for own in numbers]
-    targets = (
-        without_leads(posterior, of_column, numbers) if sparse and sets.any() and numbers else None
-    )
-    return zip(
-        numbers, NullModel.without(posterior, without, targets) if numbers else [], strict=True
-    )
+@dataclass(frozen=True)
+class _TestedBlock:
+    found: Association
+    white: Array
+    angles: Array
 
 
 def scan(
@@ -72,42 +67,59 @@ def scan(
 
     One that stands for several `levels` is tested by their one-hot columns.
     """
-    result = Scan(np.full((3, len(sets)), np.nan))
+    levels = levels or {}
+    result = Scan(Association.untested(len(sets)))
     with progress_bar(int((sets >= 0).sum()), "Tests", progress) as bar:
         for number, null in nulls:
-            own, result.freedom = Subset(columns, np.flatnonzero(sets == number)), null.freedom
-            peaks, angles = Peaks(own.kept[:0], np.empty((own.shape[0], 0), np.float32)), []
-            tested = in_parallel(partial(_test_block, null, own), own.spans())
-            for span, (found, white, between) in zip(own.spans(), tested, strict=True):
-                result.found[:, own.kept[span]] = found
-                for unit in (levels or {}).keys() & set(own.kept[span].tolist() if levels else ()):
-                    result.found[0, unit] = levels_test(null, (levels or {})[unit])
-                angles.append(between)
+            chromosome = Subset(columns, np.flatnonzero(sets == number))
+            peaks = Peaks(chromosome.kept[:0], np.empty((columns.shape[0], 0), np.float32))
+            angles = []
+            blocks = in_parallel(partial(_test_block, null, chromosome), chromosome.spans())
+            for span, block in zip(chromosome.spans(), blocks, strict=True):
+                units = chromosome.kept[span]
+                result.found.fill(units, block.found)
+                for unit in np.intersect1d(units, list(levels)).astype(int):
+                    result.found.z[unit] = levels_z(null, levels[unit])
+                angles.append(block.angles)
                 # The whole genome's threshold can only be higher than that of the part seen.
                 floor = critical_z(np.concatenate(angles)) ** 2 - SUPPORT_DROP
-                peaks = _strongest(peaks, Peaks(own.kept[span], white), result.found[0], floor)
-                bar.update(white.shape[1])
+                peaks = _strongest(peaks, Peaks(units, block.white), result.found.z, floor)
+                bar.update(len(units))
+            result.dof = null.dof
             result.peaks.append(peaks)
             result.angles += angles
     return result
 
 
-def _test_block(null: NullModel, columns: Columns, span: slice) -> tuple[Array, Array, Array]:
-    found, white = linear_test(null, columns.take(span))
-    return found, white, successive_angles(white)
+def _test_block(null: NullModel, columns: Columns, span: slice) -> _TestedBlock:
+    x = columns.take(span)
+    white = null.whiten(x)
+    information = squared_lengths(white)
+    white /= np.sqrt(np.where(information > 0, information, 1))
+    return _TestedBlock(null.test(x, information), white, successive_angles(white))
+
+
+def levels_z(null: NullModel, one_hot: Array) -> float:
+    """The |z| whose p is that of the χ² test for any difference between the levels."""
+    white = null.whiten(one_hot)
+    variances, contrasts = np.linalg.eigh(white.T @ white)
+    free = variances > 1e-9 * variances.max()
+    scores = null.scores(one_hot) @ contrasts
+    Q = np.sum(scores[free] ** 2 / variances[free]) / (null.tau or 1)
+    return float(as_z(chi2_mixture_logsf(np.array(Q), free.astype(float))))
 
 
 def successive_angles(columns: Array) -> Array:
-    """Between each column of length 1 and the one before it."""
-    linked = np.abs(np.einsum("ij,ij->j", columns[:, 1:], columns[:, :-1]))
-    return np.arccos(np.minimum(np.append(0, linked), 1))
+    """Between each column of length 1 and the one before it. LD makes them small."""
+    correlations = np.abs(np.einsum("ij,ij->j", columns[:, 1:], columns[:, :-1]))
+    return np.arccos(np.minimum(np.append(0, correlations), 1))
 
 
 def critical_z(angles: Array) -> float:
     """The |z| that any of a chain of correlated tests passes with a chance of at most LEVEL.
 
-    Each test adds the chance that it passes where the one before did not, which is small if the
-    angle between them is (Hunter's bound). Unrelated tests give about Bonferroni's threshold.
+    By Hunter's (1976) bound, each test adds the chance that it passes where the one before did not.
+    Unrelated tests give about Bonferroni's threshold.
     """
 
     def excess(z: float) -> float:
@@ -116,29 +128,18 @@ def critical_z(angles: Array) -> float:
     return float(brentq(excess, 1, 10))
 
 
-def most_kept(samples: int) -> int:
-    """How many of a chromosome's strongest units keep their columns, for finding its loci."""
-    return MOST_KEPT if samples <= 25_000 else max(MOST_KEPT_CELLS // samples, 50)
+def peak_markers(z: Array, floor: float, samples: int) -> Array:
+    """The positions, in order, of the strongest tests whose χ² reaches `floor`."""
+    most = MOST_KEPT if samples <= 25_000 else max(MOST_KEPT_CELLS // samples, 50)
+    best = np.sort(np.argsort(-np.abs(z), kind="stable")[:most])
+    return best[z[best] ** 2 >= floor]
 
 
 def _strongest(kept: Peaks, new: Peaks, z: Array, floor: float) -> Peaks:
-    if not (passing := z[new.units] ** 2 >= floor).any():
+    passing = z[new.units] ** 2 >= floor
+    if not passing.any():
         return kept
     units = np.append(kept.units, new.units[passing])
     columns = np.hstack([kept.columns, new.columns[:, passing]], dtype=np.float32)
-    best = np.sort(np.argsort(-np.abs(z[units]), kind="stable")[: most_kept(len(columns))])
-    best = best[z[units[best]] ** 2 >= floor]
+    best = peak_markers(z[units], floor, len(columns))
     return Peaks(units[best], columns[:, best])
-
-
-def pooled(labels: Array) -> Array:
-    """Number the chromosomes. Of too many, the smallest share a number, in sets of like size."""
-    codes = pd.factorize(labels)[0]
-    sizes = np.bincount(codes)
-    if len(sizes) <= MOST_SETS:
-        return codes
-    sets, filled = np.empty(len(sizes), dtype=int), np.zeros(MOST_SETS)
-    for chromosome in np.argsort(-sizes, kind="stable"):
-        sets[chromosome] = filled.argmin()
-        filled[sets[chromosome]] += sizes[chromosome]
-    return sets[codes]

@@ -5,23 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from goals.association._laws import as_z, best_of, joined, normal_tail, rough_tail
-from goals.association._saddlepoint import corrected
-from goals.association._table_model import TableModel, TableNull, Term
-from goals.association._terms import Shapes
-from goals.ground._types import Array
-from goals.models._likelihood import Bernoulli
+from goals.association._gam import Gam, GamNull, Term
+from goals.association._smooth_basis import SmoothBasis
+from goals.mixed_model._pvalues import (
+    as_z,
+    normal_log_p,
+    satterthwaite_logsf,
+    sidak,
+    weighted_min_p,
+)
 from goals.models._posterior import Posterior
+from goals.utils._types import Array
 
-MOST_FEATURES, MOST_COLUMNS = 100, 600
+MOST_FEATURES = 100
+MOST_COLUMNS = 600
 CURVE_COLUMNS, PAIR_COLUMNS = 400, 600  # in the whole model
 SCREENED = 4  # the roughness up to which pairs are screened
-PARTNERS_TESTED, PAIRS_TESTED = 4, 150
+PARTNERS_TESTED = 4
+PAIRS_TESTED = 150
 
 
 def is_table(posterior: Posterior) -> bool:
     """Otherwise the features are too many for a curve each, and are tested as a genome's are."""
-    (samples, columns), features = posterior.training.shape, len(posterior.geometry.encoding.names)
+    samples, columns = posterior.training.shape
+    features = len(posterior.geometry.encoding.names)
     return features <= min(MOST_FEATURES, samples / 2) and columns <= MOST_COLUMNS
 
 
@@ -32,33 +39,33 @@ class TableTests:
     """
 
     def __init__(self, posterior: Posterior, others: tuple[Array, ...] = ()) -> None:
-        encoding, source, y = (
-            posterior.geometry.encoding,
-            posterior.training.source,
-            posterior.residual,
-        )
+        encoding = posterior.geometry.encoding
+        source = posterior.training.source
+        y = posterior.residual
         most = int(
             np.clip(min(1.3 * len(y) ** (1 / 3), CURVE_COLUMNS / len(encoding.names)), 4, 24)
         )
         variables = (source.take(encoding.columns_of(j)) for j in range(len(encoding.names)))
         self.shapes = [
-            Shapes.of_levels(x) if x.shape[1] > 1 else Shapes.of_number(x[:, 0], most)
+            SmoothBasis.of_levels(x) if x.shape[1] > 1 else SmoothBasis.of_number(x[:, 0], most)
             for x in (*variables, *others)
         ]
         nothing = np.empty((len(y), 0))
         for j in np.flatnonzero(np.isinf(posterior.training.scale[encoding.starts[:-1]])):
-            self.shapes[j] = Shapes(nothing, np.empty(0), nothing)  # it was given a weight of 0
+            self.shapes[j] = SmoothBasis(
+                nothing, np.empty(0), nothing
+            )  # it was given a weight of 0
         self.width = int(np.clip(len(y) / 40, 5, 24))
         brief = [own.up_to(SCREENED) for own in self.shapes]
         self._brief = np.hstack(brief, dtype=np.float32)
         self._owners = np.repeat(np.eye(len(brief)), [own.shape[1] for own in brief], axis=0)
         given = y / (y.std() or 1), posterior.covariates, posterior.likelihood
         self.pairs: dict[Term, Array] = {}
-        self.model = TableModel(self.shapes, self.pairs, *given)
+        self.model = Gam(self.shapes, self.pairs, *given)
         for _ in range(2):  # a strong pair hides weaker ones until it is in the model
             if not self._admit_pairs():
                 break
-            self.model = TableModel(self.shapes, self.pairs, *given)
+            self.model = Gam(self.shapes, self.pairs, *given)
 
     def effect(self, members: Array, signs: Array, whole: bool) -> tuple[float, float]:
         """z of the average effect, each member moved by its sign; and if asked, ln p of any."""
@@ -75,11 +82,11 @@ class TableTests:
             ]
         )
         parts: list[Any] = [
-            normal_tail(np.array(z)),
-            null.test([curves])[0],
+            normal_log_p(np.array(z)),
+            null.block_log_p([curves])[0],
             self._products(null, members, True)[0],
         ]
-        return z, float(joined(parts, [1, 1, 1]))
+        return z, float(weighted_min_p(parts, [1, 1, 1]))
 
     def interaction(self, members: Array) -> tuple[float, int]:
         """ln p, and the likeliest partner. The members keep their curves, and their own pairs."""
@@ -93,13 +100,13 @@ class TableTests:
         terms = [tuple(sorted(pair)) for pair in pairs.tolist()]
         modelled = np.array([term in self.pairs for term in terms], dtype=bool)
         for i in np.flatnonzero(modelled):
-            log_p[i] = self.model.without({terms[i]}).test([self.pairs[terms[i]]])[0]
+            log_p[i] = self.model.without({terms[i]}).block_log_p([self.pairs[terms[i]]])[0]
         rest = np.flatnonzero(~modelled)
         rest = rest[np.argsort(log_p[rest], kind="stable")]
         exact = rest if exactly else rest[: int(PAIRS_TESTED * min(20_000 / len(self._brief), 4))]
         for start in range(0, len(exact), 10):
             own = exact[start : start + 10]
-            log_p[own] = self.model.full.test([self._pair(*terms[i]) for i in own])
+            log_p[own] = self.model.full.block_log_p([self._pair(*terms[i]) for i in own])
         return log_p
 
     def _pair(self, first: int, second: int) -> Array:
@@ -107,7 +114,8 @@ class TableTests:
 
     def _admit_pairs(self) -> bool:
         """Each by its own evidence, so that of two rivals for one signal both get in."""
-        screen, before = self._screen(self.model.full), len(self.pairs)
+        screen = self._screen(self.model.full)
+        before = len(self.pairs)
         candidates = sorted(combinations(range(len(screen)), 2), key=screen.__getitem__)
         room = min(PAIR_COLUMNS, 3e7 / len(self._brief)) - sum(
             p.shape[1] for p in self.pairs.values()
@@ -120,24 +128,25 @@ class TableTests:
                 room -= self.pairs[pair].shape[1]
         return len(self.pairs) > before
 
-    def _screen(self, null: TableNull, members: Array | None = None) -> Array:
+    def _screen(self, null: GamNull, members: Array | None = None) -> Array:
         """Members × variables: a rough ln p for each pair, from a few thin products."""
         rows = (
             np.ones(len(self._owners), bool)
             if members is None
             else self._owners[:, members].any(axis=1)
         )
-        left, right = self._brief[:, rows], self._brief
+        left = self._brief[:, rows]
+        right = self._brief
         scores = (left * null.residuals[:, None].astype(np.float32)).T @ right
-        spread = (null.tau * null.inverse.weights * (1 + null.noise) / 2).astype(np.float32)
+        spread = (null.tau * null.precision.weights * (1 + null.noise) / 2).astype(np.float32)
         variances = ((left**2 * spread[:, None]).T @ right**2).astype(float)
         sums = (
             self._owners[rows].T @ own @ self._owners
             for own in (scores.astype(float) ** 2, variances, 2 * variances**2)
         )
-        return rough_tail(*sums)[slice(None) if members is None else members]
+        return satterthwaite_logsf(*sums)[slice(None) if members is None else members]
 
-    def _products(self, null: TableNull, members: Array, inside: bool) -> tuple[float, int]:
+    def _products(self, null: GamNull, members: Array, inside: bool) -> tuple[float, int]:
         """The best pair's ln p among all that could have been it, and its partner."""
         screen = self._screen(null, members)
         screen[:, members] = np.where(
@@ -147,26 +156,28 @@ class TableTests:
             return 0.0, -1
         best = np.argsort(screen, axis=None, kind="stable")[: min(PARTNERS_TESTED, count)]
         own, partners = np.unravel_index(best, screen.shape)
-        each = null.test([self._pair(members[i], k) for i, k in zip(own, partners, strict=True)])
-        return float(best_of(each.min(), count)), int(partners[each.argmin()])
+        each = null.block_log_p(
+            [self._pair(members[i], k) for i, k in zip(own, partners, strict=True)]
+        )
+        return float(sidak(each.min(), count)), int(partners[each.argmin()])
 
 
-def _balanced(null: TableNull, levels: Array) -> Array:
+def _balanced(null: GamNull, levels: Array) -> Array:
     """So that a contrast counts though another feature explains much of it."""
     white = null.whiten(levels)
     sizes, turn = np.linalg.eigh(white.T @ white)
     return levels @ turn / np.sqrt(sizes + 0.02 * sizes.max(initial=1e-9))
 
 
-def _average(null: TableNull, plain: list[Array], signs: Array) -> float:
+def _average(null: GamNull, plain: list[Array], signs: Array) -> float:
     if len(plain) == 1 and plain[0].shape[1] != 1:  # levels have no one direction
-        return float(as_z(null.test([_balanced(null, plain[0])]))[0])
+        return float(as_z(null.block_log_p([_balanced(null, plain[0])]))[0])
     x = np.hstack([own * sign for own, sign in zip(plain, signs, strict=True)]).sum(axis=1)
     score = float(null.scores(x))
-    if not isinstance(outcome := null.likelihood, Bernoulli):
-        return float(np.sign(score) * as_z(null.test([x[:, None]]))[0])
+    if null.likelihood.is_continuous:
+        return float(np.sign(score) * as_z(null.block_log_p([x[:, None]]))[0])
     # A chance fixes its own variance, so only the tails need mending.
     if not (length := np.linalg.norm(white := null.whiten(x[:, None]))):
         return 0.0
-    rest = white[: len(x)] / np.sqrt(null.inverse.weights)[:, None]
-    return float(corrected(np.array([score / length]), rest, outcome.chances, null.covariates)[0])
+    rest = white[: len(x)] / np.sqrt(null.precision.weights)[:, None]
+    return float(null.likelihood.calibrated_z(np.array([score / length]), rest, null.covariates)[0])

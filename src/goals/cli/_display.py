@@ -15,7 +15,7 @@ from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 from tqdm import tqdm
 
-from goals.pipeline._account import closing_lines
+from goals.pipeline._report import closing_lines
 
 PLAIN_STEPS = 20
 FAILURES_SHOWN = 3
@@ -34,7 +34,9 @@ class LogHandler(LogHandlerBase):
     def __post_init__(self) -> None:
         self.run: tuple[str, list[str]] | None = None
         self.bar: tqdm | None = None
-        self.started, self.shown, self.failures = time.monotonic(), 0, 0
+        self.started = time.monotonic()
+        self.shown = 0
+        self.failures = 0
         self.failed = self.finished = self.closed = False
         self.planned: dict[str, list[str]] = defaultdict(list)
         self.log_file: str | None = None
@@ -43,7 +45,8 @@ class LogHandler(LogHandlerBase):
         if self.interrupted:
             return
         fields = vars(record)
-        event, text = fields.get("event"), record.getMessage().strip()
+        event = fields.get("event")
+        text = record.getMessage().strip()
         self.run = fields.get("run", self.run)
         for handler in logger.handlers:
             self.log_file = getattr(handler, "baseFilename", self.log_file)
@@ -83,7 +86,8 @@ class LogHandler(LogHandlerBase):
             self.bar.start_t = time.time() - (time.monotonic() - self.started)
             self.bar.update(done - self.bar.n)
         elif (step := PLAIN_STEPS * done // total) > self.shown:
-            self.shown, elapsed = step, tqdm.format_interval(time.monotonic() - self.started)
+            self.shown = step
+            elapsed = tqdm.format_interval(time.monotonic() - self.started)
             self._say(f"{done} of {total} jobs done, {elapsed}")
 
     def _failure(self, job: dict[str, Any]) -> None:
@@ -108,7 +112,11 @@ class LogHandler(LogHandlerBase):
                 for rule, reasons in self.planned.items()
             ]
             total = sum(map(len, self.planned.values()))
-            return [f"{'Jobs':>6}  {'Rule':<{width}}Why", *rows, f"{total:>6}  in all. Nothing was run."]
+            return [
+                f"{'Jobs':>6}  {'Rule':<{width}}Why",
+                *rows,
+                f"{total:>6}  in all. Nothing was run.",
+            ]
         if self.run is None:
             return []
         return ["Nothing to be done."] * (not self.planned) + closing_lines(*self.run)

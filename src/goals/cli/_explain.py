@@ -9,8 +9,14 @@ from typing import Any
 import click
 
 from goals.data.genotypes._paths import genotype_files
-from goals.ground._errors import InputError
-from goals.models._settings import MODEL_SETTINGS, NO_THRESHOLDS, SOLVERS, check_learnable
+from goals.models._settings import (
+    MODEL_SETTINGS,
+    NO_THRESHOLDS,
+    SOLVERS,
+    check_learnable,
+    suits_linear_solver,
+)
+from goals.utils._errors import InputError
 
 LIST_OPTIONS = (
     "--target",
@@ -37,7 +43,8 @@ class _ListsCommand(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         expanded: list[str] = []
-        option, seen = None, set()
+        option = None
+        seen = set()
         for argument in args:
             # A code for "missing" is often negative, or only dashes.
             if argument.startswith("-") and not (
@@ -160,7 +167,7 @@ def _zero_or_from(least: int) -> Any:
     "--solver",
     type=click.Choice(SOLVERS),
     default="auto",
-    help="auto is exact wherever that fits in memory.",
+    help="auto is exact where that fits in memory, but for genomes of over 4,000 samples.",
 )
 @click.option("--folds", default=0, callback=_zero_or_from(2), help="Cross-validate R² in so many.")
 @click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
@@ -172,9 +179,10 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option(
     "--test",
-    type=click.Choice(["auto", "background"]),
+    type=click.Choice(["auto", "sparse", "background"]),
     default="auto",
-    help="auto leaves the feature, or its chromosome, out of the null model.",
+    help="auto leaves the feature, or its chromosome, out of the null model. sparse also puts the "
+    "other chromosomes' leads in it, for more power.",
 )
 @click.option(
     "--interaction-tests/--no-interaction-tests",
@@ -215,18 +223,19 @@ def explain(
     """
     from goals.data._spec import DataSpec, Roles
     from goals.data._weights import read_weights
-    from goals.ground._memory import Needs
-    from goals.ground._numbers import as_text
     from goals.importance._significance import DESCRIPTIONS
-    from goals.study._analysis import analyse
-    from goals.study._data import load_dataset
-    from goals.study._findings import findings
-    from goals.study._fit import ModelSpec, Options
-    from goals.study._folder import replacing
-    from goals.study._output import write_tables
-    from goals.study._page import write_page
-    from goals.study.many._page import write_traits_page
-    from goals.study.many._run import check_options, write_traits
+    from goals.study.analysis._data import load_dataset
+    from goals.study.analysis._fit import ModelSpec, Options
+    from goals.study.analysis._one_trait import analyse
+    from goals.study.analysis.many._routes import check_options
+    from goals.study.writing._findings import findings
+    from goals.study.writing._folder import replacing
+    from goals.study.writing._page import write_page
+    from goals.study.writing._tables import write_tables
+    from goals.study.writing._traits_page import write_traits_page
+    from goals.study.writing._traits_tables import write_traits
+    from goals.utils._memory import MemoryEstimate
+    from goals.utils._numbers import as_text
 
     def build(kind: Any) -> Any:
         return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
@@ -255,8 +264,11 @@ def explain(
             case=given["case"],
             environments=given["interact_with"],
         )
-        needs = Needs(
-            all_local=given["all_local"], solver=given["solver"], learning=weights == "learn"
+        needs = MemoryEstimate(
+            all_local=given["all_local"],
+            solver=given["solver"],
+            learning=weights == "learn",
+            by_time=suits_linear_solver(given["kernel"], given | {"group": group}),
         )
         data = load_dataset(build(DataSpec), roles, needs)
         samples, features = data.X.shape

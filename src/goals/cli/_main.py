@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from goals.cli._explain import explain
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 PACKAGE = Path(__file__).parents[1]
 
@@ -65,7 +65,8 @@ def run(arguments: tuple[str, ...]) -> None:
 
 def _located(arguments: tuple[str, ...]) -> list[str]:
     """With the Snakefile, and the places of the bundled profiles and configs."""
-    root, given = workflow_root(), list(arguments)
+    root = workflow_root()
+    given = list(arguments)
     for i, argument in enumerate(given[:-1]):
         bundled = root / "profiles" / given[i + 1]
         if argument == "--profile" and not Path(given[i + 1]).exists() and bundled.is_dir():
@@ -85,7 +86,7 @@ def _located(arguments: tuple[str, ...]) -> list[str]:
 @click.argument("path", type=click.Path(path_type=Path), default="goals.yaml")
 def init(path: Path) -> None:
     """Write a config to edit (default: goals.yaml)."""
-    from goals.ground._files import write_text
+    from goals.utils._files import write_text
 
     if path.exists():
         raise InputError(f"{path}: the file exists already. Name another, or remove it.")

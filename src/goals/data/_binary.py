@@ -6,8 +6,8 @@ import pandas as pd
 from goals.data._log import QualityLog
 from goals.data._variables import read_labels, read_target
 from goals.data.tables._table import Table, name_key
-from goals.ground._errors import InputError, examples, suggestion
-from goals.ground._types import Array
+from goals.utils._errors import InputError, examples, suggestion
+from goals.utils._types import Array
 
 CASES = {"case", "affected", "yes", "y", "true", "t", "disease", "diseased", "positive", "patient"}
 CONTROLS = {"control", "ctrl", "unaffected", "no", "n", "false", "healthy", "negative", "normal"}

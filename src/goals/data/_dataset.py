@@ -1,6 +1,6 @@
 """The one way from a user's files, or a bundled data set, to matched and cleaned data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,19 +11,68 @@ from goals.data._lists import extracted
 from goals.data._log import QualityLog
 from goals.data._quality import clean
 from goals.data._samples import Samples
-from goals.data._sources import open_sources
+from goals.data._sources import Sources, open_sources
 from goals.data._spec import DataSpec, Roles
+from goals.data._target_notices import note_targets
 from goals.data._traits import FEWEST_SAMPLES, Traits, read_traits
 from goals.data._variables import read_features
 from goals.data.genotypes._genotypes import Genotypes
 from goals.data.genotypes._map import place_features
 from goals.data.tables._table import Table
-from goals.ground._columns import ArrayColumns, RowSubset, Stream, Subset
-from goals.ground._errors import InputError
-from goals.ground._memory import TABLE_COPIES, Needs
-from goals.ground._types import Array
+from goals.utils._columns import ArrayColumns, Stream, Subset
+from goals.utils._duration import announce_if_long
+from goals.utils._errors import InputError
+from goals.utils._memory import TABLE_COPIES, MemoryEstimate
+from goals.utils._types import Array
 
 IN_MEMORY_CELLS = 25_000_000  # fewer genotypes than this are not worth reading twice
+
+
+@dataclass(frozen=True)
+class Features:
+    X: pd.DataFrame | Stream
+    annotation: pd.DataFrame | None
+
+
+@dataclass(frozen=True)
+class FeatureReader:
+    """Reads and cleans the features of any of the samples in use, which are the file's `rows`."""
+
+    sources: Sources
+    samples: Samples
+    spec: DataSpec
+    rows: Array
+    families: Array | None
+
+    def on_rows(self, rows: Array) -> "FeatureReader":
+        families = None if self.families is None else self.families[rows]
+        return replace(self, rows=self.rows[rows], families=families)
+
+    def read(self, log: QualityLog, subsets: pd.DataFrame | None = None) -> Features:
+        main = self.sources.main
+        spec = self.spec
+        index = self.samples.index[self.rows]
+        X: pd.DataFrame | Stream
+        if isinstance(main, Table):
+            taken = self.samples.not_features
+            X = read_features(main, taken, self.rows, self.families, spec, log, subsets)
+            X = X.set_axis(index)
+            annotation = None if main.annotation is None else main.annotation.reindex(X.columns)
+        else:
+            sides = self.sources.sides
+            columns = [name for name in spec.ignore if any(side.find(name) for side in sides)]
+            X, annotation = read_genotypes(
+                main, self.rows, index, self.families, spec, columns, log, subsets
+            )
+        if X.shape[1] == 0:
+            path = self.samples.main.path
+            raise InputError(f"{path}: no feature is left to analyse.\n{log.text()}")
+        log.count("features analysed", X.shape[1])
+        if spec.map:
+            annotation = place_features(X.columns, annotation, spec, log)
+        if annotation is not None:
+            annotation = annotation.rename_axis("feature") if annotation.size else None
+        return Features(X, annotation)
 
 
 @dataclass
@@ -35,6 +84,7 @@ class Dataset:
     annotation: pd.DataFrame | None
     log: QualityLog
     roles: Roles
+    reader: FeatureReader
     solver: str = "exact"  # the one that the memory was checked for
     traits: Traits | None = None  # in place of y, where the roles have no one target
 
@@ -49,20 +99,37 @@ class Dataset:
         """Not genotypes."""
         return isinstance(self.X, pd.DataFrame) and self.annotation is None
 
+    def on_rows(self, rows: Array) -> "Dataset":
+        """With the features filtered and imputed afresh, as in a run of only these samples."""
+        log = QualityLog(notices=self.log.notices)
+        reader = self.reader.on_rows(rows)
+        features = reader.read(log)
+        covariates = None if self.covariates is None else self.covariates.iloc[rows]
+        return replace(
+            self,
+            X=features.X,
+            y=self.y.iloc[rows],
+            covariates=covariates,
+            annotation=features.annotation,
+            log=log,
+            reader=reader,
+        )
+
     def of_trait(self, name: str) -> "Dataset":
         """One of the `traits`, on the samples that have it."""
         assert self.traits
-        rows = np.flatnonzero((y := self.traits.values[name]).notna())
-        if isinstance(self.X, pd.DataFrame):
-            X = self.X.iloc[rows]
-        else:
-            X = replace(self.X, source=RowSubset(self.X.source, rows), index=y.index[rows])
+        y = self.traits.values[name]
+        rows = np.flatnonzero(y.notna())
+        as_read = len(rows) == len(y) and self.tested_features([name]).all()
         outcome = "binary" if name in self.traits.cases else "continuous"
         roles = replace(self.roles, target=name, outcome=outcome, case=self.traits.cases.get(name))
-        covariates = None if self.covariates is None else self.covariates.iloc[rows]
-        return Dataset(
-            X, y.iloc[rows], covariates, None, self.annotation, self.log, roles, self.solver
-        )
+        subset = self if as_read else self.on_rows(rows)
+        return replace(subset, y=y.iloc[rows], roles=roles, traits=None)
+
+    def tested_features(self, traits: Iterable[str]) -> Array:
+        """Traits × features: which pass the filters among each trait's samples."""
+        failing = self.log.failing
+        return np.array([~self.X.columns.isin(failing.get(t, failing[None])) for t in traits])
 
     def frame(self) -> pd.DataFrame:
         """All features in memory, for the models that cannot stream."""
@@ -72,12 +139,13 @@ class Dataset:
 
 
 def read_dataset(
-    spec: DataSpec, roles: Roles, needs: Needs, duplicates: Sequence[str] = ()
+    spec: DataSpec, roles: Roles, needs: MemoryEstimate, duplicates: Sequence[str] = ()
 ) -> Dataset:
     """`duplicates` are the samples that `spec.drop_near_duplicates` is to leave out."""
     log = QualityLog()
     sources = open_sources(spec, roles, log)
-    main, samples = sources.main, Samples(sources, spec, roles, log)
+    main = sources.main
+    samples = Samples(sources, spec, roles, log)
     if (
         isinstance(main, Genotypes)
         and not sources.sides
@@ -91,7 +159,8 @@ def read_dataset(
         )
     traits = None if roles.target else read_traits(samples, sources, roles, log)
     if traits:  # every sample stays, so that no trait depends on which others there are
-        y, target_path = pd.Series(0.0, samples.index, name="a trait"), samples.main.path
+        y = pd.Series(0.0, samples.index, name="a trait")
+        target_path = samples.main.path
     else:
         y, target_path, roles = _roles.target(samples, roles, log)
         samples.keep(y.notna(), "missing target")
@@ -108,38 +177,47 @@ def read_dataset(
         log.notice(f"Samples without a covariate are left out: {cause}.")
     if spec.drop_near_duplicates:
         samples.keep(~y.index.isin(duplicates), "near-duplicate")
-    group, family = samples.labels(roles.group, "group"), samples.labels(spec.family, "family")
+    group = samples.labels(roles.group, "group")
+    family = samples.labels(spec.family, "family")
     rows = np.flatnonzero(samples.kept)
     y = y.iloc[rows]
     if traits:
         traits = traits.on_rows(rows)
+        note_targets(traits.values.drop(columns=list(traits.cases), errors="ignore"), log)
     else:
         _check_target(y, target_path, roles, log)
     _roles.note_lone_levels(frame.iloc[rows], log)
     log.count("samples analysed", len(rows))
 
-    width = main.variants if isinstance(main, Genotypes) else len(main.columns)
-    needs = replace(needs, dense=needs.dense + TABLE_COPIES * isinstance(main, Table))
-    solver = needs.solver_for(samples.main.path, len(rows), width, spec.max_memory_gb)
+    solver = _choose_solver(sources, len(rows), spec, needs, samples.main.path)
     families = None if family is None else family.iloc[rows].where(lambda f: f != "0").to_numpy()
-    X: pd.DataFrame | Stream
-    if isinstance(main, Table):
-        X = read_features(main, samples.not_features, rows, families, spec, log).set_axis(y.index)
-        annotation = None if main.annotation is None else main.annotation.reindex(X.columns)
-    else:
-        columns = [name for name in spec.ignore if any(t.find(name) for t in sources.sides)]
-        X, annotation = read_genotypes(main, rows, y.index, families, spec, columns, log)
-    if X.shape[1] == 0:
-        raise InputError(f"{samples.main.path}: no feature is left to analyse.\n{log.text()}")
-    log.count("features analysed", X.shape[1])
-    if spec.map:
-        annotation = place_features(X.columns, annotation, spec, log)
-    if annotation is not None:
-        annotation = annotation.rename_axis("feature") if annotation.size else None
+    reader = FeatureReader(sources, samples, spec, rows, families)
+    features = reader.read(log, traits.sample_subsets() if traits else None)
     _roles.note_idle_options(spec, roles, sources, samples, log)
-    adjusters = frame.iloc[rows] if frame.size else None
+    covariates = frame.iloc[rows] if frame.size else None
     group = None if group is None else group.iloc[rows]
-    return Dataset(X, y, adjusters, group, annotation, log, roles, solver, traits)
+    return Dataset(
+        features.X, y, covariates, group, features.annotation, log, roles, reader, solver, traits
+    )
+
+
+def _choose_solver(
+    sources: Sources, samples: int, spec: DataSpec, needs: MemoryEstimate, path: str
+) -> str:
+    main = sources.main
+    if isinstance(main, Table):
+        features = len(main.columns)
+        is_genome = bool(spec.map) or (
+            main.annotation is not None and "chromosome" in main.annotation
+        )
+        needs = replace(needs, dense=needs.dense + TABLE_COPIES)
+    else:
+        features = main.variants
+        is_genome = True
+    by_time = needs.by_time and is_genome and not spec.drop_near_duplicates
+    solver = replace(needs, by_time=by_time).solver_for(path, samples, features, spec.max_memory_gb)
+    announce_if_long(samples, features, solver, is_genome)
+    return solver
 
 
 def read_genotypes(
@@ -150,6 +228,7 @@ def read_genotypes(
     spec: DataSpec,
     ignored_columns: list[str],
     log: QualityLog,
+    subsets: pd.DataFrame | None = None,
 ) -> tuple[Stream, pd.DataFrame]:
     raw, annotation = main.read(rows)
     log.count("features read", raw.shape[1])
@@ -171,6 +250,7 @@ def read_genotypes(
         dosages=True,
         eligible=~ignored,
         ploidy=np.asarray(annotation.get("ploidy", 2)),
+        subsets=subsets,
     )
     annotation = annotation.iloc[cleaned.kept]
     log.called = pd.Series(cleaned.called[cleaned.kept], annotation.index)
@@ -189,8 +269,5 @@ def _check_target(y: pd.Series, path: str, roles: Roles, log: QualityLog) -> Non
         raise InputError(f"{path}, column {y.name!r}: the target is constant.")
     if roles.binary:
         log.count("cases", y.sum())
-    elif y.nunique() == 2:
-        log.notice(
-            f"The target {y.name!r} is binary, and is modelled as continuous. --outcome binary "
-            f"models the chance of being a case."
-        )
+    else:
+        note_targets(y.to_frame(), log)

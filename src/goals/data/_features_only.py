@@ -13,7 +13,7 @@ from goals.data._sources import open_sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._variables import read_features
 from goals.data.tables._table import Table
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,8 @@ class FeatureTable:
 
 
 def read_feature_table(spec: DataSpec, group: str | None) -> FeatureTable:
-    log, roles = QualityLog(), Roles(None, group=group)
+    log = QualityLog()
+    roles = Roles(None, group=group)
     sources = open_sources(spec, roles, log)
     samples = Samples(sources, spec, roles, log)
     rows = np.flatnonzero(samples.kept)

@@ -11,8 +11,8 @@ from goals.data._matching import Identifiers
 from goals.data._spec import DataSpec
 from goals.data.tables._foreign import refuse_foreign
 from goals.data.tables._text import read_text
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 HEADERS = {"fid", "iid", "id", "sample", "snp", "rsid", "feature", "variant"}
 

@@ -9,9 +9,9 @@ import pandas as pd
 from goals.data._log import QualityLog
 from goals.data.tables._numbers import NUMBER
 from goals.data.tables._table import Table, name_key
-from goals.ground._dates import looks_like_date
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._dates import looks_like_date
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 WHO = "sample|subject|individual|participant|patient|person|animal|mouse|row|record"
 ROW_NAMES = ("", "unnamed: 0")
@@ -78,7 +78,8 @@ class Identifiers:
         family = self.table.find("FID")
         self.family = None if family is None else self.table.text(family)
         source = self.table.find("SID") if self.column == self.table.find("IID") else None
-        self.person, self.source = self.own, None if source is None else self.table.text(source)
+        self.person = self.own
+        self.source = None if source is None else self.table.text(source)
         pairs = pd.DataFrame({"family": self.family, "own": self.own})
         if self.source is not None:
             self.tell_apart(set(self.own[pairs.duplicated().to_numpy()]))
@@ -135,16 +136,19 @@ def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
             main.tell_apart(other.told_apart)
     # PLINK identifiers need be unique only within a family.
     with_family = main.repeats or other.repeats
-    mine, theirs = main.keys(with_family), other.keys(with_family)
+    mine = main.keys(with_family)
+    theirs = other.keys(with_family)
     one_has_family = (main.family is None) != (other.family is None)
     if (
         one_has_family
         and not mine.isin(theirs).any()
         and main.keys(True).isin(other.keys(True)).any()
     ):
-        mine, theirs = main.keys(True), other.keys(True)  # PLINK writes FID_IID into a VCF
+        mine = main.keys(True)
+        theirs = other.keys(True)  # PLINK writes FID_IID into a VCF
     rows = theirs.get_indexer(mine)
-    only_mine, only_theirs = mine[rows < 0], theirs[~theirs.isin(mine)]
+    only_mine = mine[rows < 0]
+    only_theirs = theirs[~theirs.isin(mine)]
     paths = main.table.path, other.table.path
     respelt = {_loose(key): key for key in only_theirs}
     if pairs := [(key, respelt[_loose(key)]) for key in only_mine if _loose(key) in respelt]:
@@ -161,7 +165,8 @@ def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
         )
     log.remove("sample", only_theirs, f"in {paths[1]} but without features")
     if main.family is not None and other.family is not None:
-        ours, others = main.family[rows >= 0], other.family[rows[rows >= 0]]
+        ours = main.family[rows >= 0]
+        others = other.family[rows[rows >= 0]]
         if differing := ((ours != others) & (ours != "0") & (others != "0")).sum():
             log.notice(f"{differing} samples were matched by IID though their FID differs.")
     return rows
@@ -169,7 +174,8 @@ def match_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
 
 def _shared_rows(main: Identifiers, other: Identifiers, log: QualityLog) -> Array:
     people = pd.DataFrame({"FID": main.family, "IID": main.person}).dropna(axis=1)
-    codes, first = people.groupby(list(people), sort=False).ngroup(), ~people.duplicated()
+    codes = people.groupby(list(people), sort=False).ngroup()
+    first = ~people.duplicated()
     table = replace(main.table, columns={name: people[name].to_numpy(object) for name in people})
     return match_rows(Identifiers(table.only(first.to_numpy()), "IID"), other, log)[codes]
 

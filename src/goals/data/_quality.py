@@ -1,5 +1,6 @@
 """Filter features and impute missing values, block by block."""
 
+from dataclasses import dataclass
 from threading import Lock
 
 import numpy as np
@@ -8,10 +9,10 @@ from scipy.sparse import csr_array
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
-from goals.ground._columns import Columns, Selection
-from goals.ground._parallel import in_parallel
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Selection
+from goals.utils._parallel import in_parallel
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 READING = Lock()  # a file's reader has one position, so threads take turns
 
@@ -22,11 +23,15 @@ class Cleaned(Columns):
     def __init__(
         self, source: Columns, kept: Array, means: Array, called: Array, family: Array | None
     ) -> None:
-        self.source, self.kept, self.means, self.called = source, kept, means, called
+        self.source = source
+        self.kept = kept
+        self.means = means
+        self.called = called
         self.shape = source.shape[0], len(kept)
         self.membership = None
         if family is not None:
-            codes, known = pd.factorize(family)[0], np.flatnonzero(pd.notna(family))
+            codes = pd.factorize(family)[0]
+            known = np.flatnonzero(pd.notna(family))
             shape = len(family), codes.max() + 1
             self.membership = csr_array((np.ones(len(known)), (known, codes[known])), shape)
 
@@ -35,7 +40,8 @@ class Cleaned(Columns):
             block = self.source.take(self.kept[columns])  # by positions, so it is a copy
         if (self.called[self.kept[columns]] == len(block)).all():
             return block
-        gaps, fill = np.isnan(block), self.means[self.kept[columns]]
+        gaps = np.isnan(block)
+        fill = self.means[self.kept[columns]]
         if self.membership is not None:
             sums, counts = (
                 self.membership @ (self.membership.T @ part)
@@ -44,6 +50,25 @@ class Cleaned(Columns):
             fill = np.where(counts > 0, sums / np.maximum(counts, 1), fill)
         np.copyto(block, fill, where=gaps)
         return block
+
+
+@dataclass
+class Tally:
+    """Sets of samples × columns: how many have a value, and the sum of those values."""
+
+    samples: Array
+    called: Array
+    sums: Array
+
+    @property
+    def means(self) -> Array:
+        return self.sums / np.where(self.called > 0, self.called, np.nan)
+
+    def too_gappy(self, spec: DataSpec) -> Array:
+        return self.called / self.samples < spec.min_call_rate - 1e-12
+
+    def too_rare(self, spec: DataSpec, ploidy: Array | int) -> Array:
+        return np.minimum(self.means, ploidy - self.means) / ploidy < spec.min_maf - 1e-12
 
 
 def clean(
@@ -56,42 +81,62 @@ def clean(
     dosages: bool,
     eligible: Array | None = None,
     ploidy: Array | int = 2,
+    subsets: pd.DataFrame | None = None,
 ) -> Cleaned:
-    """Unless `dosages` says that all are, a column counts as one if it holds only 0, 1 and 2."""
+    """Unless `dosages` says that all are, a column counts as one if it lies between 0 and 2.
+
+    `subsets` says which samples have each of several traits. A column is kept if it passes the
+    filters among all samples or in any subset, and `log.failing` lists where it does not.
+    """
     samples, features = source.shape
-    missing, means = np.empty(features, dtype=int), np.empty(features)
-    varies, is_dosage = np.empty(features, dtype=bool), np.full(features, dosages)
+    if subsets is None or not (spec.min_maf or spec.min_call_rate):
+        subsets = pd.DataFrame(index=range(samples))
+    members = np.vstack([np.ones(samples), subsets.to_numpy(float).T])
+    tally = Tally(members.sum(axis=1, keepdims=True), *np.empty((2, len(members), features)))
+    lowest, highest = np.empty((2, features))
 
     def measure(span: slice) -> int:
         with READING:
             block = source.take(span)
-        sums, missing[span] = block.sum(axis=0), 0
-        if np.isnan(sums).any():
+        tally.sums[:, span] = members @ block
+        tally.called[:, span] = tally.samples
+        if np.isnan(tally.sums[0, span]).any():
             gaps = np.isnan(block)
-            sums, missing[span] = np.where(gaps, 0, block).sum(axis=0), gaps.sum(axis=0)
-        means[span] = sums / np.where(missing[span] < samples, samples - missing[span], np.nan)
-        varies[span] = np.fmax.reduce(block) > np.fmin.reduce(block)
-        if spec.min_maf and not dosages:
-            is_dosage[span] = (np.isin(block, (0, 1, 2)) | np.isnan(block)).all(axis=0)
+            tally.sums[:, span] = members @ np.where(gaps, 0, block)
+            tally.called[:, span] -= members @ gaps
+        lowest[span] = np.fmin.reduce(block)
+        highest[span] = np.fmax.reduce(block)
         return block.shape[1]
 
     with progress_bar(features, "Quality control") as bar:
         for count in in_parallel(measure, source.spans()):
             bar.update(count)
+
+    is_dosage = dosages | ((lowest >= 0) & (highest <= 2))
+    if is_dosage.any():
+        log.used.add("min_maf")
+        if spec.min_maf and not dosages and highest[is_dosage].max() <= 1:
+            ploidy = 1
+            log.notice(
+                "No marker exceeds 1, so --min-maf takes each to count one allele, as in inbred "
+                "lines. Its frequency is then its mean."
+            )
+    gappy = tally.too_gappy(spec)
+    rare = is_dosage & tally.too_rare(spec, ploidy)
+    passes_nowhere = (gappy | rare).all(axis=0)
     keep = np.ones(features, dtype=bool) if eligible is None else eligible.copy()
-    rare = is_dosage & (np.minimum(means, ploidy - means) / ploidy < spec.min_maf - 1e-12)
-    log.used |= {"min_maf"} if is_dosage.any() else set()
-    gappy = 1 - missing / samples < spec.min_call_rate - 1e-12
     for enabled, failing, reason in (
-        (spec.min_call_rate, gappy, f"call rate below {spec.min_call_rate:g}"),
-        (True, ~varies, "constant or empty"),
-        (spec.min_maf, rare, f"minor allele frequency below {spec.min_maf:g}"),
+        (spec.min_call_rate, passes_nowhere & gappy[0], f"call rate below {spec.min_call_rate:g}"),
+        (True, ~(highest > lowest), "constant or empty"),
+        (spec.min_maf, passes_nowhere, f"minor allele frequency below {spec.min_maf:g}"),
     ):
         if enabled:
             log.remove("feature", names[keep & failing], reason)
             keep &= ~failing
-    log.count(
-        f"missing values imputed by the {'mean' if family is None else 'family mean'}",
-        missing[keep].sum(),
-    )
-    return Cleaned(source, np.flatnonzero(keep), means, samples - missing, family)
+    for trait, failing in zip([None, *subsets], gappy | rare, strict=True):
+        log.failing[trait] = names[keep & failing]
+
+    called = tally.called[0].astype(int)
+    how = "mean" if family is None else "family mean"
+    log.count(f"missing values imputed by the {how}", (samples - called)[keep].sum())
+    return Cleaned(source, np.flatnonzero(keep), tally.means[0], called, family)

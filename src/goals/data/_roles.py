@@ -11,7 +11,7 @@ from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._variables import read_target, read_variable
 from goals.data.tables._table import Table, find_column
-from goals.ground._errors import InputError, examples
+from goals.utils._errors import InputError, examples
 
 
 def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str, Roles]:
@@ -21,12 +21,14 @@ def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, 
     if roles.binary:
         values, case = read_binary(table, column, roles.case, log)
     else:
-        values, case = read_target(table, column, log), None
+        values = read_target(table, column, log)
+        case = None
     return samples.aligned(table, values).rename(column), table.path, replace(roles, case=case)
 
 
 def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:
-    own, names = sources.covariates, roles.covariates
+    own = sources.covariates
+    names = roles.covariates
     if own is not None and not names:
         if not (names := samples.unassigned(own)) and not roles.environments:
             raise InputError(f"{own.path}: the file has no column left to be a covariate.")
@@ -62,7 +64,7 @@ def note_idle_options(
         "sheet": "no file is a workbook",
         "encoding": "no text table without a byte-order mark was read",
         "decimal": "no table was read",
-        "min_maf": "no feature holds only 0, 1 and 2",
+        "min_maf": "no feature lies between 0 and 2, as a dosage does",
         "sample": "the data is not a BGEN file",
         "features_in_rows": "the features are not in a table",
     }

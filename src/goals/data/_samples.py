@@ -10,7 +10,7 @@ from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._variables import read_labels
 from goals.data.tables._table import Table, find_column
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 PEDIGREE = ("FID", "IID", "SID", "PAT", "MAT")
 
@@ -23,9 +23,12 @@ class Samples:
         roles: Roles,
         log: QualityLog,
     ) -> None:
-        source, sides = sources.main, sources.sides
+        source = sources.main
+        sides = sources.sides
         main = source if isinstance(source, Table) else source.samples
-        self.main, self.tables, self.log = main, [*sides, main], log
+        self.main = main
+        self.tables = [*sides, main]
+        self.log = log
         for name in spec.categorical:
             table, found = find_column(self.tables, name, "categorical")
             table.categorical.add(found)

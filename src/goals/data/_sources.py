@@ -40,7 +40,9 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
     if spec.source in BUNDLED:
         main, *bundled = import_module(BUNDLED[spec.source][0]).load()
     else:
-        paths, sides, bundled = distinct_sets(spec.path or ""), list(cells.values()), []
+        paths = distinct_sets(spec.path or "")
+        sides = list(cells.values())
+        bundled = []
         parts = {path: _open_main(path, spec, sides, codes, log) for path in paths}
         main = join(parts, log) if len(paths) > 1 else parts[paths[0]]
     if spec.sheet and log.sheets and "sheet" not in log.used:
@@ -53,7 +55,8 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
     samples = set() if column is None else set(own.text(column))
     tables = {file: found.table(spec, log, stems[file], samples) for file, found in cells.items()}
     for table in (own, *tables.values(), *bundled):
-        table.codes, table.log = codes, log
+        table.codes = codes
+        table.log = log
     return Sources(main, [*tables.values(), *bundled], tables.get(spec.covariates or ""))
 
 

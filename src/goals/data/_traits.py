@@ -1,5 +1,6 @@
 """Many traits of the same samples, each with its own gaps, and those that cannot be analysed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +11,15 @@ from goals.data._log import QualityLog
 from goals.data._samples import Samples
 from goals.data._sources import Sources
 from goals.data._spec import Roles
-from goals.data.tables._table import find_column
-from goals.ground._errors import InputError
+from goals.data._variables import read_target
+from goals.data.tables._table import Table, find_column
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 FEWEST_SAMPLES = 5
+# A trait that this share of the samples have uses their common kernel. Each gap costs a further
+# fixed effect there, so with more gaps a kernel of the trait's own samples is the cheaper.
+SHARED_KERNEL_SHARE = 0.75
 
 
 @dataclass
@@ -26,7 +32,8 @@ class Traits:
 
     def on_rows(self, rows: np.ndarray) -> "Traits":
         values = self.values.iloc[rows]
-        counts, constant = values.count(), values.min() == values.max()
+        counts = values.count()
+        constant = values.min() == values.max()
         failed = dict.fromkeys(values.columns[constant], "It is constant.")
         failed |= {
             name: f"Only {n} samples have it."
@@ -34,24 +41,47 @@ class Traits:
         }
         return Traits(values.drop(columns=list(failed)), self.cases, self.failed | failed)
 
+    def sample_subsets(self) -> pd.DataFrame:
+        """Samples × traits: who has each trait that uses the common kernel despite its gaps."""
+        seen = self.values.notna()
+        return seen.loc[:, seen.mean().between(SHARED_KERNEL_SHARE, 1, inclusive="left")]
+
+
+def gap_patterns(Y: Array) -> Iterator[tuple[Array, Array]]:
+    """The columns of Y that lack the same samples, and the samples that they have."""
+    gaps = np.isnan(Y)
+    patterns = pd.Series([column.tobytes() for column in np.packbits(gaps, axis=0).T])
+    for traits in patterns.groupby(patterns, sort=False).indices.values():
+        yield traits, ~gaps[:, traits[0]]
+
 
 def read_traits(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> Traits:
     """Without names, they are every column of the phenotypes that has no other role."""
     names = [find_column(samples.tables, name, "target")[1] for name in roles.others]
     if not names:
-        table = next((own for own in sources.sides if own is not sources.covariates), None)
+        table = next((side for side in sources.sides if side is not sources.covariates), None)
         if table is None or not (names := samples.unassigned(table, phenotypes=True)):
             raise InputError("All targets are the columns of a phenotype file (--pheno). Give one.")
-    values, failed, cases = {}, {}, dict[str, str | None]()
+    values = {}
+    failed = {}
+    cases = dict[str, str | None]()
     for name in dict.fromkeys(names):
         try:
             table, _ = find_column(samples.tables, name, "target")
-            binary = roles.binary and len(set(table.labels(name)) - {None}) <= 3
-            own = replace(roles, target=name, outcome="binary" if binary else "continuous")
-            values[name], _, own = _roles.target(samples, own, log)
-            cases |= {name: own.case} if binary else {}
+            # A third label may spell a gap, and its error says so. A third number is a grade.
+            most_values = 3 if table.numbers(name) is None else 2
+            binary = roles.binary and _distinct_values(table, name) <= most_values
+            trait_roles = replace(roles, target=name, outcome="binary" if binary else "continuous")
+            values[name], _, trait_roles = _roles.target(samples, trait_roles, log)
+            cases |= {name: trait_roles.case} if binary else {}
         except InputError as error:
             failed[name] = str(error)
     if roles.binary and len(cases) < len(values):
         log.notice("Traits with more than two values are modelled as continuous.")
     return Traits(pd.DataFrame(values, samples.index), cases, failed)
+
+
+def _distinct_values(table: Table, name: str) -> int:
+    if table.numbers(name) is None:
+        return len(set(table.labels(name)) - {None})
+    return pd.Series(read_target(table, name, QualityLog())).nunique()

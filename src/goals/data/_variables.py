@@ -15,10 +15,10 @@ from goals.data._quality import clean
 from goals.data._spec import DataSpec
 from goals.data.tables._plink_text import FAM_COLUMNS
 from goals.data.tables._table import MISSING, Table, name_key
-from goals.ground._columns import ArrayColumns
-from goals.ground._dates import looks_like_date, parse_dates
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._columns import ArrayColumns
+from goals.utils._dates import looks_like_date, parse_dates
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 MOST_LEVELS = 30
 MOST_NAMED = 10
@@ -66,7 +66,8 @@ def read_variable(table: Table, name: str, log: QualityLog) -> Array:
 
 def read_labels(table: Table, name: str, log: QualityLog) -> Array:
     log.used.add(f"categorical {name}")
-    labels, spellings = table.labels(name), defaultdict(list)
+    labels = table.labels(name)
+    spellings = defaultdict(list)
     for label in sorted(set(labels) - {None}):
         # A sign or a decimal point tells levels apart, as in ER+ and ER-, or 1.5 and 15.
         spellings[
@@ -119,6 +120,7 @@ def read_features(
     family: Array | None,
     spec: DataSpec,
     log: QualityLog,
+    subsets: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """Every column without another role. Text becomes a category."""
     names = [name for name in table.columns if name not in taken]
@@ -133,7 +135,9 @@ def read_features(
     variables = {name: read_variable(table, name, log)[rows] for name in names}
     numeric = pd.Index([name for name in names if variables[name].dtype != object], dtype=object)
     matrix = np.array([variables[name] for name in numeric]).reshape(len(numeric), len(rows)).T
-    cleaned = clean(ArrayColumns(matrix), numeric, family, spec, log, dosages=False)
+    cleaned = clean(
+        ArrayColumns(matrix), numeric, family, spec, log, dosages=False, subsets=subsets
+    )
     frame = pd.DataFrame(cleaned.take(slice(None)), columns=numeric[cleaned.kept])
     log.called = pd.Series(cleaned.called, numeric)
     log.gaps = {name: np.isnan(variables[name]) for name in frame if log.called[name] < len(rows)}
@@ -175,5 +179,6 @@ def _category(
         )
     if (gaps := pd.isna(labels)).any():
         log.count(f"missing labels given the level {MISSING_LEVEL}", gaps.sum())
-        labels, levels = np.where(gaps, MISSING_LEVEL, labels), [*levels, MISSING_LEVEL]
+        labels = np.where(gaps, MISSING_LEVEL, labels)
+        levels = [*levels, MISSING_LEVEL]
     return pd.Categorical(labels, levels)

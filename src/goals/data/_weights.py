@@ -5,15 +5,17 @@ import numpy as np
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.data.tables._readers import read_cells
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 
 def read_weights(path: str, spec: DataSpec, log: QualityLog) -> dict[str, float]:
     table = read_cells(path, spec, log).table(spec, log)
-    feature, weight = table.find("feature"), table.find("weight")
+    feature = table.find("feature")
+    weight = table.find("weight")
     if feature is None or weight is None:
         raise InputError(f"{path}: a table of weights needs the columns feature and weight.")
-    names, values = table.text(feature), table.numbers(weight)
+    names = table.text(feature)
+    values = table.numbers(weight)
     if values is None:
         raise InputError(f"{path}, column {weight!r}: it holds words, but weights are numbers.")
     weights: dict[str, float] = {}

@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError, suggestion
-from goals.ground._types import Settings
+from goals.utils._errors import InputError, suggestion
+from goals.utils._types import Settings
 
 COLUMNS = ["id", "claim", "measure", "value", "holds_if", "fails_if", "verdict", "table"]
 
@@ -52,7 +52,8 @@ def _measure(name: str, claim: Settings, table: pd.DataFrame) -> float | None:
     each = [
         _summarise(claim, cells) for _, cells in table.groupby(claim["for_each"])[claim["column"]]
     ]
-    low, high = claim["holds"].get("at_least", -np.inf), claim["holds"].get("at_most", np.inf)
+    low = claim["holds"].get("at_least", -np.inf)
+    high = claim["holds"].get("at_most", np.inf)
     return max(each, key=lambda v: np.inf if np.isnan(v) else max(low - v, v - high))
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 
 def error_rates(

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 PARTIAL_LIMIT = 0.2
 FEWEST_FOR_PARTIAL = 50  # features
@@ -26,7 +26,8 @@ def roc_curve(scores: Array, causal: Array) -> tuple[Array, Array]:
 def area(fpr: Array, tpr: Array, limit: float = 1.0) -> float:
     """The area up to `limit`, unscaled: a perfect ranking gives `limit`."""
     inside = fpr <= limit
-    x, y = np.append(fpr[inside], limit), np.append(tpr[inside], np.interp(limit, fpr, tpr))
+    x = np.append(fpr[inside], limit)
+    y = np.append(tpr[inside], np.interp(limit, fpr, tpr))
     return float(np.trapezoid(y, x))
 
 
@@ -39,7 +40,8 @@ def precision_at_recall(scores: Array, causal: Array, recall: Array) -> Array:
     """The precision where each recall is first reached."""
     fpr, tpr = roc_curve(scores, causal)
     first = np.maximum(np.searchsorted(tpr, recall - 1e-12), np.argmax(tpr > 0))
-    true, false = tpr[first] * causal.sum(), fpr[first] * (~causal).sum()
+    true = tpr[first] * causal.sum()
+    false = fpr[first] * (~causal).sum()
     return true / (true + false)
 
 

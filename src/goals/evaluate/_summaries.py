@@ -59,8 +59,10 @@ def paired_differences(areas: pd.DataFrame, reference: str) -> pd.DataFrame:
     summary = means_and_errors(paired, MEASURES)
     table = summary[KEYS].assign(reference=reference, replicates=summary["replicates"])
     for name in MEASURES:
-        difference, error = summary[name], summary[f"{name}_se"]
-        table[f"{name}_difference"], table[f"{name}_difference_se"] = difference, error
+        difference = summary[name]
+        error = summary[f"{name}_se"]
+        table[f"{name}_difference"] = difference
+        table[f"{name}_difference_se"] = error
         table[f"{name}_z"] = (difference / error).where(difference != 0, 0)
     table.insert(table.columns.get_loc("pauc_z") + 1, "auc_gap", np.abs(table["auc_difference"]))
     return table.assign(failed=summary["failed"])
@@ -68,6 +70,6 @@ def paired_differences(areas: pd.DataFrame, reference: str) -> pd.DataFrame:
 
 def between_group_share(values: pd.Series, labels: pd.Series) -> float:
     """The share of variance that the labels explain, adjusted so that chance gives 0."""
-    freedom = len(values) - labels.nunique(dropna=False)
+    dof = len(values) - labels.nunique(dropna=False)
     within = ((values - values.groupby(labels, dropna=False).transform("mean")) ** 2).sum()
-    return 1 - within / freedom / values.var() if freedom and values.var() else np.nan
+    return 1 - within / dof / values.var() if dof and values.var() else np.nan

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array, Arrays
 from goals.importance._plan import Plan
 from goals.importance.scorers._forms import as_slice
 from goals.importance.scorers._scorer import Scorer
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array, Arrays
 
 
 def collect(

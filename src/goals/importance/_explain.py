@@ -8,9 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError, examples
-from goals.ground._frames import as_pandas
-from goals.ground._numbers import from_logs, p_columns
 from goals.importance._collect import collect, weight_columns
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
@@ -27,6 +24,9 @@ from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import KernelModel
+from goals.utils._errors import InputError, examples
+from goals.utils._frames import as_pandas
+from goals.utils._numbers import from_logs, p_columns
 
 SIGNS = {"slope": 1, "paper": -1}
 FAR = 20  # the ratio of ξ to a feature's sd, either way, from which it is a poor default
@@ -143,13 +143,15 @@ def score_plan(
             stacklevel=3,
         )
     frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
-    name, origin = None, Origin(scorer, plan, sign)
+    name = None
+    origin = Origin(scorer, plan, sign)
     partners = {}
     if tester:
         tested = run_test(tester, plan, sign, columns, test, interaction_tests, progress)
         partners = {plan.names[u]: scorer.encoding.names[j] for u, j in tested.partners.items()}
         del columns["null_sd"], columns["centred_sd"]
-        columns, name = columns | tested.columns, tested.name
+        columns = columns | tested.columns
+        name = tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates)
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
     return Scored(frame, from_logs(table), origin, name, None, partners, table[p_columns(table)])

@@ -7,9 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError
-from goals.ground._numbers import from_logs
-from goals.ground._types import Array
 from goals.importance._collect import collect
 from goals.importance._explain import DEFAULT_XI, make_scorer, make_tester, plan_for
 from goals.importance._pair_scores import pair_scores
@@ -17,6 +14,9 @@ from goals.importance._plan import Plan, locate
 from goals.importance._significance import check_request
 from goals.importance._tester import Tester
 from goals.importance.scorers._scorer import Scorer
+from goals.utils._errors import InputError
+from goals.utils._numbers import from_logs
+from goals.utils._types import Array
 
 
 def interactions(
@@ -87,7 +87,8 @@ def with_scores(
     scorer: Scorer, plan: Plan, table: pd.DataFrame, progress: bool | None = None
 ) -> pd.DataFrame:
     """`table` has pairs by their positions, and perhaps their tests, as logarithms."""
-    pairs, names = table[["first", "second"]].to_numpy(int), scorer.encoding.names
+    pairs = table[["first", "second"]].to_numpy(int)
+    names = scorer.encoding.names
     score, rms = pair_scores(scorer, plan, pairs, progress)
     found = pd.DataFrame(
         {"first": names[pairs[:, 0]], "second": names[pairs[:, 1]], "score": score, "rms": rms}

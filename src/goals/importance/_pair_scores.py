@@ -5,30 +5,27 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from goals.ground._columns import block_width
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.importance._collect import collect
 from goals.importance._plan import Plan
 from goals.importance.scorers._scorer import Scorer, root_mean_square
 from goals.importance.scorers._switches import level_switches, other_levels, switch_size
+from goals.utils._columns import block_width
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 
 def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None) -> Array:
     """The mean and the rms for each pair of features, stacked."""
-    found, levels, scorer = (
-        np.empty((2, len(pairs))),
-        scorer.encoding.levels,
-        scorer.in_full_precision(),
-    )
+    found = np.empty((2, len(pairs)))
+    levels = scorer.encoding.levels
+    scorer = scorer.in_full_precision()
     together = np.flatnonzero(~np.isin(pairs, list(levels)).any(axis=1) & (plan.limits is None))
     features, ends = np.unique(pairs[together], return_inverse=True)
-    alone, width = _local(scorer, plan, features[:, None]), block_width(len(scorer.samples))
+    alone = _local(scorer, plan, features[:, None])
+    width = block_width(len(scorer.samples))
     for start in range(0, len(together), width):
-        own, (first, second) = (
-            together[start : start + width],
-            ends.reshape(-1, 2)[start : start + width].T,
-        )
+        own = together[start : start + width]
+        first, second = ends.reshape(-1, 2)[start : start + width].T
         local = _local(scorer, plan, pairs[own]) - alone[:, first] - alone[:, second]
         found[:, own] = local.mean(axis=0), root_mean_square(local)
     # In any other pair, the feature with fewer levels moves, and the other is scored again.
@@ -51,7 +48,8 @@ def _local(scorer: Scorer, plan: Plan, units: Array) -> Array:
 
 
 def _when_moved(scorer: Scorer, plan: Plan, moving: int, others: Array) -> Array:
-    levels, found = scorer.encoding.levels, np.zeros((2, len(others)))
+    levels = scorer.encoding.levels
+    found = np.zeros((2, len(others)))
     numeric = others[~np.isin(others, list(levels))]
 
     def states(at: Scorer) -> list[Array]:
@@ -79,10 +77,13 @@ def _moves(scorer: Scorer, plan: Plan, feature: int) -> Iterator[tuple[Array, Ar
     values = scorer.values(np.array([feature]))
     if feature not in scorer.encoding.levels:
         own = plan.with_units(pd.RangeIndex(1), [np.array([feature])])
-        ways, step = scorer.ways(own)[:, 0], scorer.unit_size("input")[feature]
+        ways = scorer.ways(own)[:, 0]
+        step = scorer.unit_size("input")[feature]
         yield values[:, 0] + ways * own.shifts_of(0)[:, 0] / (step or 1), ways, ways**2
         return
-    codes, count = values[:, 0].astype(int), len(scorer.encoding.levels[feature])
-    (_, targets, weights), shares = level_switches(codes, count), other_levels(codes, count)
+    codes = values[:, 0].astype(int)
+    count = len(scorer.encoding.levels[feature])
+    _, targets, weights = level_switches(codes, count)
+    shares = other_levels(codes, count)
     for level in range(count):
         yield np.full(len(codes), level), weights @ (targets == level), shares[:, level]

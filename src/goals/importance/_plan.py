@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError, examples, suggestion
-from goals.ground._types import Array
 from goals.models._encoding import Encoding
+from goals.utils._errors import InputError, examples, suggestion
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)
@@ -155,7 +155,8 @@ def locate(names: pd.Index, wanted: Any, place: str) -> Array:
 def _parse_xi(xi: Any, names: pd.Index, samples: pd.Index) -> tuple[Array, Array]:
     """The distinct rows of ξ, and the one that each sample uses."""
     if isinstance(xi, Mapping | pd.Series):
-        given, xi = dict(xi), np.ones(len(names))
+        given = dict(xi)
+        xi = np.ones(len(names))
         xi[locate(names, list(given), "xi")] = list(given.values())
     elif isinstance(xi, pd.DataFrame):
         xi = align(xi, samples, "xi")

@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import eigh, solve_triangular
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.importance.scorers._outputs import best_of
+from goals.mixed_model._precision import SpectralPrecision, squared_lengths
 from goals.models._gaussian_process import GaussianProcess
-from goals.models._posterior import needs_exact
+from goals.models._posterior import needs_exact, posterior_of
 from goals.models.kernels._basis import Basis
 from goals.models.kernels._kernel import Kernel
 from goals.models.solvers._exact import ExactPosterior
-from goals.models.solvers._factorisations import EigenSolver
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 PROJECTIONS = ("least_squares", "covariance")
 RANK_TOLERANCE = 1e-11
@@ -58,7 +58,7 @@ def exact_posterior(model: Any) -> ExactPosterior:
     """RATE works in K's eigenbasis, which only the exact solver has."""
     if not isinstance(model, GaussianProcess):
         raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
-    if not isinstance(posterior := model.__posterior__(), ExactPosterior):
+    if not isinstance(posterior := posterior_of(model), ExactPosterior):
         raise needs_exact("RATE")
     return posterior.in_eigenbasis()
 
@@ -77,31 +77,34 @@ class ColumnSpace:
         X = basis.features
         if X.shape[1] < X.shape[0]:
             vectors, singular, _ = np.linalg.svd(X.take(slice(None)), full_matrices=False)
-            squares, tolerance = singular**2, RANK_TOLERANCE**2
+            squares = singular**2
+            tolerance = RANK_TOLERANCE**2
         else:
             squares, vectors = eigh(Kernel("linear").base(X, X), driver="evd")
-            squares, vectors, tolerance = squares[::-1], vectors[:, ::-1].copy(), RANK_TOLERANCE
+            squares = squares[::-1]
+            vectors = vectors[:, ::-1].copy()
+            tolerance = RANK_TOLERANCE
         rank = int((squares > tolerance * squares[0]).sum())
         return cls(vectors[:, :rank], squares[:rank], basis.decomposed()[1].T @ vectors, rank)
 
     def maps(self, basis: Basis, projection: str) -> Iterator[tuple[Array, Array]]:
         """Uᵀ Lᵀ and Uᵀ L⁺, in blocks of features."""
-        X, inside = basis.features, self.directions[:, : self.rank]
+        X = basis.features
+        inside = self.directions[:, : self.rank]
         for span in X.spans():
             coordinates = self.vectors.T @ X.take(span)
-            plain, inverse = inside @ coordinates, inside @ (coordinates / self.squares[:, None])
-            freedom = X.shape[0] - 1
+            plain = inside @ coordinates
+            inverse = inside @ (coordinates / self.squares[:, None])
+            dof = X.shape[0] - 1
             yield (
-                (inverse, plain)
-                if projection == "least_squares"
-                else (plain / freedom, inverse * freedom)
+                (inverse, plain) if projection == "least_squares" else (plain / dof, inverse * dof)
             )
 
 
 def divergences(
     posterior: ExactPosterior, directions: Array, rank: int, maps: Iterable[tuple[Array, Array]]
 ) -> Array:
-    solver: Any = posterior.solver
+    solver: Any = posterior.precision
     if posterior.tau <= 0 or rank == 0:
         raise InputError("RATE is undefined when y or every feature is constant.")
     latent = _Latent(solver, posterior.tau, directions, rank)
@@ -109,7 +112,8 @@ def divergences(
     full_rank = rank == posterior.training.shape[1]
     blocks = []
     for forward, backward in maps:
-        effect, precision = mean @ forward, latent.precision(backward)
+        effect = mean @ forward
+        precision = latent.precision(backward)
         if full_rank:
             variance = latent.variance(forward)
             inflation = np.maximum(variance * precision, 1)
@@ -123,11 +127,13 @@ def divergences(
 class _Latent:
     """The posterior covariance of f, C = diag(c) + BBᵀ, seen from the column space of X."""
 
-    def __init__(self, solver: EigenSolver, tau: float, directions: Array, rank: int) -> None:
+    def __init__(self, solver: SpectralPrecision, tau: float, directions: Array, rank: int) -> None:
         values = solver.values
         self.c = tau * values * solver.noise / (values + solver.noise)
-        self.B = np.sqrt(tau) * values[:, None] * solver.root * solver.fixed
-        self.inside, outside = directions[:, :rank], directions[:, rank:]
+        fixed = directions[:, :0] if solver.span is None else solver.span
+        self.B = np.sqrt(tau) * values[:, None] * solver.root * fixed
+        self.inside = directions[:, :rank]
+        outside = directions[:, rank:]
         # If X spans most of the space, it is cheaper to invert C and remove the rest.
         self.by_complement = (
             directions.shape[1] == len(values)
@@ -144,14 +150,10 @@ class _Latent:
             self.triangle = np.linalg.qr(root, mode="r")
 
     def variance(self, M: Array) -> Array:
-        return self.c @ M**2 + _squares(self.B.T @ M)
+        return self.c @ M**2 + squared_lengths(self.B.T @ M)
 
     def precision(self, M: Array) -> Array:
         """diag(Mᵀ C⁺ M), with C restricted to the column space."""
         if self.by_complement:
-            return np.einsum("i,ij,ij->j", 1 / self.c, M, M) - _squares(self.rest.T @ M)
-        return _squares(solve_triangular(self.triangle, self.inside.T @ M, trans="T"))
-
-
-def _squares(M: Array) -> Array:
-    return np.einsum("ij,ij->j", M, M)
+            return np.einsum("i,ij,ij->j", 1 / self.c, M, M) - squared_lengths(self.rest.T @ M)
+        return squared_lengths(solve_triangular(self.triangle, self.inside.T @ M, trans="T"))

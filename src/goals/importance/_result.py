@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.importance._plan import Plan, align, locate
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._significance import LEARNT
 from goals.importance.scorers._scorer import Scorer
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,8 +33,11 @@ class Explanation:
     """
 
     def __init__(self, scored: Scored) -> None:
-        self._scored, self._origin, self._in_input_order = scored, scored.origin, scored.table
-        self.local, self.test = scored.local, scored.test
+        self._scored = scored
+        self._origin = scored.origin
+        self._in_input_order = scored.table
+        self.local = scored.local
+        self.test = scored.test
         self.table = scored.table.sort_values("rms", ascending=False, kind="stable")
 
     def __repr__(self) -> str:
@@ -132,8 +135,10 @@ class Explanation:
         Points take the `colour` of another feature: by default the likeliest partner, if tests of
         interactions found one.
         """
-        kept, other = self._kept([feature]), self._kept([feature if against is None else against])
-        values, name = self._values(other), self.local.columns[other[0]]
+        kept = self._kept([feature])
+        other = self._kept([feature if against is None else against])
+        values = self._values(other)
+        name = self.local.columns[other[0]]
         if np.isnan(values.matrix).all():
             raise InputError(f"{name!r} is a group, so it has no single value to plot against.")
         x = pd.Series(values.matrix[:, 0], name=name)

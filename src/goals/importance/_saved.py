@@ -8,16 +8,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError
-from goals.ground._files import atomic
 from goals.importance._scored import FeatureValues, Scored
+from goals.utils._errors import InputError
+from goals.utils._files import atomic
 
 FORMAT = "goals-explanation"
 FORMAT_VERSION = 1
 
 
 def save_scores(result: Scored, path: str | Path) -> None:
-    table, values = result.table, result.feature_values()
+    table = result.table
+    values = result.feature_values()
     manifest = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,

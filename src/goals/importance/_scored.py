@@ -8,13 +8,14 @@ import pandas as pd
 
 from goals.association._loci import find_loci
 from goals.association._scan import Scan
-from goals.ground._numbers import from_logs
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance._significance import Directions
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
+from goals.mixed_model._score_test import Association
 from goals.models._encoding import level_name
+from goals.utils._numbers import from_logs
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Origin:
     plan: Plan
     sign: int | None
     scan: Scan | None = None
-    estimates: Array | None = None
+    estimates: Association | None = None
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,11 @@ class Scored:
         if self.origin is None:
             assert self.stored
             return self.stored
-        scorer, plan = self.origin.scorer, self.origin.plan
+        scorer = self.origin.scorer
+        plan = self.origin.plan
         plan = plan.only(plan.names.get_indexer(self.local.columns))
-        single, features = np.diff(plan.bounds) == 1, plan.members[plan.bounds[:-1]]
+        single = np.diff(plan.bounds) == 1
+        features = plan.members[plan.bounds[:-1]]
         matrix = np.full(self.local.shape, np.nan)
         if single.any():
             matrix[:, single] = scorer.values(features[single])

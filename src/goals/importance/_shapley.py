@@ -16,11 +16,6 @@ import numpy as np
 import pandas as pd
 from scipy.special import roots_legendre
 
-from goals.ground._columns import ArrayColumns
-from goals.ground._errors import InputError
-from goals.ground._frames import as_pandas
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.importance._plan import locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
@@ -29,9 +24,16 @@ from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._model_columns import in_model_order
 from goals.importance.scorers._outputs import best_of
 from goals.importance.scorers._scorer import root_mean_square
+from goals.utils._columns import ArrayColumns
+from goals.utils._errors import InputError
+from goals.utils._frames import as_pandas
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 MOST_ROWS = 5000  # for an approximate solver
-FIRST_NODES, FEW_VISITS, MANY_FEATURES = 6, 3, 1000
+FIRST_NODES = 6
+FEW_VISITS = 3
+MANY_FEATURES = 1000
 TOLERANCE = 1e-9  # of the sum of a row's values, relative to the spread of y
 FEW_LEVELS = 4
 PRODUCT_CELLS = 40_000_000
@@ -87,7 +89,8 @@ def shapley(
 
 
 def _baseline_row(scorer: KernelScorer, baseline: Any) -> Array:
-    train, encoding = scorer.rows.X, scorer.encoding
+    train = scorer.rows.X
+    encoding = scorer.encoding
     if baseline is None:
         return np.zeros(train.shape[1])
     baseline = as_pandas(baseline)[0]
@@ -131,7 +134,8 @@ class _LevelBlock:
 
     def __init__(self, z: Array, x: Array, baseline: Array, theta: float) -> None:
         log_b = -theta * (x - baseline) ** 2
-        self.shape, self.levels = z.shape, []
+        self.shape = z.shape
+        self.levels = []
         level = z.min(axis=0)
         while np.isfinite(level).any():
             log_k = -theta * (x - np.where(np.isfinite(level), level, 0)) ** 2
@@ -157,7 +161,10 @@ class _DenseBlock:
     """Any features, a few rows at a time. `starts` gathers one-hot columns into one player."""
 
     def __init__(self, z: Array, x: Array, baseline: Array, theta: float, starts: Array) -> None:
-        self.z, self.x, self.theta, self.starts = z, np.ascontiguousarray(x.T), theta, starts
+        self.z = z
+        self.x = np.ascontiguousarray(x.T)
+        self.theta = theta
+        self.starts = starts
         self.log_b = self._log_factors(baseline[None])
 
     def add_logs(self, nodes: Array, logs: Array) -> None:
@@ -192,8 +199,11 @@ class _Game:
     LEVEL_WIDTH = 512
 
     def __init__(self, scorer: KernelScorer, baseline: Array) -> None:
-        self.rows, self.encoding, self.baseline = scorer.rows, scorer.encoding, baseline
-        self.alpha, kernel = scorer.posterior.alpha, scorer.rows.kernel
+        self.rows = scorer.rows
+        self.encoding = scorer.encoding
+        self.baseline = baseline
+        self.alpha = scorer.posterior.alpha
+        kernel = scorer.rows.kernel
         self.at_baseline = kernel(kernel.base(ArrayColumns(baseline[None]), self.rows.X))
         self.target = (self.rows.K - self.at_baseline) @ self.alpha
         few = [
@@ -208,10 +218,14 @@ class _Game:
         self, count: int, visits: int, kept: Array, progress: bool | None
     ) -> tuple[Array, pd.DataFrame, float]:
         """The kept local values, the table, and the largest error in a row's sum."""
-        (nodes, weights), visited = _quadrature(count), _quadrature(visits)[0]
-        samples, names = self.rows.count, self.encoding.names
-        local, missing = np.empty((samples, len(kept))), self.target.copy()
-        sums, squares = np.zeros(len(names)), np.zeros(len(names))
+        nodes, weights = _quadrature(count)
+        visited = _quadrature(visits)[0]
+        samples = self.rows.count
+        names = self.encoding.names
+        local = np.empty((samples, len(kept)))
+        missing = self.target.copy()
+        sums = np.zeros(len(names))
+        squares = np.zeros(len(names))
         step = max(1, PRODUCT_CELLS // (count * len(self.alpha)))
         starts = range(0, samples, step)
         with progress_bar(2 * len(names) * len(starts), "Shapley values", progress) as bar:
@@ -247,7 +261,8 @@ class _Game:
                 features = chosen[start : start + width]
                 parts = [self.encoding.columns_of(feature) for feature in features]
                 columns = as_slice(np.concatenate(parts))
-                z, x = self.rows.Z.take(columns)[rows], self.rows.X.take(columns)
+                z = self.rows.Z.take(columns)[rows]
+                x = self.rows.X.take(columns)
                 given = z, x, self.baseline[columns], self.rows.kernel.theta
                 starts = np.cumsum([0, *map(len, parts[:-1])])
                 yield features, _LevelBlock(*given) if few else _DenseBlock(*given, starts)

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._types import Array
 from goals.importance._plan import make_plan
 from goals.importance.scorers._switches import level_switches
 from goals.models._encoding import Encoding
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,9 @@ class Shifts:
     """`xi` is in standard deviations of X, and `shift` is "forward" or "inward"."""
 
     def __init__(self, X: pd.DataFrame, xi: float, shift: str) -> None:
-        self.X, self.xi, self.shift = X, xi, shift
+        self.X = X
+        self.xi = xi
+        self.shift = shift
         self._encoding = Encoding.of(X)
 
     def moves(self, feature: int) -> Iterator[Move]:

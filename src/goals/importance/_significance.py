@@ -8,42 +8,45 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.association._laws import normal_tail, p_and_q
-from goals.association._linear import beyond_normal, levels_test
-from goals.association._null import NullModel
+from goals.association._null_models import loco_null_models, pooled, whole_null_model
 from goals.association._scan import (
     BACKGROUND,
     CHROMOSOME_OUT,
     FEATURE_OUT,
     LEVEL,
     REGRESSION,
+    SPARSE,
     Scan,
-    chromosome_nulls,
-    pooled,
+    levels_z,
     scan,
 )
-from goals.ground._chromosomes import (
-    checked_chromosomes,
-    chromosome_keys,
-)
-from goals.ground._columns import Columns, Selection
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array, Arrays
 from goals.importance._collect import collect, ratio
 from goals.importance._plan import Plan
 from goals.importance._tester import Tester
 from goals.importance.scorers._forms import as_slice
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._switches import level_switches
-from goals.models._likelihood import Bernoulli
+from goals.mixed_model._null_model import NullModel
+from goals.mixed_model._precision import project_out
+from goals.mixed_model._pvalues import normal_log_p, p_and_q
+from goals.mixed_model._score_test import Association
 from goals.models._posterior import Posterior
+from goals.utils._chromosomes import (
+    checked_chromosomes,
+    chromosome_keys,
+)
+from goals.utils._columns import Columns, Selection
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array, Arrays
 
 DESCRIPTIONS = {
     REGRESSION: "by a regression on the covariates, which does not correct for relatedness",
     BACKGROUND: "against a background that holds every feature, the tested one too",
     FEATURE_OUT: "with the tested feature left out of the background",
     CHROMOSOME_OUT: "with the tested feature's chromosome left out of the background",
+    SPARSE: "with its chromosome left out of the background, and other chromosomes' leads in it",
 }
+TESTS = ("auto", SPARSE, BACKGROUND)
 LEARNT = (
     "The weights were learnt from y. sd and lfsr are conditional on them, and so too confident; "
     "the tests are not biased by them."
@@ -59,7 +62,7 @@ class Tested:
 
     name: str
     columns: Arrays
-    estimates: Array
+    estimates: Association
     scan: Scan | None = None
     partners: dict[int, int] = field(default_factory=dict)  # of the units that have a likely one
 
@@ -69,11 +72,15 @@ class Directions(Columns):
     that shift, and free of the covariates if `adjusted`."""
 
     def __init__(self, posterior: Posterior, plan: Plan, adjusted: bool = False) -> None:
-        self.posterior, self.plan, self.mean_shift = posterior, plan, plan.mean_shift
-        self.shape, self.adjusted = (len(posterior.residual), len(plan)), adjusted
+        self.posterior = posterior
+        self.plan = plan
+        self.mean_shift = plan.mean_shift
+        self.shape = (len(posterior.residual), len(plan))
+        self.adjusted = adjusted
 
     def take(self, columns: Selection) -> Array:
-        features, encoding = self.posterior.training, self.posterior.geometry.encoding
+        features = self.posterior.training
+        encoding = self.posterior.geometry.encoding
         plan = self.plan.only(np.arange(len(self.plan))[columns])
         shift = self.mean_shift[plan.members]
         x = features.take(as_slice(encoding.starts[plan.members]))
@@ -83,8 +90,8 @@ class Directions(Columns):
             rows, targets, weights = level_switches(one_hot.argmax(axis=1), one_hot.shape[1])
             change = weights @ (np.eye(one_hot.shape[1])[targets] - one_hot[rows])
             x[:, member] = (one_hot - one_hot.mean(axis=0)) @ change.mean(axis=0)
-        x, covariates = plan.total(x), self.posterior.covariates
-        return x - covariates @ (covariates.T @ x) if self.adjusted else x
+        x = plan.total(x)
+        return project_out(self.posterior.covariates, x) if self.adjusted else x
 
 
 def check_request(
@@ -92,12 +99,24 @@ def check_request(
 ) -> None:
     if interactions and not uncertainty:
         raise InputError("interaction_tests needs uncertainty=True.")
-    if test not in ("auto", BACKGROUND):
-        raise InputError(f'test={test!r} is not "auto" or "background".')
+    if test not in TESTS:
+        raise InputError(f'test={test!r} is not "auto", "sparse" or "background".')
     if not uncertainty and (test != "auto" or chromosomes is not None):
         raise InputError("test and chromosomes concern z, p and q, which need uncertainty=True.")
     if test == BACKGROUND and chromosomes is not None:
         warnings.warn('test="background" makes no use of chromosomes.', stacklevel=3)
+
+
+def check_sparse(chromosomes: Any, continuous: bool) -> None:
+    if chromosomes is None or len(set(chromosomes)) < 2:
+        raise InputError(
+            "The sparse test takes the other chromosomes' leads into the background, so it needs "
+            "features on at least two known chromosomes."
+        )
+    if not continuous:
+        raise InputError(
+            "The sparse test subtracts the leads' effects from y, so it needs a continuous outcome."
+        )
 
 
 def chromosome_labels(chromosomes: Any, names: pd.Index) -> Array:
@@ -125,101 +144,138 @@ def run_test(
     tester: Tester,
     plan: Plan,
     sign: int,
-    found: Arrays,
+    scores: Arrays,
     test: str,
     interactions: bool,
     progress: bool | None,
 ) -> Tested:
-    """`found` holds mean and its three sds."""
-    in_table, averaged = tester.is_table and test != BACKGROUND, None
-    if not in_table:
-        averaged = _average_effects(tester, plan, sign, found, test, progress)
-        if not interactions:
-            return averaged
-    partners = {}
-    if tester.is_table:
-        z, *logs, partner = tester.in_table(plan, interactions, progress)
-        partners = {u: int(partner[u]) for u in np.flatnonzero(logs[1] < np.log(LEVEL)).tolist()}
-        averaged = averaged or Tested(
-            FEATURE_OUT, _from_z(sign * z), np.full((2, len(plan)), np.nan)
-        )
+    """`scores` holds each unit's mean and its three sds."""
+    if test == SPARSE:
+        check_sparse(tester.labels, tester.scorer.posterior.likelihood.is_continuous)
+    if tester.is_table and test != BACKGROUND:
+        units = tester.in_table(plan, interactions, progress)
+        tested = Tested(FEATURE_OUT, _from_z(sign * units.z), Association.untested(len(plan)))
     else:
-        members = averaged
-        if len(plan.members) > len(plan):
-            each = plan.with_units(pd.RangeIndex(len(plan.members)), list(plan.members[:, None]))
-            members = _average_effects(tester, each, 1, None, test, progress)
-        assert averaged and members
-        logs = list(tester.in_genome(plan, members.columns["z"]))
-    more = p_and_q(logs[0], "_any") | p_and_q(logs[1], "_interaction") if interactions else {}
-    return replace(averaged, columns=averaged.columns | more, partners=partners)
+        tested = _average_effects(tester, plan, sign, scores, test, progress)
+        if interactions and tester.is_table:
+            units = tester.in_table(plan, True, progress)
+        elif interactions:
+            units = tester.in_genome(plan, _members_z(tester, plan, tested, test, progress))
+    if not interactions:
+        return tested
+    more = p_and_q(units.any_effect, "_any") | p_and_q(units.interaction, "_interaction")
+    with_partner = np.flatnonzero((units.interaction < np.log(LEVEL)) & (units.partner >= 0))
+    partners = {unit: int(units.partner[unit]) for unit in with_partner.tolist()}
+    return replace(tested, columns=tested.columns | more, partners=partners)
+
+
+def _members_z(
+    tester: Tester, plan: Plan, tested: Tested, test: str, progress: bool | None
+) -> Array:
+    """Of each feature on its own, where the units may be groups."""
+    if len(plan.members) > len(plan):
+        alone = plan.with_units(pd.RangeIndex(len(plan.members)), list(plan.members[:, None]))
+        tested = _average_effects(tester, alone, 1, None, test, progress)
+    return tested.columns["z"]
 
 
 def _from_z(z: Array) -> Arrays:
-    return {"z": z} | p_and_q(normal_tail(z))
+    return {"z": z} | p_and_q(normal_log_p(z))
 
 
 def _average_effects(
-    tester: Tester, plan: Plan, sign: int, found: Arrays | None, test: str, progress: bool | None
+    tester: Tester, plan: Plan, sign: int, scores: Arrays | None, test: str, progress: bool | None
 ) -> Tested:
-    scorer, labels, scanned = tester.unbiased, tester.labels, None
-    plan, posterior, encoding = (
-        scorer.adopted(plan, tester.scorer),
-        scorer.posterior,
-        scorer.encoding,
-    )
-    first, columns = plan.members[plan.bounds[:-1]], Directions(posterior, plan)
-    levels = {
-        unit: posterior.training.source.take(encoding.columns_of(feature))
-        for unit, feature in enumerate(first.tolist() if encoding.levels else [])
+    scorer = tester.unbiased
+    plan = scorer.adopted(plan, tester.scorer)
+    levels = _one_hot_columns(scorer, plan)
+
+    # Units that lie on one chromosome are tested with that chromosome left out.
+    scanned = None
+    found = Association.untested(len(plan))
+    if test != BACKGROUND and tester.labels is not None:
+        scanned = _loco_scan(tester, plan, test, levels, progress)
+        found.fill(slice(None), scanned.found)
+
+    # The others are tested through the posterior.
+    rest = np.isnan(found.z)
+    if rest.any():
+        same_model = scorer.rows is tester.scorer.rows and type(tester.scorer) is KernelScorer
+        if scores is None or not same_model:
+            scores = collect(scorer, plan, sign, True, False, progress)[0]
+        found.fill(rest, _from_posterior(scorer, plan, scores, sign, test != BACKGROUND).only(rest))
+    if levels and rest.all() and test != BACKGROUND:
+        null = whole_null_model(scorer.posterior)
+        found.z[list(levels)] = [levels_z(null, one_hot) for one_hot in levels.values()]
+
+    columns = _from_z(sign * found.z)
+    if rest.all():
+        name = BACKGROUND if test == BACKGROUND else FEATURE_OUT
+    else:
+        assert tester.labels is not None
+        name = SPARSE if test == SPARSE else CHROMOSOME_OUT
+        name = REGRESSION if len(set(tester.labels)) == 1 else name
+        if rest.any():
+            columns["test"] = np.where(rest, FEATURE_OUT, name)
+    return Tested(name, columns, _per_input_unit(scorer, plan, found), scanned)
+
+
+def _one_hot_columns(scorer: KernelScorer, plan: Plan) -> dict[int, Array]:
+    """Of each unit that is a category with three or more levels."""
+    encoding = scorer.encoding
+    features = plan.members[plan.bounds[:-1]].tolist() if encoding.levels else []
+    return {
+        unit: scorer.posterior.training.source.take(encoding.columns_of(feature))
+        for unit, feature in enumerate(features)
         if len(encoding.levels.get(feature, ())) > 2
     }
-    z, slope, error = results = np.full((3, len(plan)), np.nan)
-    if test != BACKGROUND and labels is not None:
-        sets = pooled(labels)
-        low, high = (
-            f.reduceat(sets[plan.members], plan.bounds[:-1]) for f in (np.minimum, np.maximum)
-        )
-        of_unit = np.where(low == high, low, -1)  # a group may span chromosomes
-        nulls = chromosome_nulls(posterior, sets, np.unique(of_unit[of_unit >= 0]), tester.sparse)
-        results[:] = (scanned := scan(nulls, columns, of_unit, progress, levels)).found
-    if (rest := np.isnan(z)).any():
-        if (
-            found is None
-            or scorer.rows is not tester.scorer.rows
-            or type(tester.scorer) is not KernelScorer
-        ):
-            found = collect(scorer, plan, sign, True, False, progress)[0]
-        results[:, rest] = _from_posterior(scorer, plan, found, sign, test != BACKGROUND)[:, rest]
-        if levels and rest.all() and test != BACKGROUND:
-            (null,) = NullModel.without(posterior, [np.empty(0, dtype=int)])
-            z[list(levels)] = [levels_test(null, one_hot) for one_hot in levels.values()]
-    table, name = _from_z(sign * z), BACKGROUND if test == BACKGROUND else FEATURE_OUT
-    whole = REGRESSION if labels is not None and len(set(labels)) == 1 else CHROMOSOME_OUT
-    if rest.any() and not rest.all():
-        table["test"] = np.where(rest, FEATURE_OUT, whole)
-    numeric = (np.diff(plan.bounds) == 1) & ~np.isin(first, list(encoding.levels))
+
+
+def _loco_scan(
+    tester: Tester, plan: Plan, test: str, levels: dict[int, Array], progress: bool | None
+) -> Scan:
+    assert tester.labels is not None
+    posterior = tester.unbiased.posterior
+    sets = pooled(tester.labels)
+    lowest = np.minimum.reduceat(sets[plan.members], plan.bounds[:-1])
+    highest = np.maximum.reduceat(sets[plan.members], plan.bounds[:-1])
+    set_of_unit = np.where(lowest == highest, lowest, -1)  # a group may span chromosomes
+    sparse = test == SPARSE or (tester.has_learnt_weights and posterior.likelihood.is_continuous)
+    nulls = loco_null_models(posterior, sets, np.unique(set_of_unit[set_of_unit >= 0]), sparse)
+    return scan(nulls, Directions(posterior, plan), set_of_unit, progress, levels)
+
+
+def _per_input_unit(scorer: KernelScorer, plan: Plan, found: Association) -> Association:
+    """Only a single numeric feature has such a slope."""
+    encoding = scorer.encoding
+    features = plan.members[plan.bounds[:-1]]
+    numeric = (np.diff(plan.bounds) == 1) & ~np.isin(features, list(encoding.levels))
     with np.errstate(divide="ignore", invalid="ignore"):
-        shift = plan.mean_shift[first] * scorer.rows.Z.scale[encoding.starts[first]]
-        estimates = np.where(numeric, [slope / shift, error / abs(shift)], np.nan)
-    return Tested(name if rest.all() else whole, table, estimates, scanned)
+        shift = plan.mean_shift[features] * scorer.rows.Z.scale[encoding.starts[features]]
+        shift = np.where(numeric, shift, np.nan)
+        return Association(found.z, found.slope / shift, found.error / np.abs(shift))
 
 
 def _from_posterior(
-    scorer: KernelScorer, plan: Plan, found: Arrays, sign: int, left_out: bool
-) -> Array:
-    """z, the unshrunk effect of each unit's shift, and its standard error."""
-    mean, sd, posterior = sign * found["mean"], found["sd"], scorer.posterior
-    null_sd = found["centred_sd" if left_out else "null_sd"]
-    z, prior = ratio(mean, null_sd), sd**2 + found["null_sd"] ** 2
+    scorer: KernelScorer, plan: Plan, scores: Arrays, sign: int, left_out: bool
+) -> Association:
+    """The slope is the unshrunk effect of each unit's shift."""
+    mean = sign * scores["mean"]
+    sd = scores["sd"]
+    prior_variance = sd**2 + scores["null_sd"] ** 2
+    null_sd = scores["centred_sd" if left_out else "null_sd"]
+    z = ratio(mean, null_sd)
     if left_out:  # conditioning the prior on a mean effect of 0 takes the feature out of it
         z = np.sign(z) * np.hypot(z, ratio(mean, np.where(sd, sd, np.inf)))
     null_sd = np.where(null_sd > 0, null_sd, np.nan)
-    slope, error = mean * prior / null_sd**2, (np.sqrt(prior) * sd if left_out else prior) / null_sd
-    results, x = np.array([z, slope, error]), Directions(posterior, plan)
-    if isinstance(posterior.likelihood, Bernoulli):
+    error = (np.sqrt(prior_variance) * sd if left_out else prior_variance) / null_sd
+    found = Association(z, mean * prior_variance / null_sd**2, error)
+
+    posterior = scorer.posterior
+    if not posterior.likelihood.is_continuous:  # whose normal tails need no pass over the features
         null = NullModel.regression(posterior.residual, posterior.covariates, posterior.likelihood)
-        for span in x.spans():
-            results[:, span] = beyond_normal(
-                null, x.take(span), z[span], slope[span], error[span], None
-            )
-    return results
+        columns = Directions(posterior, plan)
+        for span in columns.spans():
+            x = columns.take(span)
+            found.fill(span, null.likelihood.calibrated(found.only(span), x, null.covariates, None))
+    return found

@@ -1,5 +1,6 @@
 """Every test of a fitted process, by the route that suits its features: a table's or a genome's."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
@@ -7,16 +8,33 @@ import numpy as np
 import pandas as pd
 
 from goals.association._genome import GenomeTests
-from goals.association._laws import best_of, false_discovery, joined, normal_tail, p_and_q
 from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._table import TableTests, is_table
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array, Arrays
 from goals.importance._plan import Plan
 from goals.importance.scorers._kernel import KernelScorer
-from goals.models._likelihood import Gaussian
+from goals.mixed_model._pvalues import (
+    benjamini_hochberg,
+    normal_log_p,
+    p_and_q,
+    sidak,
+    weighted_min_p,
+)
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array, Arrays
 
-ANY_SHARES = [0.5, 0.1, 0.4]  # of the level in a genome: a line, curvature and interaction
+# Of the level for `p_any` in a genome: a line, dominance and interaction. Dominance is the rarest.
+ANY_SHARES = [0.5, 0.1, 0.4]
+
+
+@dataclass(frozen=True)
+class UnitTests:
+    """For each unit: z of its average effect, ln p of any effect and of an interaction, and its
+    likeliest partner, or −1."""
+
+    z: Array
+    any_effect: Array
+    interaction: Array
+    partner: Array
 
 
 class Tester:
@@ -26,10 +44,13 @@ class Tester:
     """
 
     def __init__(self, scorer: KernelScorer, labels: Array | None) -> None:
-        self.scorer, self.labels = scorer, labels
-        learnt = scorer.weighting is not None and scorer.weighting.inclusion is not None
-        self.sparse = learnt and isinstance(scorer.posterior.likelihood, Gaussian)
+        self.scorer = scorer
+        self.labels = labels
         self.is_table = labels is None and is_table(scorer.posterior)
+
+    @property
+    def has_learnt_weights(self) -> bool:
+        return self.scorer.weighting is not None and self.scorer.weighting.inclusion is not None
 
     @cached_property
     def unbiased(self) -> KernelScorer:
@@ -43,32 +64,41 @@ class Tester:
     def genome(self) -> GenomeTests:
         return GenomeTests(self.unbiased.posterior, self.labels)
 
-    def in_table(self, plan: Plan, whole: bool, progress: bool | None) -> Array:
-        """Stacked for each unit: z; and if `whole`, ln p of any effect and of an interaction, and
-        the likeliest partner."""
-        found, steps = np.full((4, len(plan)), np.nan), self._steps(plan)
+    def in_table(self, plan: Plan, whole: bool, progress: bool | None) -> UnitTests:
+        """Unless `whole`, only z is found."""
+        z, any_effect, interaction = np.full((3, len(plan)), np.nan)
+        partner = np.full(len(plan), -1)
+        steps = self._steps(plan)
         with progress_bar(len(plan), "Tests", progress) as bar:
             for unit in range(len(plan)):
                 members = plan.features_of(unit)
-                found[:2, unit] = self.table.effect(members, steps[members], whole)
-                found[2:, unit] = self.table.interaction(members) if whole else np.nan
+                z[unit], any_effect[unit] = self.table.effect(members, steps[members], whole)
+                if whole:
+                    interaction[unit], partner[unit] = self.table.interaction(members)
                 bar.update()
-        return found
+        return UnitTests(z, any_effect, interaction, partner)
 
-    def in_genome(self, plan: Plan, z: Array) -> Array:
-        """ln p of any effect and of an interaction, from each member's `z`. A group counts by its
-        best member."""
-        interaction, curved = (own[plan.members] for own in self.genome.by_feature)
-        each = np.array([joined([normal_tail(z), curved, interaction], ANY_SHARES), interaction])
-        return best_of(np.minimum.reduceat(each, plan.bounds[:-1], axis=1), np.diff(plan.bounds))
+    def in_genome(self, plan: Plan, z: Array) -> UnitTests:
+        """From each member's `z`. A group counts by its best member."""
+        found = self.genome.by_feature
+        interaction = found.interaction[plan.members]
+        parts = [normal_log_p(z), found.curvature[plan.members], interaction]
+
+        def of_units(log_p: Array) -> Array:
+            return sidak(np.minimum.reduceat(log_p, plan.bounds[:-1]), np.diff(plan.bounds))
+
+        any_effect = of_units(weighted_min_p(parts, ANY_SHARES))
+        return UnitTests(z, any_effect, of_units(interaction), np.full(len(plan), -1))
 
     def pairs(self, pairs: Array, named: bool, least: int) -> pd.DataFrame:
         """Tests of these pairs of features, strongest first. Unless they were `named` in advance,
         they were chosen among all, and a genome is searched for better ones."""
         if self.is_table:
-            log_p, count = self.table.of_pairs(pairs), len(self.table.shapes)
-            q = false_discovery(log_p, None if named else count * (count - 1) / 2)
-            table = pd.DataFrame({"first": pairs[:, 0], "second": pairs[:, 1], "p": log_p, "q": q})
+            count = len(self.scorer.encoding.names)
+            log_p = self.table.of_pairs(pairs)
+            log_q = benjamini_hochberg(log_p, None if named else count * (count - 1) / 2)
+            first, second = pairs.T
+            table = pd.DataFrame({"first": first, "second": second, "p": log_p, "q": log_q})
         elif named:
             table = named_pairs(self.genome, pairs)
         else:
@@ -77,20 +107,17 @@ class Tester:
 
     def significant_pairs(self, level: float) -> pd.DataFrame:
         count = len(self.scorer.encoding.names) if self.is_table else 0
-        found = self.pairs(
-            np.array(list(combinations(range(count), 2)), int).reshape(-1, 2), False, 0
-        )
+        every_pair = np.array(list(combinations(range(count), 2)), int).reshape(-1, 2)
+        found = self.pairs(every_pair, named=False, least=0)
         return found[found["q"] < np.log(level)]
 
     def with_environment(self, values: Array) -> Arrays:
         """Each feature against a covariate, given as its one column or as one-hot columns."""
-        if self.is_table:
-            features = np.arange(len(self.scorer.encoding.names))
-            pairs = np.column_stack([features, np.full(len(features), len(features))])
-            log_p = TableTests(self.scorer.posterior, (values,)).of_pairs(pairs, exactly=True)
-        else:
-            log_p = self.genome.with_environment(values)
-        return p_and_q(log_p)
+        if not self.is_table:
+            return p_and_q(self.genome.with_environment(values))
+        count = len(self.scorer.encoding.names)
+        pairs = np.column_stack([np.arange(count), np.full(count, count)])
+        return p_and_q(TableTests(self.scorer.posterior, (values,)).of_pairs(pairs, exactly=True))
 
     def _steps(self, plan: Plan) -> Array:
         """Each feature's mean shift in sds. A category's points from its reference to the rest."""

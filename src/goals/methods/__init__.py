@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.methods._design import Design
 from goals.methods._registry import load_method, method_settings
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 __all__ = ["score"]
 
@@ -33,11 +33,12 @@ def score(
     --------
     >>> goals.methods.score("rf", X, y, seed=0, trees=500)  # doctest: +SKIP
     """
-    from goals.ground._frames import as_pandas
+    from goals.utils._frames import as_pandas
 
     plain = {key: v.tolist() if hasattr(v, "tolist") else v for key, v in settings.items()}
     resolved = method_settings(method, plain, method)
-    features, target = np.asarray(as_pandas(X)[0], dtype=float), np.asarray(y, dtype=float)
+    features = np.asarray(as_pandas(X)[0], dtype=float)
+    target = np.asarray(y, dtype=float)
     if features.ndim != 2 or target.shape != features.shape[:1]:
         raise InputError(
             f"X must be samples × features and y must have one value per sample, "

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from goals.ground._columns import ArrayColumns
-from goals.ground._types import Array
 from goals.models._encoding import Encoding
 from goals.models.kernels._scaled import moments
+from goals.utils._columns import ArrayColumns
+from goals.utils._types import Array
 
 T = TypeVar("T")
 # From rows in the features' own units: a prediction for each, or posterior draws × rows.
@@ -33,7 +33,8 @@ class Design:
     ) -> None:
         self.X = X
         self.encoding = encoding or Encoding.of(X)
-        self._shared, self._table = dict(stored or {}), table
+        self._shared = dict(stored or {})
+        self._table = table
 
     @classmethod
     def of_table(cls, table: pd.DataFrame, stored: dict[str, Any] | None = None) -> "Design":

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from goals.ground._schema import choice
-from goals.ground._types import Settings
+from goals.utils._schema import choice
+from goals.utils._types import Settings
 
 SHIFT_SETTINGS: Settings = {
     "xi": {

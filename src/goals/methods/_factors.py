@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._columns import ArrayColumns
-from goals.ground._types import Array, Arrays
 from goals.importance._plan import make_plan
 from goals.importance._rate import ColumnSpace
 from goals.importance.scorers._effects import Rows
@@ -17,6 +15,8 @@ from goals.models._classifier import GaussianProcessClassifier
 from goals.models._feature_weights import given_weights
 from goals.models._gaussian_process import GaussianProcess
 from goals.models.kernels._basis import Basis
+from goals.utils._columns import ArrayColumns
+from goals.utils._types import Array, Arrays
 
 
 def factor(design: Design, wanted: Factor) -> Arrays:
@@ -59,7 +59,8 @@ def _build_basis(design: Design, wanted: Factor) -> Arrays:
 
 def _build_mean(design: Design, wanted: Factor) -> Arrays:
     basis = _basis(design, wanted)
-    samples, features = len(design.X), len(design.encoding.names)
+    samples = len(design.X)
+    features = len(design.encoding.names)
     plan = make_plan(basis.encoding, pd.RangeIndex(samples), wanted.detail, np.ones(features), None)
     return {"weights": mean_weights(Rows(basis, basis.features), basis.encoding, plan)}
 

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.importance._shifts import Move, Shifts
 from goals.methods._design import Design, Predictor
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 LEVEL = 0.95
 QUANTILES = [(1 - LEVEL) / 2, (1 + LEVEL) / 2]
@@ -42,7 +42,8 @@ def local_scores(
 def by_prediction(predict: Predictor, shifts: Shifts, wanted: Array) -> LocalScores:
     """A predictor that gives posterior draws gets intervals from their quantiles."""
     scores = np.empty(shifts.X.shape)
-    intervals, mean_intervals = {}, {}
+    intervals = {}
+    mean_intervals = {}
     for feature, draws in _draws_by_feature(predict, shifts):
         scores[:, feature] = draws.mean(axis=0)
         if len(draws) > 1 and feature in wanted:

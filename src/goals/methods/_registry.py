@@ -14,25 +14,25 @@ heavy libraries inside its functions, because the Snakefile reads SETTINGS. It m
 from importlib import import_module
 from types import ModuleType
 
-from goals.ground._errors import InputError, suggestion
-from goals.ground._schema import complete
-from goals.ground._types import Settings
+from goals.utils._errors import InputError, suggestion
+from goals.utils._schema import complete
+from goals.utils._types import Settings
 
 MODULES = {
-    "goals": "goals.methods._goals",
-    "rate": "goals.methods._rate",
-    "scanone": "goals.methods._scanone",
-    "lasso": "goals.methods._lasso",
-    "elastic_net": "goals.methods._elastic_net",
-    "rf": "goals.methods._rf",
-    "gbm": "goals.methods._gbm",
-    "bart": "goals.methods._bart",
-    "network": "goals.methods._network",
-    "estimator": "goals.methods._estimator",
-    "permutation": "goals.methods._permutation",
-    "tree_shap": "goals.methods._tree_shap",
-    "function": "goals.methods._function",
-    "command": "goals.methods._command",
+    "goals": "goals.methods.adapters._goals",
+    "rate": "goals.methods.adapters._rate",
+    "scanone": "goals.methods.adapters._scanone",
+    "lasso": "goals.methods.adapters._lasso",
+    "elastic_net": "goals.methods.adapters._elastic_net",
+    "rf": "goals.methods.adapters._rf",
+    "gbm": "goals.methods.adapters._gbm",
+    "bart": "goals.methods.adapters._bart",
+    "network": "goals.methods.adapters._network",
+    "estimator": "goals.methods.adapters._estimator",
+    "permutation": "goals.methods.adapters._permutation",
+    "tree_shap": "goals.methods.adapters._tree_shap",
+    "function": "goals.methods.adapters._function",
+    "command": "goals.methods.adapters._command",
 }
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 
 def feature_scores(returned: Any, names: pd.Index) -> Array:

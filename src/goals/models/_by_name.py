@@ -3,9 +3,9 @@
 from pkgutil import resolve_name
 from typing import Any
 
-from goals.ground._errors import InputError
-from goals.ground._types import Settings
-from goals.ground._user_code import import_from_here
+from goals.utils._errors import InputError
+from goals.utils._types import Settings
+from goals.utils._user_code import import_from_here
 
 
 def build_estimator(path: str, arguments: Settings, seed: int) -> Any:

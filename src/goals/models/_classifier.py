@@ -8,10 +8,10 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
-from goals.models._likelihood import Bernoulli, Likelihood
+from goals.mixed_model._likelihood import Bernoulli, Likelihood
 from goals.models._process import Process
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 
 class GaussianProcessClassifier(ClassifierMixin, Process):

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._columns import ArrayColumns
-from goals.ground._dates import days, parse_dates
-from goals.ground._errors import InputError
-from goals.ground._frames import as_pandas
-from goals.ground._types import Array
 from goals.models._encoding import Encoding
 from goals.models.kernels._scaled import moments
+from goals.utils._columns import ArrayColumns
+from goals.utils._dates import days, parse_dates
+from goals.utils._errors import InputError
+from goals.utils._frames import as_pandas
+from goals.utils._types import Array
 
 
 class Covariates:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._columns import Columns
-from goals.ground._dates import days
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._columns import Columns
+from goals.utils._dates import days
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,8 @@ class Encoding:
     ) -> Array:
         """`function` of the encoded rows. At a level that the fit never saw, it is averaged over
         the fitted levels, whose shares are among the `means` of the encoded columns."""
-        known, unseen = frame.copy(), {}
+        known = frame.copy()
+        unseen = {}
         for position, levels in self.levels.items():
             column = frame.iloc[:, position]
             if (rows := self._find(column, position) < 0).any():
@@ -82,12 +83,17 @@ class Encoding:
                 )
                 known.isetitem(position, column.astype(object).mask(rows, levels[0]))
                 unseen[position] = rows
-        values, origins, shares = self.encode(known), np.arange(len(frame)), np.ones(len(frame))
+        values = self.encode(known)
+        origins = np.arange(len(frame))
+        shares = np.ones(len(frame))
         for position, rows in unseen.items():
-            columns, lost = self.columns_of(position), rows[origins]
+            columns = self.columns_of(position)
+            lost = rows[origins]
             copies = np.repeat(np.arange(len(origins)), np.where(lost, len(columns), 1))
-            values, origins = values[copies], origins[copies]
-            shares, lost = shares[copies], lost[copies]
+            values = values[copies]
+            origins = origins[copies]
+            shares = shares[copies]
+            lost = lost[copies]
             level = np.arange(lost.sum()) % len(columns)
             values[np.ix_(lost, columns)] = np.eye(len(columns))[level]
             shares[lost] *= means[columns][level]

@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._columns import Subset
-from goals.ground._errors import InputError, suggestion
-from goals.ground._types import Array
-from goals.models._likelihood import Gaussian
+from goals.mixed_model._packed import Packed
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, weighted
 from goals.models.kernels._kernel import Kernel
@@ -19,10 +16,12 @@ from goals.models.kernels._scaled import Scaled
 from goals.models.learning._features import Features
 from goals.models.learning._learn import Learnt, learn
 from goals.models.learning._objective import Problem
+from goals.models.learning._outliers import Winsorized, inverse_normal_if_heavy_tailed
 from goals.models.learning._pair_scan import MOST_COLUMNS
 from goals.models.learning._screen import shortlist
-from goals.models.learning._taming import Fenced, tamed
-from goals.models.solvers._packed import Packed
+from goals.utils._columns import Subset
+from goals.utils._errors import InputError, suggestion
+from goals.utils._types import Array
 
 
 def given_weights(weights: Any, names: pd.Index) -> Array:
@@ -63,7 +62,7 @@ def screened(task: Task, packed: Packed) -> Array | None:
     if task.source.shape[1] <= MOST_COLUMNS or not task.residual.any():
         return None
     features = Features(Scaled(packed, packed.centre, packed.spread), task.encoding.starts)
-    return shortlist(features, tamed(task.residual / task.residual.std()))
+    return shortlist(features, inverse_normal_if_heavy_tailed(task.residual / task.residual.std()))
 
 
 def learn_weights(task: Task, listed: Array | None = None) -> tuple[Learnt, Array]:
@@ -71,19 +70,22 @@ def learn_weights(task: Task, listed: Array | None = None) -> tuple[Learnt, Arra
 
     The task has its basis: standardised, and with equal weights.
     """
-    plain, residual = task.exact_basis(), task.residual
+    plain = task.exact_basis()
+    residual = task.residual
     if not residual.any():
         raise InputError("y is constant, so there is nothing to learn weights from.")
-    fenced, theta, starts = Fenced(plain.features), plain.kernel.theta, plain.encoding.starts
-    continuous = isinstance(task.likelihood, Gaussian)  # a binary outcome is learnt as 0 and 1
+    winsorized = Winsorized(plain.features)
+    theta = plain.kernel.theta
+    starts = plain.encoding.starts
+    continuous = task.likelihood.is_continuous  # a binary outcome is learnt as 0 and 1
     noise = task.noise if continuous else None
     fixed = np.column_stack([np.ones(len(residual)), task.covariates])
     y = residual / residual.std()
-    features = Features(fenced, starts)
+    features = Features(winsorized, starts)
     features = features if listed is None else features.only(listed)
     learnt = learn(Problem(features, theta * plain.base, theta, fixed, y, noise), continuous)
     learnt = learnt if listed is None else learnt.placed(listed, len(starts) - 1)
-    learnt = replace(learnt, extra=learnt.extra * fenced.stretch[starts[:-1]] ** 2)
+    learnt = replace(learnt, extra=learnt.extra * winsorized.stretch[starts[:-1]] ** 2)
     if not learnt.converged:
         warnings.warn(
             f"Learning the weights did not converge: it stopped after {len(learnt.objective)} "

@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from goals.ground._columns import ArrayColumns
-from goals.ground._types import Array
+from goals.mixed_model._packed import Packed
 from goals.models._encoding import Encoding
 from goals.models._feature_weights import learn_weights, learnt_basis, screened
-from goals.models._likelihood import Gaussian
 from goals.models._posterior import Posterior, Weighting
 from goals.models._task import Task, some_rows
 from goals.models.kernels._scaled import Scaled
 from goals.models.solvers._exact import fit_exactly
 from goals.models.solvers._iterative import fit_iteratively
-from goals.models.solvers._landmarks import BLOCK_ROWS, fit_on_landmarks
-from goals.models.solvers._packed import Packed
+from goals.models.solvers._nystrom import BLOCK_ROWS, fit_nystrom
+from goals.utils._columns import ArrayColumns
+from goals.utils._types import Array
 
-MOST_FOR_LANDMARKS = 200  # columns; beyond it, even thousands of landmarks miss the quadratic terms
-LEARNING_ROWS = 5000
-MOST_IN_ADDEND = 100
+MOST_NYSTROM_COLUMNS = 200  # beyond it, even thousands of inducing points miss the quadratic terms
+LEARNING_ROWS = 5000  # learning factorises an N × N matrix dozens of times
+MOST_IN_ADDEND = 100  # features whose quadratic terms the inducing points can span
+LEAST_PIP_IN_ADDEND = 0.02  # less likely features would only blur the others' surface
 
 
 @dataclass(frozen=True)
@@ -41,19 +41,20 @@ def solve(task: Task, exact: bool) -> Solved:
 def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     """The task is standardised. `standardize` says in which units to report the weights."""
     drawn = some_rows(len(task.residual), len(task.residual))
-    rows = np.sort(task.likelihood.most_telling_first(drawn)[:LEARNING_ROWS])
+    rows = np.sort(task.likelihood.most_informative_first(drawn)[:LEARNING_ROWS])
     part = task if exact else task.on_rows(rows)
     part = replace(part, basis=(plain := part.exact_basis()))
-    packed = None if exact or _suits_landmarks(task) else Packed(task.source)
+    packed = None if exact or _suits_nystrom(task) else Packed(task.source)
     learnt, total = learn_weights(part, None if packed is None else screened(task, packed))
     weights = total / total.mean()
     if exact:
         posterior: Posterior = fit_exactly(replace(task, basis=learnt_basis(plain, learnt, total)))
     elif packed is None:
-        posterior = fit_on_landmarks(replace(task, weights=weights, theta=total.mean()))
+        posterior = fit_nystrom(replace(task, weights=weights, theta=total.mean()))
     else:
-        curved = np.where(learnt.inclusion > 0.02, total, 0)
-        posterior, task = _linear_and_curved(task, packed, curved), replace(task, source=packed)
+        curved = np.where(learnt.inclusion > LEAST_PIP_IN_ADDEND, total, 0)
+        posterior = _linear_and_curved(task, packed, curved)
+        task = replace(task, source=packed)
     if not standardize:
         weights = weights / plain.features.scale[task.encoding.starts[:-1]] ** 2
     unweighted = partial(_fit, part if exact else task, exact)
@@ -63,8 +64,10 @@ def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
 
 def function_at(posterior: Posterior, rows: Scaled) -> Array:
     """The posterior mean of f, without the fixed effects."""
-    geometry, alpha = posterior.geometry, posterior.alpha
-    centres, kernel = geometry.features, geometry.kernel
+    geometry = posterior.geometry
+    alpha = posterior.alpha
+    centres = geometry.features
+    kernel = geometry.kernel
     if rows is centres and geometry.base.size:
         return geometry.K @ alpha
     if kernel.name == "linear":
@@ -97,17 +100,18 @@ def addend_rows(posterior: Posterior, rows: Scaled) -> Scaled:
 def _fit(task: Task, exact: bool) -> Posterior:
     if exact:
         return fit_exactly(task)
-    return fit_on_landmarks(task) if _suits_landmarks(task) else fit_iteratively(task)
+    return fit_nystrom(task) if _suits_nystrom(task) else fit_iteratively(task)
 
 
-def _suits_landmarks(task: Task) -> bool:
-    return task.source.shape[1] <= MOST_FOR_LANDMARKS
+def _suits_nystrom(task: Task) -> bool:
+    return task.source.shape[1] <= MOST_NYSTROM_COLUMNS
 
 
 def _linear_and_curved(task: Task, packed: Packed, weights: Array) -> Posterior:
     """An RBF on the few weighted features, and then a linear background for what it leaves."""
     best = np.argsort(-weights, kind="stable")[:MOST_IN_ADDEND]
-    source, task = task.source, replace(task, source=packed)
+    source = task.source
+    task = replace(task, source=packed)
     if not len(features := np.sort(best[weights[best] > 0])):
         return fit_iteratively(task)
     whole = task.encoding
@@ -116,21 +120,24 @@ def _linear_and_curved(task: Task, packed: Packed, weights: Array) -> Posterior:
     few = replace(
         task, source=ArrayColumns(values), encoding=Encoding(whole.names[features], levels)
     )
-    curved = fit_on_landmarks(replace(few, weights=weights[features], theta=1.0))
+    curved = fit_nystrom(replace(few, weights=weights[features], theta=1.0))
     f = function_at(curved, curved.training)
     # As one more covariate, f keeps its shape, and its size is fitted along with the background.
     beside = f - task.fixed @ (task.fixed.T @ f)
     if (length := np.linalg.norm(beside)) < 1e-9:
         return fit_iteratively(task)
     column = beside / length
-    covariates, along = np.column_stack([task.covariates, column]), column @ task.residual
+    covariates = np.column_stack([task.covariates, column])
+    along = column @ task.residual
     posterior = fit_iteratively(
         replace(task, covariates=covariates, residual=task.residual - along * column)
     )
     assert posterior.fixed is not None
-    fixed = posterior.fixed + along * column * isinstance(task.likelihood, Gaussian)
+    fixed = posterior.fixed + along * column * task.likelihood.is_continuous
     size = column @ fixed / length
     curved.alpha = size * curved.alpha
-    posterior.fixed, posterior.addend = fixed - size * f, (features, curved)
-    posterior.covariates, posterior.residual = task.covariates, task.residual
+    posterior.fixed = fixed - size * f
+    posterior.addend = (features, curved)
+    posterior.covariates = task.covariates
+    posterior.residual = task.residual
     return posterior

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
-from goals.ground._errors import examples
-from goals.ground._types import Array
 from goals.models._process import Process
 from goals.models.solvers._exact import ExactPosterior
+from goals.utils._errors import examples
+from goals.utils._types import Array
 
 NEAR_ZERO_NOISE = 0.01
 
@@ -60,7 +60,7 @@ class GaussianProcess(RegressorMixin, Process):
         self.loo_r2_ = np.nan
         if isinstance(posterior := self._posterior, ExactPosterior) and self.inclusion_ is None:
             known = ~self._covariates.fitted_exactly
-            left_out = self.alpha_[known] / posterior.solver.diagonal()[known]
+            left_out = self.alpha_[known] / posterior.precision.diagonal()[known]
             spread = np.mean((target - target.mean())[known] ** 2) or 1
             self.loo_r2_ = float(1 - np.mean(left_out**2) / spread)
         self._warn_of_duplicates()

@@ -13,10 +13,10 @@ from sklearn.linear_model import BayesianRidge
 from sklearn.neural_network import MLPRegressor
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from goals.ground._columns import ArrayColumns
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.models.kernels._scaled import moments
+from goals.utils._columns import ArrayColumns
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)

@@ -3,31 +3,17 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array
-from goals.models._likelihood import Bernoulli, Gaussian, Likelihood
+from goals.mixed_model._likelihood import Gaussian, Likelihood
+from goals.mixed_model._null_model import NullModel
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled
-from goals.models.solvers._factorisations import Inverse
-
-
-@dataclass(frozen=True)
-class Refit:
-    """The model fitted again for a test. y has covariance τA, and P is A⁻¹ less the fixed effects.
-
-    `inverse` applies P, `residuals` are Py, and `covariates` are centred and orthonormal.
-    """
-
-    inverse: Inverse
-    residuals: Array
-    tau: float | Array
-    covariates: Array
-    likelihood: Likelihood
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)
@@ -49,7 +35,7 @@ class Posterior:
     """f has mean k(z, C)α, and covariance τ[k(z, z′) − k(z, C) WᵀW k(C, z′)].
 
     A solver fills in the fields, and gives `whiten` or `variances`, `solve`, `row_sums` and
-    `refits`.
+    `null_models`.
 
     geometry : the kernel and the centres C. Feature weights are part of the centres' scale
     training : the rows that were fitted, on that scale. They need not be the centres
@@ -92,7 +78,7 @@ class Posterior:
         It is a loss where the noise dominates: a shift lowers the kernel with every row, and a
         centred y has nothing in that direction.
         """
-        intercept = isinstance(self.likelihood, Bernoulli) or self.geometry.kernel.name == "linear"
+        intercept = not self.likelihood.is_continuous or self.geometry.kernel.name == "linear"
         if intercept or abs(self.residual.mean()) > 1e-6 * self.residual.std():
             return np.zeros(M.shape[1])
         solved, total = self._constant
@@ -112,7 +98,9 @@ class Posterior:
         """The α that each column would give in place of `residual`."""
         raise NotImplementedError
 
-    def refits(self, without: list[Array], targets: Array | None = None) -> Iterator[Refit]:
+    def null_models(
+        self, without: list[Array], targets: Array | None = None
+    ) -> Iterator[NullModel]:
         """Fitted again without each set of columns, and to its own row of `targets` if given."""
         raise NotImplementedError
 
@@ -124,11 +112,21 @@ def needs_exact(what: str) -> InputError:
     )
 
 
-@runtime_checkable
-class KernelModel(Protocol):
-    """How an estimator hands over its posterior, without adding to its public names."""
+class KernelModel:
+    """An estimator with a `Posterior`. Other modules reach that through the functions below, so
+    that it adds nothing to the estimator's public names."""
 
-    def __posterior__(self) -> Posterior: ...
+    def _fitted_posterior(self) -> Posterior:
+        raise NotImplementedError
 
-    def __rows__(self, X: Any) -> tuple[Scaled, pd.Index]:
-        """X, checked and on the centres' scale, with its row labels. None is the training rows."""
+    def _labelled_rows(self, X: Any) -> tuple[Scaled, pd.Index]:
+        raise NotImplementedError
+
+
+def posterior_of(model: KernelModel) -> Posterior:
+    return model._fitted_posterior()  # noqa: SLF001
+
+
+def rows_of(model: KernelModel, X: Any) -> tuple[Scaled, pd.Index]:
+    """X, checked and on the centres' scale, with its row labels. None is the training rows."""
+    return model._labelled_rows(X)  # noqa: SLF001

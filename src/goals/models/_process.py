@@ -12,27 +12,27 @@ from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, is_regressor
 from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
 
-from goals.ground._columns import ArrayColumns, Columns, Stream
-from goals.ground._errors import InputError
-from goals.ground._frames import as_pandas
-from goals.ground._memory import Needs, available_bytes
-from goals.ground._types import Array
+from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded, Encoding, sample_labels
 from goals.models._feature_weights import given_weights
 from goals.models._fitting import function_at, learn_and_solve, solve
-from goals.models._likelihood import Bernoulli, Gaussian, Likelihood
-from goals.models._posterior import Posterior
+from goals.models._posterior import KernelModel, Posterior
 from goals.models._settings import SOLVERS, check_learnable
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, is_positive
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled
+from goals.utils._columns import ArrayColumns, Columns, Stream
+from goals.utils._errors import InputError
+from goals.utils._frames import as_pandas
+from goals.utils._memory import MemoryEstimate, available_bytes
+from goals.utils._types import Array
 
-ALWAYS_EXACT = 5000  # samples
+ALWAYS_EXACT = 5000  # samples; up to here the approximate solver would need as much memory
 
 
-class Process(BaseEstimator):
+class Process(KernelModel, BaseEstimator):
     def __init__(
         self,
         kernel: str = "rbf",
@@ -49,20 +49,12 @@ class Process(BaseEstimator):
         self.feature_weights = feature_weights
         self.solver = solver
 
-    def __posterior__(self) -> Posterior:
+    def _fitted_posterior(self) -> Posterior:
         check_is_fitted(self)
         return self._posterior
 
-    def __rows__(self, X: Any) -> tuple[Scaled, pd.Index]:
+    def _labelled_rows(self, X: Any) -> tuple[Scaled, pd.Index]:
         return self._rows(X), self._samples if X is None else sample_labels(X)
-
-    def __feature_names__(self) -> pd.Index | None:
-        """Unlike `feature_names_in_`, these need not be text."""
-        return getattr(self, "_column_labels", None)
-
-    def __basis__(self) -> Basis | None:
-        """The exact solver's work on X, without learnt weights. `fit` takes it in place of X."""
-        return self._basis
 
     def _target(self, y: Array) -> tuple[Array, Likelihood]:
         return np.asarray(y, dtype=float), Gaussian()
@@ -95,17 +87,24 @@ class Process(BaseEstimator):
         if exact := self._is_exact(task, learning):
             task = replace(task, basis=task.exact_basis())
         solved = learn_and_solve(task, exact, self.standardize) if learning else solve(task, exact)
-        self._basis, self._posterior = task.basis if exact else None, solved.posterior
-        posterior, weighting = solved.posterior, solved.posterior.weighting
-        self.theta_, self.noise_, self.tau_ = solved.theta, posterior.noise, posterior.tau
-        self.alpha_, self.converged_ = posterior.alpha, solved.converged
+        self._basis = task.basis if exact else None
+        self._posterior = solved.posterior
+        posterior = solved.posterior
+        weighting = solved.posterior.weighting
+        self.theta_ = solved.theta
+        self.noise_ = posterior.noise
+        self.tau_ = posterior.tau
+        self.alpha_ = posterior.alpha
+        self.converged_ = solved.converged
         self.feature_weights_ = weighting.weights if weighting else np.ones(len(encoding.names))
         self.inclusion_ = weighting.inclusion if weighting else None
         self.solver_ = "exact" if exact else "approximate"
         self.approximation_error_ = posterior.approximation or 0.0
         fixed = np.zeros(len(target)) if posterior.fixed is None else posterior.fixed
-        fixed = fixed if isinstance(likelihood, Bernoulli) else fixed + target - task.residual
-        self._intercept, self._effects = fixed.mean(), task.covariates.T @ fixed
+        if likelihood.is_continuous:  # the solver saw y without its mean and covariates
+            fixed = fixed + target - task.residual
+        self._intercept = fixed.mean()
+        self._effects = task.covariates.T @ fixed
         if not exact and self.solver == "auto":
             warnings.warn(
                 f"{len(target):,} samples are too many for the exact solver in this memory, so the "
@@ -134,11 +133,13 @@ class Process(BaseEstimator):
             return self.solver == "exact"
         if task.basis or len(task.residual) <= ALWAYS_EXACT:
             return True
-        return Needs(learning=learning).bytes(len(task.residual), 0, "exact") <= available_bytes()
+        estimate = MemoryEstimate(solver="auto", learning=learning)
+        return estimate.choice(len(task.residual), 0, available_bytes()) == "exact"
 
     def _latent(self, X: Any, covariates: Any) -> Array:
         check_is_fitted(self)
-        training, encoding = self._posterior.training, self._posterior.geometry.encoding
+        training = self._posterior.training
+        encoding = self._posterior.geometry.encoding
         if encoding.levels and isinstance(frame := as_pandas(X)[0], pd.DataFrame):
             latent = self._intercept + encoding.averaged(
                 lambda values: function_at(self._posterior, training.like(ArrayColumns(values))),
@@ -175,7 +176,8 @@ class Process(BaseEstimator):
     def _rows(self, X: Any) -> Scaled:
         """X in the kernel's units; the stored training rows if X is None or equals them."""
         check_is_fitted(self)
-        features, encoding = self._posterior.training, self._posterior.geometry.encoding
+        features = self._posterior.training
+        encoding = self._posterior.geometry.encoding
         if X is None or isinstance(X, Stream | Encoded):
             return features if X is None or X.source is self._source else features.like(X.source)
         X = X if issparse(X) else as_pandas(X)[0]
@@ -193,6 +195,17 @@ class Process(BaseEstimator):
         if check:
             validate_data(self, X, reset=False, skip_check_array=True)
         return X
+
+
+def basis_of(model: Process) -> Basis:
+    """The exact solver's work on X, without learnt weights. `fit` takes it in place of X."""
+    assert model._basis  # noqa: SLF001
+    return model._basis  # noqa: SLF001
+
+
+def column_labels_of(model: Process) -> pd.Index | None:
+    """Unlike `feature_names_in_`, these need not be text."""
+    return getattr(model, "_column_labels", None)
 
 
 def _warn_of_other_order(X: Any, **others: Any) -> None:

@@ -1,9 +1,9 @@
 """The settings of a Gaussian process, as a schema that the command and the config share."""
 
-from goals.ground._errors import InputError
-from goals.ground._schema import choice
-from goals.ground._types import Settings
 from goals.models.kernels._profiles import PROFILES
+from goals.utils._errors import InputError
+from goals.utils._schema import choice
+from goals.utils._types import Settings
 
 MODEL_SETTINGS: Settings = {
     "kernel": choice(*PROFILES),
@@ -45,3 +45,12 @@ def check_learnable(kernel: str, theta: object, place: str = "") -> None:
         raise InputError(f"{place}weights are learnt for the rbf kernel only, not for {kernel!r}.")
     if theta != "median":
         raise InputError(f"{place}θ is learnt along with the weights, so leave theta unset.")
+
+
+def suits_linear_solver(kernel: str, options: Settings) -> bool:
+    """Whether a genome's run asks for nothing that the approximate solver's linear kernel lacks.
+
+    There a feature has one local score for all samples, and a pair has none.
+    """
+    exact_only = ("pairs", "group", "all_local", "posterior_features", "robustness")
+    return kernel in ("rbf", "linear") and not any(options.get(key) for key in exact_only)

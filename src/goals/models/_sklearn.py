@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from sklearn.gaussian_process import GaussianProcessRegressor, kernels
 
-from goals.ground._columns import ArrayColumns
+from goals.mixed_model._precision import CholeskyPrecision
 from goals.models._encoding import Encoding
 from goals.models._posterior import Posterior
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled, moments
 from goals.models.solvers._exact import ExactPosterior
-from goals.models.solvers._factorisations import CholeskySolver
+from goals.utils._columns import ArrayColumns
 
 
 def from_sklearn(model: Any) -> Posterior | None:
@@ -36,7 +36,7 @@ def from_sklearn(model: Any) -> Posterior | None:
             Encoding.of(source), features, spread, kernel, kernel.base(features, features)
         ),
         training=features,
-        solver=CholeskySolver(model.L_ / np.sqrt(amplitude)),
+        precision=CholeskyPrecision(model.L_ / np.sqrt(amplitude)),
         alpha=model.alpha_.ravel() * amplitude * y_scale,
         tau=amplitude * y_scale**2,
         residual=np.ravel(model.y_train_) * y_scale,

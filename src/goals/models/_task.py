@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from goals.ground._columns import Columns, RowSubset
-from goals.ground._types import Array
+from goals.mixed_model._likelihood import Likelihood
 from goals.models._encoding import Encoding
-from goals.models._likelihood import Likelihood
 from goals.models.kernels._basis import Basis
+from goals.utils._columns import Columns, RowSubset
+from goals.utils._types import Array
 
 
 @dataclass(frozen=True)

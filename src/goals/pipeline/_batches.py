@@ -11,7 +11,8 @@ def plan_batches(folder: Path, replicates: int, size: int) -> list[str]:
     """
     names = [path.stem for path in folder.glob("*.npz") if re.fullmatch(r"\d+-\d+", path.stem)]
     existing = {first: last for first, last in sorted(map(_ends, names))}
-    batches, first = [], 1
+    batches = []
+    first = 1
     while first <= replicates:
         gap_end = min([start - 1 for start in existing if start > first] + [replicates])
         last = existing.get(first, min(first + size - 1, gap_end))

@@ -5,9 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from goals.ground._errors import InputError, suggestion
-from goals.ground._schema import as_declared, check, with_defaults
-from goals.ground._types import Settings
 from goals.methods._registry import load_method, method_settings
 from goals.models._by_name import build_estimator
 from goals.models._settings import check_learnable
@@ -18,6 +15,9 @@ from goals.pipeline._possible_studies import check_study
 from goals.pipeline._stages import RANKING_STAGES, STAGES, stage_scenarios
 from goals.pipeline._sweeps import checked_sweep, sweep_points
 from goals.simulate._kinds import KINDS
+from goals.utils._errors import InputError, suggestion
+from goals.utils._schema import as_declared, check, with_defaults
+from goals.utils._types import Settings
 
 SCENARIO_DEFAULTS: Settings = {
     "prevalence": None,
@@ -194,7 +194,8 @@ def _check_methods(config: Settings, place: str, labels: list[str], local: bool)
     _known(config, place, labels, "methods")
     for label in labels:
         entry = config["methods"][label]
-        name, module = entry["method"], load_method(entry["method"])
+        name = entry["method"]
+        module = load_method(entry["method"])
         if hasattr(module, "check"):
             with _at(f"methods.{label}"):
                 module.check(**method_options(entry))

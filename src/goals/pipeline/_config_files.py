@@ -6,9 +6,9 @@ from pathlib import Path
 
 import yaml
 
-from goals.ground._errors import InputError
-from goals.ground._types import Settings
 from goals.models._settings import MODEL_SETTINGS, SOLVER_SETTINGS, WEIGHT_SETTINGS
+from goals.utils._errors import InputError
+from goals.utils._types import Settings
 
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 DEFAULT_FILES = ("config/config.yaml", "config/claims.yaml")
@@ -102,7 +102,8 @@ def _check_node(
     else:
         first_lines: dict[str, int] = {}
         for key, value in node.value:
-            name, line = f"{place}{key.value}", key.start_mark.line + 1
+            name = f"{place}{key.value}"
+            line = key.start_mark.line + 1
             if name in first_lines and key.value != "<<":
                 raise InputError(
                     f"{path}, line {line}: {name} is given twice, first on line "

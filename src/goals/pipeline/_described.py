@@ -5,13 +5,13 @@ from pathlib import Path
 
 import yaml
 
-from goals.ground._types import Settings
 from goals.pipeline._scenario_notes import idle_scenario_keys
 from goals.pipeline._simulation import stage_points
 from goals.pipeline._sizes import design_notices, design_shape
 from goals.pipeline._stages import STAGES, stage_scenarios
 from goals.pipeline._sweeps import sweep_points
 from goals.simulate._kinds import KINDS, is_papers
+from goals.utils._types import Settings
 
 # A scenario is still the paper's if it differs in these alone. The paper gives two values of v².
 FREE_KEYS = ("title", "batch_size", "v2")
@@ -19,7 +19,8 @@ FREE_KEYS = ("title", "batch_size", "v2")
 
 def described(config: Settings, stage: str, defaults: Settings) -> Settings:
     """Only what the stage uses. `defaults` is the resolved default config."""
-    options, names = config[stage], stage_scenarios(config[stage])
+    options = config[stage]
+    names = stage_scenarios(config[stage])
     designs = {name: config["scenarios"][name]["design"] for name in names}
     shapes = sorted({design_shape(point.design) for point in stage_points(config, stage)})
     paper = STAGES[stage].paper
@@ -71,7 +72,8 @@ def _design(design: Settings) -> Settings:
 def _is_papers(config: Settings, name: str, stage: str, defaults: Settings) -> bool:
     if name not in STAGES[stage].paper_scenarios:
         return False
-    scenario, original = config["scenarios"][name], defaults["scenarios"][name]
+    scenario = config["scenarios"][name]
+    original = defaults["scenarios"][name]
     keys = {*scenario, *original} - set(FREE_KEYS)
     design = config["designs"][scenario["design"]]
     same_kind = design["kind"] == defaults["designs"][original["design"]]["kind"]

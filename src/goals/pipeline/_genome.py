@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from goals.data.genotypes._paths import genotype_files
-from goals.ground._memory import Needs
-from goals.ground._types import Settings
 from goals.pipeline._sizes import variant_count
 from goals.pipeline._studies import Study
+from goals.utils._memory import MemoryEstimate
+from goals.utils._types import Settings
 
 FILTERS = ("min_maf", "min_call_rate")
 
@@ -15,10 +15,12 @@ class Genome:
     """A chunk is named by its file's number and its variants, counted from 1."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.scan = study, study.entry["scan"]
+        self.study = study
+        self.scan = study.entry["scan"]
         self.chunks: dict[str, tuple[str, int, int | None]] = {}
         for number, path in enumerate(self.scan["files"], 1):
-            count, size = variant_count(path), self.scan["chunk_size"]
+            count = variant_count(path)
+            size = self.scan["chunk_size"]
             if count is None:  # a VCF can only be read from start to end
                 self.chunks[f"{number}_all"] = path, 0, None
             for start in range(0, count or 0, size):
@@ -55,8 +57,11 @@ class Genome:
 
     def memory_mb(self, chunk: str | None) -> int:
         """A chunk holds every trait's fit and results."""
-        samples, others = self.study.shape[0], (len(self.study.traits) - 1) * bool(chunk)
-        own = Needs(solver="approximate").megabytes(samples, variants := self.variants(chunk))
+        samples = self.study.shape[0]
+        others = (len(self.study.traits) - 1) * bool(chunk)
+        own = MemoryEstimate(solver="approximate").megabytes(
+            samples, variants := self.variants(chunk)
+        )
         return own + others * (samples * 2000 + variants * 500) // 1_000_000
 
     def chunk_minutes(self, name: str) -> int:

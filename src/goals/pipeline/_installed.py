@@ -7,7 +7,8 @@ from goals.pipeline._code import SOURCE_ROOT
 
 def installed_copy_note(root: Path) -> str | None:
     """`pip install .` copies the package, so later edits to the checkout do not reach a run."""
-    checkout, running = root / "src/goals", SOURCE_ROOT / "goals"
+    checkout = root / "src/goals"
+    running = SOURCE_ROOT / "goals"
     if not checkout.is_dir() or checkout.samefile(running):
         return None
     for path in sorted([*checkout.rglob("*.py"), *checkout.rglob("*.jinja")]):

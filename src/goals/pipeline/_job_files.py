@@ -4,9 +4,9 @@ import hashlib
 import json
 from pathlib import Path
 
-from goals.ground._files import write_text
-from goals.ground._types import Settings
 from goals.pipeline._code import fingerprint
+from goals.utils._files import write_text
+from goals.utils._types import Settings
 
 RECORDS = "logs/jobs"
 

@@ -5,7 +5,7 @@ import socket
 import sys
 from pathlib import Path
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 
 def hold_lock(results: str) -> bool:

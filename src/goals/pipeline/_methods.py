@@ -1,14 +1,15 @@
 """What a job is told of the method that it runs."""
 
-from goals.ground._types import Settings
-from goals.ground._user_code import files_digest
 from goals.methods._registry import MODULES, load_method, runs_users_code
 from goals.pipeline._config import method_options
+from goals.utils._types import Settings
+from goals.utils._user_code import files_digest
 
 
 def method_slice(config: Settings, label: str) -> Settings:
     entry = config["methods"][label]
-    name, options = entry["method"], method_options(entry)
+    name = entry["method"]
+    options = method_options(entry)
     user_files = getattr(load_method(name), "user_files", None)
     return {
         "label": label,

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from goals.ground._types import Settings
 from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS
 from goals.pipeline._config_files import load_defaults
 from goals.pipeline._scenario_notes import idle_scenario_keys, inherited_keys, truth_notes
@@ -13,6 +12,7 @@ from goals.pipeline._stages import RANKING_STAGES, STAGES, stage_scenarios
 from goals.pipeline._sweeps import sweep_points
 from goals.pipeline._written import written_keys
 from goals.simulate._kinds import KINDS
+from goals.utils._types import Settings
 
 PROCESS_KEYS = tuple(MODEL_SETTINGS | WEIGHT_SETTINGS)
 # A design's key that serves only beside another.
@@ -152,7 +152,8 @@ def _models(reading: Reading) -> Idle:
 def _studies(reading: Reading) -> Idle:
     config = reading.config
     for name in sorted(reading.used["studies"]):
-        place, study = f"studies.{name}", config["studies"][name]
+        place = f"studies.{name}"
+        study = config["studies"][name]
         written = reading.written.get("studies", {}).get(name, {})
         models = [config["models"][model] for model in study["models"]]
         adjusts = any(model["adjust"] for model in models)

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from goals.data.genotypes._paths import plink_files
-from goals.ground._errors import InputError
-from goals.ground._types import Settings
 from goals.pipeline._sizes import data_files, design_shape, design_table
 from goals.simulate._kinds import KINDS
 from goals.simulate._names import level_names, locate, numbered
+from goals.utils._errors import InputError
+from goals.utils._types import Settings
 
 FEWEST_SAMPLES = 10
 

@@ -1,8 +1,5 @@
 """Refuse a scenario that cannot be simulated on its design, or that a stage cannot measure."""
 
-from goals.ground._errors import InputError
-from goals.ground._types import Settings
-from goals.ground._user_code import check_function
 from goals.pipeline._possible_designs import design_names, example_row, population_count
 from goals.pipeline._sizes import design_shape
 from goals.pipeline._stages import RANKING_STAGES
@@ -10,6 +7,9 @@ from goals.pipeline._sweeps import Point
 from goals.simulate._formula import CONSTANTS, Formula
 from goals.simulate._names import locate, numbered
 from goals.simulate._shares import has_own_signal, uses_causal, variance_shares
+from goals.utils._errors import InputError
+from goals.utils._types import Settings
+from goals.utils._user_code import check_function
 
 Feature = int | str
 
@@ -38,7 +38,8 @@ def check_scenario(scenario: Settings, design: Settings) -> None:
 
 
 def check_measurable(stage: str, point: Point) -> None:
-    scenario, silent = point.scenario, point.scenario["v2"] == 0
+    scenario = point.scenario
+    silent = point.scenario["v2"] == 0
     if stage in RANKING_STAGES and (silent or _all_are_causal(scenario, point.design)):
         needs = "causal features, and other features to tell them from"
     elif stage == "pairs" and (silent or (scenario["rho"] == 1 and not has_own_signal(scenario))):
@@ -70,7 +71,8 @@ def formula_features(scenario: Settings, design: Settings, key: str) -> set[int]
 
 def listed_effects(scenario: Settings) -> dict[str, list[Feature]]:
     """By key: the features that get an effect from a list other than `causal`."""
-    shares, listed = variance_shares(scenario), {}
+    shares = variance_shares(scenario)
+    listed = {}
     if "additive" in shares and scenario["additive"] != "all":
         listed["additive"] = scenario["additive"]
     if "interaction" in shares and isinstance(scenario["interactions"], list):
@@ -96,8 +98,10 @@ def causal_count(scenario: Settings, design: Settings) -> int:
 
 
 def _check_paper_signal(scenario: Settings, design: Settings) -> None:
-    shares, features = variance_shares(scenario), design_shape(design)[1]
-    count, rule = causal_count(scenario, design), scenario["interactions"]
+    shares = variance_shares(scenario)
+    features = design_shape(design)[1]
+    count = causal_count(scenario, design)
+    rule = scenario["interactions"]
     lists = listed_effects(scenario)
     if uses_causal(scenario):
         if count > features:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from goals.ground._errors import InputError
-from goals.ground._types import Settings
 from goals.models._settings import NO_THRESHOLDS
 from goals.pipeline._sizes import data_files
+from goals.utils._errors import InputError
+from goals.utils._types import Settings
 
 ONE_TRAIT_KEYS = (
     *("methods", "group", "scan", "permutations", "pairs", "folds", "robustness", "all_local"),
@@ -21,16 +21,20 @@ ONE_TRAIT_KEYS = (
 
 def check_study(name: str, config: Settings) -> None:
     study = config["studies"][name]
-    place, first = f"studies.{name}", study["models"][0]
+    place = f"studies.{name}"
+    first = study["models"][0]
     has_rate = any(config["methods"][label]["method"] == "rate" for label in study["methods"])
     if (study["data"]["source"] == "files") != ("path" in study["data"]):
         raise InputError(f"{place}.data: give either `path` or `source`.")
-    if study["all_targets"] == bool(study["traits"]):
-        raise InputError(f"{place}: give either `traits` or `all_targets: true`.")
+    if not study["all_targets"] and not study["traits"]:
+        raise InputError(f"{place}: give `traits`, or `all_targets: true`, or both.")
     given = [key for key in ONE_TRAIT_KEYS if study.get(key)]
     given += [name for name in study["models"] if config["models"][name]["estimator"]]
+    given += ["case" for trait in study["traits"].values() if "case" in trait]
     if study["all_targets"] and given:
-        raise InputError(f"{place}: {given[0]} needs `traits`, and is not for `all_targets`.")
+        raise InputError(
+            f"{place}: {given[0]} is for a job of one trait, and not for `all_targets`."
+        )
     _check_files(f"{place}.data", study["data"])
     for path in study.get("scan", {}).get("files", []):
         _check_files(f"{place}.scan", {"path": path, "sample": study["scan"].get("sample")})
@@ -59,6 +63,7 @@ def _check_outcome(place: str, study: Settings, config: Settings) -> None:
             raise InputError(f"{place}: `case` and `scale` need `outcome: binary`.")
         return
     refused = [key for key in ("permutations", "robustness") if study[key]]
+    refused += ["test: sparse"] if study["test"] == "sparse" else []
     refused += [label for label in study["methods"] if config["methods"][label]["method"] == "rate"]
     refused += [name for name in study["models"] if config["models"][name]["estimator"]]
     if refused:

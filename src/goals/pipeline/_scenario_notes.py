@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Settings
 from goals.pipeline._possible_scenarios import causal_count, identified, listed_effects
 from goals.pipeline._sweeps import Point
 from goals.simulate._formula import Formula
 from goals.simulate._shares import PAPER_KEYS, has_own_signal, uses_causal, variance_shares
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Settings
 
 TRUTH_KEYS = {"causal", "additive", "interactions", "formula", "function"}
 
@@ -49,10 +49,12 @@ def inherited_keys(built_in: Settings, written: Settings) -> Iterator[str]:
 
 
 def truth_notes(point: Point, written: Settings) -> Iterator[str]:
-    scenario, design = point.scenario, point.design
+    scenario = point.scenario
+    design = point.design
     if has_own_signal(scenario) or not scenario["v2"]:
         return
-    causal, lists = scenario["causal"], listed_effects(scenario)
+    causal = scenario["causal"]
+    lists = listed_effects(scenario)
     listed = {key: identified(features, design) for key, features in lists.items()}
     states_causal = "causal" in written or "causal" in point.swept
     if isinstance(causal, list) and TRUTH_KEYS & set(written):
@@ -61,7 +63,8 @@ def truth_notes(point: Point, written: Settings) -> Iterator[str]:
         truth = sorted({feature for features in listed.values() for feature in features}, key=str)
         keys = " and ".join(f"`{key}`" for key in listed)
         yield f"`causal` has no effect, because of {keys}. The truth is {examples(truth, 10)}."
-    count, shares = causal_count(scenario, design), variance_shares(scenario)
+    count = causal_count(scenario, design)
+    shares = variance_shares(scenario)
     if "interaction" in shares and scenario["interactions"] == "disjoint" and count % 2:
         adds = "additive" in shares and scenario["additive"] == "all"
         fate = "has no partner" if adds else f"has no effect, and {count - 1} are causal"

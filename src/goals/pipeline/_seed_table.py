@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from goals.ground._seeds import derive_seed
-from goals.ground._types import Settings
 from goals.pipeline._stages import STAGES, stage_scenarios
 from goals.simulate._kinds import is_redrawn
+from goals.utils._seeds import derive_seed
+from goals.utils._types import Settings
 
 Key = tuple[str, str | int | None, str | None]
 

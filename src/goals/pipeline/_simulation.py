@@ -7,9 +7,6 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from goals.ground._seeds import derive_seed
-from goals.ground._types import Settings
-from goals.ground._user_code import files_digest, source_file
 from goals.methods._factor_specs import Factor
 from goals.methods._registry import load_method
 from goals.pipeline._batches import plan_batches, replicates_of
@@ -21,6 +18,9 @@ from goals.pipeline._stages import STAGES, stage_scenarios
 from goals.pipeline._sweeps import Point, sweep_points
 from goals.simulate._kinds import KINDS, design_options, is_papers, is_redrawn
 from goals.simulate._shares import has_own_signal
+from goals.utils._seeds import derive_seed
+from goals.utils._types import Settings
+from goals.utils._user_code import files_digest, source_file
 
 
 def stage_points(config: Settings, stage: str) -> list[Point]:
@@ -69,7 +69,8 @@ class Simulation:
         return [f"{self.results}/designs/{design}/factors/{key}.npz" for key in keys]
 
     def seeds(self, scenario: str, batch: str, purpose: str) -> list[int]:
-        seed, name = self.config["seed"], self._points[scenario].scenario_name
+        seed = self.config["seed"]
+        name = self._points[scenario].scenario_name
         return [derive_seed(seed, name, r, purpose) for r in replicates_of(batch)]
 
     def design(self, name: str) -> Settings:
@@ -143,7 +144,8 @@ class Simulation:
 
     def stage_batch(self, stage: str, scenario: str, batch: str) -> Settings:
         """Settings for a stage that fits one Gaussian process to each trait of a batch."""
-        options, point = self.config[stage], self._points[scenario]
+        options = self.config[stage]
+        point = self._points[scenario]
         model = self.config["models"][options["model"]]
         keys = ("xi", "top", "permutations", "level", "features")
         return (
@@ -165,7 +167,8 @@ class Simulation:
 
     def stage_summary(self, stage: str) -> Settings:
         """`columns` holds what stands for each point in a table: its scenario, and swept values."""
-        options, points = self.config[stage], self._of_stage[stage]
+        options = self.config[stage]
+        points = self._of_stage[stage]
         swept = list(dict.fromkeys(key for point in points for key in point.swept))
         return options | {
             "stage": stage,
@@ -215,7 +218,8 @@ class Simulation:
         point = self._points[scenario]
         if not is_redrawn(point.design):
             return None
-        seed, name = self.config["seed"], point.scenario["design"]
+        seed = self.config["seed"]
+        name = point.scenario["design"]
         return {
             "kind": point.design["kind"],
             "options": design_options(point.design),

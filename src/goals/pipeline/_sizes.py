@@ -18,10 +18,10 @@ from goals.data.genotypes._paths import (
 )
 from goals.data.public._bundled import BUNDLED
 from goals.data.tables._compression import unpacked
-from goals.ground._errors import examples
-from goals.ground._memory import Needs
-from goals.ground._types import Settings
 from goals.simulate._kinds import KINDS, design_options
+from goals.utils._errors import examples
+from goals.utils._memory import MemoryEstimate
+from goals.utils._types import Settings
 
 if TYPE_CHECKING:
     from goals.data._features_only import FeatureTable
@@ -92,7 +92,7 @@ def study_shape(data: Settings) -> Shape:
 
 def memory_mb(shape: Shape, *, squares: float = 0, matrices: float = 0) -> int:
     """Python and its libraries, plus so many N × N and N × J arrays of floats."""
-    return Needs(matrices, squares).megabytes(*shape)
+    return MemoryEstimate(matrices, squares).megabytes(*shape)
 
 
 def minutes(shape: Shape, *, products: float = 0, passes: float = 0) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from goals.ground._types import Settings
+from goals.utils._types import Settings
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from dataclasses import asdict, replace
 
 from goals.data.genotypes._paths import genotype_files
 from goals.data.public._bundled import BUNDLED
-from goals.ground._memory import SQUARE_ARRAYS, TABLE_COPIES, Needs
-from goals.ground._seeds import derive_seed
-from goals.ground._types import Settings
+from goals.models._settings import suits_linear_solver
 from goals.pipeline._methods import method_slice
 from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
+from goals.utils._memory import SQUARE_ARRAYS, TABLE_COPIES, MemoryEstimate
+from goals.utils._seeds import derive_seed
+from goals.utils._types import Settings
 
 PLANNED_GB = 128  # unless a study says otherwise
 SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
@@ -28,10 +29,13 @@ MORE_OPTIONS = (
 
 class Study:
     def __init__(self, config: Settings, results: str, name: str) -> None:
-        self.config, self.name = config, name
+        self.config = config
+        self.name = name
         self.entry = entry = config["studies"][name]
         self.folder = f"{results}/studies/{name}"
-        self.traits, self.models = entry["traits"], entry["models"]
+        # With `all_targets`, the listed traits only say which columns share its pass.
+        self.traits = {} if entry["all_targets"] else entry["traits"]
+        self.models = entry["models"]
         self.first_model = self.models[0]
         self.methods = [label for label in entry["methods"] if label != "goals"]
         self.rates = [m for m in self.methods if config["methods"][m]["method"] == "rate"]
@@ -61,10 +65,10 @@ class Study:
     def first_folders(self) -> list[str]:
         return [self.model_folder(trait, self.first_model) for trait in self.traits]
 
-    def needs(self, model: str | None = None, label: str | None = None) -> Needs:
+    def needs(self, model: str | None = None, label: str | None = None) -> MemoryEstimate:
         """Of one model's job, of a compared method's, or else of one that fits every model."""
         if label:
-            return Needs(dense=8, solver="auto")
+            return MemoryEstimate(dense=8, solver="auto")
         models = [self.config["models"][name] for name in ([model] if model else self.models)]
         estimator = any(own["estimator"] for own in models)
         spectral = (
@@ -72,20 +76,26 @@ class Study:
             or self.entry["posterior_features"]
             or (self.rates and model == self.first_model)
         )
-        return Needs(
+        return MemoryEstimate(
             4 * estimator,
             SQUARE_ARRAYS * (2 if spectral else 1),
             self.entry["all_local"] and not estimator,
             models[0]["solver"] if model else "exact",
             any(own["feature_weights"] == "learn" for own in models),
+            by_time=not spectral
+            and not estimator
+            and suits_linear_solver(models[0]["kernel"], self.entry),
         )
 
     def job_memory(self, model: str | None, label: str | None) -> int:
         return self._as_read(self.needs(model, label)).megabytes(*self.shape, self.limit)
 
-    def _as_read(self, needs: Needs) -> Needs:
+    def _as_read(self, needs: MemoryEstimate) -> MemoryEstimate:
         streams = self.sources and genotype_files(self.sources[0])
-        return replace(needs, dense=needs.dense + TABLE_COPIES * (not streams))
+        data = self.entry["data"]
+        is_genome = bool(streams or data.get("map")) and not data.get("drop_near_duplicates")
+        dense = needs.dense + TABLE_COPIES * (not streams)
+        return replace(needs, dense=dense, by_time=needs.by_time and is_genome)
 
     @property
     def products(self) -> int:
@@ -126,9 +136,10 @@ class Study:
 
     def all_targets(self, model: str) -> Settings:
         roles = {key: self.entry[key] for key in ("covariates", "outcome")}
+        columns = [trait["column"] for trait in self.entry["traits"].values()]
         return {
             "data": self.entry["data"],
-            "roles": roles | {"target": None},
+            "roles": roles | {"target": None, "others": columns},
             "limit": self.entry.get("max_memory_gb"),
             "model": self.config["models"][model],
             "options": {key: self.entry[key] for key in ("xi", "shift", "test", "scale")},

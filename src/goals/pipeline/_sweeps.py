@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from goals.ground._errors import InputError, suggestion
-from goals.ground._schema import as_declared, check
-from goals.ground._types import Settings
 from goals.simulate._kinds import KINDS
 from goals.simulate._shares import PAPER_KEYS, has_own_signal
+from goals.utils._errors import InputError, suggestion
+from goals.utils._schema import as_declared, check
+from goals.utils._types import Settings
 
 MOST_POINTS = 1000
 SCENARIO_NUMBERS = (
@@ -76,7 +76,8 @@ def sweep_points(config: Settings, name: str) -> list[Point]:
 
 def checked_sweep(scenario: Settings, design: Settings, schema: Settings) -> Settings:
     """The sweep, with each value in the type of its key."""
-    sweep, owners = scenario["sweep"], _owners(scenario, design)
+    sweep = scenario["sweep"]
+    owners = _owners(scenario, design)
     if (points := math.prod(map(len, sweep.values()))) > MOST_POINTS:
         raise InputError(
             f"sweep: it has {points:,} combinations, and the limit is {MOST_POINTS:,}."

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from goals.ground._schema import as_declared
-from goals.ground._types import Settings
 from goals.pipeline._config import filled_in
 from goals.pipeline._config_files import load_defaults, load_schema, merged
+from goals.utils._schema import as_declared
+from goals.utils._types import Settings
 
 # By section: the key that decides which defaults an entry has.
 SECTIONS = {"designs": "kind", "scenarios": "", "methods": "method", "models": "", "studies": ""}
@@ -19,7 +19,8 @@ def default_config(root: Path) -> Settings:
 
 def written_keys(config: Settings, given: Settings, root: Path) -> Settings:
     """The part of `given` that differs from the defaults, with the values of `config`."""
-    schema, defaults = load_schema(root), default_config(root)
+    schema = load_schema(root)
+    defaults = default_config(root)
     # The same entries, as they would be had the user written no more than their names.
     skeleton = {key: config[key] for key in ("scenario_defaults", "batch_size")}
     for section, key in SECTIONS.items():
@@ -39,7 +40,8 @@ def _differences(given: Settings, resolved: Settings, bare: Settings) -> Setting
     found: dict[str, Any] = {}
     for name, value in given.items():
         key = str(name)
-        now, before = resolved.get(key, value), bare.get(key)
+        now = resolved.get(key, value)
+        before = bare.get(key)
         if all(isinstance(each, dict) for each in (value, now, before)):
             if inner := _differences(value, now, before):  # type: ignore[arg-type]
                 found[key] = inner

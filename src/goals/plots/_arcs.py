@@ -10,7 +10,8 @@ from goals.plots._style import BLUE, VERMILION, axes
 
 def arcs(pairs: pd.DataFrame, positions: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = axes(ax, 10, 3)
-    places, heights = shaded_genome(positions, ax), minus_log_p(pairs["z"])
+    places = shaded_genome(positions, ax)
+    heights = minus_log_p(pairs["z"])
     turn = np.linspace(0, np.pi, 100)
     survives = pairs.get("survives", pd.Series(True, pairs.index)).astype(bool)
     for kept, colour, line, label in (

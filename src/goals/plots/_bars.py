@@ -14,7 +14,8 @@ def bars(
 ) -> Axes:
     best = table.sort_values(score, key=np.abs, ascending=False, kind="stable").head(top)
     ax = axes(ax, height=1 + 0.25 * len(best))
-    places, label = np.arange(len(best)), LABELS.get(score, plain(score))
+    places = np.arange(len(best))
+    label = LABELS.get(score, plain(score))
     ax.barh(places, best[score], height=0.7, color=BLUE)
     if score == "mean" and "sd" in best:
         ax.errorbar(best[score], places, xerr=1.96 * best["sd"], fmt="none", color=BLACK, lw=1)

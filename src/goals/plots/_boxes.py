@@ -3,8 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from goals.ground._types import Array
 from goals.plots._style import BLUE, GREY, axes
+from goals.utils._types import Array
 
 
 def boxes(scores: Array, causal: Array, ax: Axes | None = None) -> Axes:

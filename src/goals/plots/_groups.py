@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from goals.ground._types import Settings
 from goals.plots._local import jitter
 from goals.plots._style import BLUE, GREY, LIGHT_GREY, axes, null_line, plain
+from goals.utils._types import Settings
 
 
 def by_group(

@@ -8,8 +8,8 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from goals.ground._numbers import readable
-from goals.ground._types import Settings
+from goals.utils._numbers import readable
+from goals.utils._types import Settings
 
 BASE = Path(__file__).with_name("base.html.jinja")
 

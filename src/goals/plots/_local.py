@@ -5,7 +5,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 
-from goals.ground._types import Array, Settings
 from goals.plots._style import (
     BLACK,
     BLUE,
@@ -18,6 +17,7 @@ from goals.plots._style import (
     null_line,
     plain,
 )
+from goals.utils._types import Array, Settings
 
 COLOURS = [BLUE, ORANGE, GREEN, PINK, BLACK]
 POINTS: Settings = {"s": 7, "linewidths": 0, "rasterized": True}
@@ -80,10 +80,8 @@ def _shaded(x: Array, y: Array, by: pd.Series, levels: list[str] | None, ax: Axe
             bar.set_ticks(range(len(levels)), labels=[plain(level, 14) for level in levels])
         return
     for value, colour in zip(distinct, COLOURS, strict=False):
-        label, own = (
-            plain(levels[int(value)], 14) if levels else f"{value:.3g}",
-            (by == value).to_numpy(),
-        )
+        label = plain(levels[int(value)], 14) if levels else f"{value:.3g}"
+        own = (by == value).to_numpy()
         ax.scatter(x[own], y[own], color=colour, alpha=0.7, label=f" {label}", **POINTS)
     ax.legend(title=plain(by.name, 20), loc="upper left", bbox_to_anchor=(1, 1), markerscale=2)
 

@@ -7,10 +7,10 @@ from matplotlib.lines import Line2D
 from scipy.optimize import isotonic_regression
 from scipy.special import log_ndtr
 
-from goals.ground._chromosomes import chromosome_keys, in_order
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
 from goals.plots._style import BLUE, GREY, LIGHT_GREY, SKY, VERMILION, axes, null_line, plain
+from goals.utils._chromosomes import chromosome_keys, in_order
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 LABELS = {"mean": "|mean local score|", "rms": "rms of local scores", "p": r"$-\log_{10} p$"}
 MOST_BARS = 40
@@ -95,7 +95,8 @@ def manhattan(
 
 def _peaks(ranked: Array, x: Array, chromosome: Array, top: int) -> Array:
     """The first of those that have no better one near them."""
-    places, found = x[ranked] + chromosome[ranked], list[int]()
+    places = x[ranked] + chromosome[ranked]
+    found = list[int]()
     covered = np.zeros(len(ranked), dtype=bool)
     # The best of each narrow bin stands for the rest, so that a long list costs little.
     for i in np.sort(np.unique(places // (LOCUS_WIDTH / 10), return_index=True)[1]):
@@ -131,13 +132,17 @@ def _lay_out(features: pd.Index, positions: pd.DataFrame | None, ax: Axes) -> tu
     if (lacking := placed[["chromosome", column]].isna().any(axis=1)).any():
         raise InputError(f"positions has no place for {examples(features[lacking])}.")
     names = in_order(text := chromosome_keys(placed["chromosome"]))
-    number, position = pd.Index(names).get_indexer(text), placed[column].astype(float)
-    low, high = position.groupby(number).min(), position.groupby(number).max()
+    number = pd.Index(names).get_indexer(text)
+    position = placed[column].astype(float)
+    low = position.groupby(number).min()
+    high = position.groupby(number).max()
     lengths = (high - low).to_numpy()
     gap = 0.006 * lengths.sum() or 1
     ends = np.cumsum(lengths + gap)
     starts = ends - lengths - gap / 2
-    middles, last, shown = (starts + lengths / 2) / ends[-1], -1.0, []
+    middles = (starts + lengths / 2) / ends[-1]
+    last = -1.0
+    shown = []
     for i, middle in enumerate(middles):
         if middle - last > 0.008 + 0.008 * len(names[i]):
             shown.append(i)

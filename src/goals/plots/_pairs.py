@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,7 +41,8 @@ def plot_interactions(
     colours, low, label = ("RdBu_r", -limit, "Mean") if by == "score" else ("Blues", 0, "RMS")
     ax.set_facecolor("#D0D0D0")
     image = ax.imshow(matrix, colours, vmin=low, vmax=limit, interpolation="nearest", aspect="auto")
-    labels, size = [plain(name, 20) for name in names], 7 if len(names) > 12 else 8.5
+    labels = [plain(name, 20) for name in names]
+    size = 7 if len(names) > 12 else 8.5
     ax.set_xticks(range(len(names)), labels, rotation=90, fontsize=size)
     ax.set_yticks(range(len(names)), labels, fontsize=size)
     ax.figure.colorbar(image, ax=ax, label=f"{label} second difference", aspect=30)

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from goals.ground._types import Settings
 from goals.plots._style import BLACK, BLUE, LIGHT_GREY, PALETTE, axes, plain
+from goals.utils._types import Settings
 
 DASHES = [(4, 1.5), (1.2, 1.2), (5, 1.2, 1.2, 1.2)]
 MARKERS, MARKER_GAP = "os^Dv", 0.05  # the gap is a share of the panel's diagonal

@@ -11,12 +11,18 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
-from goals.ground._files import atomic
+from goals.utils._files import atomic
 
 # Okabe and Ito's colour-blind-safe palette.
-BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
-PINK, SKY, BLACK = "#CC79A7", "#56B4E9", "#000000"
-GREY, LIGHT_GREY = "#707070", "#B8B8B8"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+BLACK = "#000000"
+GREY = "#707070"
+LIGHT_GREY = "#B8B8B8"
 PALETTE = [VERMILION, ORANGE, PINK, GREEN, BLACK, GREY, SKY]
 STYLE: Any = {
     "font.size": 9,

@@ -9,11 +9,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from goals.ground._types import Array, Settings
 from goals.plots._parts import Canvas, Part
 from goals.plots._style import null_line, panel_title, plain
+from goals.utils._types import Array, Settings
 
-PANEL_WIDTH, PANEL_HEIGHT, MOST_COLUMNS = 3.7, 2.9, 4
+PANEL_WIDTH = 3.7
+PANEL_HEIGHT = 2.9
+MOST_COLUMNS = 4
 MARKERS = "osD^vPX<>"
 MOST_TICKS = 8
 WIDE_RANGE = 8  # from this ratio of the largest value to the least, an axis is logarithmic

@@ -12,7 +12,8 @@ MOST_NAMED = 50
 
 
 def trait_map(loci: pd.DataFrame, traits: pd.Index, positions: pd.DataFrame, ax: Axes) -> None:
-    x, few = shaded_genome(positions, ax)[loci["feature"]], len(traits) <= MOST_NAMED
+    x = shaded_genome(positions, ax)[loci["feature"]]
+    few = len(traits) <= MOST_NAMED
     strength = minus_log_p(loci["z"])
     points = ax.scatter(
         x,

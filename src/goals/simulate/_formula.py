@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from goals.ground._errors import InputError, suggestion
-from goals.ground._types import Array, Settings
 from goals.simulate._names import comparable, locate
+from goals.utils._errors import InputError, suggestion
+from goals.utils._types import Array, Settings
 
 LONGEST = 10_000  # characters
 CONSTANTS = {"pi": np.pi, "e": np.e}
@@ -132,7 +132,8 @@ class _Evaluation:
     """Every branch is evaluated, so that one pass over any rows finds every mistake."""
 
     def __init__(self, variables: dict[str, Any], quoted: dict[str, str]) -> None:
-        self.variables, self.quoted = variables, quoted
+        self.variables = variables
+        self.quoted = quoted
 
     def number(self, node: ast.expr) -> Array:
         """Always floats: whole numbers could grow without limit, and truth values do not add."""

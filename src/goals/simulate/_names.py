@@ -8,8 +8,8 @@ from string import ascii_lowercase
 
 import numpy as np
 
-from goals.ground._errors import InputError, suggestion
-from goals.ground._types import Array
+from goals.utils._errors import InputError, suggestion
+from goals.utils._types import Array
 
 
 def numbered(features: int) -> list[str]:

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.random import Generator
 from scipy import stats
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array, Settings
 from goals.simulate._formula import Formula
 from goals.simulate._panel import Panel
 from goals.simulate._random_table import autoregressive
 from goals.simulate._signals import scale_factor
+from goals.utils._errors import InputError
+from goals.utils._types import Array, Settings
 
 
 @dataclass(frozen=True)

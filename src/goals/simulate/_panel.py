@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from goals.ground._errors import InputError, examples
-from goals.ground._files import load_arrays, save_arrays
-from goals.ground._types import Array
 from goals.simulate._names import locate, numbered
+from goals.utils._errors import InputError, examples
+from goals.utils._files import load_arrays, save_arrays
+from goals.utils._types import Array
 
 COMPONENTS = 10
 

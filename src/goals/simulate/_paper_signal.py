@@ -6,23 +6,26 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array, Settings
 from goals.simulate._panel import Panel
 from goals.simulate._shares import uses_causal, variance_shares
 from goals.simulate._signals import Signal, scale_factor
+from goals.utils._errors import InputError
+from goals.utils._types import Array, Settings
 
 
 class PaperSignal(Signal):
     """A category counts as the number of its level."""
 
     def __init__(self, panel: Panel, scenario: Settings, rng: Generator) -> None:
-        self.panel, self.terms = panel, {}
-        X, shares = panel.standardized, variance_shares(scenario)
+        self.panel = panel
+        self.terms = {}
+        X = panel.standardized
+        shares = variance_shares(scenario)
         self.causal = np.zeros(X.shape[1], dtype=bool)
         self.pairs = np.empty((0, 2), dtype=int)
         self._slopes, self._member_slopes = np.zeros((2, X.shape[1]))
-        self._pair_effects, self._members = np.empty(0), np.zeros(len(X), dtype=bool)
+        self._pair_effects = np.empty(0)
+        self._members = np.zeros(len(X), dtype=bool)
         chosen = _choose_causal(panel, scenario, rng)
 
         def add_term(term: str, columns: Array, rows: Array | int = 1) -> Array:
@@ -64,7 +67,8 @@ class PaperSignal(Signal):
 
 
 def _choose_causal(panel: Panel, scenario: Settings, rng: Generator) -> Array:
-    causal, features = scenario["causal"], len(panel.names)
+    causal = scenario["causal"]
+    features = len(panel.names)
     if isinstance(causal, str):
         return np.arange(features)
     # A count that fits is drawn even where nothing uses it, or the later draws would change.

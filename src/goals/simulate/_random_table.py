@@ -10,9 +10,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import ndtr
 
-from goals.ground._types import Array, Settings
 from goals.simulate._names import level_names, locate, numbered
 from goals.simulate._panel import Panel
+from goals.utils._types import Array, Settings
 
 FEWEST_SEEN = 3  # values of a column that never become gaps, so that it keeps a spread
 

@@ -13,9 +13,9 @@ from goals.data.genotypes._genotypes import Genotypes
 from goals.data.genotypes._paths import plink_files
 from goals.data.genotypes._plink import BED
 from goals.data.public import _mice
-from goals.ground._chromosomes import chromosome_keys
-from goals.ground._errors import InputError, examples
 from goals.simulate._panel import Panel
+from goals.utils._chromosomes import chromosome_keys
+from goals.utils._errors import InputError, examples
 
 
 def mice(rng: Generator, *, min_maf: float, chromosomes: list[str | int]) -> Panel:
@@ -34,7 +34,8 @@ def _panel(
 ) -> Panel:
     raw, annotation = genotypes.read(np.arange(len(genotypes.samples)))
     present = annotation["chromosome"]
-    keys, wanted = pd.Series(chromosome_keys(present)), set(chromosome_keys(chromosomes))
+    keys = pd.Series(chromosome_keys(present))
+    wanted = set(chromosome_keys(chromosomes))
     if absent := wanted - set(keys):
         raise InputError(
             f"The design has no chromosome {absent.pop()!r}, only {examples(present.unique(), 30)}."

@@ -1,6 +1,6 @@
 """How a scenario divides a trait's variance, and what follows from that for its other keys."""
 
-from goals.ground._types import Settings
+from goals.utils._types import Settings
 
 NEGLIGIBLE = 1e-12
 # The keys that shape the paper's signal. A formula or a function replaces them all.
@@ -13,7 +13,8 @@ def has_own_signal(scenario: Settings) -> bool:
 
 def variance_shares(scenario: Settings) -> dict[str, float]:
     """The terms that have a share. The noise's is negative if the others take too much."""
-    v2, environment = scenario["v2"], scenario.get("environment", 0.0)
+    v2 = scenario["v2"]
+    environment = scenario.get("environment", 0.0)
     if has_own_signal(scenario):
         shares = {"signal": v2}
     else:

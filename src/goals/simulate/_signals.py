@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array, Settings
-from goals.ground._user_code import call_function
 from goals.simulate._formula import Formula
 from goals.simulate._names import locate
 from goals.simulate._panel import Panel
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array, Settings
+from goals.utils._user_code import call_function
 
 ROUNDING = 1e-9  # a change below this share of the signal's largest value is no change
 FEWEST_PROBES = 2000  # rows on which pairs are sought, so that a rare interaction shows
@@ -47,7 +47,8 @@ class UserSignal(Signal):
         self.X = panel.frame
         self.key = "formula" if scenario.get("formula") else "function"
         self.causal = np.zeros(self.X.shape[1], dtype=bool)
-        self.pairs, self.terms = np.empty((0, 2), dtype=int), {}
+        self.pairs = np.empty((0, 2), dtype=int)
+        self.terms = {}
         # It is drawn even without a signal, so that every v² of a sweep has the same noise.
         seed = int(rng.integers(2**31))
         if not scenario["v2"]:

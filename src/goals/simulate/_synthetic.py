@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.simulate._panel import Panel
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 EFFECTIVE_SIZE = 10_000
 SEGMENT_LENGTH = 1_000_000
@@ -90,7 +90,8 @@ def families(
     rng: Generator, *, samples: int, features: int, siblings: int, segments: int, min_maf: float
 ) -> Panel:
     """Full siblings, on chromosomes of one morgan. Each family counts as a population."""
-    family, chromosome = np.arange(samples) // siblings, _labels(features, segments)
+    family = np.arange(samples) // siblings
+    chromosome = _labels(features, segments)
     parents = rng.random((2, 2, family[-1] + 1, features)) < rng.uniform(min_maf, 0.5, features)
     crossover = np.where(np.diff(chromosome, prepend=0), 0.5, min(segments / features, 0.5))
     dosages = np.zeros((samples, features), dtype=np.int8)

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals.ground._types import Array, Settings
 from goals.importance._shifts import Shifts
 from goals.simulate._formula import Formula
 from goals.simulate._noise import Noise, draw_noise
@@ -14,6 +13,7 @@ from goals.simulate._panel import Panel
 from goals.simulate._paper_signal import PaperSignal
 from goals.simulate._shares import has_own_signal, variance_shares
 from goals.simulate._signals import Signal, UserSignal, scale_factor
+from goals.utils._types import Array, Settings
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,8 @@ class Trait:
 def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
     shares = variance_shares(scenario)
     signal = (UserSignal if has_own_signal(scenario) else PaperSignal)(panel, scenario, rng)
-    terms, causal = dict(signal.terms), signal.causal.copy()
+    terms = dict(signal.terms)
+    causal = signal.causal.copy()
 
     def add_term(term: str, values: Array) -> None:
         terms[term] = (values - values.mean()) * scale_factor(values, term, shares[term])

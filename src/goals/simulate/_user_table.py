@@ -10,8 +10,8 @@ from numpy.random import Generator
 
 from goals.data._features_only import FeatureTable, read_feature_table
 from goals.data._spec import DataSpec
-from goals.ground._errors import InputError
 from goals.simulate._panel import Panel
+from goals.utils._errors import InputError
 
 
 def table(rng: Generator, *, samples: int | None, **options: Any) -> Panel:
@@ -20,7 +20,8 @@ def table(rng: Generator, *, samples: int | None, **options: Any) -> Panel:
     print(read.log.text())
     rows = np.sort(rng.permutation(len(read.X))[:samples])
     X = read.X.iloc[rows]
-    values, levels = np.empty(X.shape), {}
+    values = np.empty(X.shape)
+    levels = {}
     for position, (_, column) in enumerate(X.items()):
         if isinstance(column.dtype, pd.CategoricalDtype):
             levels[position] = [str(level) for level in column.cat.categories]

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from goals.ground._files import load_arrays
-from goals.ground._types import Array, Arrays
 from goals.steps._job import Job
+from goals.utils._files import load_arrays
+from goals.utils._types import Array, Arrays
 
 NO_FEATURE = -1
 

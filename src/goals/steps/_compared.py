@@ -7,12 +7,12 @@ import pandas as pd
 
 from goals.evaluate._roc import evaluate, feature_ranks, precision_curve, ranking_fault
 from goals.evaluate._summaries import KEYS
-from goals.ground._errors import InputError
-from goals.ground._types import Array
 from goals.simulate._panel import Panel
 from goals.steps._batches import load_batches
 from goals.steps._failures import Failures
 from goals.steps._job import Job
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 MOST_RANKED = 100  # features; a longer table of their ranks would not be read
 RANK_COLUMNS = [*KEYS, "feature", "causal", "score", "rank", "rank_se"]
@@ -30,17 +30,22 @@ class Comparison:
 
 def compare(job: Job) -> Comparison:
     """It also writes the stage's failures."""
-    areas, roc, precision, ranks = {}, {}, {}, {}
+    areas = {}
+    roc = {}
+    precision = {}
+    ranks = {}
     failures = Failures(job, "scores")
     for scenario in job.settings["scenarios"]:
         causal = _causal(job, scenario)
         for method in job.settings["methods"]:
-            key, fits = (scenario, method), load_batches(job, "scores", scenario, method)
+            key = (scenario, method)
+            fits = load_batches(job, "scores", scenario, method)
             faults = np.array([ranking_fault(scores) for scores in fits["scores"]])
             causes = np.where(fits["failure"] != "", fits["failure"], faults)
             failures.add(scenario, method, causes, fits["fatal"])
             sound = causes == ""
-            scores, truth = fits["scores"][sound], causal[sound]
+            scores = fits["scores"][sound]
+            truth = causal[sound]
             measures, roc[key] = evaluate(scores, truth)
             measures = measures.assign(cpu_seconds=fits["seconds"][sound])
             measures = measures.set_axis(np.flatnonzero(sound)).reindex(range(len(sound)))

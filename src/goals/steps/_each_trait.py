@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from goals.ground._files import save_arrays
-from goals.ground._types import Arrays
 from goals.methods._factors import fit_process
 from goals.models._gaussian_process import GaussianProcess
 from goals.steps._job import Job
 from goals.steps._replicates import Replicate, Replicates
+from goals.utils._files import save_arrays
+from goals.utils._types import Arrays
 
 
 def measure_each(

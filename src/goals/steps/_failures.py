@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from goals.ground._tables import write_tsv
-from goals.ground._types import Array
 from goals.pipeline._batches import replicates_of
 from goals.steps._batches import with_swept_columns
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
+from goals.utils._types import Array
 
 COLUMNS = ["stage", "scenario", "method", "replicate", "cause", "fatal", "file", "log"]
 # By the folder of a stage's results: the rule that fills it, and whose logs have the tracebacks.
@@ -16,7 +16,8 @@ RULES = {"scores": "fit", "local_scores": "local_fit"}
 
 class Failures:
     def __init__(self, job: Job, folder: str) -> None:
-        self.job, self.folder = job, folder
+        self.job = job
+        self.folder = folder
         self.rows: list[tuple[object, ...]] = []
 
     def add(self, scenario: str, method: str, causes: Array, fatal: Array) -> None:

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from goals.ground._errors import InputError
-from goals.ground._types import Arrays
 from goals.steps._job import Job
+from goals.utils._errors import InputError
+from goals.utils._types import Arrays
 
 # Given the job, it loads what the fits share, and returns the function that makes one of them.
 Preparation = Callable[[Job], Callable[[int], Arrays]]
@@ -66,7 +66,8 @@ def _from_one_process(job: Job, prepare: Preparation, indices: range) -> Iterato
     worker = context.Process(target=_work, args=(job, prepare, indices, sender))
     worker.start()
     sender.close()
-    limit, prepared = job.settings["timeout"], False
+    limit = job.settings["timeout"]
+    prepared = False
     try:
         prepared = _received(receiver) == READY
         for _ in indices:

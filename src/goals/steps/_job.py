@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml
 
-from goals.ground._errors import InputError
-from goals.ground._files import FORMAT_VERSION, write_text
 from goals.steps._record import recorded
+from goals.utils._errors import InputError
+from goals.utils._files import FORMAT_VERSION, write_text
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from goals.ground._errors import InputError
 from goals.simulate import _random_table
 from goals.simulate._panel import Panel
 from goals.simulate._traits import Trait, simulate_trait
 from goals.steps._job import Job
+from goals.utils._errors import InputError
 
 
 def panel_of(job: Job, shared: Panel, index: int) -> Panel:

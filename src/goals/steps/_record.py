@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from goals.ground._files import FORMAT_VERSION, write_text
-from goals.ground._memory import peak_gb
-from goals.ground._types import Settings
+from goals.utils._files import FORMAT_VERSION, write_text
+from goals.utils._memory import peak_gb
+from goals.utils._types import Settings
 
 
 @contextmanager

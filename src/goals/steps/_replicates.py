@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from goals.ground._files import load_arrays
-from goals.ground._types import Array, Arrays
 from goals.methods._design import Design
 from goals.simulate._panel import Panel
 from goals.steps._job import Job
 from goals.steps._panels import panel_of
+from goals.utils._files import load_arrays
+from goals.utils._types import Array, Arrays
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ class Replicates:
     """Unless the design is drawn anew for each, they share it and the work done on it."""
 
     def __init__(self, job: Job) -> None:
-        self.job, self.seeds = job, job.settings["seeds"]
+        self.job = job
+        self.seeds = job.settings["seeds"]
         self.traits = load_arrays(job.input["traits"])["y"]
         self.panel = Panel.load(job.input["design"])
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data.tables._table import MISSING
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 CALL = re.compile(r"([A-Z+-])[/|:]?([A-Z+-])?")
 NO_CALL = {"N", "NN", "N/N", "-", "--", "-/-", "./.", "0", "00", "?", "??"}
@@ -32,13 +32,15 @@ def letter_dosages(
     The second allele is counted: of those `listed` as A/G, or else in alphabetical order.
     """
     numbers, tokens = pd.factorize(cells.ravel())
-    numbers, upper = numbers.reshape(cells.shape), [token.upper() for token in tokens]
+    numbers = numbers.reshape(cells.shape)
+    upper = [token.upper() for token in tokens]
     gap = np.array([t in MISSING or t in codes for t in tokens])
     no_call = np.array([token in NO_CALL or bool(HALF_CALL.fullmatch(token)) for token in upper])
     call = np.array([bool(CALL.fullmatch(token)) for token in upper]) & ~gap & ~no_call
     if listed is not None or len(set("".join(compress(upper, call))) - {"X"}) > 3:
         unread = call & (np.char.find(upper, "X") >= 0)  # X is no nucleotide
-        call, no_call = call & ~unread, no_call | unread
+        call = call & ~unread
+        no_call = no_call | unread
     counts = np.bincount(numbers.ravel())
     if counts[call].sum() <= counts[~call & ~gap].sum() and listed is None:
         return dict(zip(names, cells, strict=True)), pd.DataFrame()
@@ -52,7 +54,8 @@ def letter_dosages(
         """A dosage for each of a row's tokens, and its alleles; None if there are over two."""
         stated = "" if stated in MISSING else stated.upper()
         parts = stated if len(stated) == 2 and stated.isalpha() else re.split("[/|,]", stated)
-        alleles, pairs = [a for a in dict.fromkeys(parts) if a not in ("", "N", "0", "?", ".")], {}
+        alleles = [a for a in dict.fromkeys(parts) if a not in ("", "N", "0", "?", ".")]
+        pairs = {}
         for i in present:
             if call[i] or (upper[i] in ("-", "--", "-/-") and "-" in alleles):
                 letters = re.sub("[/|:]", "", upper[i])
@@ -68,7 +71,9 @@ def letter_dosages(
         dosages = {i: pair.count(counted) if pair else 1 for i, pair in pairs.items()}
         return [dosages.get(i, np.nan) for i in present], [counted, (alleles or ["."])[0]]
 
-    rows, found, multiallelic = {}, {}, []
+    rows = {}
+    found = {}
+    multiallelic = []
     for i, (name, row) in enumerate(zip(names, numbers, strict=True)):
         stray = ~(call | gap | no_call)[row]
         if stray.sum() > call[row].sum():  # a trait or covariate among the markers
@@ -82,7 +87,8 @@ def letter_dosages(
             )
         present, inverse = np.unique(row, return_inverse=True)
         if decoded := decode(tuple(present.tolist()), "" if listed is None else listed[i]):
-            rows[name], found[name] = np.array(decoded[0], dtype=float)[inverse], decoded[1]
+            rows[name] = np.array(decoded[0], dtype=float)[inverse]
+            found[name] = decoded[1]
         else:
             multiallelic.append(name)
     log.count("features read", len(multiallelic))

@@ -14,9 +14,9 @@ from goals.data._spec import DataSpec
 from goals.data.genotypes._genotypes import Format, annotate
 from goals.data.tables._readers import read_cells
 from goals.data.tables._table import Table
-from goals.ground._columns import Columns, Selection
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Selection
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 FAULTS = (ValueError, IndexError, RuntimeError, OSError, MemoryError)
 
@@ -25,8 +25,11 @@ class BgenColumns(Columns):
     def __init__(
         self, files: list[Path], samples: int, listed: pd.DataFrame, rows: Array, log: QualityLog
     ) -> None:
-        self.path, self.rows, self.shape = files[0], rows, (len(rows), len(listed))
-        self._names, self._folder = listed.index, tempfile.TemporaryDirectory()
+        self.path = files[0]
+        self.rows = rows
+        self.shape = (len(rows), len(listed))
+        self._names = listed.index
+        self._folder = tempfile.TemporaryDirectory()
         stem = f"{self._folder.name}/own"
         with closing(sqlite3.connect(f"{stem}.bgi")) as index:
             listed["place"].to_frame("file_start_position").to_sql("Variant", index, index=False)
@@ -74,7 +77,11 @@ def _reader(path: Path, index: str | None = None) -> Any:
 
 
 def _variants(files: list[Path], spec: DataSpec, log: QualityLog) -> pd.DataFrame:
-    path, reader, records, places, end = files[0], _reader(files[0]), [], [], 0
+    path = files[0]
+    reader = _reader(files[0])
+    records = []
+    places = []
+    end = 0
     try:
         for variant in reader:
             name = variant.rsid if variant.rsid not in ("", ".") else variant.varid or "."

@@ -11,10 +11,10 @@ import pandas as pd
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.data.tables._table import Table
-from goals.ground._chromosomes import checked_chromosomes
-from goals.ground._columns import Columns
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._chromosomes import checked_chromosomes
+from goals.utils._columns import Columns
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 FIELDS = ["name", "chromosome", "position", "counted_allele", "other_allele"]
 
@@ -61,7 +61,8 @@ class Format:
             if not path.is_file():
                 raise InputError(f"{path}: there is no such file, which {files[0].name} needs.")
         listed = self.listing(files, spec, log) if part is None else part
-        samples, kept = self.samples(files, spec, log), listed["alleles"].to_numpy() <= 2
+        samples = self.samples(files, spec, log)
+        kept = listed["alleles"].to_numpy() <= 2
 
         def read(rows: Array) -> tuple[Columns, pd.DataFrame]:
             log.count("features read", (~kept).sum())

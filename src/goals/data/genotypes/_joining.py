@@ -10,9 +10,9 @@ from goals.data._log import QualityLog
 from goals.data._matching import Identifiers
 from goals.data.genotypes._genotypes import Genotypes, annotate
 from goals.data.tables._table import Table
-from goals.ground._columns import Columns, Joined
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Joined
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 
 def join(parts: dict[str, Any], log: QualityLog) -> Table | Genotypes:
@@ -26,7 +26,8 @@ def join(parts: dict[str, Any], log: QualityLog) -> Table | Genotypes:
             )
     tables = [part.samples if all(streamed) else part for part in parts.values()]
     rows = _common_rows(tables, log)
-    samples, paths = tables[0].only(rows[0]), list(parts)
+    samples = tables[0].only(rows[0])
+    paths = list(parts)
     if not all(streamed):
         return _join_tables(
             samples, [t.only(own) for t, own in zip(tables, rows, strict=True)], log

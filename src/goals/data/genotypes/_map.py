@@ -11,8 +11,8 @@ from goals.data.tables._numbers import TWO_READINGS
 from goals.data.tables._readers import read_cells
 from goals.data.tables._table import Table, name_key
 from goals.data.tables._text import read_text
-from goals.ground._chromosomes import checked_chromosomes
-from goals.ground._errors import InputError, examples
+from goals.utils._chromosomes import checked_chromosomes
+from goals.utils._errors import InputError, examples
 
 SPELLINGS = {
     "feature": ("feature", "marker", "snp", "variant", "rsid", "rs#", "rs", "id", "name"),
@@ -27,7 +27,8 @@ def place_features(
 ) -> pd.DataFrame:
     """The annotation, with the map's chromosomes and positions in place of any that it had."""
     path = str(spec.map)
-    places, keys = _read_map(path, spec, log), features
+    places = _read_map(path, spec, log)
+    keys = features
     if annotation is not None and "counted_allele" in annotation:  # a .raw file has rs1_A for rs1
         bare = [
             name.removesuffix(f"_{allele}")
@@ -54,7 +55,8 @@ def place_features(
 
 
 def positions_of(table: Table, chromosome: str, position: str) -> pd.DataFrame:
-    labels, values = table.labels(chromosome), table.numbers(position)
+    labels = table.labels(chromosome)
+    values = table.numbers(position)
     if values is None:
         raise InputError(f"{table.place(position, 0)}: a position must be a number.")
     for name, gaps in ((chromosome, pd.isna(labels)), (position, np.isnan(values))):
@@ -80,7 +82,8 @@ def _read_map(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
         table = _plink_map(path, spec, log)
     else:
         table = cells.table(spec, log)
-    columns, table.log = {}, log
+    columns = {}
+    table.log = log
     for role, spellings in SPELLINGS.items():
         found = (table.find(spelling) for spelling in (*spellings, *[""] * (role == "feature")))
         if (column := next((name for name in found if name is not None), None)) is None:

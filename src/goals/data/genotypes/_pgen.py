@@ -10,9 +10,9 @@ from goals.data._spec import DataSpec
 from goals.data.genotypes._genotypes import Format, annotate, position
 from goals.data.genotypes._plink import read_bim
 from goals.data.tables._plink_text import fields, read_psam
-from goals.ground._columns import Columns, Selection
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Selection
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 MISSING = -9
 
@@ -23,9 +23,14 @@ class PgenColumns(Columns):
     ) -> None:
         from pgenlib import PgenReader
 
-        path, total, most = files[0], listed.attrs["total"], listed.attrs["most_alleles"]
-        self.path, self.rows, self.samples = path, rows, samples
-        self._places, self.shape = listed["place"].to_numpy(np.uint32), (len(rows), len(listed))
+        path = files[0]
+        total = listed.attrs["total"]
+        most = listed.attrs["most_alleles"]
+        self.path = path
+        self.rows = rows
+        self.samples = samples
+        self._places = listed["place"].to_numpy(np.uint32)
+        self.shape = (len(rows), len(listed))
         offsets = None
         if most > 2:  # the reader must know of such variants, though it is never asked for one
             alleles = np.append(0, np.full(total, most))

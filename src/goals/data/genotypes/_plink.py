@@ -10,9 +10,9 @@ from goals.data._spec import DataSpec
 from goals.data.genotypes._genotypes import Format, annotate, position
 from goals.data.tables._plink_text import FAM_COLUMNS, fields, read_fam
 from goals.data.tables._table import Table
-from goals.ground._columns import Columns, Selection
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Selection
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 MAGIC = b"\x6c\x1b\x01"
 
@@ -23,7 +23,8 @@ class BedColumns(Columns):
     ) -> None:
         from bed_reader import open_bed
 
-        bed, total = files[0], listed.attrs["total"]
+        bed = files[0]
+        total = listed.attrs["total"]
         with bed.open("rb") as stream:
             if stream.read(3) != MAGIC:
                 raise InputError(f"{bed}: this is not a variant-major PLINK .bed file.")
@@ -34,8 +35,10 @@ class BedColumns(Columns):
                 f"the files do not belong together."
             )
         _check_padding(bed, (samples, total), log)
-        self._bed, self._rows = open_bed(bed, iid_count=samples, sid_count=total), rows
-        self._places, self.shape = listed["place"].to_numpy(), (len(rows), len(listed))
+        self._bed = open_bed(bed, iid_count=samples, sid_count=total)
+        self._rows = rows
+        self._places = listed["place"].to_numpy()
+        self.shape = (len(rows), len(listed))
 
     def take(self, columns: Selection) -> Array:
         return self._bed.read(index=(self._rows, self._places[columns]), dtype="float64")

@@ -11,8 +11,8 @@ from goals.data.genotypes._genotypes import annotate
 from goals.data.genotypes._map import ROLES, positions_of
 from goals.data.tables._readers import Cells
 from goals.data.tables._table import Table, name_key
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 HAPMAP_WIDTH = 11
 TRAW = ["chr", "snp", "(c)m", "pos", "counted", "alt"]
@@ -38,7 +38,8 @@ def transpose(table: Table, samples: Set[str], codes: frozenset[str], log: Quali
     """`samples` are the identifiers that other files hold."""
     header = list(table.columns)
     keys = [name_key(name) for name in header]
-    hapmap, traw = _is_hapmap(keys), keys[:6] == TRAW
+    hapmap = _is_hapmap(keys)
+    traw = keys[:6] == TRAW
     width = HAPMAP_WIDTH if hapmap else len(TRAW) if traw else 1
     while width < len(keys) and (keys[width] in ROLES or keys[width] in OTHER_FACTS):
         width += 1
@@ -53,8 +54,10 @@ def transpose(table: Table, samples: Set[str], codes: frozenset[str], log: Quali
     turned = Table(table.path, _identifiers(ids, samples, traw), np.arange(len(ids)) + width + 1)
     if clash := set(turned.columns) & set(lines):
         raise InputError(f"{table.path}: a feature may not be named {clash.pop()!r}.")
-    turned.row_word, turned.feature_lines = "column", lines
-    turned.decimal, turned.grouping = table.decimal, table.grouping
+    turned.row_word = "column"
+    turned.feature_lines = lines
+    turned.decimal = table.decimal
+    turned.grouping = table.grouping
     listed = table.text(header[1]) if hapmap else None
     rows, alleles = letter_dosages(cells, annotation.index, listed, codes, turned.place, log)
     turned.columns |= rows

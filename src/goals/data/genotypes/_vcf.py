@@ -16,10 +16,10 @@ from goals.data.genotypes._paths import VCF_SUFFIXES
 from goals.data.genotypes._vcf_dosages import DosageReader
 from goals.data.tables._compression import compression, unpacked
 from goals.data.tables._table import Table
-from goals.ground._columns import Columns, Selection
-from goals.ground._errors import InputError, examples
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Selection
+from goals.utils._errors import InputError, examples
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 
 class SpooledColumns(Columns):
@@ -93,7 +93,9 @@ def _check_file(path: str, log: QualityLog) -> None:
 
 
 def _read(path: str, vcf: Any, rows: Array, log: QualityLog) -> tuple[Columns, pd.DataFrame]:
-    spool, records, multiallelic = SpooledColumns(len(rows)), [], []
+    spool = SpooledColumns(len(rows))
+    records = []
+    multiallelic = []
     reader = DosageReader(path, len(vcf.samples), log)
     with progress_bar(None, "Reading variants") as bar:
         for variant in _variants(path, vcf):

@@ -8,17 +8,19 @@ from typing import Any
 import numpy as np
 
 from goals.data._log import QualityLog
-from goals.ground._chromosomes import chromosome_key
-from goals.ground._errors import InputError
-from goals.ground._types import Array
+from goals.utils._chromosomes import chromosome_key
+from goals.utils._errors import InputError
+from goals.utils._types import Array
 
 SLACK = 1e-3
 
 
 class DosageReader:
     def __init__(self, path: str, samples: int, log: QualityLog) -> None:
-        self.path, self.log = path, log
-        self._chromosome, self._ploidy = None, np.zeros(samples, dtype=int)
+        self.path = path
+        self.log = log
+        self._chromosome = None
+        self._ploidy = np.zeros(samples, dtype=int)
         self._already_scaled = False
 
     def read(self, variant: Any) -> tuple[Array, int]:
@@ -34,7 +36,8 @@ class DosageReader:
             alleles = variant.genotype.array()[:, :-1]  # −1 is missing, and −2 pads a shorter call
             if (alleles > len(variant.ALT)).any():
                 raise InputError(f"{place}: a genotype (GT) names an allele that ALT lacks.")
-            copies, gaps = (alleles > -2).sum(axis=1), (alleles == -1).any(axis=1)
+            copies = (alleles > -2).sum(axis=1)
+            gaps = (alleles == -1).any(axis=1)
             # A lone dot says nothing of ploidy, so the sample keeps that of its last call.
             self._ploidy = np.where(gaps & (copies == 1), self._ploidy, copies)
             called = np.where(gaps, np.nan, (alleles > 0).sum(axis=1))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pooch
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 
 @dataclass(frozen=True)

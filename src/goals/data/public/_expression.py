@@ -10,7 +10,7 @@ from goals.data.genotypes._genotypes import Genotypes
 from goals.data.public._download import PublicFile
 from goals.data.public._mice import HOST, read_r
 from goals.data.tables._table import Table
-from goals.ground._columns import ArrayColumns
+from goals.utils._columns import ArrayColumns
 
 FILE = PublicFile(
     "yeast.rda",

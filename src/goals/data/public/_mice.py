@@ -15,7 +15,7 @@ import rdata
 from goals.data.genotypes._genotypes import Genotypes
 from goals.data.public._download import PublicFile
 from goals.data.tables._table import Table
-from goals.ground._columns import ArrayColumns
+from goals.utils._columns import ArrayColumns
 
 HOST = "https://raw.githubusercontent.com"
 GEMMA = f"{HOST}/genetics-statistics/GEMMA/ce5e778cc36c40a2fa82f3dafe66403bb0e3a185/example"

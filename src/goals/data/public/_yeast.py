@@ -26,12 +26,14 @@ GENOTYPES, PHENOTYPES = (
 
 
 def load() -> tuple[Table, Table]:
-    spec, log = DataSpec(), QualityLog()
+    spec = DataSpec()
+    log = QualityLog()
     markers, traits = (
         read_cells(str(file.fetch()), spec, log).table(spec, log)
         for file in (GENOTYPES, PHENOTYPES)
     )
-    markers.path, traits.path = "yeast genotypes", "yeast phenotypes"
+    markers.path = "yeast genotypes"
+    traits.path = "yeast phenotypes"
     genotypes = transpose(markers, set(), frozenset(), log)
     assert genotypes.annotation is not None
     genotypes.annotation = places(genotypes.annotation.index).join(genotypes.annotation)

@@ -4,7 +4,7 @@ import re
 
 from goals.data.tables._numbers import TWO_READINGS, proves_grouping, signed
 from goals.data.tables._table import Table
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 COMMA_NUMBER = re.compile(r"[-+]?\d*,\d+([eE][-+]?\d+)?")
 POINT_NUMBER = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")

@@ -3,7 +3,7 @@
 import shlex
 from pathlib import Path
 
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 # By suffix: the format, and the arguments that make PLINK read it.
 GENOTYPES = {

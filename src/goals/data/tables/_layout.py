@@ -9,8 +9,8 @@ from goals.data._log import QualityLog
 from goals.data.tables._numbers import DRESSED_NUMBER, NUMBER
 from goals.data.tables._table import MISSING, Table
 from goals.data.tables._text import Row
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 PLINK_HEADS = {"fid", "iid", "#fid", "#iid"}
 SUMMARY_ROWS = {"total", "totals", "grand total", "sum", "mean", "average"}
@@ -37,12 +37,14 @@ def build_table(
         log.notice(
             f"{path}: skipped {start} {row_word}(s) above the header, from {rows[0][1][0]!r}."
         )
-    (line, header), body = rows[start], rows[start + 1 :]
+    line, header = rows[start]
+    body = rows[start + 1 :]
     headed_by_ids = header[0].casefold() in PLINK_HEADS
     ids = None if headed_by_ids or not unnamed else _headless_ids(rows[start:], plink, samples)
     if ids:
         header = ids + [f"{unnamed}{i}" for i in range(1, width - len(ids) + 1)]
-        body, headed_by_ids = rows[start:], True
+        body = rows[start:]
+        headed_by_ids = True
         log.notice(f"{path} has no header, so its columns are named {', '.join(header[:5])}.")
     elif (
         not samples_in_header
@@ -103,7 +105,8 @@ def _headless_ids(rows: list[Row], plink: bool, samples: Set[str]) -> list[str] 
 
 def _without_units(place: str, body: list[Row], samples: Set[str], log: QualityLog) -> list[Row]:
     """A row of units has words, and no numbers, where the rows below it have numbers."""
-    (line, first), below = body[0], [cells for _, cells in body[1:20]]
+    line, first = body[0]
+    below = [cells for _, cells in body[1:20]]
     if (
         len(below) < 2
         or first[0] in samples

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # Meant as a number, but with a unit, a bound, a currency or grouped digits.
@@ -39,12 +39,14 @@ def parse_numbers(cells: Array, decimal: str, grouping: bool) -> tuple[Array, st
 
     `grouping` says that a cell with two readings, such as 1,234, has grouped digits.
     """
-    values, unusual = np.full(len(cells), np.nan), None
+    values = np.full(len(cells), np.nan)
+    unusual = None
     for i, cell in enumerate(cells):
         plain = signed(cell)
         text = plain if decimal == "." else plain.replace(".", "·").replace(",", ".")
         if NUMBER.fullmatch(text):
-            values[i], unusual = float(text), unusual or (cell if cell[0] == "(" else None)
+            values[i] = float(text)
+            unusual = unusual or (cell if cell[0] == "(" else None)
         elif (group := GROUPED[decimal].fullmatch(plain)) and (
             grouping or not TWO_READINGS.fullmatch(plain)
         ):

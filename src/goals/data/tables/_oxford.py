@@ -5,7 +5,7 @@ import numpy as np
 from goals.data._log import QualityLog
 from goals.data.tables._table import PLINK_MISSING, Table, name_key
 from goals.data.tables._text import Row
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 # Identifiers, discrete and continuous covariates, and continuous and binary phenotypes.
 TYPES = ("0", "D", "C", "P", "B")
@@ -16,7 +16,8 @@ def types_row(path: str, rows: list[Row]) -> int | None:
     """Where the row of types is, if these rows are those of a .sample."""
     named = path.lower().removesuffix(".gz").endswith(".sample")
     for position in range(1, min(len(rows), 6)):
-        header, types = rows[position - 1][1], {cell.upper() for cell in rows[position][1]} - {""}
+        header = rows[position - 1][1]
+        types = {cell.upper() for cell in rows[position][1]} - {""}
         begins = rows[position][1][0] == "0"
         if begins and (named or header[0].upper() == "ID_1" or {"0"} < types <= set(TYPES)):
             # A file without types may still begin with a family of 0.
@@ -25,7 +26,8 @@ def types_row(path: str, rows: list[Row]) -> int | None:
 
 
 def with_types(table: Table, types: Row, log: QualityLog) -> Table:
-    line, kinds = types[0], [cell.upper() for cell in types[1] if cell]
+    line = types[0]
+    kinds = [cell.upper() for cell in types[1] if cell]
     if len(kinds) != len(table.columns):
         raise InputError(
             f"{table.path}, line {line}: {len(kinds)} types for {len(table.columns)} columns."

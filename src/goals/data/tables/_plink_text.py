@@ -10,7 +10,7 @@ from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.data.tables._table import Table
 from goals.data.tables._text import Row, read_text
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 FAM_COLUMNS = ["FID", "IID", "PAT", "MAT", "SEX", "PHENOTYPE"]
 UNKNOWN_SEX = ["0", "U", "u"]

@@ -16,7 +16,7 @@ from goals.data.tables._plink_text import read_fam, read_psam
 from goals.data.tables._table import Table
 from goals.data.tables._text import WHITESPACE, Row, read_text, split_rows
 from goals.data.tables._workbook import read_sheet
-from goals.ground._errors import InputError
+from goals.utils._errors import InputError
 
 
 @dataclass
@@ -48,7 +48,8 @@ class Cells:
     ) -> Table:
         table = self.content
         if not isinstance(rows := table, Table) and (at := types_row(self.path, rows)):
-            word, body = "line" if self.separator else "row", rows[:at] + rows[at + 1 :]
+            word = "line" if self.separator else "row"
+            body = rows[:at] + rows[at + 1 :]
             table = with_types(
                 build_table(self.path, body, log, plink=False, row_word=word), rows[at], log
             )

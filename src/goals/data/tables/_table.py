@@ -9,15 +9,16 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data.tables._numbers import DRESSED_NUMBER, NUMBER, parse_numbers, proves_grouping
-from goals.ground._errors import InputError, suggestion
-from goals.ground._types import Array
+from goals.utils._errors import InputError, suggestion
+from goals.utils._types import Array
 
 MISSING = frozenset(
     spelling
     for word in ("", ".", "NA", "N/A", "NaN", "#N/A", "NULL", "#NULL!", "<NA>", "NaT")
     for spelling in (word, word.lower(), word.upper(), word.title())
 )
-PLINK_MISSING, PLINK_NONE = -9, "NONE"
+PLINK_MISSING = -9
+PLINK_NONE = "NONE"
 
 
 def name_key(name: str) -> str:

@@ -13,8 +13,8 @@ from charset_normalizer import from_bytes
 
 from goals.data._log import QualityLog
 from goals.data.tables._compression import unpacked
-from goals.ground._errors import InputError
-from goals.ground._memory import check_table
+from goals.utils._errors import InputError
+from goals.utils._memory import check_table
 
 Row = tuple[int, list[str]]  # a line number and its cells
 
@@ -95,7 +95,8 @@ def _rows(path: str, text: str, separator: str, strict: bool) -> Iterator[Row]:
 
 def _guess_encoding(path: str, content: bytes, log: QualityLog) -> str:
     start = content[:2000]
-    even, odd = start[0::2].count(0), start[1::2].count(0)
+    even = start[0::2].count(0)
+    odd = start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     try:

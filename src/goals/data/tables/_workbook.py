@@ -9,7 +9,7 @@ from goals.data._log import QualityLog
 from goals.data.tables._decimal_mark import Stored
 from goals.data.tables._table import name_key
 from goals.data.tables._text import Row
-from goals.ground._errors import InputError, examples
+from goals.utils._errors import InputError, examples
 
 
 def read_sheet(path: str, wanted: str | None, log: QualityLog) -> list[Row]:

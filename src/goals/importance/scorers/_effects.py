@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial.distance import cdist
 
-from goals.ground._columns import Selection
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled
+from goals.utils._columns import Selection
+from goals.utils._types import Array
 
 LARGEST_EXPONENT = 60.0  # beyond it, the factors of an RBF kernel could overflow
 PART_COPIES = 400
@@ -23,7 +23,9 @@ class Rows:
     """The rows Z that are explained, and their kernel matrices, each computed on first use."""
 
     def __init__(self, geometry: Geometry, Z: Scaled) -> None:
-        self.geometry, self.Z, self.X = geometry, Z, geometry.features
+        self.geometry = geometry
+        self.Z = Z
+        self.X = geometry.features
         self.kernel = geometry.kernel
         self.training = Z is geometry.features
         self.count = Z.shape[0]
@@ -48,7 +50,9 @@ class Rows:
 
     def at_levels(self, columns: Array, alpha: Array) -> Array:
         """Rows × levels: f with these one-hot columns at each level, up to a constant a row."""
-        z, x, kernel = self.Z.take(columns), self.X.take(columns), self.kernel
+        z = self.Z.take(columns)
+        x = self.X.take(columns)
+        kernel = self.kernel
         levels = (np.eye(len(columns)) - self.X.centre[columns]) / self.X.scale[columns]
         if kernel.name == "linear":
             return np.tile(kernel.theta * levels @ (alpha @ x), (self.count, 1))
@@ -103,7 +107,8 @@ class Move:
     @cached_property
     def parts(self) -> list[tuple[slice, "Move"]]:
         """Runs of samples with few copies. All the copies at once could take many times N²."""
-        count, weights = self.rows.count, self.weights
+        count = self.rows.count
+        weights = self.weights
         firsts = np.searchsorted(weights.indptr, np.arange(0, weights.nnz, PART_COPIES))
         parts = []
         for own in starmap(slice, pairwise(np.union1d(firsts, [0, count]))):
@@ -115,8 +120,10 @@ class Move:
     @cached_property
     def change(self) -> Array:
         """Δ."""
-        rows, kernel = self.rows, self.rows.kernel
-        change, x = np.empty_like(rows.K), rows.X.take(self.columns)
+        rows = self.rows
+        kernel = self.rows.kernel
+        change = np.empty_like(rows.K)
+        x = rows.X.take(self.columns)
         for own, part in self.parts:
             moved = kernel.moved(rows.base[part.origins], part.start, x, part.shifts)
             change[own] = part.fold(kernel(moved) - rows.K[part.origins])
@@ -142,7 +149,8 @@ class Move:
         return covariance
 
     def block_with(self, other: "Move") -> Array:
-        kernel, Z = self.rows.kernel, self.rows.Z
+        kernel = self.rows.kernel
+        Z = self.rows.Z
         neither = self.rows.own_base[np.ix_(self.origins, other.origins)]
         mine = kernel.moved(neither, self.start, Z.take(self.columns)[other.origins], self.shifts)
         before = Z.take(other.columns)[self.origins]
@@ -180,7 +188,8 @@ class LinearEffect:
     """For the linear kernel, a local score is the shift times the regression coefficient."""
 
     def __init__(self, rows: Rows, plan: Plan, columns: Selection) -> None:
-        self.plan, self.theta = plan, rows.kernel.theta
+        self.plan = plan
+        self.theta = rows.kernel.theta
         self.x = cache(partial(rows.X.take, columns))  # read by the thread that needs it
         self.shifts = plan.xi[:, plan.members]
         self.mean_shift = np.bincount(plan.subset) @ self.shifts / rows.count

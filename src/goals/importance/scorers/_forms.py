@@ -6,9 +6,6 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import diags_array
 
-from goals.ground._columns import Selection, block_width
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance.scorers._effects import (
     LARGEST_EXPONENT,
@@ -22,9 +19,13 @@ from goals.importance.scorers._effects import (
 from goals.importance.scorers._rbf import SMALL, InwardRbfEffect, RbfEffect, exponent_bounds
 from goals.importance.scorers._switches import level_switches
 from goals.models._encoding import Encoding
+from goals.utils._columns import Selection, block_width
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 MOST_SUBSETS = 16
-BLOCK_ROWS, BLOCK_SCORES = 2000, 20_000_000
+BLOCK_ROWS = 2000
+BLOCK_SCORES = 20_000_000
 
 
 def mean_weights(rows: Rows, encoding: Encoding, plan: Plan) -> Array:
@@ -80,7 +81,8 @@ def _take(rows: Rows, encoding: Encoding, plan: Plan) -> tuple[Array, Array]:
 def move_of(rows: Rows, encoding: Encoding, plan: Plan, unit: int) -> Move:
     features = plan.features_of(unit)
     if features[0] not in encoding.levels:
-        columns, shifts = encoding.starts[features], plan.shifts_of(unit)
+        columns = encoding.starts[features]
+        shifts = plan.shifts_of(unit)
         ways = np.ones((rows.count, 1))
         if plan.limits is not None:
             ways = plan.only(np.array([unit])).ways(rows.Z.take(columns))
@@ -115,11 +117,15 @@ class _ByRows:
     """`local` finds the mean weights too, in the same pass."""
 
     def __init__(self, rows: Rows, encoding: Encoding, plan: Plan) -> None:
-        self.rows, self.encoding, self.plan = rows, encoding, plan
+        self.rows = rows
+        self.encoding = encoding
+        self.plan = plan
 
     def local(self, alpha: Array, out: Array | None = None) -> Array:
-        rows, plan = self.rows, self.plan
-        local, weights = np.empty((rows.count, len(plan))), np.zeros((len(alpha), len(plan)))
+        rows = self.rows
+        plan = self.plan
+        local = np.empty((rows.count, len(plan)))
+        weights = np.zeros((len(alpha), len(plan)))
         with progress_bar(rows.count, "Rows") as bar:
             for chosen, block in row_blocks(rows):
                 for units, effect in effects(block, self.encoding, plan.of_rows(chosen)):

@@ -13,11 +13,6 @@ import pandas as pd
 from numpy.random import Generator
 from sklearn.utils.validation import validate_data
 
-from goals.ground._columns import ArrayColumns, Replaced, Selection
-from goals.ground._errors import InputError
-from goals.ground._parallel import in_parallel
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.importance._plan import Plan, align
 from goals.importance.scorers._effects import Effect, Rows
 from goals.importance.scorers._forms import (
@@ -31,19 +26,27 @@ from goals.importance.scorers._forms import (
 from goals.importance.scorers._scorer import Scorer, Scores, model_frame
 from goals.models._encoding import Encoding
 from goals.models._fitting import addend_rows
-from goals.models._likelihood import Bernoulli
-from goals.models._posterior import KernelModel, Posterior, needs_exact
+from goals.models._posterior import KernelModel, Posterior, needs_exact, posterior_of, rows_of
 from goals.models._settings import NO_THRESHOLDS
 from goals.models._sklearn import from_sklearn
 from goals.models.kernels._scaled import Scaled
+from goals.utils._columns import ArrayColumns, Replaced, Selection
+from goals.utils._errors import InputError
+from goals.utils._parallel import in_parallel
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 
 class KernelScorer(Scorer):
     def __init__(
         self, model: Any, posterior: Posterior, rows: Rows, encoding: Encoding, samples: pd.Index
     ) -> None:
-        self.model, self.posterior, self.rows = model, posterior, rows
-        self.encoding, self.samples, self.weighting = encoding, samples, posterior.weighting
+        self.model = model
+        self.posterior = posterior
+        self.rows = rows
+        self.encoding = encoding
+        self.samples = samples
+        self.weighting = posterior.weighting
         rows.single = posterior.single and rows.training
         self.default_unit = "sd" if getattr(model, "standardize", False) else "input"
 
@@ -51,11 +54,12 @@ class KernelScorer(Scorer):
     def of(cls, model: Any, X: Any) -> "KernelScorer | None":
         """None unless the model's kernel and weights can be read."""
         if isinstance(model, KernelModel):
-            own, (Z, samples) = model.__posterior__(), model.__rows__(X)
-            encoding = own.geometry.encoding
+            fitted = posterior_of(model)
+            Z, samples = rows_of(model, X)
+            encoding = fitted.geometry.encoding
             if isinstance(X, pd.DataFrame) and isinstance(encoding.names, pd.RangeIndex):
                 encoding = replace(encoding, names=Encoding.of(X).names)
-            return cls(model, own, Rows(own.geometry, Z), encoding, samples)
+            return cls(model, fitted, Rows(fitted.geometry, Z), encoding, samples)
         if (posterior := from_sklearn(model)) is None:
             return None
         frame = model_frame(model, model.X_train_ if X is None else X)
@@ -84,7 +88,8 @@ class KernelScorer(Scorer):
         return np.hstack(ends)[:, self.encoding.starts[:-1]]
 
     def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
-        posterior, columns = self.posterior, self.encoding.columns_of(feature)
+        posterior = self.posterior
+        columns = self.encoding.columns_of(feature)
         alpha = posterior.alpha if alpha is None else alpha
         if posterior.approximation is None or self.rows.kernel.name == "linear":
             found = self.rows.at_levels(columns, alpha)
@@ -97,7 +102,8 @@ class KernelScorer(Scorer):
         return found
 
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
-        posterior, added = self.posterior, self._added(plan, uncertainty)
+        posterior = self.posterior
+        added = self._added(plan, uncertainty)
 
         def of_block(block: tuple[Array, Effect]) -> Scores:
             units, effect = block
@@ -132,7 +138,8 @@ class KernelScorer(Scorer):
         """The local scores and sd that the posterior's addend gives each unit that it touches."""
         if self.posterior.addend is None:
             return {}
-        features, scorer = self.posterior.addend[0], self._addend()
+        features = self.posterior.addend[0]
+        scorer = self._addend()
         owners = np.repeat(np.arange(len(plan)), np.diff(plan.bounds))
         touched = np.unique(owners[np.isin(plan.members, features)])
         members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
@@ -146,7 +153,8 @@ class KernelScorer(Scorer):
 
     def _addend(self) -> "KernelScorer":
         assert self.posterior.addend
-        addend, Z = self.posterior.addend[1], addend_rows(self.posterior, self.rows.Z)
+        addend = self.posterior.addend[1]
+        Z = addend_rows(self.posterior, self.rows.Z)
         rows = Rows(addend.geometry, Z)
         return KernelScorer(self.model, addend, rows, addend.geometry.encoding, self.samples)
 
@@ -177,7 +185,8 @@ class KernelScorer(Scorer):
 
     def unbiased(self) -> "KernelScorer":
         """A scorer to test on: of the log-odds, and with nothing chosen by y."""
-        posterior, rows = self.posterior, self.rows
+        posterior = self.posterior
+        rows = self.rows
         if self.weighting and self.weighting.unweighted:
             posterior = self.weighting.unweighted()
             rows = Rows(posterior.geometry, posterior.training.like(rows.Z.source))
@@ -190,13 +199,16 @@ class KernelScorer(Scorer):
         return other
 
     def with_values(self, feature: int, values: Array) -> "KernelScorer":
-        columns, Z, other = self.encoding.columns_of(feature), self.rows.Z, copy(self)
+        columns = self.encoding.columns_of(feature)
+        Z = self.rows.Z
+        other = copy(self)
         new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
         other.rows = Rows(
             self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
         )
         if self.posterior.approximation is None:  # which spares a pass over all the features
-            z, x = Z.take(columns), self.rows.X.take(columns)
+            z = Z.take(columns)
+            x = self.rows.X.take(columns)
             other.rows.base = self.rows.kernel.moved(
                 self.rows.base, z, x, other.rows.Z.take(columns) - z
             )
@@ -206,7 +218,7 @@ class KernelScorer(Scorer):
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
     ) -> Array:
         """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
-        if isinstance(self.posterior.likelihood, Bernoulli):
+        if not self.posterior.likelihood.is_continuous:
             raise InputError("There is no permutation threshold for a binary outcome. Use p or q.")
         if self.weighting and self.weighting.unweighted:
             raise InputError(f"There is no threshold: {NO_THRESHOLDS}")

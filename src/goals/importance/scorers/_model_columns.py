@@ -8,10 +8,11 @@ import pandas as pd
 from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import Pipeline
 
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
 from goals.importance._plan import locate
 from goals.models._encoding import Encoding, gap_last
+from goals.models._process import Process, column_labels_of
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 WRAPPED = ("best_estimator_", "regressor_", "_preprocessor")
 
@@ -31,8 +32,8 @@ def feature_names(model: Any) -> list[Any] | None:
         by_position = not hasattr(data, "formula") and hasattr(data, "row_labels")
         exog = getattr(data, "orig_exog", None)
         return list(exog.columns) if by_position and isinstance(exog, pd.DataFrame) else None
-    if hasattr(model, "__feature_names__"):
-        return None if (labels := model.__feature_names__()) is None else list(labels)
+    if isinstance(model, Process):
+        return None if (labels := column_labels_of(model)) is None else list(labels)
     for attribute in ("feature_names_in_", "feature_names_", "feature_names"):
         if (found := getattr(model, attribute, None)) is not None and not callable(found):
             numbered = list(found) == list(map(str, range(len(found))))
@@ -54,7 +55,8 @@ def in_model_order(X: Any, model: Any) -> tuple[Any, Array | None]:
             return X.set_axis(names, axis=1), None
         if pd.Index(names).equals(pd.RangeIndex(len(names))):
             return X, None
-    positions, extra = given.get_indexer(wanted), np.flatnonzero(~given.isin(wanted))
+    positions = given.get_indexer(wanted)
+    extra = np.flatnonzero(~given.isin(wanted))
     if (positions < 0).any():
         lacking = [name for name, position in zip(names, positions, strict=True) if position < 0]
         instead = f" It has {examples(X.columns[extra])} instead." if len(extra) else ""
@@ -78,7 +80,8 @@ def feature_levels(model: Any, frame: pd.DataFrame, given: Mapping[Any, Any] | N
     }
     levels = {}
     for position, (name, dtype) in enumerate(frame.dtypes.items()):
-        column, own = frame.iloc[:, position], known.get(name)
+        column = frame.iloc[:, position]
+        own = known.get(name)
         declared = list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else []
         present = seen.levels.get(position, [])
         if position in stated:

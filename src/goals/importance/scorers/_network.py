@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance.scorers._scorer import Scorer, Scores, model_frame
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
+from goals.utils._types import Array
 
 
 class NetworkScorer(Scorer):
@@ -19,7 +19,8 @@ class NetworkScorer(Scorer):
 
     def __init__(self, model: BayesianNetwork, X: Any) -> None:
         frame = model_frame(model, X)
-        self.model, self.samples = model, frame.index
+        self.model = model
+        self.samples = frame.index
         self.encoding = Encoding(Encoding.of(frame).names, {})
         self.X = frame if hasattr(model, "feature_names_in_") else frame.to_numpy()
         self._hidden, self._rows = model.__hidden__(self.X)

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import logsumexp, softmax
 
-from goals.ground._errors import InputError, examples
-from goals.ground._types import Array
+from goals.utils._errors import InputError, examples
+from goals.utils._types import Array
 
 Function = Callable[[Any], Any]
 # How scikit-learn, xgboost and LightGBM are asked for their margins.

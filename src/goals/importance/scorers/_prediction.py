@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from goals.ground._columns import BLOCK_CELLS
-from goals.ground._errors import InputError
-from goals.ground._frames import Restore
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance.scorers._model_columns import feature_levels, feature_names
 from goals.importance.scorers._outputs import prediction_function
 from goals.importance.scorers._scorer import Scorer, Scores, model_frame
 from goals.importance.scorers._switches import level_switches
+from goals.utils._columns import BLOCK_CELLS
+from goals.utils._errors import InputError
+from goals.utils._frames import Restore
+from goals.utils._types import Array
 
 FIRST_ROWS = 200  # on which a model shows what kind it is
 NOTABLE = 0.1  # of the sd of the predictions
@@ -38,9 +38,12 @@ class PredictionScorer(Scorer):
         frame = model_frame(model, X)
         if batch_size is not None and batch_size < 1:
             raise InputError("batch_size must be at least 1.")
-        self.model, self.samples, self.target_class = model, frame.index, target_class
+        self.model = model
+        self.samples = frame.index
+        self.target_class = target_class
         self.batch_size = batch_size or max(1, BLOCK_CELLS // frame.shape[1])
-        self._restore, self.scale = restore, scale
+        self._restore = restore
+        self.scale = scale
         self.encoding = feature_levels(model, frame, levels)
         self._numeric = np.setdiff1d(np.arange(frame.shape[1]), list(self.encoding.levels))
         if self.encoding.levels:
@@ -62,7 +65,8 @@ class PredictionScorer(Scorer):
         self._baseline = self._predict_all(self.X)
 
     def with_values(self, feature: int, values: Array) -> Scorer:
-        other, X = copy(self), self.X.copy()
+        other = copy(self)
+        X = self.X.copy()
         X.iloc[:, feature] = (
             self._labels(feature, values) if feature in self.encoding.levels else values
         )
@@ -98,7 +102,8 @@ class PredictionScorer(Scorer):
         return ends
 
     def at_levels(self, feature: int) -> Array:
-        rows, levels = np.arange(len(self.X)), range(len(self.encoding.levels[feature]))
+        rows = np.arange(len(self.X))
+        levels = range(len(self.encoding.levels[feature]))
         return np.column_stack([self._switched(feature, rows, 0 * rows + own) for own in levels])
 
     def warn_of_gaps(self) -> None:

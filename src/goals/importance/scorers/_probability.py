@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit
 
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scores
 from goals.importance.scorers._switches import level_switches
 from goals.models._fitting import function_at
+from goals.utils._types import Array
 
 NEGLIGIBLE = 1e-6
 
@@ -71,7 +71,8 @@ class ProbabilityScorer(KernelScorer):
         changes = block.local
         if plan.limits is not None:
             changes = changes * self.ways(plan.only(block.units))
-        before, tiny = expit(self._latent), np.abs(changes) < NEGLIGIBLE
+        before = expit(self._latent)
+        tiny = np.abs(changes) < NEGLIGIBLE
         chord = (expit(self._latent + changes) - before) / np.where(tiny, 1, changes)
         return np.where(tiny, before * (1 - before), chord)
 

@@ -8,10 +8,10 @@ from functools import cached_property, reduce
 
 import numpy as np
 
-from goals.ground._columns import Selection
-from goals.ground._types import Array
 from goals.importance._plan import Plan
 from goals.importance.scorers._effects import Rows
+from goals.utils._columns import Selection
+from goals.utils._types import Array
 
 # Exponents up to SMALL are held as expm1, so that a small ξ loses nothing to cancellation.
 # Beyond it that form would itself cancel.
@@ -41,11 +41,13 @@ class _Factors:
         self, theta: float, plan: Plan, z: Array, x: Array, shift: Array, small: bool
     ) -> None:
         self.small = small
-        theta, exp = float(theta), np.expm1 if small else np.exp
+        theta = float(theta)
+        exp = np.expm1 if small else np.exp
         offset = -theta * plan.total(shift**2)
         self.E = plan.total(np.multiply(x, 2 * theta * shift, out=x if z is x else None))
         exp(self.E, out=self.E)
-        constant, E = exp(offset), self.E
+        constant = exp(offset)
+        E = self.E
         self._F: Callable[[slice], Array]
         if z is x and small:  # F = exp(offset) / E, which spares an exponential and an array
             self._F = lambda rows: (constant - E[rows]) / (E[rows] + 1)
@@ -82,16 +84,21 @@ class RbfEffect:
     """z and x hold the plan's members. Each subset of rows has one constant shift."""
 
     def __init__(self, rows: Rows, plan: Plan, z: Array, x: Array, small: bool) -> None:
-        self.rows, self.plan, self.z, self.small = rows, plan, z, small
+        self.rows = rows
+        self.plan = plan
+        self.z = z
+        self.small = small
         self.shifts = plan.xi[:, plan.members]
         self.whole = len(self.shifts) == 1
         self._means: Array | None = None
         self.subsets = [np.flatnonzero(plan.subset == s) for s in range(len(self.shifts))]
         if self.whole:
-            K, shift = rows.K, self.shifts[0]
+            K = rows.K
+            shift = self.shifts[0]
             # A small shift's mean is a small difference, which needs every digit.
             if small and rows.single and np.abs(shift).min() > LEAST_SINGLE:
-                K, shift = rows.geometry.single_K, shift.astype(np.float32)
+                K = rows.geometry.single_K
+                shift = shift.astype(np.float32)
                 z = x = x.astype(np.float32)
             self.parts = [(K, self._factors(z, x, shift))]
         else:
@@ -135,7 +142,10 @@ class InwardRbfEffect:
     """One constant shift, which some rows take the other way."""
 
     def __init__(self, rows: Rows, plan: Plan, z: Array, x: Array, small: bool) -> None:
-        self.rows, self.plan, self.z, self.small = rows, plan, z, small
+        self.rows = rows
+        self.plan = plan
+        self.z = z
+        self.small = small
         self.forward = plan.ways(z) > 0
         self.weights = {1: self.forward / rows.count, -1: ~self.forward / -rows.count}
         self.parts = {way: self._factors(x, way) for way in self.weights}

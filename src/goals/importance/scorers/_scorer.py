@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals.ground._errors import InputError
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.importance._plan import Plan, align
 from goals.importance.scorers._model_columns import feature_names
 from goals.importance.scorers._switches import switch_size
 from goals.models._encoding import Encoding
 from goals.models._posterior import Weighting
+from goals.utils._errors import InputError
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 
 @dataclass
@@ -80,7 +80,8 @@ class Scorer(ABC):
         self, plan: Plan, block: Scores, at_levels: Callable[[int], Array] | None = None
     ) -> Array:
         """The rms of each of the block's units."""
-        sizes, levels = root_mean_square(block.local), self.encoding.levels
+        sizes = root_mean_square(block.local)
+        levels = self.encoding.levels
         for i, feature in enumerate(plan.members[plan.bounds[block.units]] if levels else []):
             if len(levels.get(feature, ())) > 2:
                 codes = self.values(np.array([feature]))[:, 0].astype(int)
@@ -119,7 +120,8 @@ class Scorer(ABC):
                 "Thresholds refit this model to permuted targets: pass y=, and explain the "
                 "rows that it was fitted to."
             )
-        target, maxima = np.asarray(align(y, self.samples, "y")), np.zeros((count, 2))
+        target = np.asarray(align(y, self.samples, "y"))
+        maxima = np.zeros((count, 2))
         with progress_bar(count, "Permutations", progress) as bar:
             for largest in maxima:
                 refitted = self.refitted(rng.permutation(target))
@@ -142,7 +144,8 @@ def model_frame(model: Any, X: Any) -> Any:
         raise InputError("Pass X: the rows at which to explain the model.")
     if isinstance(X, pd.DataFrame):
         return X
-    values, names = np.asarray(X), feature_names(model)
+    values = np.asarray(X)
+    names = feature_names(model)
     if values.ndim != 2 or (names is not None and len(names) != values.shape[1]):
         raise InputError(f"X must be samples × the model's features, but has shape {values.shape}.")
     return pd.DataFrame(values, columns=getattr(X, "columns", names)).infer_objects()

@@ -10,7 +10,7 @@ That makes the size of the scores depend on the reference, so `switch_size` give
 import numpy as np
 from scipy.sparse import csr_array
 
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 
 def level_switches(
@@ -20,7 +20,8 @@ def level_switches(
 
     If these rows are one block of many, `whole` holds the codes of them all.
     """
-    at_reference, elsewhere = np.flatnonzero(codes == 0), np.flatnonzero(codes > 0)
+    at_reference = np.flatnonzero(codes == 0)
+    elsewhere = np.flatnonzero(codes > 0)
     whole = codes if whole is None else whole
     counts = np.bincount(whole, minlength=levels)[1:] if whole.any() else np.ones(levels - 1)
     others = np.flatnonzero(counts) + 1

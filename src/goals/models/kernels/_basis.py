@@ -6,14 +6,14 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh
 
-from goals.ground._columns import Columns, Subset
-from goals.ground._types import Array, Arrays
+from goals.mixed_model._precision import eigendecompose
 from goals.models._encoding import Encoding
 from goals.models.kernels._duplicates import near_duplicates
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled, moments
+from goals.utils._columns import Columns, Subset
+from goals.utils._types import Array, Arrays
 
 
 @dataclass
@@ -69,8 +69,7 @@ class Basis(Geometry):
     def decomposed(self) -> tuple[Array, Array]:
         """K's eigenvalues and eigenvectors."""
         if self.spectrum is None:
-            values, vectors = eigh(self.kernel(self.base).T, overwrite_a=True, driver="evd")
-            self.spectrum = np.maximum(values, 0), vectors
+            self.spectrum = eigendecompose(self.kernel(self.base))
         return self.spectrum
 
     def to_arrays(self) -> Arrays:

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.linalg.blas import dsyrk
 from scipy.spatial.distance import cdist
 
-from goals.ground._columns import Columns
-from goals.ground._errors import InputError, suggestion
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.models.kernels._profiles import PROFILES
+from goals.utils._columns import Columns
+from goals.utils._errors import InputError, suggestion
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 # Up to here, distances come from differences, which outliers cannot spoil.
 EXACT_FEATURES = 64
@@ -34,7 +34,8 @@ class Kernel:
     def __call__(self, base: Array) -> Array:
         base = np.asarray(base)
         values = np.empty_like(base, np.result_type(base, self.theta))
-        given, found = base.ravel("K"), values.ravel("K")
+        given = base.ravel("K")
+        found = values.ravel("K")
         for start in range(0, base.size, CELLS):
             own = slice(start, start + CELLS)
             found[own] = PROFILES[self.name](self.theta * given[own])
@@ -42,7 +43,8 @@ class Kernel:
 
     def base(self, Z: Columns, X: Columns, progress: bool | None = None) -> Array:
         """The stored matrix between the rows of Z and those of X."""
-        (rows, features), others = Z.shape, X.shape[0]
+        rows, features = Z.shape
+        others = X.shape[0]
         linear = self.name == "linear"
         if not linear and (features <= EXACT_FEATURES or rows * others * features <= EXACT_WORK):
             return cdist(Z.take(slice(None)), X.take(slice(None)), "sqeuclidean")
@@ -50,10 +52,12 @@ class Kernel:
             products = _own_products(X, progress)
             return products if linear else _distances(products, *[np.diag(products).copy()] * 2)
         products = np.zeros((rows, others))
-        z_norms, x_norms = np.zeros(rows), np.zeros(others)
+        z_norms = np.zeros(rows)
+        x_norms = np.zeros(others)
         with progress_bar(features, "Kernel", progress) as bar:
             for span in (Z if rows > others else X).spans():
-                z, x = Z.take(span), X.take(span)
+                z = Z.take(span)
+                x = X.take(span)
                 products += z @ x.T
                 z_norms += np.einsum("ij,ij->i", z, z)
                 x_norms += np.einsum("ij,ij->i", x, x)
@@ -63,7 +67,8 @@ class Kernel:
     def between(self, Z: Columns, X: Columns) -> Array:
         """The kernel itself, in one product: several times faster than `base` on few features,
         for an error that is small beside an approximate solver's."""
-        z, x = Z.take(slice(None)), X.take(slice(None))
+        z = Z.take(slice(None))
+        x = X.take(slice(None))
         if self.name == "linear":
             return self(z @ x.T)
         left = np.column_stack([-2 * z, (z**2).sum(axis=1), np.ones(len(z))])
@@ -85,7 +90,8 @@ class Kernel:
             return base + shifts @ x.T
         moved = np.empty(base.shape)
         for start in range(0, len(base), STRIP):
-            step, at = shifts[own := slice(start, start + STRIP)], z[own]
+            step = shifts[own := slice(start, start + STRIP)]
+            at = z[own]
             if z.shape[1] == 1:
                 change = step * (2 * (at - x.T) + step)
             else:
@@ -103,7 +109,8 @@ def _own_products(X: Columns, progress: bool | None) -> Array:
             products = dsyrk(1.0, given, 1.0, products, turned, overwrite_c=True)
             bar.update(x.shape[1])
     for start in range(0, len(products), STRIP):
-        own, below = slice(start, start + STRIP), slice(start + STRIP, None)
+        own = slice(start, start + STRIP)
+        below = slice(start + STRIP, None)
         products[below, own] = products[own, below].T
         products[own, own] += np.triu(products[own, own], 1).T
     return products.T
@@ -112,7 +119,8 @@ def _own_products(X: Columns, progress: bool | None) -> Array:
 def _distances(products: Array, z_norms: Array, x_norms: Array) -> Array:
     """In the place of `products`."""
     for start in range(0, len(products), STRIP):
-        norms, own = z_norms[start : start + STRIP, None] + x_norms, products[start : start + STRIP]
+        norms = z_norms[start : start + STRIP, None] + x_norms
+        own = products[start : start + STRIP]
         own[:] = _snap(norms - 2 * own, norms)
     return products
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from goals.ground._types import Array
+from goals.utils._types import Array
 
 
 def _matern32(scaled: Array) -> Array:

@@ -2,20 +2,27 @@
 
 import numpy as np
 
-from goals.ground._columns import ArrayColumns, Columns, RowSubset, Selection
-from goals.ground._parallel import in_parallel
-from goals.ground._types import Array
+from goals.utils._columns import ArrayColumns, Columns, RowSubset, Selection
+from goals.utils._parallel import in_parallel
+from goals.utils._types import Array
 
 
 class Scaled(Columns):
     def __init__(self, source: Columns, centre: Array, scale: Array) -> None:
-        self.source, self.centre, self.scale = source, centre, scale
+        self.source = source
+        self.centre = centre
+        self.scale = scale
         self.shape = source.shape
 
     def take(self, columns: Selection) -> Array:
         block = self.source.take(columns) - self.centre[columns]
         block /= self.scale[columns]
         return block
+
+    def centred_products(self, V: Array) -> Array:
+        if not self.source.has_fast_products:  # centre first, lest a large mean cost precision
+            return super().centred_products(V)
+        return self.source.centred_products(V) / self.scale[:, None]
 
     def of_rows(self, rows: Array) -> "Scaled":
         return Scaled(RowSubset(self.source, rows), self.centre, self.scale)

@@ -10,11 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from goals.ground._types import Array
 from goals.models.learning._features import curvature, total, unit_length
 from goals.models.learning._working import Working
+from goals.utils._types import Array
 
-MOST_PARTNERS, CURVED_TERMS = 64, 6
+MOST_PARTNERS = 64
+CURVED_TERMS = 6
 NODES = np.array([-1.5, 0, 1.5, 3])  # sds of the log effect size, over which a factor is averaged
 LOG_SHARES = -(NODES**2) / 2 - logsumexp(-(NODES**2) / 2)
 CAREFUL = 200  # the strongest features get the whole of S; the rest, its diagonal
@@ -33,8 +34,11 @@ class Evidence:
 
 class Terms:
     def __init__(self, model: Working, sketch: Array) -> None:
-        self.model, self.features, fit = model, model.problem.features, model.likelihood
-        self.sketch, self.root = sketch.astype(np.float32), np.sqrt(fit.diagonal, dtype=np.float32)
+        self.model = model
+        self.features = model.problem.features
+        fit = model.likelihood
+        self.sketch = sketch.astype(np.float32)
+        self.root = np.sqrt(fit.diagonal, dtype=np.float32)
         self.residual = fit.alpha / np.sqrt(fit.variance)
         centre, spread = model.state.next_effect()
         self.nodes = centre + spread * NODES
@@ -55,8 +59,12 @@ class Terms:
 
     def of_all(self) -> tuple[Evidence, list[Array]]:
         """For one more member; and for each member, itself and those linked to it. One pass."""
-        model, features, functions = self.model, self.features, self._functions(self.partners)
-        members, factors, links = unit_length(model.x), [], []
+        model = self.model
+        features = self.features
+        functions = self._functions(self.partners)
+        members = unit_length(model.x)
+        factors = []
+        links = []
         for x in features.blocks():
             factors.append(self._rough_factors(x, functions))
             links.append((members.T @ x) ** 2 / np.maximum(np.einsum("ij,ij->j", x, x), 1e-6))
@@ -67,7 +75,8 @@ class Terms:
         x, first = features.of(best)
         main = np.einsum("ij,ij->j", x, model.likelihood.times(model.likelihood.P, x))
         by_node[:, best] = total(self._factors(x, functions, self.residual, main), first)
-        linkage, linked = np.hstack(links), []
+        linkage = np.hstack(links)
+        linked = []
         for slot, member in enumerate(model.state.members):
             r2 = np.maximum.reduceat(linkage[model.slot == slot].max(axis=0), features.starts[:-1])
             r2[model.state.members] = 0
@@ -78,7 +87,8 @@ class Terms:
 
     def in_place_of(self, slot: int, linked: Array) -> Evidence:
         """For each of `linked`, once the member's own part of the fit is given back to y."""
-        model, (x, first) = self.model, self.features.of(linked)
+        model = self.model
+        x, first = self.features.of(linked)
         others = self.partners[np.tile(model.slot, 2)[self.partners] != slot]
         given_back = self.root**2 * model.parts[:, slot] / np.sqrt(model.likelihood.variance)
         by_node = self._factors(x, self._functions(others), self.residual + given_back)
@@ -97,7 +107,8 @@ class Terms:
     def _rough_factors(self, x: Array, functions: Array) -> Array:
         """Nodes × columns, as if a column's terms were independent."""
         weighted = self.residual[:, None].astype(np.float32) * functions
-        precision, curved = (self.root[:, None] * functions) ** 2, curvature(x)
+        precision = (self.root[:, None] * functions) ** 2
+        curved = curvature(x)
         q = np.hstack([x.T @ weighted, curved.T @ weighted[:, :CURVED_TERMS]])
         curved *= curved
         s = np.hstack([(x * x).T @ precision, curved.T @ precision[:, :CURVED_TERMS]])
@@ -110,9 +121,11 @@ class Terms:
         self, x: Array, functions: Array, residual: Array, main: Array | None = None
     ) -> Array:
         """Nodes × columns. A rare allele's terms share a few rows, and are far from independent."""
-        weighted, curved = residual[:, None].astype(np.float32) * functions, curvature(x)
+        weighted = residual[:, None].astype(np.float32) * functions
+        curved = curvature(x)
         q = np.hstack([x.T @ weighted, curved.T @ weighted[:, :CURVED_TERMS]])
-        white, count = np.asfortranarray(self.root[:, None] * functions), functions.shape[1]
+        white = np.asfortranarray(self.root[:, None] * functions)
+        count = functions.shape[1]
         S = np.empty((len(q), q.shape[1], q.shape[1]))
         terms = np.empty((len(x), q.shape[1]), np.float32, order="F")
         for j in range(len(q)):

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from goals.ground._columns import Columns, Selection, Subset
-from goals.ground._types import Array
+from goals.utils._columns import Columns, Selection, Subset
+from goals.utils._types import Array
 
 CLIP = 2.0
 CACHED_CELLS = 60_000_000
@@ -16,7 +16,9 @@ class Features:
     a shortlist, the prior odds are still those `among` all."""
 
     def __init__(self, source: Columns, starts: Array, among: int | None = None) -> None:
-        self.source, self.starts, self.count = source, starts, len(starts) - 1
+        self.source = source
+        self.starts = starts
+        self.count = len(starts) - 1
         self.among = among or self.count
         self.owner = np.repeat(np.arange(self.count), np.diff(starts))
         self._cache = None

@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import expit, softmax
 
-from goals.ground._types import Array
 from goals.models.learning._objective import LARGEST_LOG, Problem
+from goals.models.learning._outliers import inverse_normal_if_heavy_tailed
 from goals.models.learning._polish import polish
 from goals.models.learning._search import Found, Search
-from goals.models.learning._taming import tamed
 from goals.models.learning._working import State, log_odds
+from goals.utils._types import Array
 
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
 COVERAGE = 0.95
 MOST_LEAN = 30
 ALL_FITTED = 32  # up to here, every feature's weight is fitted
-LARGEST_GUESS, LEAST_TOTAL, LEAST_EFFECT = 0.5, 0.005, 0.005
+LARGEST_GUESS = 0.5
+LEAST_TOTAL = 0.005
+LEAST_EFFECT = 0.005
 
 
 @dataclass(frozen=True)
@@ -32,21 +34,27 @@ class Learnt:
 
     def placed(self, features: Array, count: int) -> "Learnt":
         """From a shortlist of `features` to all. The others are in the background."""
-        extra, inclusion, sets = np.zeros(count), np.zeros(count), np.full(count, -1)
-        extra[features], inclusion[features], sets[features] = self.extra, self.inclusion, self.sets
+        extra = np.zeros(count)
+        inclusion = np.zeros(count)
+        sets = np.full(count, -1)
+        extra[features] = self.extra
+        inclusion[features] = self.inclusion
+        sets[features] = self.sets
         return replace(self, extra=extra, inclusion=inclusion, sets=sets)
 
 
 def learn(problem: Problem, continuous: bool = True) -> Learnt:
-    """Features are chosen on a tamed y, and the chosen ones' weights are fitted to y itself."""
-    y = tamed(problem.y) if continuous else problem.y
-    tame = problem if y is problem.y else replace(problem, y=y)
-    found, count = Search(tame).run(), problem.features.count
+    """Features are chosen with y's heavy tails drawn in. Their weights are fitted to y itself."""
+    y = inverse_normal_if_heavy_tailed(problem.y) if continuous else problem.y
+    robust = problem if y is problem.y else replace(problem, y=y)
+    found = Search(robust).run()
+    count = problem.features.count
     odds = log_odds(max(len(found.slots) - 1, 0), problem.features.among)
     best = np.sort(np.argsort(-found.outside.log_factor, kind="stable")[:CONTENDERS])
-    inclusion, effects = expit(found.outside.log_factor + odds), np.zeros(count)
+    inclusion = expit(found.outside.log_factor + odds)
+    effects = np.zeros(count)
     effects[best] = inclusion[best] * np.exp(found.outside.log_effect[best])
-    background, extra, settled = _fit_weights(problem, tame, found.state, inclusion, effects)
+    background, extra, settled = _fit_weights(problem, robust, found.state, inclusion, effects)
     inclusion, extra, sets = _share_places(found, odds, inclusion, extra)
     if count > ALL_FITTED:
         background, extra = _lean(found, best, background, extra, problem.theta)
@@ -54,7 +62,7 @@ def learn(problem: Problem, continuous: bool = True) -> Learnt:
 
 
 def _fit_weights(
-    problem: Problem, tame: Problem, state: State, inclusion: Array, effects: Array
+    problem: Problem, robust: Problem, state: State, inclusion: Array, effects: Array
 ) -> tuple[float, Array, bool]:
     """The background's weight, each feature's own, and whether their fit converged."""
     count = problem.features.count
@@ -65,8 +73,9 @@ def _fit_weights(
     logs = np.log(np.append([amplitude, np.exp(state.logs[1])], sizes[free]))
     chosen = np.append([True, True], np.isin(free, state.members))
     sds = np.where(chosen, np.append([2, 2], np.ones(len(free))), 3)
-    if tame is not problem and not chosen.all():  # the others must not see the far rows
-        logs, sds = polish(tame, free, logs, sds)[0], np.where(chosen, sds, 0.1)
+    if robust is not problem and not chosen.all():  # the others must not see the far rows
+        logs = polish(robust, free, logs, sds)[0]
+        sds = np.where(chosen, sds, 0.1)
     logs, settled = polish(problem, free, logs, sds)
     extra = np.minimum(effects / 2 / np.exp(logs[0]), inclusion * LARGEST_GUESS)
     extra[free] = np.exp(logs[2:] - logs[0])
@@ -77,9 +86,13 @@ def _share_places(
     found: Found, odds: float, inclusion: Array, extra: Array
 ) -> tuple[Array, Array, Array]:
     """A member, one of its stand-ins, or none: they share its inclusion and weight, as a set."""
-    inclusion, extra, members = inclusion.copy(), extra.copy(), found.state.members
-    weights, extra[members] = extra[members], 0
-    sets, strongest = np.full(len(extra), -1), np.zeros(len(extra))
+    inclusion = inclusion.copy()
+    extra = extra.copy()
+    members = found.state.members
+    weights = extra[members]
+    extra[members] = 0
+    sets = np.full(len(extra), -1)
+    strongest = np.zeros(len(extra))
     for number, slot in enumerate(np.argsort(-weights, kind="stable")):
         evidence = found.slots[slot]
         shares = softmax(np.append(evidence.log_factor + odds, 0))[:-1]
@@ -97,7 +110,8 @@ def _lean(
     found: Found, best: Array, background: float, extra: Array, theta: float
 ) -> tuple[float, Array]:
     """The background leans towards features that show signs of interacting with the members."""
-    signs, lean = found.terms.as_partners(best), np.zeros(len(extra))
+    signs = found.terms.as_partners(best)
+    lean = np.zeros(len(extra))
     lean[best] = np.expm1(np.clip(signs - np.percentile(signs, 10), 0, np.log(MOST_LEAN)))
     background *= len(lean) / (len(lean) + lean.sum())
     return background, extra + lean * background * theta

@@ -1,4 +1,8 @@
-"""The restricted likelihood of y ~ N(0, σ²V) with σ² profiled out, and Newton steps on it."""
+"""REML for y ~ N(0, σ²V) with many variance parameters, by average information (Gilmour, Thompson
+and Cullis 1995).
+
+It needs P itself, for the traces, and in single precision. So it does not use a `Precision`.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,13 +11,16 @@ from typing import Any
 import numpy as np
 from scipy.linalg import get_blas_funcs, get_lapack_funcs, solve_triangular
 
-from goals.ground._types import Array
+from goals.mixed_model._precision import project_out
+from goals.mixed_model._reml import restricted_deviance
 from goals.models.learning._features import Features
+from goals.utils._types import Array
 
 LONGEST_STEP = 2.0
 LARGEST_LOG = np.log(1e6)  # or a function without noise would have no top
 # Single precision is twice as fast. It serves from this many samples on, and up to this signal.
-SINGLE_SAMPLES, SINGLE_SIGNAL = 1200, 300
+SINGLE_SAMPLES = 1200
+SINGLE_SIGNAL = 300
 
 
 @dataclass
@@ -50,11 +57,13 @@ class Prior:
     precision: Array
 
 
-class Likelihood:
+class RestrictedLikelihood:
     """V is I + `signal`, which is overwritten. P is V⁻¹ with the fixed effects projected out."""
 
     def __init__(self, problem: Problem, signal: Array, logs: Array, prior: Prior) -> None:
-        self.logs, self.prior, self.dtype = logs, prior, signal.dtype
+        self.logs = logs
+        self.prior = prior
+        self.dtype = signal.dtype
         signal[np.diag_indices_from(signal)] += 1
         self._lower, failed = self._lapack("potrf")(signal.T, lower=1, overwrite_a=1)
         self.value = -np.inf
@@ -62,13 +71,11 @@ class Likelihood:
             return
         self._span, triangle = np.linalg.qr(self._solve(problem.fixed))
         self._white = self._project(self._solve(problem.y[:, None]))
-        self.freedom = len(problem.y) - problem.fixed.shape[1]
-        self.variance = float(np.sum(self._white**2)) / self.freedom
-        self.value = -(
-            self.freedom / 2 * np.log(self.variance)
-            + np.log(np.abs(np.append(np.diag(self._lower), np.diag(triangle)))).sum()
-            + (logs - prior.mean) @ prior.precision @ (logs - prior.mean) / 2
-        )
+        self.dof = len(problem.y) - problem.fixed.shape[1]
+        self.variance = float(np.sum(self._white**2)) / self.dof
+        logdet = 2 * np.log(np.abs(np.append(np.diag(self._lower), np.diag(triangle)))).sum()
+        penalty = (logs - prior.mean) @ prior.precision @ (logs - prior.mean)
+        self.value = -(restricted_deviance(logdet, self.variance, self.dof) + penalty) / 2
 
     def sketch(self, probes: Array) -> Array:
         """A thin S, such that SSᵀ is P on average. Call it before `invert`."""
@@ -100,7 +107,7 @@ class Likelihood:
         fits = self.alpha @ changes / self.variance
         gradient = (fits - traces) / 2 - self.prior.precision @ (self.logs - self.prior.mean)
         information = changes.T @ self.times(self.P, changes) / self.variance
-        information = (information - np.outer(fits, fits) / self.freedom) / 2 + self.prior.precision
+        information = (information - np.outer(fits, fits) / self.dof) / 2 + self.prior.precision
         step = np.zeros(len(gradient))
         free = (np.arange(len(step)) >= held) & ((self.logs < LARGEST_LOG) | (gradient < 0))
         step[free] = np.linalg.solve(information[np.ix_(free, free)], gradient[free])
@@ -114,7 +121,7 @@ class Likelihood:
         return solved.astype(float)
 
     def _project(self, M: Array) -> Array:
-        return M - self._span @ (self._span.T @ M)
+        return project_out(self._span, M)
 
     def _blas(self, name: str) -> Any:
         return get_blas_funcs(name, dtype=self.dtype)

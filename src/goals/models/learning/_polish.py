@@ -6,9 +6,9 @@ one. The parameters are ln t, ln tw₀ and each ln twⱼ.
 
 import numpy as np
 
-from goals.ground._types import Array
 from goals.models.learning._features import total
-from goals.models.learning._objective import Likelihood, Prior, Problem, decay
+from goals.models.learning._objective import Prior, Problem, RestrictedLikelihood, decay
+from goals.utils._types import Array
 
 MOST_STEPS = 25
 TOLERANCE = 1.0
@@ -16,7 +16,8 @@ TOLERANCE = 1.0
 
 def polish(problem: Problem, members: Array, start: Array, sds: Array) -> tuple[Array, bool]:
     """The best parameters under a prior of these `sds` around the start, and if they converged."""
-    prior, columns = Prior(start, np.diag(sds**-2)), problem.features.of(members)
+    prior = Prior(start, np.diag(sds**-2))
+    columns = problem.features.of(members)
     model = _Rbf(problem, *columns, start, prior)
     for _ in range(MOST_STEPS):
         if model.likelihood.value == -np.inf:
@@ -37,21 +38,28 @@ def polish(problem: Problem, members: Array, start: Array, sds: Array) -> tuple[
 
 class _Rbf:
     def __init__(self, problem: Problem, x: Array, first: Array, logs: Array, prior: Prior) -> None:
-        self.problem, self.first, self.logs = problem, first, logs
-        self.amplitude, weights = float(np.exp(logs[0])), np.exp(logs[1:] - logs[0])
+        self.problem = problem
+        self.first = first
+        self.logs = logs
+        self.amplitude = float(np.exp(logs[0]))
+        weights = np.exp(logs[1:] - logs[0])
         self.distances = problem.matrices(self.amplitude)[0]
         self.x = x.astype(self.distances.dtype)
         z = self.x * np.sqrt(
             np.repeat(weights[1:], np.diff([*first, x.shape[1]])), dtype=self.x.dtype
         )
-        norms, ones = (z**2).sum(axis=1, keepdims=True), np.ones((len(z), 1), z.dtype)
+        norms = (z**2).sum(axis=1, keepdims=True)
+        ones = np.ones((len(z), 1), z.dtype)
         exponent = np.hstack([2 * z, -norms, -ones]) @ np.hstack([z, ones, norms]).T
         exponent -= float(weights[0]) * self.distances
         self.K = decay(exponent)
-        self.likelihood = Likelihood(problem, self.amplitude * self.K, logs, prior)
+        self.likelihood = RestrictedLikelihood(problem, self.amplitude * self.K, logs, prior)
 
     def newton(self) -> tuple[Array, float]:
-        fit, K, x, width = self.likelihood, self.K, self.x, self.x.shape[1]
+        fit = self.likelihood
+        K = self.K
+        x = self.x
+        width = self.x.shape[1]
         fit.invert()
         alpha = fit.alpha.astype(K.dtype)[:, None]
         both = K @ np.hstack([x * alpha, x**2 * alpha, alpha])
@@ -63,9 +71,9 @@ class _Rbf:
         effects = np.exp(self.logs[1:])
         changes = -effects * np.column_stack([overall, total(own, self.first)])
         traces = -effects * np.append(fit.trace(M, self.distances), total(own_traces, self.first))
-        # With the effect sizes held, a larger t makes every weight smaller. PV has trace `freedom`.
+        # With the effect sizes held, a larger t makes every weight smaller. PV has trace `dof`.
         amplitude = self.amplitude * both[:, -1] - changes.sum(axis=1)
-        amplitude_trace = fit.freedom - fit.diagonal.sum(dtype=float) - traces.sum()
+        amplitude_trace = fit.dof - fit.diagonal.sum(dtype=float) - traces.sum()
         return fit.newton(
             np.column_stack([amplitude, changes]),
             np.append(amplitude_trace, traces),

@@ -5,12 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from goals.ground._parallel import in_parallel
-from goals.ground._types import Array
 from goals.models.learning._features import Features, curvature, unit_length
 from goals.models.learning._search import APART
+from goals.utils._parallel import in_parallel
+from goals.utils._types import Array
 
-SHORTLIST, POOL, PARTNERS = 6000, 600, 32
+SHORTLIST = 6000
+POOL = 600
+PARTNERS = 32
 
 
 def shortlist(features: Features, y: Array) -> Array:

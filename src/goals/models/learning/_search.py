@@ -9,13 +9,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from goals.ground._progress import progress_bar
-from goals.ground._types import Array
 from goals.models.learning._evidence import CAREFUL, Evidence, Terms
 from goals.models.learning._features import unit_length
 from goals.models.learning._objective import Problem
-from goals.models.learning._pair_scan import scan_pairs
+from goals.models.learning._pair_scan import Pair, propose_pairs
 from goals.models.learning._working import AMPLITUDE, BACKGROUND, State, Working, admission
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
 
 MOST_ROUNDS = 60
 MOST_MEMBERS = 200
@@ -51,11 +51,12 @@ class Found:
 
 class Search:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.among = problem, problem.features.among
+        self.problem = problem
+        self.among = problem.features.among
         # These only sketch a matrix, and are the same in every fit.
         self.probes = np.random.default_rng(0).choice([-1.0, 1], (len(problem.y), PROBES))
         self.refused: set[tuple[int | None, tuple[int, ...]]] = set()
-        self.pairs: list[tuple[int, int, float]] | None = None
+        self.pairs: list[Pair] | None = None
 
     def run(self) -> Found:
         start = np.array([AMPLITUDE[0], BACKGROUND[0]])
@@ -66,7 +67,8 @@ class Search:
                 objective.append(float(fit.value))
                 sketch = fit.likelihood.sketch(self.probes)
                 fit.likelihood.invert()
-                (step, promise), terms = fit.newton(), Terms(fit, sketch)
+                step, promise = fit.newton()
+                terms = Terms(fit, sketch)
                 outside, linked = terms.of_all()
                 slots = [terms.in_place_of(slot, near) for slot, near in enumerate(linked)]
                 found = Found(fit.state, terms, outside, slots, False, objective)
@@ -101,10 +103,13 @@ class Search:
         return other if other.value > fit.value + TOLERANCE / 10 else None
 
     def _changes(self, found: Found) -> Iterator[Move]:
-        odds, taken = admission(max(len(found.slots) - 1, 0), self.among), set()
+        odds = admission(max(len(found.slots) - 1, 0), self.among)
+        taken = set()
         for slot in found.slots:
-            member, best = int(slot.features[0]), int(slot.log_factor.argmax())
-            other, kept = int(slot.features[best]), slot.log_factor[0] + odds
+            member = int(slot.features[0])
+            best = int(slot.log_factor.argmax())
+            other = int(slot.features[best])
+            kept = slot.log_factor[0] + odds
             if slot.log_factor[best] + odds < 0:
                 move = Move(-kept, member)
             else:
@@ -114,7 +119,8 @@ class Search:
                 yield move
 
     def _additions(self, found: Found) -> Iterator[Move]:
-        members, factors = found.state.members, found.outside.log_factor
+        members = found.state.members
+        factors = found.outside.log_factor
         swapped = [slot.features[slot.log_factor.argmax()] for slot in found.slots]
         best = np.argsort(-factors, kind="stable")[:CAREFUL]
         best = best[(factors[best] > 0) & ~np.isin(best, [*members, *swapped])]
@@ -135,16 +141,16 @@ class Search:
     def _add_pairs(self, fit: Working) -> Working | None:
         """Once nothing else is left, and so on the cleanest residual."""
         if self.pairs is None:
-            self.pairs = scan_pairs(self.problem.features, fit.likelihood.alpha)
+            self.pairs = propose_pairs(self.problem.features, fit.likelihood.alpha)
         for _ in range(PAIRS_TRIED):
             members = set(fit.state.members)
-            self.pairs = [pair for pair in self.pairs if not members.issuperset(pair[:2])]
+            self.pairs = [pair for pair in self.pairs if not members.issuperset(pair.features)]
             if not self.pairs:
                 break
-            *pair, share = self.pairs.pop(0)
+            pair = self.pairs.pop(0)
             # A product's variance is tρ², and tρ is the effect size.
-            effect = np.log(share * fit.state.amplitude) / 2
-            move = Move(0, None, tuple(j for j in pair if j not in members), effect)
+            effect = np.log(pair.variance_share * fit.state.amplitude) / 2
+            move = Move(0, None, tuple(j for j in pair.features if j not in members), effect)
             state = _moved(fit.state, 0 * fit.state.logs, [move])
             # A background that outweighs the noise may have been standing in for the pair.
             for background in np.unique([min(state.logs[1], 0), state.logs[1]]):

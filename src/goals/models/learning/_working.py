@@ -12,9 +12,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from goals.ground._types import Array
 from goals.models.learning._features import curvature, total
-from goals.models.learning._objective import Likelihood, Prior, Problem
+from goals.models.learning._objective import Prior, Problem, RestrictedLikelihood
+from goals.utils._types import Array
 
 # The means and sds of the priors.
 AMPLITUDE = 0.5, 2.5
@@ -59,26 +59,33 @@ class Working:
     """`z` holds the members' columns and then their curvatures, each times the root of its ρ."""
 
     def __init__(self, problem: Problem, state: State) -> None:
-        self.problem, self.state = problem, state
+        self.problem = problem
+        self.state = state
         self.background = problem.matrices(np.exp(state.logs[1:]).sum())[1]
         self.x, self.first = problem.features.of(state.members)
         self.slot = np.repeat(np.arange(len(self.first)), np.diff([*self.first, self.x.shape[1]]))
         ratios = state.ratios[self.slot]
         z = np.hstack([self.x * np.sqrt(ratios), curvature(self.x) * ratios / np.sqrt(2)])
         self.z = z = z.astype(self.background.dtype)
-        self.main, squares = z @ z.T, z * z
+        self.main = z @ z.T
+        squares = z * z
         signal = self.main + 2
         signal *= self.main
         signal -= squares @ squares.T
         signal *= state.amplitude / 2
         signal += float(np.exp(state.logs[1])) * self.background
-        self.likelihood = Likelihood(problem, signal, state.logs, _prior(len(state.members)))
+        self.likelihood = RestrictedLikelihood(
+            problem, signal, state.logs, _prior(len(state.members))
+        )
         odds = [admission(k, problem.features.among) for k in range(len(state.members))]
         self.value = self.likelihood.value + sum(odds)
 
     def newton(self) -> tuple[Array, float]:
-        fit, z, width = self.likelihood, self.z, self.x.shape[1]
-        alpha, squares = fit.alpha.astype(z.dtype), z * z
+        fit = self.likelihood
+        z = self.z
+        width = self.x.shape[1]
+        alpha = fit.alpha.astype(z.dtype)
+        squares = z * z
         # A column's part of the signal is t·zzᵀ∘(1 + main − zzᵀ).
         linear = z * (alpha @ z)
         own = linear + z * (self.main @ (z * alpha[:, None])) - squares * (alpha @ squares)

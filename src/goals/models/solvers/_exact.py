@@ -1,4 +1,4 @@
-"""The solver whose centres are all the training rows."""
+"""The exact solver: a Gaussian process whose centres are all the training rows."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,83 +6,89 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from goals.ground._types import Array
-from goals.models._likelihood import Bernoulli, Gaussian
-from goals.models._posterior import Posterior, Refit
+from goals.mixed_model._irls import Regression, Step, find_mode, laplace
+from goals.mixed_model._likelihood import Likelihood
+from goals.mixed_model._null_model import NullModel
+from goals.mixed_model._precision import CholeskyPrecision, SpectralPrecision, factorise
+from goals.mixed_model._reml import reml_noise, reml_noise_by_quadrature, reml_noise_from_spectrum
+from goals.models._posterior import Posterior
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, Geometry
-from goals.models.solvers._factorisations import CholeskySolver, EigenSolver, factorise
-from goals.models.solvers._laplace import Regression, Step, find_mode, laplace, without_features
-from goals.models.solvers._noise import noise_by_quadrature, noise_from_kernel, noise_from_spectrum
+from goals.utils._types import Array
 
 SOUND_NOISE = 1e-6  # relative to K's diagonal; below it, K's rounding error could outweigh σ²
-
-
-# Beyond these, and with more features than samples, single precision serves the large products.
-SINGLE_SAMPLES, SINGLE_NOISE = 2000, 0.01
+# Single precision halves the time of the large products. It pays from this many samples on, and
+# from this σ² on it moves a score by under 10⁻⁴ of its size.
+SINGLE_SAMPLES = 2000
+SINGLE_NOISE = 0.01
 
 
 @dataclass(kw_only=True)
 class ExactPosterior(Posterior):
-    solver: CholeskySolver | EigenSolver
+    precision: CholeskyPrecision | SpectralPrecision
 
     def whiten(self, M: Array) -> Array:
-        return self.solver.whiten(M)
+        return self.precision.whiten(M)
 
     def solve(self, targets: Array) -> Array:
-        return self.solver.solve(targets)
+        return self.precision.solve(targets)
 
     def row_sums(self) -> Array:
-        return self.solver.row_sums()
+        return self.precision.row_sums()
 
-    def refits(self, without: list[Array], targets: Array | None = None) -> Iterator[Refit]:
+    def null_models(
+        self, without: list[Array], targets: Array | None = None
+    ) -> Iterator[NullModel]:
         for i, columns in enumerate(without):
-            own = self if targets is None else replace(self, residual=targets[i])
-            yield own.refit(self.geometry.without(columns), self.covariates)
+            y = self.residual if targets is None else targets[i]
+            yield self.null_model(self.geometry.without(columns), self.covariates, y)
 
-    def refit(self, K: Array, covariates: Array) -> Refit:
+    def null_model(self, K: Array, covariates: Array, y: Array) -> NullModel:
         """σ² is estimated again, since signal that K has lost is now noise. A binary τ is kept."""
-        y = self.residual
         fixed = np.column_stack([np.ones(len(K)), covariates])
-        outcome = self.likelihood
-        if isinstance(outcome, Bernoulli):
-            mode = find_mode(outcome, _regression(K, fixed), self.tau, 1e-3)
-            solver, alpha = mode.solution
-            return Refit(solver, alpha, self.tau, covariates, outcome.at(mode.latent))
-        noise = (noise_by_quadrature if self.single else noise_from_kernel)(K, fixed, y)
-        solver = CholeskySolver(factorise(K, noise), fixed)
-        solver.single = self.single
-        alpha = solver.solve(y[:, None])[:, 0]
-        return Refit(solver, alpha, y @ alpha / (len(y) - fixed.shape[1]), covariates, outcome)
+        if not self.likelihood.is_continuous:
+            mode = find_mode(self.likelihood, _regression(K, fixed), self.tau, tolerance=1e-3)
+            precision, alpha = mode.solution
+            return NullModel(
+                precision, alpha, self.tau, covariates, self.likelihood.at(mode.latent)
+            )
+        noise = (reml_noise_by_quadrature if self.single else reml_noise)(K, fixed, y)
+        precision = CholeskyPrecision(factorise(K, noise), fixed)
+        precision.single = self.single
+        alpha = precision.solve(y[:, None])[:, 0]
+        return NullModel(precision, alpha, y @ alpha / (len(y) - fixed.shape[1]), covariates)
 
     def in_eigenbasis(self) -> "ExactPosterior":
         assert isinstance(self.geometry, Basis)
         values, vectors = self.geometry.decomposed()
-        fixed = vectors.T @ _fixed_effects(self.geometry, self.covariates)
-        return replace(self, solver=EigenSolver(values, vectors, self.noise, fixed))
+        fixed = _fixed_effects(self.geometry, self.covariates)
+        return replace(self, precision=SpectralPrecision(values, vectors, self.noise, fixed))
 
 
 def fit_exactly(task: Task) -> ExactPosterior:
-    basis, y, outcome = task.exact_basis(), task.residual, task.likelihood
-    if isinstance(outcome, Gaussian):
+    basis = task.exact_basis()
+    y = task.residual
+    outcome = task.likelihood
+    if outcome.is_continuous:
         fixed = _fixed_effects(basis, task.covariates)
-        solver, noise = _solver(basis, fixed, y, task.noise, task.fixed)
-        alpha = solver.solve(y[:, None])[:, 0]
-        tau, latent = float(y @ alpha) / (len(y) - fixed.shape[1]), y - noise * alpha
+        precision, noise = _precision_and_noise(basis, fixed, task)
+        alpha = precision.solve(y[:, None])[:, 0]
+        tau = float(y @ alpha) / (len(y) - fixed.shape[1])
+        latent = y - noise * alpha
     else:
-        start = without_features(outcome, task.fixed)
-        mode, tau = laplace(start, _regression(basis.K, task.fixed), task.noise and 1 / task.noise)
-        (solver, alpha), latent = mode.solution, mode.latent
-        noise, outcome = 1 / tau, outcome.at(latent)
-    needed = task.covariates.size or isinstance(outcome, Bernoulli)
+        regress = _regression(basis.K, task.fixed)
+        mode, tau = laplace(outcome, task.fixed, regress, task.noise and 1 / task.noise)
+        precision, alpha = mode.solution
+        latent = mode.latent
+        noise = 1 / tau
+        outcome = outcome.at(latent)
+
     samples, columns = basis.features.shape
-    single = (
-        samples > SINGLE_SAMPLES
-        and columns > samples
-        and noise > SINGLE_NOISE * np.diag(basis.K).mean()
-    )
-    if isinstance(solver, CholeskySolver):
-        solver.single = single
+    large = columns > samples > SINGLE_SAMPLES
+    single = large and noise > SINGLE_NOISE * np.diag(basis.K).mean()
+    if isinstance(precision, CholeskyPrecision):
+        precision.single = single
+    has_fixed_effects = task.covariates.size or not outcome.is_continuous
     return ExactPosterior(
         single=single,
         geometry=basis,
@@ -91,47 +97,53 @@ def fit_exactly(task: Task) -> ExactPosterior:
         training=basis.features,
         residual=y,
         covariates=task.covariates,
-        fixed=latent - basis.K @ alpha if needed else None,
+        fixed=latent - basis.K @ alpha if has_fixed_effects else None,
         noise=noise,
         likelihood=outcome,
-        solver=solver,
+        precision=precision,
     )
 
 
-def _solver(
-    basis: Basis, fixed: Array, y: Array, noise: float | None, with_mean: Array
-) -> tuple[CholeskySolver | EigenSolver, float]:
+def _precision_and_noise(
+    basis: Basis, fixed: Array, task: Task
+) -> tuple[CholeskyPrecision | SpectralPrecision, float]:
     """By the eigendecomposition if the basis has it, and else by a Cholesky factor.
 
-    σ² is estimated `with_mean` as the fixed effects. A centred y has nothing along the kernel's
-    constant direction, and a likelihood that counted that would prefer no signal at all.
+    REML has the mean among its fixed effects. A centred y has nothing along the kernel's constant
+    direction, and a likelihood that counted that would prefer no signal at all.
     """
+    y = task.residual
+    noise = task.noise
     if basis.spectrum is None:
-        noise = noise or noise_from_kernel(basis.K, with_mean, y)
+        noise = noise or reml_noise(basis.K, task.fixed, y)
         if noise >= SOUND_NOISE * np.diag(basis.K).mean():
             with suppress(np.linalg.LinAlgError):
-                return CholeskySolver(factorise(basis.K.copy(), noise), fixed), noise
+                return CholeskyPrecision(factorise(basis.K.copy(), noise), fixed), noise
     values, vectors = basis.decomposed()
-    noise = noise or noise_from_spectrum(values, vectors.T @ with_mean, y @ vectors)
-    return EigenSolver(values, vectors, noise, vectors.T @ fixed), noise
+    noise = noise or reml_noise_from_spectrum(values, vectors.T @ task.fixed, y @ vectors)
+    return SpectralPrecision(values, vectors, noise, fixed), noise
 
 
 def _regression(K: Array, fixed: Array) -> Regression:
     """A binary sample is an observation of the log-odds, with a noise of one over its weight."""
 
-    def regress(working: Array, weights: Array, tau: float) -> Step:
-        noise = 1 / (tau * weights)
-        solver = CholeskySolver(factorise(K.copy(), noise), fixed)
-        alpha = solver.solve(working[:, None])[:, 0]
-        volume = solver.log_determinant - np.log(noise).sum() - fixed.shape[1] * np.log(tau)
-        penalty = alpha @ K @ alpha / tau
-        return Step(working - noise * alpha, penalty, volume, (solver, alpha))
+    def regress(outcome: Likelihood, tau: float) -> Step:
+        working = outcome.working_response
+        noise = 1 / (tau * outcome.weights)
+        precision = CholeskyPrecision(factorise(K.copy(), noise), fixed)
+        alpha = precision.solve(working[:, None])[:, 0]
+        return Step(
+            latent=working - noise * alpha,
+            solution=(precision, alpha),
+            penalty=alpha @ K @ alpha / tau,
+            logdet=precision.logdet - np.log(noise).sum() - fixed.shape[1] * np.log(tau),
+        )
 
     return regress
 
 
 def _fixed_effects(geometry: Geometry, covariates: Array) -> Array:
     """A centred linear kernel gives the mean no variance, so there it is a fixed effect."""
-    return np.hstack(
-        [covariates, np.ones((len(covariates), int(geometry.kernel.name == "linear")))]
-    )
+    if geometry.kernel.name != "linear":
+        return covariates
+    return np.column_stack([covariates, np.ones(len(covariates))])

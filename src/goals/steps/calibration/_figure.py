@@ -3,13 +3,13 @@
 import pandas as pd
 
 from goals.evaluate._error_rates import error_rates
-from goals.ground._tables import write_tsv
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._rates import TESTS, as_series, rates
 from goals.plots._style import null_line, panel_title
 from goals.plots._sweeps import Measure, sweep_part
 from goals.steps._batches import load_batches, with_swept_columns
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
 
 PANELS = {
     "unlinked_type_i_error": "Type I error, unlinked",
@@ -21,7 +21,8 @@ PANELS = {
 
 
 def run(job: Job) -> None:
-    titles, level = job.settings["titles"], job.settings["level"]
+    titles = job.settings["titles"]
+    level = job.settings["level"]
     table = with_swept_columns(job, _error_table(job))
     write_tsv(job.output["table"], table, digits=6)
     tests = {name: style for name, style in TESTS.items() if (table["test"] == name).any()}
@@ -53,10 +54,12 @@ def run(job: Job) -> None:
 
 
 def _error_table(job: Job) -> pd.DataFrame:
-    level, rows = job.settings["level"], []
+    level = job.settings["level"]
+    rows = []
     for scenario in job.settings["scenarios"]:
         traits = load_batches(job, "traits", scenario)
-        causal, unlinked = traits["causal"], traits.get("unlinked", ~traits["causal"])
+        causal = traits["causal"]
+        unlinked = traits.get("unlinked", ~traits["causal"])
         if scenario not in job.settings["own_signal"]:
             # If every feature has a small effect, they are the background, and none is a signal.
             causal &= ~causal.all(axis=1, keepdims=True)

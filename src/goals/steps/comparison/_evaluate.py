@@ -3,14 +3,15 @@
 import pandas as pd
 
 from goals.evaluate._summaries import paired_differences, summarise
-from goals.ground._tables import write_tsv
 from goals.steps._batches import with_swept_columns
 from goals.steps._compared import compare
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
 
 
 def run(job: Job) -> None:
-    comparison, reference = compare(job), job.settings["reference"]
+    comparison = compare(job)
+    reference = job.settings["reference"]
     tables = {
         "auc": summarise(comparison.replicates),
         "auc_differences": paired_differences(comparison.replicates, reference),

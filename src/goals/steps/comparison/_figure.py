@@ -4,12 +4,12 @@ import math
 
 from goals.evaluate._roc import POWER_AT, drawn_limit
 from goals.evaluate._summaries import KEYS
-from goals.ground._tables import read_tsv
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._roc import line_styles, roc
 from goals.plots._style import panel_title
 from goals.plots._sweeps import Measure, Series, sweep_part
 from goals.steps._job import Job
+from goals.utils._tables import read_tsv
 
 MEASURES = [
     Measure("auc", "AUC", limits=(None, 1.01)),
@@ -18,10 +18,12 @@ MEASURES = [
 
 
 def run(job: Job) -> None:
-    scenarios, titles = job.settings["titles"], job.settings["method_titles"]
+    scenarios = job.settings["titles"]
+    titles = job.settings["method_titles"]
     curves, areas = (read_tsv(job.input[name], *KEYS) for name in ("roc", "auc"))
     columns = 1 if len(scenarios) < 2 else 2 if len(scenarios) < 9 else 3
-    rows, height = math.ceil(len(scenarios) / columns), max(3.3, 1.1 + 0.16 * len(titles))
+    rows = math.ceil(len(scenarios) / columns)
+    height = max(3.3, 1.1 + 0.16 * len(titles))
     styles = line_styles(job.settings["kinds"])
 
     def draw(canvas: Canvas, first: int) -> None:

@@ -1,11 +1,11 @@
 """Compute one piece of the work that all of a design's replicates share."""
 
-from goals.ground._files import save_arrays
 from goals.methods._factor_specs import Factor
 from goals.methods._factors import factor
 from goals.simulate._panel import Panel
 from goals.steps._job import Job
 from goals.steps._replicates import as_design, stored_factors
+from goals.utils._files import save_arrays
 
 
 def run(job: Job) -> None:

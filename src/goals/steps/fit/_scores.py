@@ -5,11 +5,11 @@ from importlib import import_module
 
 import numpy as np
 
-from goals.ground._files import load_arrays, save_arrays
-from goals.ground._types import Arrays
 from goals.steps._isolated import isolated_fits, outcome_arrays
 from goals.steps._job import Job
 from goals.steps._replicates import Replicates
+from goals.utils._files import load_arrays, save_arrays
+from goals.utils._types import Arrays
 
 
 def run(job: Job) -> None:
@@ -20,7 +20,8 @@ def run(job: Job) -> None:
 
 
 def _prepare(job: Job) -> Callable[[int], Arrays]:
-    method, replicates = import_module(job.settings["module"]), Replicates(job)
+    method = import_module(job.settings["module"])
+    replicates = Replicates(job)
     replicates[0]  # loads the shared design, which is no part of the first fit's time
 
     def fit(index: int) -> Arrays:

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from goals.data._spec import DataSpec
-from goals.ground._files import atomic
 from goals.steps._job import Job
-from goals.study._chunks import score_chunk
-from goals.study._listing import read_listing
-from goals.study._stored_fit import StoredFit
+from goals.study.analysis._chunks import score_chunk
+from goals.study.analysis._stored_fit import StoredFit
+from goals.study.writing._listing import read_listing
+from goals.utils._files import atomic
 
 
 def run(job: Job) -> None:

@@ -1,9 +1,9 @@
 """The Manhattan plot of a scan."""
 
-from goals.ground._tables import read_tsv
 from goals.plots._manhattan import of_table
 from goals.plots._style import panel_title, saved_figure
 from goals.steps._job import Job
+from goals.utils._tables import read_tsv
 
 LEVEL = 0.05
 

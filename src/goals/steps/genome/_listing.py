@@ -2,7 +2,7 @@
 
 from goals.data._spec import DataSpec
 from goals.steps._job import Job
-from goals.study._listing import write_listing
+from goals.study.writing._listing import write_listing
 
 
 def run(job: Job) -> None:

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from goals.evaluate._error_rates import error_rates
-from goals.ground._tables import write_tsv
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._rates import INTERACTION_TESTS, as_series, rates
 from goals.plots._style import null_line, panel_title
@@ -12,12 +11,14 @@ from goals.plots._sweeps import Measure, sweep_part
 from goals.simulate._panel import Panel
 from goals.steps._batches import load_batches, true_pairs, with_swept_columns
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
 
 STRICT = 1e-3
 
 
 def run(job: Job) -> None:
-    titles, level = job.settings["titles"], job.settings["level"]
+    titles = job.settings["titles"]
+    level = job.settings["level"]
     table = with_swept_columns(job, _error_table(job))
     write_tsv(job.output["table"], table, digits=6)
     measures = [

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from goals.association._laws import best_of
-from goals.association._leads import additive_null
+from goals.association._null_models import additive_null
 from goals.evaluate._interaction_peers import best_pair, equal_partners
-from goals.ground._types import Array, Arrays
 from goals.importance._explain import make_scorer, make_tester, plan_for
 from goals.methods._design import Design
+from goals.mixed_model._pvalues import sidak
 from goals.models._gaussian_process import GaussianProcess
 from goals.steps._each_trait import measure_each
 from goals.steps._job import Job
 from goals.steps._replicates import Replicate, Replicates
+from goals.utils._types import Array, Arrays
 
 PAIR_LEVEL = 0.1  # the q at which a trait counts as showing a pair
 
@@ -30,13 +30,15 @@ def run(job: Job) -> None:
         return scans[replicates.seeds.index(replicate.seed)]
 
     def measure(model: GaussianProcess, replicate: Replicate) -> Arrays:
-        design, scorer = replicate.design, make_scorer(model, None)
+        design = replicate.design
+        scorer = make_scorer(model, None)
         tester = make_tester(scorer, labels if len(labels) else None)
         if tester.is_table:
-            ours = tester.in_table(plan_for(scorer, 1.0), True, False)[2]
+            ours = tester.in_table(plan_for(scorer, 1.0), True, False).interaction
             null = additive_null(tester.unbiased.posterior, design.X[:, :0])
         else:
-            ours, null = tester.genome.by_feature[0], tester.genome.null
+            ours = tester.genome.by_feature.interaction
+            null = tester.genome.null
         sets = _unpaired_sets(design, labels)
         return {
             "goals_interaction": np.exp(ours),
@@ -58,6 +60,7 @@ def _unpaired_sets(design: Design, chromosomes: Array) -> Array:
 
 def _by_feature(design: Design, p: Array) -> Array:
     """A category counts by its best level, allowing for their number."""
-    least, widths = design.by_feature(p, np.minimum), np.diff(design.encoding.starts)
+    least = design.by_feature(p, np.minimum)
+    widths = np.diff(design.encoding.starts)
     with np.errstate(divide="ignore"):
-        return np.where(widths > 1, np.exp(best_of(np.log(least), widths)), least)
+        return np.where(widths > 1, np.exp(sidak(np.log(least), widths)), least)

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from goals.evaluate._summaries import paired_differences, summarise
-from goals.ground._tables import write_tsv
 from goals.steps._batches import with_swept_columns
 from goals.steps._compared import compare
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
 
 
 def run(job: Job) -> None:

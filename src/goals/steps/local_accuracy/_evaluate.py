@@ -4,16 +4,17 @@ import pandas as pd
 
 from goals.evaluate._local_accuracy import MEASURES
 from goals.evaluate._summaries import KEYS, leading, means_and_errors
-from goals.ground._tables import write_tsv
 from goals.steps._batches import load_batches, with_swept_columns
 from goals.steps._failures import Failures
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
 
 FIRST_COLUMNS = [*KEYS, "error", "error_se", "coverage", "mean_coverage", "width", "replicates"]
 
 
 def run(job: Job) -> None:
-    parts, failures = [], Failures(job, "local_scores")
+    parts = []
+    failures = Failures(job, "local_scores")
     for scenario in job.settings["scenarios"]:
         for method in job.settings["methods"]:
             fits = load_batches(job, "local_scores", scenario, method)

@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from goals.evaluate._summaries import KEYS
-from goals.ground._tables import read_tsv
-from goals.ground._types import Array
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._roc import line_styles
 from goals.plots._style import BLACK, BLUE, ORANGE, panel_title, plain
 from goals.plots._sweeps import Measure, Series, sweep_part
 from goals.steps._batches import load_batches
 from goals.steps._job import Job
+from goals.utils._tables import read_tsv
+from goals.utils._types import Array
 
 MEASURES = [
     Measure("error", "Relative squared error", limits=(0, None)),
@@ -27,7 +27,8 @@ MOST_COLUMNS = 8
 
 
 def run(job: Job) -> None:
-    methods, table = job.settings["method_titles"], read_tsv(job.input["table"], *KEYS)
+    methods = job.settings["method_titles"]
+    table = read_tsv(job.input["table"], *KEYS)
     # The table has a row for each point and method, in that order.
     points = np.repeat(job.settings["scenarios"], len(methods))
     last_points = {columns["scenario"]: point for point, columns in job.settings["columns"].items()}

@@ -6,8 +6,6 @@ from importlib import import_module
 import numpy as np
 
 from goals.evaluate._local_accuracy import MEASURES, coverage, mean_width, relative_error
-from goals.ground._files import save_arrays
-from goals.ground._types import Array, Arrays
 from goals.importance._shifts import Shifts
 from goals.methods._local import LocalScores, local_scores
 from goals.simulate._traits import Trait
@@ -15,6 +13,8 @@ from goals.steps._isolated import JobFault, isolated_fits, outcome_arrays
 from goals.steps._job import Job
 from goals.steps._panels import trait_of
 from goals.steps._replicates import Replicate, Replicates
+from goals.utils._files import save_arrays
+from goals.utils._types import Array, Arrays
 
 DRAWN = 600  # scores kept for the figure, of features with an effect, and as many of the others
 
@@ -30,7 +30,8 @@ def run(job: Job) -> None:
 
 
 def _prepare(job: Job) -> Callable[[int], Arrays]:
-    method, replicates = import_module(job.settings["module"]), Replicates(job)
+    method = import_module(job.settings["module"])
+    replicates = Replicates(job)
 
     def fit(index: int) -> Arrays:
         replicate = replicates[index]

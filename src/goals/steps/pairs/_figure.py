@@ -5,15 +5,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from goals.ground._errors import InputError
-from goals.ground._tables import write_tsv
-from goals.ground._types import Array, Settings
 from goals.plots._pairs import plot_interactions
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._style import BLACK, BLUE, panel_title
 from goals.plots._sweeps import Measure, Series, sweep_part
 from goals.steps._batches import load_batches, true_pairs, with_swept_columns
 from goals.steps._job import Job
+from goals.utils._errors import InputError
+from goals.utils._tables import write_tsv
+from goals.utils._types import Array, Settings
 
 SHOWN = 25
 

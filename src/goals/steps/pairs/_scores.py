@@ -1,11 +1,11 @@
 """Score pairs of features for a batch of simulated traits."""
 
-from goals.ground._types import Arrays
 from goals.importance._interactions import interactions
 from goals.models._gaussian_process import GaussianProcess
 from goals.steps._each_trait import measure_each
 from goals.steps._job import Job
 from goals.steps._replicates import Replicate, Replicates
+from goals.utils._types import Arrays
 
 
 def run(job: Job) -> None:

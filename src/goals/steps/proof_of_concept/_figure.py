@@ -6,20 +6,21 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from goals.evaluate._roc import auc
-from goals.ground._tables import write_tsv
-from goals.ground._types import Array, Arrays
 from goals.plots._boxes import boxes
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._style import BLACK, BLUE, GREY, VERMILION, null_line, panel_title
 from goals.plots._sweeps import Measure, Series, sweep_part
 from goals.steps._batches import load_batches, with_swept_columns
 from goals.steps._job import Job
+from goals.utils._tables import write_tsv
+from goals.utils._types import Array, Arrays
 
 COLUMNS = {"rate": "RATE", "goals_mean": "GOALS mean", "goals_rms": "GOALS rms"}
 
 
 def run(job: Job) -> None:
-    titles, summaries = job.settings["titles"], {}
+    titles = job.settings["titles"]
+    summaries = {}
     for scenario in job.settings["scenarios"]:
         causal = load_batches(job, "traits", scenario)["causal"]
         summaries[scenario] = _summarise(load_batches(job, "concept", scenario), causal)

@@ -5,16 +5,17 @@ import pandas as pd
 from matplotlib.lines import Line2D
 
 from goals.evaluate._roc import auc
-from goals.ground._files import load_arrays
-from goals.ground._tables import write_tsv
 from goals.plots._local import by_sample
 from goals.plots._style import BLUE, LIGHT_GREY, panel_title, saved_figure
 from goals.simulate._panel import Panel
 from goals.steps._job import Job
+from goals.utils._files import load_arrays
+from goals.utils._tables import write_tsv
 
 
 def run(job: Job) -> None:
-    panel, trait = Panel.load(job.input["design"]), load_arrays(job.input["traits"])
+    panel = Panel.load(job.input["design"])
+    trait = load_arrays(job.input["traits"])
     features = panel.locate(job.settings["features"])
     limited = job.settings["subpopulation"] or {"features": [], "population": 1}
     members = panel.population == limited["population"]
@@ -24,7 +25,8 @@ def run(job: Job) -> None:
         grid = figure.subplots(2, len(features), squeeze=False, sharex=True, sharey="row")
         for i, (method, local) in enumerate(results.items()):
             for j, feature in enumerate(features):
-                scores, name = local[:, j], panel.names[feature]
+                scores = local[:, j]
+                name = panel.names[feature]
                 partly = feature in panel.locate(limited["features"])
                 by_sample(
                     scores, trait["causal"][0, feature] & (members | (not partly)), grid[i, j]
@@ -33,7 +35,8 @@ def run(job: Job) -> None:
                 grid[i, j].set(
                     xlabel="Sample" if i else "", ylabel="" if j else f"Local {method} score"
                 )
-                separation, positive = auc(scores, members), np.mean(scores > 0)
+                separation = auc(scores, members)
+                positive = np.mean(scores > 0)
                 rows.append(
                     {
                         "method": method.lower(),

@@ -1,11 +1,11 @@
 """The local GOALS scores and Shapley values behind Figure 2."""
 
-from goals.ground._files import save_arrays
 from goals.importance._explain import explain
 from goals.importance._shapley import shapley
 from goals.methods._factors import fit_process
 from goals.steps._job import Job
 from goals.steps._replicates import Replicates
+from goals.utils._files import save_arrays
 
 
 def run(job: Job) -> None:

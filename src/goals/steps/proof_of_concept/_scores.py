@@ -1,12 +1,12 @@
 """The proof of concept's scores: RATE by both projections, and the GOALS mean and rms."""
 
-from goals.ground._types import Arrays
 from goals.importance._explain import explain
 from goals.importance._rate import rate
 from goals.models._gaussian_process import GaussianProcess
 from goals.steps._each_trait import measure_each
 from goals.steps._job import Job
 from goals.steps._replicates import Replicate, Replicates
+from goals.utils._types import Arrays
 
 
 def run(job: Job) -> None:

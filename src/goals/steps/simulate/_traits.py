@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from goals.ground._files import save_arrays
 from goals.simulate._panel import Panel
 from goals.steps._batches import stacked_pairs
 from goals.steps._job import Job
 from goals.steps._panels import panel_of, trait_of
+from goals.utils._files import save_arrays
 
 
 def run(job: Job) -> None:

@@ -5,9 +5,9 @@ from math import inf
 
 from goals.data._dataset import Dataset
 from goals.data._spec import DataSpec, Roles
-from goals.ground._memory import Needs, available_bytes
 from goals.steps._job import Job
-from goals.study._data import load_dataset
+from goals.study.analysis._data import load_dataset
+from goals.utils._memory import MemoryEstimate, available_bytes
 
 
 def load_trait(job: Job, adjust: bool, drop_near_duplicates: bool = False) -> Dataset:
@@ -16,4 +16,4 @@ def load_trait(job: Job, adjust: bool, drop_near_duplicates: bool = False) -> Da
     spec = DataSpec(**job.settings["data"], max_memory_gb=limit)
     spec = replace(spec, drop_near_duplicates=spec.drop_near_duplicates or drop_near_duplicates)
     roles = Roles(**job.settings["roles"], adjust=adjust)  # unused covariates are still no features
-    return load_dataset(spec, roles, Needs(**job.settings["needs"]))
+    return load_dataset(spec, roles, MemoryEstimate(**job.settings["needs"]))

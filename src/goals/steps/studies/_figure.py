@@ -4,7 +4,7 @@ from goals.plots._bars import bars
 from goals.plots._manhattan import LABELS, manhattan, suits_manhattan
 from goals.plots._style import panel_title, saved_figure
 from goals.steps._job import Job
-from goals.study._results import Results, read_scores
+from goals.study.writing._results import Results, read_scores
 
 AXES = {
     "rate": "RATE",
@@ -18,9 +18,12 @@ AXES = {
 
 
 def run(job: Job) -> None:
-    settings, results = job.settings, Results(job.input["model"])
-    table, summary = results.table, results.summary
-    positions, score = results.positions, summary["options"]["rank_by"]
+    settings = job.settings
+    results = Results(job.input["model"])
+    table = results.table
+    summary = results.summary
+    positions = results.positions
+    score = summary["options"]["rank_by"]
     panels = [
         (title, AXES.get(kind, "Score"), read_scores(path)["score"], None)
         for (kind, title), path in zip(settings["methods"], job.input["methods"], strict=True)

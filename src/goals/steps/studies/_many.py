@@ -5,9 +5,9 @@ from pathlib import Path
 
 from goals.steps._job import Job
 from goals.steps.studies._data import load_trait
-from goals.study._fit import ModelSpec, Options
-from goals.study._folder import replacing
-from goals.study.many._run import write_traits
+from goals.study.analysis._fit import ModelSpec, Options
+from goals.study.writing._folder import replacing
+from goals.study.writing._traits_tables import write_traits
 
 
 def run(job: Job) -> None:

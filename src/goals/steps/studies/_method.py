@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from goals.data._dataset import Dataset
-from goals.ground._errors import InputError
-from goals.ground._tables import write_tsv
-from goals.ground._types import Arrays
 from goals.methods._design import Design
 from goals.models._encoding import Encoding
 from goals.steps._isolated import isolated_fits
 from goals.steps._job import Job
 from goals.steps.studies._data import load_trait
-from goals.study._data import adjusted_target, encoded
+from goals.study.analysis._data import adjusted_target, encoded
+from goals.utils._errors import InputError
+from goals.utils._tables import write_tsv
+from goals.utils._types import Arrays
 
 # These take a category whole. Every other method scores its levels, and the best one counts.
 WHOLE_CATEGORIES = ("function", "command", "permutation", "tree_shap")
@@ -33,7 +33,8 @@ def run(job: Job) -> None:
 def _prepare(job: Job) -> Callable[[int], Arrays]:
     data = load_trait(job, job.settings["adjust"])
     source, encoding = encoded(data)
-    X, y = np.ascontiguousarray(source.take(slice(None))), adjusted_target(data)
+    X = np.ascontiguousarray(source.take(slice(None)))
+    y = adjusted_target(data)
     whole = job.settings["method"] in WHOLE_CATEGORIES
     design = (
         Design(X, None, _by_position(encoding), lambda: _with_gaps(data)) if whole else Design(X)

@@ -2,19 +2,21 @@
 
 import pandas as pd
 
-from goals.ground._tables import write_tsv
 from goals.plots._qq import qq
 from goals.plots._style import panel_title, saved_figure
 from goals.steps._job import Job
-from goals.study._results import Results, read_scores
+from goals.study.writing._results import Results, read_scores
+from goals.utils._tables import write_tsv
 
 TOP = 10
 
 
 def run(job: Job) -> None:
     titles, models, methods = (job.settings[key] for key in ("titles", "models", "methods"))
-    folders, method_files = iter(job.input["models"]), iter(job.input["methods"])
-    hits, fits = [], []
+    folders = iter(job.input["models"])
+    method_files = iter(job.input["methods"])
+    hits = []
+    fits = []
     size = 3.4 * len(titles), 3.1 * len(models)
     with saved_figure(*size, job.output["png"], job.output["pdf"]) as figure:
         grid = figure.subplots(len(models), len(titles), squeeze=False)

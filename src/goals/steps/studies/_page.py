@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from goals.ground._files import link_or_copy
 from goals.steps._job import Job
-from goals.study._folder import SUMMARY, replacing
-from goals.study._page import write_page
-from goals.study._results import Results
-from goals.study.many._page import write_traits_page
+from goals.study.writing._folder import SUMMARY, replacing
+from goals.study.writing._page import write_page
+from goals.study.writing._results import Results
+from goals.study.writing._traits_page import write_traits_page
+from goals.utils._files import link_or_copy
 
 
 def run(job: Job) -> None:

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from goals.ground._files import link_or_copy
 from goals.steps._job import Job
+from goals.utils._files import link_or_copy
 
 
 def run(job: Job) -> None:

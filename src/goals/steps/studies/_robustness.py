@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from goals.ground._tables import write_tsv
 from goals.steps._job import Job
 from goals.steps.studies._data import load_trait
-from goals.study._fit import ModelSpec, Options
-from goals.study._robustness import robustness
+from goals.study.analysis._fit import ModelSpec, Options
+from goals.study.analysis._robustness import robustness
+from goals.utils._tables import write_tsv
 
 
 def run(job: Job) -> None:

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from goals.ground._tables import read_tsv, write_tsv
 from goals.plots._robustness import against_noise
 from goals.plots._style import panel_title, saved_figure
 from goals.steps._job import Job
+from goals.utils._tables import read_tsv, write_tsv
 
 VARIANTS = {
     "as_configured": "as configured",

@@ -1,8 +1,8 @@
 """One trait's table: every feature, its position and every method's score."""
 
-from goals.ground._tables import write_tsv, write_xlsx
 from goals.steps._job import Job
-from goals.study._results import ANNOTATION, Results, read_scores
+from goals.study.writing._results import ANNOTATION, Results, read_scores
+from goals.utils._tables import write_tsv, write_xlsx
 
 
 def run(job: Job) -> None:

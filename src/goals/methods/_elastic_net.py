@@ -1,9 +1,0 @@
-"""The Elastic Net: glmnet with equal L1 and L2 penalties."""
-
-from goals.methods import _glmnet
-
-TITLE = "Elastic Net"
-CITATION = "Zou and Hastie (2005)"
-SETTINGS = _glmnet.settings(mixing=0.5)
-score = _glmnet.score
-predictor = _glmnet.predictor

@@ -1,0 +1,98 @@
+"""GOALS on a Gaussian process: the magnitude of the mean local score, or its root mean square."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from goals.methods._design import Design
+from goals.methods._factor_specs import SHIFT_SETTINGS, Factor
+from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS
+from goals.utils._schema import choice
+from goals.utils._types import Array
+
+if TYPE_CHECKING:
+    from goals.importance._shifts import Shifts
+    from goals.methods._local import LocalScores
+
+TITLE = "GOALS"
+CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
+SETTINGS = MODEL_SETTINGS | SHIFT_SETTINGS | WEIGHT_SETTINGS
+SETTINGS |= {"outcome": choice("continuous", "binary")}
+PAPERS = "equal", "continuous"
+
+
+def factors(
+    *,
+    kernel: str,
+    theta: str | float,
+    xi: float,
+    summary: str,
+    feature_weights: Any,
+    outcome: str,
+    **_: object,
+) -> list[Factor]:
+    mean = Factor("mean", kernel, theta, xi)
+    return (
+        [mean.basis, mean]
+        if summary == "mean" and (feature_weights, outcome) == PAPERS
+        else [mean.basis]
+    )
+
+
+def score(
+    design: Design,
+    y: Array,
+    *,
+    seed: int,
+    threads: int,
+    kernel: str,
+    theta: str | float,
+    noise: str | float,
+    xi: float,
+    summary: str,
+    feature_weights: Any,
+    outcome: str,
+) -> Array:
+    from goals.importance._explain import global_scores
+    from goals.methods._factors import factor, fit_process
+
+    model = fit_process(
+        design,
+        y,
+        kernel=kernel,
+        theta=theta,
+        noise=noise,
+        feature_weights=feature_weights,
+        outcome=outcome,
+    )
+    if (
+        summary == "mean" and (feature_weights, outcome) == PAPERS
+    ):  # linear in α, so a trait needs one matrix–vector product
+        return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
+    return global_scores(model, xi=xi)[summary].abs().to_numpy()
+
+
+def local_scores(
+    design: Design, y: Array, shifts: "Shifts", wanted: Array, **options: Any
+) -> "LocalScores":
+    """With the posterior's normal intervals. The stage's shift takes the place of the method's."""
+    from scipy.special import ndtri
+
+    from goals.importance._explain import make_scorer, plan_for, score_plan
+    from goals.importance._result import Explanation
+    from goals.methods._factors import fit_process
+    from goals.methods._local import QUANTILES, LocalScores
+
+    model_keys = (*MODEL_SETTINGS, *WEIGHT_SETTINGS, "outcome")
+    scorer = make_scorer(fit_process(design, y, **{key: options[key] for key in model_keys}), None)
+    plan = plan_for(scorer, shifts.xi, shift=shifts.shift)
+    scored = score_plan(scorer, plan, uncertainty=True, local=True)
+    scores = scored.local.to_numpy()
+    means = scored.table.iloc[wanted]
+    spread = Explanation(scored).local_sd(wanted).to_numpy()
+    ends = ndtri(QUANTILES)
+    return LocalScores(
+        scores,
+        scores[:, wanted] + np.multiply.outer(ends, spread),
+        means["mean"].to_numpy() + np.outer(ends, means["sd"]),
+    )

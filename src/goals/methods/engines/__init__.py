@@ -1,0 +1,1 @@
+"""The fitting algorithms behind some adapters. They know nothing of configs or designs."""

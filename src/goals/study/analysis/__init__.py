@@ -1,0 +1,1 @@
+"""From a data set to fits, scores and tests. Nothing here lays out a results folder."""

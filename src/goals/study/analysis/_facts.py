@@ -1,0 +1,152 @@
+"""What a summary says of a fit: its settings, how well it predicts, and what to try next."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from goals.association._scan import CHROMOSOME_OUT, REGRESSION
+from goals.data._dataset import Dataset
+from goals.importance._scored import Scored
+from goals.importance._significance import LEARNT
+from goals.models._covariates import Covariates
+from goals.models._fitting import MOST_NYSTROM_COLUMNS
+from goals.models._process import Process
+from goals.study.analysis._fit import Fit, Options
+from goals.study.analysis._validation import DEFAULT_FOLDS, boosted_trees, cross_validated
+from goals.utils._errors import examples
+from goals.utils._types import Settings
+
+# Up to here a binary outcome is cross-validated unasked, since that takes only seconds.
+CHEAP_SAMPLES = 3000
+CHEAP_CELLS = 5e6
+# Boosted trees are a fair and quick yardstick from so many samples, and up to so many features.
+FEWEST_COMPARED = 100
+MOST_COMPARED = 200
+BETTER = {"r2": 0.05, "auc": 0.03}  # gaps beyond the usual error of cross-validation
+NO_SIGNAL = 1000  # σ² over the kernel's variance, at which the features explain 0.1%
+FEWEST_TO_TELL_APART = 50  # features; with fewer, different samples often have the same row
+LEADING = 10  # the features that the summary shows
+OFTEN = 0.25  # of the rows; for a uniform feature, a shift of one sd takes about this many beyond
+MANY_LOCI = 10  # about where the loci explain enough variance for the sparse test to gain power
+
+
+def describe(fit: Fit, options: Options) -> Settings:
+    data = fit.data
+    facts = {
+        "target": data.y.name,
+        "samples": data.X.shape[0],
+        "features": data.X.shape[1],
+        "covariates": [] if data.covariates is None else list(data.covariates),
+        "model": type(fit.model).__name__,
+    }
+    facts |= _of_process(fit) if isinstance(fit.model, Process) else {}
+    facts["standardize"] = fit.unit == "sd"
+    if data.roles.binary:
+        facts |= {"case": data.roles.case, "scale": options.scale or "probability"}
+    return facts | _accuracy(fit, options, facts)
+
+
+def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
+    log = fit.data.log
+    origin = scored.origin
+    if scored.test == REGRESSION:
+        log.notice(
+            "With one chromosome there is no background, so the test is a regression on the "
+            "covariates, and relatedness is not corrected. Give every chromosome's file together."
+        )
+    if not origin or origin.plan.limits is not None or not fit.data.is_table:
+        return
+    scorer = origin.scorer
+    plan = origin.plan.only(origin.plan.names.get_indexer(ranked[:LEADING]))
+    often = (scorer.ways(replace(plan, limits=scorer.observed_range())) < 0).mean(axis=0) > OFTEN
+    named = plan.names[often & ~np.isin(plan.members, list(scorer.encoding.levels))]
+    if len(named) and getattr(fit.model, "kernel", "") != "linear":
+        log.notice(
+            f"For {examples(named)} the shift takes over a quarter of the rows beyond the "
+            f"observed range, where the fit decays. --shift inward keeps them inside."
+        )
+
+
+def note_approximation(data: Dataset, error: float) -> None:
+    linear = data.X.shape[1] > MOST_NYSTROM_COLUMNS
+    how = "It takes the kernel to be linear" if linear else "It uses inducing points"
+    data.log.notice(
+        f"The solver is approximate, with an error of about {error:.1%}. {how}, does not look for "
+        f"near-duplicate samples, and gives R² only with --folds. --solver exact approximates "
+        f"nothing, but takes far more time and memory."
+    )
+
+
+def note_leads(data: Dataset, test: str, loci: pd.DataFrame) -> None:
+    suits = test == CHROMOSOME_OUT and not data.roles.binary
+    if suits and len(loci) >= MANY_LOCI and loci["chromosome"].nunique() > 1:
+        data.log.notice(
+            f"With {len(loci):,} loci, --test sparse is likely to find more. It puts the other "
+            f"chromosomes' leads into the background, at little extra cost."
+        )
+
+
+def _of_process(fit: Fit) -> Settings:
+    data = fit.data
+    model = fit.model
+    facts = {"kernel": model.kernel, "theta": model.theta_, "noise": model.noise_}
+    if model.solver_ == "exact" and data.X.shape[1] >= FEWEST_TO_TELL_APART:
+        pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
+        data.log.count("pairs of near-duplicate samples kept", len(pairs))
+        if pairs:
+            data.log.notice(
+                f"Near-duplicate samples (--drop-near-duplicates): {examples(pairs, 10)}."
+            )
+    elif model.solver_ != "exact":
+        facts |= {"solver": model.solver_, "approximation_error": model.approximation_error_}
+        note_approximation(data, model.approximation_error_)
+    if not np.isnan(r2 := getattr(model, "loo_r2_", np.nan)):
+        facts["loo_r2"] = r2
+    if r2 <= 0:
+        data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
+    elif r2 <= _covariates_r2(fit) or (
+        model.noise == "auto" and model.noise_ > NO_SIGNAL and model.kernel != "linear"
+    ):
+        data.log.notice("The features add nothing to the prediction, so the ranking may be noise.")
+    if model.inclusion_ is not None:
+        data.log.notice(LEARNT)
+        facts |= {"feature_weights": "learnt", "converged": model.converged_}
+    return facts
+
+
+def _covariates_r2(fit: Fit) -> float:
+    """Leave-one-out, as the model's is."""
+    covariates = Covariates(fit.data.covariates, len(fit.y))
+    y = fit.y
+    known = ~covariates.fitted_exactly
+    errors = covariates.residual(y)[known] / (1 - (covariates.columns[known] ** 2).sum(axis=1))
+    return float(1 - np.mean(errors**2) / np.mean((y - y.mean())[known] ** 2))
+
+
+def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
+    data = fit.data
+    samples, features = fit.data.X.shape
+    binary = "case" in facts
+    enough = not binary or min(fit.y.sum(), samples - fit.y.sum()) >= 2 * DEFAULT_FOLDS
+    found: Settings = {}
+    if options.folds:
+        found = cross_validated(fit, options.folds, options.seed)
+    elif binary and enough and samples <= CHEAP_SAMPLES and samples * features <= CHEAP_CELLS:
+        with warnings.catch_warnings(action="ignore"):  # the whole fit has given its own
+            found = cross_validated(fit, DEFAULT_FOLDS, options.seed)
+    elif binary:
+        data.log.notice("For a held-out AUC and log loss, add --folds 5.")
+    if data.is_table and enough and samples >= FEWEST_COMPARED and features <= MOST_COMPARED:
+        found |= boosted_trees(fit, options.seed)
+        name = "auc" if binary else "r2"
+        ours = found.get(f"cv_{name}", facts.get(f"loo_{name}"))
+        theirs = found[f"trees_{name}"]
+        equal = getattr(fit.model, "inclusion_", 0) is None
+        if equal and ours is not None and theirs > max(ours, 0) + BETTER[name]:
+            data.log.notice(
+                f"Boosted trees predict better ({theirs:.2f} against {ours:.2f}), so this fit "
+                f"misses something. Try --feature-weights learn."
+            )
+    return found

@@ -1,0 +1,166 @@
+"""Explain one trait's fit: scores, tests, and the further tables that were asked for."""
+
+import warnings
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from goals.association._scan import SPARSE
+from goals.data._dataset import Dataset
+from goals.importance._explain import keep_local, make_tester
+from goals.importance._result import Explanation
+from goals.importance._scored import Scored
+from goals.importance._shapley import shapley
+from goals.importance._significance import check_sparse
+from goals.models._gaussian_process import GaussianProcess
+from goals.models._network import BayesianNetwork
+from goals.models._posterior import needs_exact
+from goals.models._process import Process
+from goals.models._sklearn import from_sklearn
+from goals.study.analysis._facts import describe, note_leads, note_scores
+from goals.study.analysis._fit import Fit, ModelSpec, Options
+from goals.study.analysis._interactions import interaction_tables, partners_in
+from goals.utils._types import Settings
+
+LEVEL = 0.05
+FEW_FEATURES = 1000
+TOP_LOCAL = 100
+
+
+@dataclass
+class Analysis:
+    """`table` is ranked by `rank_by`; `extras` are further tables, by file name."""
+
+    fit: Fit
+    options: Options
+    scored: Scored
+    table: pd.DataFrame
+    facts: Settings
+    thresholds: dict[str, float]
+    extras: dict[str, pd.DataFrame]
+
+
+def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
+    """Warnings on the way become notices in the data's log."""
+    if data.solver != "exact" and spec.estimator is None and options.posterior_features:
+        raise needs_exact("posterior_features")
+    if options.test == SPARSE:  # refused before the fit, which may be long
+        chromosomes = None if data.positions is None else data.positions["chromosome"]
+        check_sparse(chromosomes, not data.roles.binary)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        analysis = _analyse(data, Fit(data, spec, options.seed), options)
+    for warning in caught:
+        data.log.notice(str(warning.message))
+    return analysis
+
+
+def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
+    model = fit.model
+    bayesian = isinstance(model, Process | BayesianNetwork) or bool(from_sklearn(model))
+    streamed = data.solver != "exact" and fit.X is None
+    everything = (options.all_local and not streamed) or data.X.shape[1] <= FEW_FEATURES
+    testing: Settings = {"uncertainty": bayesian}
+    tester = None
+    if bayesian and not isinstance(model, BayesianNetwork):
+        places = data.positions
+        tester = make_tester(fit.scorer(options), None if places is None else places["chromosome"])
+        wanted = options.interaction_tests is not False
+        testing |= {"tester": tester, "test": options.test, "interaction_tests": wanted}
+    elif options.interaction_tests:
+        data.log.notice("interaction_tests has no effect: only a Gaussian process gives p values.")
+    scored = fit.score(options, local=everything, **testing)
+    table = scored.for_files(Explanation(scored).table).sort_values(
+        options.rank_by, key=np.abs, ascending=False, kind="stable"
+    )
+    extras = interaction_tables(fit, options, scored, tester)
+    scored = replace(scored, partners=scored.partners | partners_in(extras.get("pairs")))
+    if not everything:
+        kept = table.index[:TOP_LOCAL]
+        scored = keep_local(scored, kept.union([scored.partners.get(kept[0], kept[0])]))
+        if not options.all_local:
+            data.log.notice(
+                f"Local scores are written for the top {TOP_LOCAL} features (--all-local)."
+            )
+    result = Explanation(scored)
+    thresholds = {}
+    if options.permutations:
+        rms = options.rank_by == "rms"
+        thresholds = result.thresholds(
+            LEVEL, permutations=options.permutations, seed=options.seed, y=fit.y, rms=rms
+        ).to_dict()
+    if options.xi != 1 and all(dtype == "category" for dtype in getattr(data.X, "dtypes", [0])):
+        data.log.notice("--xi has no effect: every feature is categorical.")
+    extras["top_local"] = _top_local(fit, result, table.index[:2], options)
+    if options.feature_groups:
+        groups = fit.score(options, options.feature_groups, **testing)
+        ranked = with_test(groups.for_files(Explanation(groups).table), groups.test)
+        extras["groups"] = with_index(ranked, "group")
+    if data.group is not None:
+        extras["by_group"] = result.by_group(data.group, table.index[:10])
+    if best := table.index[: options.posterior_features].tolist():
+        extras["covariance"] = with_index(result.covariance(best), "feature")
+        extras["local_sd"] = with_index(result.local_sd(best), "sample")
+        draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
+        extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
+    facts = describe(fit, options)
+    note_scores(fit, scored, table.index)
+    if "set" in table:
+        extras["sets"] = _sets(table)
+    if result.test:
+        facts["test"] = result.test
+    if result.test and data.positions is not None:
+        extras["loci"], facts["genome_wide_p"] = scored.loci(data.positions)
+        if tester and not tester.has_learnt_weights:
+            note_leads(data, result.test, extras["loci"])
+    return Analysis(fit, options, scored, table, facts, thresholds, extras)
+
+
+def _sets(table: pd.DataFrame) -> pd.DataFrame:
+    """A row per signal: the features that could be it, likeliest first."""
+    members = table.dropna(subset="set").sort_values("inclusion", ascending=False, kind="stable")
+    rows = [
+        (
+            number,
+            own.index[0],
+            min(own["inclusion"].sum(), 1),
+            own["weight"].sum(),
+            len(own),
+            ", ".join(own.index),
+        )
+        for number, own in members.groupby("set")
+    ]
+    return pd.DataFrame(rows, columns=["set", "feature", "inclusion", "weight", "size", "members"])
+
+
+def with_test(table: pd.DataFrame, test: str | None) -> pd.DataFrame:
+    """A table that is passed on alone must still say which test it holds."""
+    return table.assign(test=test) if test and "test" not in table else table
+
+
+def with_index(frame: pd.DataFrame, *names: str) -> pd.DataFrame:
+    return frame.rename_axis(index=list(names)).reset_index(allow_duplicates=True)
+
+
+def _top_local(fit: Fit, result: Explanation, features: pd.Index, options: Options) -> pd.DataFrame:
+    """The leading features' local scores, one row per feature and sample."""
+    model = fit.model
+    group = fit.data.group
+    compared = options.shapley and isinstance(model, GaussianProcess) and model.kernel == "rbf"
+    if compared and model.solver_ != "exact":
+        fit.data.log.notice("Shapley values are left out: they need the exact solver.")
+        compared = False
+    values = shapley(model, features=features).local if compared else None
+    parts = [
+        pd.DataFrame(
+            {
+                "feature": name,
+                "group": "all" if group is None else group.fillna("(missing)"),
+                "goals": result.local[name],
+                "shapley": np.nan if values is None else values[name],
+            }
+        )
+        for name in features
+    ]
+    return with_index(pd.concat(parts), "sample")

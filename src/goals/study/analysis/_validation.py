@@ -1,0 +1,83 @@
+"""How well a model predicts, with everything that sees y done afresh in each fold."""
+
+import numpy as np
+from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.metrics import log_loss, roc_auc_score
+from sklearn.model_selection import KFold, StratifiedKFold, cross_val_predict
+
+from goals.models._covariates import Covariates
+from goals.models._encoding import Encoded
+from goals.models._task import some_rows
+from goals.study.analysis._data import encoded
+from goals.study.analysis._fit import Fit
+from goals.utils._columns import RowSubset
+from goals.utils._errors import InputError
+from goals.utils._progress import progress_bar
+from goals.utils._types import Array
+
+MOST_COMPARED_ROWS = 10_000
+DEFAULT_FOLDS = 5
+
+
+def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
+    """R², and for a binary outcome AUC and log loss."""
+    y = fit.y
+    source, encoding = encoded(fit.data)
+    if 2 * folds > len(y):
+        raise InputError(f"{folds} folds are too many for {len(y)} samples.")
+    # As numbers, so that a level which one fold lacks is no error.
+    covariates = Covariates(fit.data.covariates, len(y)).columns
+    predicted = np.empty(len(y))
+    with progress_bar(folds, "Folds") as bar:
+        for train, test in _splits(y, fit.data.roles.binary, folds, seed):
+            model = clone(fit.model)
+            if fit.X is not None:
+                predicted[test] = model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test])
+            else:
+                seen, unseen = (
+                    Encoded(RowSubset(source, rows), encoding) for rows in (train, test)
+                )
+                model.fit(seen, y[train], covariates[train])
+                given = unseen, covariates[test] if covariates.size else None
+                binary = hasattr(model, "classes_")
+                predicted[test] = (
+                    model.predict_proba(*given)[:, 1] if binary else model.predict(*given)
+                )
+            bar.update()
+    return {f"cv_{name}": value for name, value in _measures(fit, y, predicted).items()}
+
+
+def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
+    """A quick yardstick, on the same features and covariates."""
+    source, _ = encoded(fit.data)
+    binary = fit.data.roles.binary
+    rows = np.sort(some_rows(len(fit.y), MOST_COMPARED_ROWS))
+    covariates = Covariates(fit.data.covariates, len(fit.y)).columns
+    X = np.hstack([source.take_rows(rows, slice(None)), covariates[rows]])
+    y = fit.data.y.to_numpy()[rows]
+    trees = HistGradientBoostingRegressor(
+        max_iter=60,
+        max_leaf_nodes=int(np.clip(len(y) // 50, 4, 31)),
+        early_stopping=False,
+        max_bins=63,
+        learning_rate=0.15,
+    )
+    predicted = cross_val_predict(trees, X, y, cv=_splits(y, binary, DEFAULT_FOLDS, seed))
+    name = "auc" if binary else "r2"
+    return {f"trees_{name}": _measures(fit, y, predicted)[name]}
+
+
+def _splits(y: Array, binary: bool, folds: int, seed: int) -> list[tuple[Array, Array]]:
+    kind = StratifiedKFold if binary else KFold
+    if binary and (fewest := int(min(y.sum(), len(y) - y.sum()))) < folds:
+        raise InputError(f"{folds} folds are too many for a class of {fewest} sample(s).")
+    return list(kind(folds, shuffle=True, random_state=seed).split(y, y))
+
+
+def _measures(fit: Fit, y: Array, predicted: Array) -> dict[str, float]:
+    found = {"r2": float(1 - np.mean((y - predicted) ** 2) / y.var())}
+    if not fit.data.roles.binary:
+        return found
+    loss = log_loss(y, np.clip(predicted, 1e-9, 1 - 1e-9))
+    return found | {"auc": float(roc_auc_score(y, predicted)), "log_loss": float(loss)}

@@ -1,0 +1,1 @@
+"""The results folder: its tables, its page, and reading it back."""

@@ -1,0 +1,59 @@
+"""What the tests found, in words."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import pandas as pd
+
+LEVEL = 0.05
+PAIR_LEVEL = 0.1
+MOST_NAMED = 8
+
+
+def findings(
+    table: pd.DataFrame, extra: Callable[[str], Any], positions: pd.DataFrame | None
+) -> Iterator[str]:
+    """`extra` gives a further table by its name, or None."""
+
+    def named(features: Iterable[str]) -> str:
+        if positions is None:
+            return _listed(features)
+        chromosomes = positions.loc[list(features), "chromosome"].astype(str)
+        names = chromosomes.unique()
+        return f"markers on chromosome{'s' * (len(names) > 1)} {_listed(names)}"
+
+    if "q_any" in table:
+        for column, some, none in (
+            ("any", "These matter, given the other features", "No feature can be shown to matter"),
+            (
+                "interaction",
+                "These have an effect that depends on others",
+                "No feature's effect can be shown to depend on others",
+            ),
+        ):
+            found = (
+                table[table[f"q_{column}"] < LEVEL].sort_values(f"p_{column}", kind="stable").index
+            )
+            yield f"{some} (q < {LEVEL}): {named(found)}." if len(found) else f"{none}."
+    if (
+        (pairs := extra("pairs")) is not None
+        and "q" in pairs
+        and (passing := pairs["q"] < PAIR_LEVEL).any()
+    ):
+        names = [f"{a} with {b}" for a, b in pairs.loc[passing, ["first", "second"]].to_numpy()]
+        yield f"These interact (q < {PAIR_LEVEL}): {_listed(names, 5, '; ')}."
+        if faded := (~pairs.loc[passing].get("survives", passing).astype(bool)).loc[passing].sum():
+            yield f"{faded} of those pairs fade on normal scores, so may come from y's scale."
+    if (tests := extra("environment")) is not None:
+        for name, own in tests.groupby("covariate", sort=False):
+            found = own.loc[own["q"] < LEVEL, "feature"]
+            yield (
+                f"These have an effect that depends on {name} (q < {LEVEL}): {named(found)}."
+                if len(found)
+                else f"No feature's effect can be shown to depend on {name}."
+            )
+
+
+def _listed(names: Iterable[str], most: int = MOST_NAMED, mark: str = ", ") -> str:
+    every = list(map(str, names))
+    return mark.join(every[:most]) + f"{mark}and {len(every) - most:,} more" * (len(every) > most)
