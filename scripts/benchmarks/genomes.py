@@ -57,11 +57,12 @@ def cohort(samples: int = 20_000, variants: int = 40_000) -> None:
     causes = [f"v{j}" for j in write_cohort(Path("g"), samples, variants, traits=10)[0]]
     runs = {
         "equal": PLAIN,
+        "sparse": f"{PLAIN} --test sparse",
         "learnt": f"{PLAIN} --feature-weights learn",
         "with_interaction_tests": "--target t0",
         "ten_traits": "--all-targets",
     }
-    rows = [explain(name, f"{flags} --solver approximate") for name, flags in runs.items()]
+    rows = [explain(name, flags) for name, flags in runs.items()]
     show("Ours", rows)
     bolt = "bolt --bfile=g --phenoFile=g.pheno --phenoCol=t0 --lmmInfOnly --statsFile=bolt.tsv"
     rows.append(
@@ -69,7 +70,7 @@ def cohort(samples: int = 20_000, variants: int = 40_000) -> None:
         | in_new_process(_run, [*bolt.split(), f"--numThreads={os.cpu_count()}"])
     )
     theirs = pd.read_csv("bolt.tsv", sep="\t", index_col="SNP")
-    z = {name: table_of(name)["z"] for name in list(runs)[:3]}
+    z = {name: table_of(name)["z"] for name in list(runs)[:4]}
     z["ten_traits"] = _many("ten_traits").loc["t0", "z"]
     z["BOLT-LMM"] = theirs["BETA"] / theirs["SE"]
     for row in rows:
@@ -80,6 +81,25 @@ def cohort(samples: int = 20_000, variants: int = 40_000) -> None:
         row["causes found"] = (own[causes].abs() > norm.isf(2.5e-8)).sum()
         row["χ², even"] = (own[theirs["CHR"] % 2 == 0] ** 2).mean()
     show(f"{samples} × {variants}, with linkage and relatives", rows)
+
+
+def defaults(variants: int = 2200) -> None:
+    rows = []
+    for samples in (5000, 8000, 20_000):
+        write_cohort(Path("g"), samples, variants)
+        default = explain("default", "--target t0")
+        named = explain("named", "--target t0 --solver approximate")
+        files = [sorted(os.listdir(run)) for run in ("default", "named")]
+        columns = [list(table_of(run)) for run in ("default", "named")]
+        rows.append(
+            {
+                "samples": samples,
+                "seconds": default["seconds"],
+                "over --solver approximate": default["seconds"] / named["seconds"],
+                "same files and columns": files[0] == files[1] and columns[0] == columns[1],
+            }
+        )
+    show(f"No flags, {variants} variants", rows)
 
 
 def _many(run: str) -> pd.DataFrame:
@@ -112,7 +132,7 @@ def expression() -> None:
     _all_and_one("expression", slice(1))
 
 
-PARTS = {part.__name__: part for part in (panel, wide, cohort, yeast, expression)}
+PARTS = {part.__name__: part for part in (panel, wide, cohort, defaults, yeast, expression)}
 
 if __name__ == "__main__":
     for part in sys.argv[1:2] or PARTS:

@@ -42,6 +42,16 @@ for threads in (1, 2):
     with threadpool_limits(threads):
         ratios = [seconds(goals.explain, model, X) / seconds(np.matmul, K, X) for _ in range(3)]
     found[f"explain / (K @ X), {threads} thread(s)"] = np.median(ratios)
+found["shapley, 100 rows"] = seconds(goals.shapley, model, X[:100])
+table = np.random.default_rng(0).standard_normal((2000, 25))
+model.fit(table, table[:, 0] + table[:, 1] * table[:, 2] + table[::-1, 3])
+found["shapley at 2,000 × 25"] = seconds(goals.shapley, model)
+tests = {"uncertainty": True, "interaction_tests": True, "local": False}
+found["tests at 2,000 × 25"] = min(seconds(goals.explain, model, **tests) for _ in range(3))
+model.fit(X, traits[2])
+found["tests by chromosome"] = seconds(
+    goals.explain, model, chromosomes=np.arange(X.shape[1]) * 5 // X.shape[1], **tests
+)
 wide = np.random.default_rng(0).standard_normal((5000, 2000))
 found["fit at 5,000 × 2,000"] = seconds(model.fit, wide, wide[:, 0] + wide[::-1, 1])
 print(json.dumps(found))

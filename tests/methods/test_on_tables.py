@@ -187,7 +187,7 @@ def test_a_command_meets_no_shell_and_can_give_local_scores(table, tmp_path):
 def test_the_fast_engines_run_where_no_cache_can_be_written(tmp_path):
     """A file in the place of each folder stops even root."""
     shutil.copytree(ROOT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "src/goals/methods/__pycache__").touch()
+    (tmp_path / "src/goals/methods/engines/__pycache__").touch()
     (tmp_path / "check.py").write_text(
         "from goals.methods.engines import _level_forest, _tree_sampler\n"
         "print(_level_forest.__file__, type(_level_forest._grow._cache).__name__)"

@@ -42,10 +42,14 @@ def test_a_nested_cgroup_is_the_limit(node, tmp_path):
     ("samples", "study", "cgroup", "solver"),
     [
         (60_000, {}, "max", "approximate"),
-        (60_000, {"max_memory_gb": 200}, "max", "exact"),
-        (20_000, {}, "max", "exact"),
-        (20_000, {"max_memory_gb": 8}, "max", "approximate"),
-        (20_000, {}, "8000000000", "approximate"),
+        (4000, {}, "max", "exact"),
+        (4001, {}, "max", "approximate"),
+        (20_000, {"pairs": 5}, "max", "exact"),
+        (20_000, {"methods": ["rate"]}, "max", "exact"),
+        (20_000, {"pairs": 5, "max_memory_gb": 8}, "max", "approximate"),
+        (20_000, {"pairs": 5}, "8000000000", "approximate"),
+        (32_766, {"pairs": 5, "max_memory_gb": 200}, "max", "exact"),
+        (32_767, {"pairs": 5, "max_memory_gb": 200}, "max", "approximate"),
     ],
 )
 def test_a_job_stays_within_what_its_rule_asked_for(

@@ -5,9 +5,11 @@ import shutil
 import subprocess
 import time
 
+import pandas as pd
 import psutil
 import pytest
 import yaml
+from benchmarks.linked_cohort import write_cohort
 from browser import rendered
 from configs import ROOT, SMALL, run, run_in, table
 
@@ -226,3 +228,14 @@ def test_the_r_example_shows_the_bias_of_impurity(tmp_path):
     run(tmp_path, example, "{name: t, comparison: {methods: [impurity], replicates: 3}}")
     scores = table(tmp_path, "feature_ranks").set_index("feature")["score"]
     assert scores["x5"] > scores["x4"] > scores["x3"] > 0
+
+
+def test_listed_traits_can_share_one_pass_with_a_sparse_background(tmp_path):
+    write_cohort(tmp_path / "g", 200, 220, traits=3, causes=5)
+    study = """{name: t, stages: [studies], analyse: [g], studies: {g: {all_targets: true,
+      data: {path: g.bed, phenotypes: g.pheno}, traits: {t2: {}, t0: {}}, test: sparse}}}"""
+    run(tmp_path, study)
+    found = pd.read_csv(
+        tmp_path / "results/t/studies/g/all_targets/recommended/traits.tsv", sep="\t"
+    )
+    assert found["trait"].tolist() == ["t2", "t0"] and set(found["test"]) == {"sparse"}

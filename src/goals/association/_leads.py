@@ -12,7 +12,7 @@ from goals.utils._types import Array
 LEAD_Z = 3.7  # p = 2e-4: lenient, since a false lead costs far less than a missed one
 MOST_PASSES = 5  # later passes find only leads that hardly reach the threshold
 CANDIDATE_CELLS = 20_000_000  # the best columns of a pass that are held in memory: 160 MB
-FEWEST_CANDIDATES = 200
+FEWEST_CANDIDATES = 200  # in a huge cohort, so that a pass still yields many steps
 MOST_IN_BACKGROUND = 500  # each further lead explains too little to add power
 SAMPLES_PER_LEAD = 20  # with fewer, the leads' least-squares effects would be mostly noise
 COPY = 0.5  # r² with a lead, from which a column carries the same signal

@@ -1,6 +1,6 @@
 """Test each column against the null model of its chromosome."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from scipy.special import ndtr, owens_t
 
 from goals.mixed_model._null_model import NullModel
-from goals.mixed_model._precision import squared_lengths
+from goals.mixed_model._precision import neighbour_products
 from goals.mixed_model._pvalues import as_z, chi2_mixture_logsf
 from goals.mixed_model._score_test import Association
 from goals.utils._columns import Columns, Subset
@@ -52,8 +52,8 @@ class Scan:
 @dataclass(frozen=True)
 class _TestedBlock:
     found: Association
-    white: Array
     angles: Array
+    unit_columns: Callable[[Array], Array]  # of the chosen tests
 
 
 def scan(
@@ -83,7 +83,7 @@ def scan(
                 angles.append(block.angles)
                 # The whole genome's threshold can only be higher than that of the part seen.
                 floor = critical_z(np.concatenate(angles)) ** 2 - SUPPORT_DROP
-                peaks = _strongest(peaks, Peaks(units, block.white), result.found.z, floor)
+                peaks = _strongest(peaks, units, block, result.found.z, floor)
                 bar.update(len(units))
             result.dof = null.dof
             result.peaks.append(peaks)
@@ -93,10 +93,11 @@ def scan(
 
 def _test_block(null: NullModel, columns: Columns, span: slice) -> _TestedBlock:
     x = columns.take(span)
-    white = null.whiten(x)
-    information = squared_lengths(white)
-    white /= np.sqrt(np.where(information > 0, information, 1))
-    return _TestedBlock(null.test(x, information), white, successive_angles(white))
+    band = null.precision.band(x)
+    information = np.where(null.spans(x), 0, band.diagonal)
+    lengths = np.sqrt(np.where(information > 0, information, np.inf))
+    angles = _as_angles(band.beside / lengths[1:] / lengths[:-1])
+    return _TestedBlock(null.test(x, information), angles, lambda j: band.whiten(j) / lengths[j])
 
 
 def levels_z(null: NullModel, one_hot: Array) -> float:
@@ -111,8 +112,11 @@ def levels_z(null: NullModel, one_hot: Array) -> float:
 
 def successive_angles(columns: Array) -> Array:
     """Between each column of length 1 and the one before it. LD makes them small."""
-    correlations = np.abs(np.einsum("ij,ij->j", columns[:, 1:], columns[:, :-1]))
-    return np.arccos(np.minimum(np.append(0, correlations), 1))
+    return _as_angles(neighbour_products(columns, columns))
+
+
+def _as_angles(correlations: Array) -> Array:
+    return np.arccos(np.minimum(np.append(0, np.abs(correlations)), 1))
 
 
 def critical_z(angles: Array) -> float:
@@ -135,11 +139,11 @@ def peak_markers(z: Array, floor: float, samples: int) -> Array:
     return best[z[best] ** 2 >= floor]
 
 
-def _strongest(kept: Peaks, new: Peaks, z: Array, floor: float) -> Peaks:
-    passing = z[new.units] ** 2 >= floor
-    if not passing.any():
+def _strongest(kept: Peaks, tested: Array, block: _TestedBlock, z: Array, floor: float) -> Peaks:
+    passing = np.flatnonzero(z[tested] ** 2 >= floor)
+    if not len(passing):
         return kept
-    units = np.append(kept.units, new.units[passing])
-    columns = np.hstack([kept.columns, new.columns[:, passing]], dtype=np.float32)
+    units = np.append(kept.units, tested[passing])
+    columns = np.hstack([kept.columns, block.unit_columns(passing)], dtype=np.float32)
     best = peak_markers(z[units], floor, len(columns))
     return Peaks(units[best], columns[:, best])

@@ -26,7 +26,7 @@ LIST_OPTIONS = (
     "--missing",
     "--interact-with",
 )
-MANY_FEATURES = 100
+MANY_FEATURES = 100  # from about here, one feature moves the kernel too little to bend it
 MEASURES = {
     "loo_r2": "Leave-one-out R²",
     "cv_r2": "Cross-validated R²",

@@ -27,9 +27,11 @@ def kept_samples(ids: Identifiers, spec: DataSpec, log: QualityLog) -> Array:
     width = 1 if headed and head[0] != "fid" else 2
     listed = [cells[:width] for cells in rows[headed:]]
     keys = ids.keys(ids.repeats)
-    own = set(keys)
+    present = set(keys)
     # A VCF that PLINK wrote names its samples FID_IID.
-    wanted = [joined if (joined := "_".join(c)) in own or ids.repeats else c[-1] for c in listed]
+    wanted = [
+        joined if (joined := "_".join(c)) in present or ids.repeats else c[-1] for c in listed
+    ]
     return _among(keys, wanted, path, "sample", log)
 
 
@@ -60,13 +62,13 @@ def _cells(line: str, known: set[str]) -> list[str]:
     return [whole] if whole in known else re.findall(r'[^\s,;"]+', line)
 
 
-def _among(own: pd.Index, wanted: list[str], path: str, kind: str, log: QualityLog) -> Array:
-    chosen = own.isin(wanted)
+def _among(available: pd.Index, wanted: list[str], path: str, kind: str, log: QualityLog) -> Array:
+    chosen = available.isin(wanted)
     if not chosen.any():
         raise InputError(
             f"{path}: it lists no {kind} of the data. It has {examples(wanted) or 'nothing'}; the "
-            f"data has {examples(own)}."
+            f"data has {examples(available)}."
         )
-    if absent := pd.Index(wanted).difference(own, sort=False).tolist():
+    if absent := pd.Index(wanted).difference(available, sort=False).tolist():
         log.notice(f"{path}: {len(absent):,} {kind}(s) are not in the data: {examples(absent)}.")
     return chosen

@@ -27,17 +27,20 @@ def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, 
 
 
 def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:
-    own = sources.covariates
+    covariate_table = sources.covariates
     names = roles.covariates
-    if own is not None and not names:
-        if not (names := samples.unassigned(own)) and not roles.environments:
-            raise InputError(f"{own.path}: the file has no column left to be a covariate.")
+    if covariate_table is not None and not names:
+        if not (names := samples.unassigned(covariate_table)) and not roles.environments:
+            raise InputError(
+                f"{covariate_table.path}: the file has no column left to be a covariate."
+            )
         if roles.adjust and names:
-            log.notice(f"The covariates are all the columns of {own.path}: {examples(names, 40)}.")
+            path = covariate_table.path
+            log.notice(f"The covariates are all the columns of {path}: {examples(names, 40)}.")
     names = [*names, *roles.environments]
-    if own is not None:  # a column that the features share with it must not count twice
+    if covariate_table is not None:  # a column that the features share with it must not count twice
         samples.not_features |= {found for name in names if (found := samples.main.find(name))}
-    tables = sorted(samples.tables, key=lambda table: table is not own)
+    tables = sorted(samples.tables, key=lambda table: table is not covariate_table)
     columns = {}
     for name in names if roles.adjust else []:
         table, column = _find(tables, name, "covariate", log)

@@ -48,13 +48,15 @@ def open_sources(spec: DataSpec, roles: Roles, log: QualityLog) -> Sources:
     if spec.sheet and log.sheets and "sheet" not in log.used:
         path, titles = next(iter(log.sheets.items()))
         raise no_such_sheet(path, spec.sheet, titles)
-    own = main if isinstance(main, Table) else main.samples
+    sample_table = main if isinstance(main, Table) else main.samples
     column = id_column(
-        own, spec.id, {own.find(name) or name for name in (roles.target, *roles.others) if name}
+        sample_table,
+        spec.id,
+        {sample_table.find(name) or name for name in (roles.target, *roles.others) if name},
     )
-    samples = set() if column is None else set(own.text(column))
+    samples = set() if column is None else set(sample_table.text(column))
     tables = {file: found.table(spec, log, stems[file], samples) for file, found in cells.items()}
-    for table in (own, *tables.values(), *bundled):
+    for table in (sample_table, *tables.values(), *bundled):
         table.codes = codes
         table.log = log
     return Sources(main, [*tables.values(), *bundled], tables.get(spec.covariates or ""))

@@ -16,7 +16,7 @@ from goals.data.tables._table import Table, find_column
 from goals.utils._errors import InputError
 from goals.utils._types import Array
 
-FEWEST_SAMPLES = 5
+FEWEST_SAMPLES = 5  # a mean, a slope and a variance, with two to spare
 # A trait that this share of the samples have uses their common kernel. Each gap costs a further
 # fixed effect there, so with more gaps a kernel of the trait's own samples is the cheaper.
 SHARED_KERNEL_SHARE = 0.75

@@ -20,7 +20,7 @@ from goals.utils._dates import looks_like_date, parse_dates
 from goals.utils._errors import InputError, examples
 from goals.utils._types import Array
 
-MOST_LEVELS = 30
+MOST_LEVELS = 30  # a column of more words is likelier to be free text or an identifier
 MOST_NAMED = 10
 MISSING_LEVEL = "(missing)"
 USUAL_CODES = [-9, -99, -999, -9999, -99999, -99.9, -999.9, -888, 99, 999, 9999, 99999, 999999]

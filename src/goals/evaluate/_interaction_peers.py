@@ -10,7 +10,7 @@ from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._pvalues import sidak
 from goals.utils._types import Array
 
-WIDTH = 512
+WIDTH = 512  # columns at a time; a dozen arrays of this width by J exist at once
 
 
 def pair_regressions(a: Array, b: Array, traits: Array) -> Iterator[Array]:
@@ -42,12 +42,12 @@ def best_pair(X: Array, traits: Array, sets: Array) -> Array:
     """Traits × features: of a feature's pairs with other chromosomes, allowing for their number."""
     best = np.zeros((len(traits), X.shape[1]))
     for start in range(0, X.shape[1], WIDTH):
-        own = slice(start, start + WIDTH)
+        block = slice(start, start + WIDTH)
         later = slice(start, None)
-        apart = sets[own, None] != sets[later]
-        for row, t in zip(best, pair_regressions(X[:, own], X[:, later], traits), strict=True):
+        apart = sets[block, None] != sets[later]
+        for row, t in zip(best, pair_regressions(X[:, block], X[:, later], traits), strict=True):
             t = np.abs(t * apart)
-            row[own] = np.maximum(row[own], t.max(axis=1))
+            row[block] = np.maximum(row[block], t.max(axis=1))
             row[later] = np.maximum(row[later], t.max(axis=0))
     log_p = np.log(np.maximum(2 * stdtr(len(X) - 4, -best), 1e-300))
     return np.exp([sidak(row, len(sets) - np.bincount(sets)[sets]) for row in log_p])
@@ -64,11 +64,11 @@ def equal_partners(X: Array, null: NullModel, sets: Array) -> Array:
     whole = X @ X.T
     p = np.empty(X.shape[1])
     groups = sets if len(set(sets)) < len(sets) else 0 * sets
-    for own in (groups == number for number in np.unique(groups)):
-        x = X[:, own]
-        K = whole - (0 if own.all() else x @ x.T)
+    for in_set in (groups == number for number in np.unique(groups)):
+        x = X[:, in_set]
+        K = whole - (0 if in_set.all() else x @ x.T)
         u = x * residuals[:, None]
         np.fill_diagonal(K, 0)
         excess = (u * (K @ u)).sum(axis=0) - (x * ((K * P) @ x)).sum(axis=0)
-        p[own] = ndtr(-excess / np.sqrt(2 * (u**2 * (K**2 @ u**2)).sum(axis=0)))
+        p[in_set] = ndtr(-excess / np.sqrt(2 * (u**2 * (K**2 @ u**2)).sum(axis=0)))
     return p

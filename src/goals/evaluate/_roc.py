@@ -5,7 +5,7 @@ import pandas as pd
 
 from goals.utils._types import Array
 
-PARTIAL_LIMIT = 0.2
+PARTIAL_LIMIT = 0.2  # the false positive rate at which the paper's curves end
 FEWEST_FOR_PARTIAL = 50  # features
 POWER_AT = 0.05  # the false positive rate at which the true positive rate is reported as power
 GRID = np.concatenate([np.linspace(0, PARTIAL_LIMIT, 201), np.linspace(PARTIAL_LIMIT, 1, 81)[1:]])

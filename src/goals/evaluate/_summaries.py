@@ -9,7 +9,7 @@ MEASURES = ["auc", "pauc", "average_precision"]
 # The first columns of a table of areas. Readers of earlier releases count on their places.
 FIRST_COLUMNS = [*KEYS, "auc", "auc_se", "pauc", "replicates", "pauc_se"]
 FIRST_COLUMNS += ["average_precision", "average_precision_se"]
-TIE_LEVEL = 0.05
+TIE_LEVEL = 0.05  # a difference with a larger p is called a tie
 
 
 def means_and_errors(replicates: pd.DataFrame, measures: list[str]) -> pd.DataFrame:

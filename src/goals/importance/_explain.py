@@ -77,9 +77,10 @@ def explain(
     uncertainty : add the posterior columns sd and lfsr, and for a Gaussian process z, p and q
     interaction_tests : with `uncertainty`, add p_any (does it matter at all, given the others?)
         and p_interaction (does its effect depend on others?), each with its q
-    test : "auto" or "background"
-        "auto" leaves the tested feature, or its chromosome, out of the null model. "background"
-        keeps it in, and asks whether it stands out from the other features.
+    test : "auto", "sparse" or "background"
+        "auto" leaves the tested feature, or its chromosome, out of the null model. "sparse" also
+        puts the other chromosomes' leads in it, which adds power, and needs `chromosomes`.
+        "background" keeps the feature in, and asks whether it stands out from the others.
     chromosomes : a label per feature (a sequence, or a Series or dict by name)
     levels : {feature: levels, the reference first}, where the model does not reveal them
     local : keep the local scores of all features (True), none (False) or this many top ones
@@ -89,10 +90,27 @@ def explain(
     batch_size : rows per call to the model's `predict`
     progress : show a progress bar; by default only for long work on a terminal
 
+    Returns
+    -------
+    Explanation
+        Its `local` has a score for each row and feature, and its `table` a summary of each feature.
+
+    References
+    ----------
+    Winn-Nuñez, Griffin and Crawford (2023), arXiv:2302.02024.
+
     Examples
     --------
-    >>> result = goals.explain(model, X, uncertainty=True)  # doctest: +SKIP
-    >>> result.table.head()  # doctest: +SKIP
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> result = goals.explain(model, X, uncertainty=True, interaction_tests=True)
+    >>> result.local.shape
+    (200, 4)
+    >>> sorted(result.table.query("q_any < 0.01").index)
+    [0, 1, 2]
     """
     if sign not in SIGNS:
         raise InputError(f'sign={sign!r} is not "slope" or "paper".')
@@ -221,9 +239,13 @@ def _check_idle_options(
     if batch_size is not None:
         warnings.warn("batch_size has no effect: this model is scored directly.", stacklevel=4)
     for name, given in (levels or {}).items():
-        own = encoding.levels.get(locate(encoding.names, [name], "levels")[0])
-        if own != list(given):
-            fitted = "as a number" if own is None else f"with the levels {examples(own, 20)}"
+        known_levels = encoding.levels.get(locate(encoding.names, [name], "levels")[0])
+        if known_levels != list(given):
+            fitted = (
+                "as a number"
+                if known_levels is None
+                else f"with the levels {examples(known_levels, 20)}"
+            )
             raise InputError(f"levels[{name!r}]: the model was fitted to this feature {fitted}.")
 
 

@@ -38,17 +38,32 @@ def interactions(
 ) -> pd.DataFrame:
     """Score pairs by the mean of f̂(x + ξeⱼ + ξeₗ) − f̂(x + ξeⱼ) − f̂(x + ξeₗ) + f̂(x).
 
-    It pairs up `features`, or else the `top` features by rms, which is all of them for small J.
-    A categorical feature switches its level. The other parameters are those of `goals.explain`.
+    A categorical feature switches its level. Other parameters are those of `goals.explain`.
 
-    With `uncertainty`, a Gaussian process tests each pair, and q allows for all that could have
-    been chosen. Among many features it searches beyond the `top` ones. With `chromosomes`, a row
-    is a pair of loci.
+    Parameters
+    ----------
+    top : pair up this many features, those of largest rms
+    features : pair up these instead
+    uncertainty : test each pair, for a Gaussian process
+        q allows for all the pairs that could have been chosen. Among many features, the test
+        searches beyond the `top` ones.
+    chromosomes : a label per feature, which makes each row a pair of loci
 
     Returns
     -------
-    DataFrame with columns first, second, score (signed) and rms, largest |score| first. With
-    `uncertainty` also p and q, strongest evidence first.
+    DataFrame
+        With columns first, second, score (signed) and rms, largest |score| first. With
+        `uncertainty` also p and q, strongest evidence first.
+
+    Examples
+    --------
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> goals.interactions(model, uncertainty=True).loc[0, ["first", "second"]].tolist() == [1, 2]
+    True
     """
     if top < 2:
         raise InputError("top must be at least 2.")

@@ -24,10 +24,10 @@ def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None)
     alone = _local(scorer, plan, features[:, None])
     width = block_width(len(scorer.samples))
     for start in range(0, len(together), width):
-        own = together[start : start + width]
+        chosen = together[start : start + width]
         first, second = ends.reshape(-1, 2)[start : start + width].T
-        local = _local(scorer, plan, pairs[own]) - alone[:, first] - alone[:, second]
-        found[:, own] = local.mean(axis=0), root_mean_square(local)
+        local = _local(scorer, plan, pairs[chosen]) - alone[:, first] - alone[:, second]
+        found[:, chosen] = local.mean(axis=0), root_mean_square(local)
     # In any other pair, the feature with fewer levels moves, and the other is scored again.
     rest = np.setdiff1d(np.arange(len(pairs)), together)
     ordered = np.array(
@@ -35,9 +35,9 @@ def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None)
     ).reshape(-1, 2)
     with progress_bar(len(rest), "Pairs", progress) as bar:
         for moving in np.unique(ordered[:, 0]):
-            own = ordered[:, 0] == moving
-            found[:, rest[own]] = _when_moved(scorer, plan, moving, ordered[own, 1])
-            bar.update(own.sum())
+            chosen = ordered[:, 0] == moving
+            found[:, rest[chosen]] = _when_moved(scorer, plan, moving, ordered[chosen, 1])
+            bar.update(chosen.sum())
     return found * [[scorer.sign], [1]]
 
 
@@ -76,10 +76,10 @@ def _moves(scorer: Scorer, plan: Plan, feature: int) -> Iterator[tuple[Array, Ar
     """New values; and each row's weight in the mean and in the mean square."""
     values = scorer.values(np.array([feature]))
     if feature not in scorer.encoding.levels:
-        own = plan.with_units(pd.RangeIndex(1), [np.array([feature])])
-        ways = scorer.ways(own)[:, 0]
+        single = plan.with_units(pd.RangeIndex(1), [np.array([feature])])
+        ways = scorer.ways(single)[:, 0]
         step = scorer.unit_size("input")[feature]
-        yield values[:, 0] + ways * own.shifts_of(0)[:, 0] / (step or 1), ways, ways**2
+        yield values[:, 0] + ways * single.shifts_of(0)[:, 0] / (step or 1), ways, ways**2
         return
     codes = values[:, 0].astype(int)
     count = len(scorer.encoding.levels[feature])

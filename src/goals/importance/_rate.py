@@ -22,7 +22,7 @@ from goals.utils._errors import InputError
 from goals.utils._types import Array
 
 PROJECTIONS = ("least_squares", "covariance")
-RANK_TOLERANCE = 1e-11
+RANK_TOLERANCE = 1e-11  # of the largest singular value; smaller ones are rounding error
 
 
 def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.DataFrame:
@@ -34,9 +34,24 @@ def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.Dat
 
     Returns
     -------
-    DataFrame indexed by feature, best first, with columns kld and rate. Its `attrs` hold
-    `delta` (the distance from uniform) and `ess` (the effective sample size, in percent).
-    Where β's covariance is singular (J ≥ N, or collinear columns), kld is the mean-shift term.
+    DataFrame
+        Indexed by feature, best first, with columns kld and rate. Its `attrs` hold `delta` (the
+        distance from uniform) and `ess` (the effective sample size, in percent). Where β's
+        covariance is singular (J ≥ N, or collinear columns), kld is the mean-shift term.
+
+    References
+    ----------
+    Crawford, Flaxman, Runcie and West (2019), Annals of Applied Statistics 13:958.
+
+    Examples
+    --------
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> round(float(goals.rate(model)["rate"].sum()), 6)
+    1.0
     """
     posterior = exact_posterior(best_of(model))
     if projection not in PROJECTIONS:

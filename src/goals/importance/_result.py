@@ -28,8 +28,22 @@ class Explanation:
     ----------
     local : DataFrame of samples × features, in input order and the units of y
     table : DataFrame indexed by feature, largest `rms` first
-    test : the test behind z, p and q: "leave_feature_out", "leave_chromosome_out", "regression",
-        "background", or None if there are none
+    test : the test behind z, p and q: "leave_feature_out", "leave_chromosome_out", "sparse",
+        "regression", "background", or None if there are none
+
+    Examples
+    --------
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> result = goals.explain(model, X)
+    >>> groups = result.by_group(np.where(X[:, 2] > 0, "high", "low"), features=[1])
+    >>> np.sign(groups["mean"]).tolist()
+    [1.0, -1.0]
+    >>> result.covariance([0, 1]).shape, result.local_sd([0]).shape
+    ((2, 2), (200, 1))
     """
 
     def __init__(self, scored: Scored) -> None:
@@ -47,12 +61,22 @@ class Explanation:
         return f"Explanation of {size}{test}\n{self.table.head(10)}{note}"
 
     def covariance(self, features: Any) -> pd.DataFrame:
-        """The joint posterior covariance of these features' `mean`."""
+        """The joint posterior covariance of these features' `mean`.
+
+        Returns
+        -------
+        DataFrame of features × features
+        """
         scorer, plan = self._source("A covariance", features)
         return pd.DataFrame(scorer.covariance(plan), plan.names, plan.names)
 
     def local_sd(self, features: Any = None) -> pd.DataFrame:
-        """The posterior sd of local scores, samples × features. It costs O(N³) a feature."""
+        """The posterior sd of local scores. It costs O(N³) a feature.
+
+        Returns
+        -------
+        DataFrame of samples × features
+        """
         scorer, plan = self._source(
             "A local sd", self.local.columns if features is None else features
         )
@@ -60,7 +84,12 @@ class Explanation:
         return pd.DataFrame(np.sqrt(np.maximum(variances, 0)).T, self.local.index, plan.names)
 
     def local_draws(self, feature: Any, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
-        """Joint posterior draws of one feature's local scores, draws × samples."""
+        """Joint posterior draws of one feature's local scores.
+
+        Returns
+        -------
+        DataFrame of draws × samples
+        """
         scorer, plan = self._source("A draw", [feature])
         values, vectors = np.linalg.eigh(scorer.local_covariance(plan, 0))
         mean = next(scorer.scores(plan, False)).local[:, 0]
@@ -84,6 +113,14 @@ class Explanation:
         If y is unrelated to X, the chance that any feature exceeds one is `level`. A Gaussian
         process reuses its factorisation. Any other estimator is refitted, and needs `y`.
         `rms=False` gives the threshold for the mean alone, far faster for a Gaussian process.
+
+        Returns
+        -------
+        Series with the index "mean" and "rms"
+
+        References
+        ----------
+        Westfall and Young (1993), Resampling-Based Multiple Testing.
         """
         scorer, plan = self._source("A threshold", None)
         rank = int(level * (permutations + 1) + 1e-9)

@@ -31,13 +31,14 @@ from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
 MOST_ROWS = 5000  # for an approximate solver
-FIRST_NODES = 6
-FEW_VISITS = 3
+FIRST_NODES = 6  # exact for 12 features, and for more usually within the tolerance
+# From so many features each u is nearly linear in t, and a parabola through three values fits it.
 MANY_FEATURES = 1000
+FEW_VISITS = 3
 TOLERANCE = 1e-9  # of the sum of a row's values, relative to the spread of y
-FEW_LEVELS = 4
-PRODUCT_CELLS = 40_000_000
-CACHE_CELLS = 60_000
+FEW_LEVELS = 4  # features with so few values, such as genotypes, are summed by a matrix product
+PRODUCT_CELLS = 40_000_000  # 320 MB for that product
+CACHE_CELLS = 60_000  # for other features, so that the arrays stay in the processor's cache
 
 
 def shapley(
@@ -57,6 +58,27 @@ def shapley(
     baseline : one row, whose values stand in for absent features; by default the training means
     features : keep the local values of these features only, to save memory
     progress : show a progress bar; by default only for long work on a terminal
+
+    Returns
+    -------
+    Explanation
+        With the Shapley values in place of local scores.
+
+    References
+    ----------
+    Shapley (1953); Owen (1972), Management Science 18:64, for the integral.
+
+    Examples
+    --------
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> values = goals.shapley(model).local
+    >>> gains = model.predict(X) - model.predict(X.mean(axis=0, keepdims=True))
+    >>> np.allclose(values.sum(axis=1), gains)
+    True
     """
     model = best_of(model)
     scorer = KernelScorer.of(model, in_model_order(as_pandas(X)[0], model)[0])

@@ -29,9 +29,18 @@ def score(
     threads : the most cores to use; scores do not depend on it
     **settings : the method's own, as listed in config/README.md
 
+    Returns
+    -------
+    array of shape (features,)
+
     Examples
     --------
-    >>> goals.methods.score("rf", X, y, seed=0, trees=500)  # doctest: +SKIP
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> int(goals.methods.score("scanone", X, y).argmax())
+    0
     """
     from goals.utils._frames import as_pandas
 

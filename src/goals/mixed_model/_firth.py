@@ -14,7 +14,7 @@ from goals.utils._types import Array
 SAFE_STEP = 0.5  # over this change in log-odds the likelihood is still near its quadratic
 LONGEST_STEP = 2.0  # in any sample's log-odds; longer steps can overshoot
 MOST_STEPS = 60  # twice what the longest steps need to cross the whole range of log-odds
-TOLERANCE = 1e-4
+TOLERANCE = 1e-4  # in the log-odds, below the digits that are written
 
 
 def firth_estimates(

@@ -80,11 +80,14 @@ class NullModel:
     def whiten(self, X: Array) -> Array:
         """Columns whose inner products are XᵀPX, which gives the distribution of any test."""
         white = self.precision.whiten(X)
-        # What the covariates span leaves only rounding error, which is no evidence.
+        white[:, self.spans(X)] = 0
+        return white
+
+    def spans(self, X: Array) -> Array:
+        """Which columns the fixed effects span. They leave only rounding error, and no evidence."""
         lengths = squared_lengths(X)
         spanned = X.sum(axis=0) ** 2 / len(X) + squared_lengths(self.covariates.T @ X)
-        white[:, lengths - spanned <= 1e-12 * lengths] = 0
-        return white
+        return lengths - spanned <= 1e-12 * lengths
 
     def test(self, X: Array, information: Array | None = None) -> Association:
         """The score test of each column. `information` is the diagonal of XᵀPX, if it is known."""

@@ -5,7 +5,9 @@ rest. Where K is too large to hold, `_krylov.py` solves with A, and yields a `Lo
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -47,6 +49,19 @@ def eigendecompose(K: Array) -> tuple[Array, Array]:
     return np.maximum(values, 0), vectors
 
 
+@dataclass(frozen=True)
+class Band:
+    """Of MᵀPM: its diagonal, and the entries beside that. `whiten` gives chosen columns of WM."""
+
+    diagonal: Array
+    beside: Array
+    whiten: Callable[[Array], Array]
+
+
+def neighbour_products(left: Array, right: Array) -> Array:
+    return np.einsum("ij,ij->j", left[:, 1:], right[:, :-1])
+
+
 class Precision(ABC):
     # The fixed effects F, as orthonormal columns that span WF; and ln|FᵀA⁻¹F|.
     span: Array | None = None
@@ -72,6 +87,10 @@ class Precision(ABC):
     def quadratic_forms(self, M: Array) -> Array:
         """The diagonal of MᵀPM."""
         return squared_lengths(self.whiten(M))
+
+    def band(self, M: Array) -> Band:
+        white = self.whiten(M)
+        return Band(squared_lengths(white), neighbour_products(white, white), lambda j: white[:, j])
 
     def with_whitened_fixed(self, span: Array) -> Self:
         """With further fixed effects, given as orthonormal results of `whiten`."""
@@ -226,9 +245,20 @@ class LowRankPrecision(Precision):
         return cls(root, span, span[:, :0], np.empty((0, 0)), 1)
 
     def quadratic_forms(self, M: Array) -> Array:
-        weighted = self.root[:, None] * M
-        lengths = squared_lengths(weighted) - squared_lengths(self.fixed.T @ weighted)
-        return self.forms_from_loadings(lengths, self.vectors.T @ weighted)
+        return self.band(M).diagonal
+
+    def band(self, M: Array) -> Band:
+        """In one product and no copy of M, where whitening takes two and several."""
+        if self.span is not None:
+            return super().band(M)
+        weighted = M if (self.root == 1).all() else self.root[:, None] * M
+        loadings = np.hstack([self.fixed, self.vectors]).T @ weighted
+        along_fixed, along_vectors = np.split(loadings, [self.fixed.shape[1]])
+        removed = np.vstack([self.rest * along_fixed, self.corrections @ along_vectors])
+        diagonal = self.rest * squared_lengths(weighted) - (loadings * removed).sum(axis=0)
+        beside = self.rest * neighbour_products(weighted, weighted)
+        beside -= neighbour_products(loadings, removed)
+        return Band(np.maximum(diagonal, 0), beside, lambda j: self.whiten(M[:, j]))
 
     def forms_from_loadings(self, lengths: Array, loadings: Array) -> Array:
         """xᵀPx, from x's squared length beside the fixed effects, and from Uᵀx."""

@@ -25,10 +25,20 @@ class GaussianProcessClassifier(ClassifierMixin, Process):
     classes_ : the two labels, sorted. `explain` takes the second to be the case, unless its
         `target_class` names the first.
 
+    References
+    ----------
+    Rasmussen and Williams (2006), Gaussian Processes for Machine Learning, chapter 3.
+
     Examples
     --------
-    >>> model = goals.GaussianProcessClassifier().fit(X, status)  # doctest: +SKIP
-    >>> goals.explain(model, X, target_class="case").table  # doctest: +SKIP
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> status = np.where(y > 0, "case", "control")
+    >>> model = goals.GaussianProcessClassifier().fit(X, status)
+    >>> bool(goals.explain(model, X, target_class="case").table.loc[0, "mean"] > 0)
+    True
     """
 
     def fit(self, X: Any, y: ArrayLike, covariates: Any = None) -> Self:

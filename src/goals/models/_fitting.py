@@ -71,7 +71,7 @@ def function_at(posterior: Posterior, rows: Scaled) -> Array:
     if rows is centres and geometry.base.size:
         return geometry.K @ alpha
     if kernel.name == "linear":
-        spans = max(rows, centres, key=lambda own: own.shape[0]).spans()
+        spans = max(rows, centres, key=lambda part: part.shape[0]).spans()
         f: Any = kernel.theta * sum(
             rows.take(span) @ (alpha @ centres.take(span)) for span in spans
         )
@@ -79,7 +79,7 @@ def function_at(posterior: Posterior, rows: Scaled) -> Array:
         f = kernel(kernel.base(rows, centres)) @ alpha
     else:
         blocks = np.array_split(np.arange(rows.shape[0]), -(-rows.shape[0] // BLOCK_ROWS))
-        f = np.concatenate([kernel.between(rows.of_rows(own), centres) @ alpha for own in blocks])
+        f = np.concatenate([kernel.between(rows.of_rows(part), centres) @ alpha for part in blocks])
     return (
         f
         if posterior.addend is None

@@ -12,7 +12,7 @@ from goals.models.solvers._exact import ExactPosterior
 from goals.utils._errors import examples
 from goals.utils._types import Array
 
-NEAR_ZERO_NOISE = 0.01
+NEAR_ZERO_NOISE = 0.01  # below it, a pair of near-duplicates gets weights that dwarf the others'
 
 
 class GaussianProcess(RegressorMixin, Process):
@@ -41,20 +41,34 @@ class GaussianProcess(RegressorMixin, Process):
     loo_r2_ : leave-one-out R², with θ, σ² and the mean of y held fixed. It is NaN with learnt
         weights, which have seen every y, and if approximate: use scikit-learn's `cross_val_score`.
     feature_weights_ : array of shape (features,)
-    inclusion_ : with learnt weights, the chance that each feature has an effect of its own
+    inclusion_ : with learnt weights, each feature's posterior inclusion probability (PIP)
     solver_, approximation_error_ : the solver that was used, and a measure of its error
     converged_ : False if learning the weights stopped early, which also gives a warning
 
+    References
+    ----------
+    Rasmussen and Williams (2006), Gaussian Processes for Machine Learning, chapter 2.
+
     Examples
     --------
-    >>> model = goals.GaussianProcess().fit(X, y)  # doctest: +SKIP
-    >>> goals.explain(model, X).table  # doctest: +SKIP
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> model.loo_r2_ > 0.9
+    True
     """
 
     def fit(self, X: Any, y: ArrayLike, covariates: Any = None) -> Self:
         """Fit to X (samples × features), whose `category` columns are categorical features.
 
         `covariates` (samples × any number) are fixed effects. Text columns are dummy-coded.
+
+        Returns
+        -------
+        GaussianProcess
+            This estimator, fitted.
         """
         target = self._fit(X, y, covariates)
         self.loo_r2_ = np.nan
@@ -67,7 +81,12 @@ class GaussianProcess(RegressorMixin, Process):
         return self
 
     def predict(self, X: Any, covariates: Any = None) -> Array:
-        """The posterior mean. Without `covariates`, it is taken at their training averages."""
+        """The posterior mean. Without `covariates`, it is taken at their training averages.
+
+        Returns
+        -------
+        array of shape (samples,)
+        """
         return self._latent(X, covariates)
 
     def _warn_of_duplicates(self) -> None:

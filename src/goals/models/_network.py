@@ -53,6 +53,16 @@ class BayesianNetwork(RegressorMixin, BaseEstimator):
         The variational family for w. Both optima have a closed form and the same mean.
         "diagonal" ignores the correlation between hidden units.
     random_state : seeds the training
+
+    Examples
+    --------
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.BayesianNetwork().fit(X, y)
+    >>> int(goals.explain(model, X).table.index[0])
+    0
     """
 
     def __init__(

@@ -160,9 +160,9 @@ class Process(KernelModel, BaseEstimator):
             self.n_features_in_ = len(encoding.names)
             return X.source, encoding, np.asarray(y)
         validate_data(self, X, y, skip_check_array=True)
-        own = Encoding.of(X) if isinstance(X, pd.DataFrame) else None
+        frame_encoding = Encoding.of(X) if isinstance(X, pd.DataFrame) else None
         values, target = check_X_y(
-            _numeric(X, own),
+            _numeric(X, frame_encoding),
             y,
             dtype=np.float64,
             order="C",
@@ -171,7 +171,7 @@ class Process(KernelModel, BaseEstimator):
             ensure_min_samples=2,
             estimator=self,
         )
-        return ArrayColumns(values), own or Encoding.of(values), target
+        return ArrayColumns(values), frame_encoding or Encoding.of(values), target
 
     def _rows(self, X: Any) -> Scaled:
         """X in the kernel's units; the stored training rows if X is None or equals them."""

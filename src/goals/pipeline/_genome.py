@@ -59,10 +59,10 @@ class Genome:
         """A chunk holds every trait's fit and results."""
         samples = self.study.shape[0]
         others = (len(self.study.traits) - 1) * bool(chunk)
-        own = MemoryEstimate(solver="approximate").megabytes(
+        needed = MemoryEstimate(solver="approximate").megabytes(
             samples, variants := self.variants(chunk)
         )
-        return own + others * (samples * 2000 + variants * 500) // 1_000_000
+        return needed + others * (samples * 2000 + variants * 500) // 1_000_000
 
     def chunk_minutes(self, name: str) -> int:
         cells = self.study.shape[0] * self.variants(name)

@@ -13,7 +13,7 @@ from goals.simulate._names import level_names, locate, numbered
 from goals.utils._errors import InputError
 from goals.utils._types import Settings
 
-FEWEST_SAMPLES = 10
+FEWEST_SAMPLES = 10  # ten-fold cross-validation needs one a fold
 
 
 def check_design(design: Settings) -> None:

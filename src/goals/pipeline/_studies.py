@@ -70,7 +70,7 @@ class Study:
         if label:
             return MemoryEstimate(dense=8, solver="auto")
         models = [self.config["models"][name] for name in ([model] if model else self.models)]
-        estimator = any(own["estimator"] for own in models)
+        estimator = any(entry["estimator"] for entry in models)
         spectral = (
             not model
             or self.entry["posterior_features"]
@@ -81,7 +81,7 @@ class Study:
             SQUARE_ARRAYS * (2 if spectral else 1),
             self.entry["all_local"] and not estimator,
             models[0]["solver"] if model else "exact",
-            any(own["feature_weights"] == "learn" for own in models),
+            any(entry["feature_weights"] == "learn" for entry in models),
             by_time=not spectral
             and not estimator
             and suits_linear_solver(models[0]["kernel"], self.entry),
@@ -147,12 +147,12 @@ class Study:
         }
 
     def method(self, trait: str, label: str) -> Settings:
-        own = {
+        settings = {
             "adjust": self.config["models"][self.first_model]["adjust"],
             "seed": derive_seed(self.config["seed"], self.name, trait, label),
             "needs": asdict(self.needs(label=label)),
         }
-        return self._data(trait) | method_slice(self.config, label) | own
+        return self._data(trait) | method_slice(self.config, label) | settings
 
     def figure(self, trait: str, which: str) -> Settings:
         entries = [self.config["methods"][label] for label in self.figure_methods()[which]]

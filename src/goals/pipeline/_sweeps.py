@@ -11,7 +11,7 @@ from goals.utils._errors import InputError, suggestion
 from goals.utils._schema import as_declared, check
 from goals.utils._types import Settings
 
-MOST_POINTS = 1000
+MOST_POINTS = 1000  # beyond it, Snakemake takes minutes only to plan
 SCENARIO_NUMBERS = (
     *("v2", "rho", "structure", "environment", "prevalence", "causal", "hubs"),
     *("noise_df", "autocorrelation"),

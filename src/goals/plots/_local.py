@@ -81,8 +81,8 @@ def _shaded(x: Array, y: Array, by: pd.Series, levels: list[str] | None, ax: Axe
         return
     for value, colour in zip(distinct, COLOURS, strict=False):
         label = plain(levels[int(value)], 14) if levels else f"{value:.3g}"
-        own = (by == value).to_numpy()
-        ax.scatter(x[own], y[own], color=colour, alpha=0.7, label=f" {label}", **POINTS)
+        in_group = (by == value).to_numpy()
+        ax.scatter(x[in_group], y[in_group], color=colour, alpha=0.7, label=f" {label}", **POINTS)
     ax.legend(title=plain(by.name, 20), loc="upper left", bbox_to_anchor=(1, 1), markerscale=2)
 
 

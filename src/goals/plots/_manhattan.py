@@ -111,8 +111,8 @@ def _peaks(ranked: Array, x: Array, chromosome: Array, top: int) -> Array:
 def shaded_genome(positions: pd.DataFrame, ax: Axes) -> pd.Series:
     """Draw the chromosomes as bands, and give each feature's place."""
     x, chromosome = _lay_out(positions.index, positions, ax)
-    for own in (x[chromosome == number] for number in np.unique(chromosome)[::2]):
-        ax.axvspan(own.min(), own.max(), color=LIGHT_GREY, alpha=0.2, lw=0, zorder=0)
+    for places in (x[chromosome == number] for number in np.unique(chromosome)[::2]):
+        ax.axvspan(places.min(), places.max(), color=LIGHT_GREY, alpha=0.2, lw=0, zorder=0)
     ax.set_xlim(-0.01, 1.01)
     return pd.Series(x, positions.index)
 

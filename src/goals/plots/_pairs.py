@@ -22,7 +22,24 @@ def plot_interactions(
 ) -> "Axes":
     """Draw the result of `goals.interactions`, for the `top` features of the strongest pairs.
 
-    `order` gives the features and their order instead. `by="rms"` shows sizes, which do not cancel.
+    Parameters
+    ----------
+    order : the features to draw, in their order, in place of the `top` ones
+    by : "score", or "rms" for sizes, which do not cancel
+    ax : where to draw; by default a new figure
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import numpy as np, goals
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.normal(size=(200, 4))
+    >>> y = 2 * X[:, 0] + X[:, 1] * X[:, 2] + 0.3 * rng.normal(size=200)
+    >>> model = goals.GaussianProcess().fit(X, y)
+    >>> ax = goals.plot_interactions(goals.interactions(model))
     """
     from goals.plots._style import axes, plain  # a public name must not load matplotlib
 

@@ -12,7 +12,7 @@ from goals.utils._errors import InputError, examples
 from goals.utils._files import load_arrays, save_arrays
 from goals.utils._types import Array
 
-COMPONENTS = 10
+COMPONENTS = 10  # principal components of population structure, as in the paper
 
 
 def _no_text() -> Array:

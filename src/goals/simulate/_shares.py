@@ -2,7 +2,7 @@
 
 from goals.utils._types import Settings
 
-NEGLIGIBLE = 1e-12
+NEGLIGIBLE = 1e-12  # a share of variance that is only rounding error
 # The keys that shape the paper's signal. A formula or a function replaces them all.
 PAPER_KEYS = ("rho", "causal", "additive", "interactions", "hubs", "effects", "subpopulation")
 

@@ -73,8 +73,8 @@ def _run(connection: socket.socket) -> int:
     from goals.steps._job import run_job
 
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    for own, given in zip((1, 2), socket.recv_fds(connection, 1, 2)[1], strict=True):
-        os.dup2(given, own)
+    for stream, given in zip((1, 2), socket.recv_fds(connection, 1, 2)[1], strict=True):
+        os.dup2(given, stream)
     request = json.loads(connection.makefile("rb").readline())
     os.environ.update(request["environment"])
     threading.Thread(target=_end_with, args=[connection], daemon=True).start()

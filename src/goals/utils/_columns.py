@@ -10,7 +10,7 @@ import pandas as pd
 from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
-BLOCK_CELLS = 3_000_000
+BLOCK_CELLS = 3_000_000  # 24 MB: wide enough for BLAS, and small enough for several threads
 
 Selection = slice | Array
 
@@ -117,8 +117,10 @@ class Joined(Columns):
         wanted = np.arange(self.shape[1])[columns]
         owners = np.searchsorted(self.starts, wanted, side="right") - 1
         block = np.empty((len(wanted), self.shape[0])).T
-        for own in np.unique(owners):
-            block[:, owners == own] = self.parts[own].take(wanted[owners == own] - self.starts[own])
+        for part in np.unique(owners):
+            block[:, owners == part] = self.parts[part].take(
+                wanted[owners == part] - self.starts[part]
+            )
         return block
 
 

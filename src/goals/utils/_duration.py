@@ -2,7 +2,7 @@
 
 import logging
 
-LONG_SECONDS = 300
+LONG_SECONDS = 300  # about when a silent run starts to look stuck
 CHROMOSOMES = 22  # each costs the exact solver a factorisation
 # Rates on two cores, from `scripts/benchmark genomes`. Other machines differ by a small factor.
 CUBES_PER_SECOND = 1.5e10  # N³, for one REML fit

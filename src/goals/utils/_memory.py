@@ -13,8 +13,8 @@ from goals.utils._errors import InputError
 FIXED_BYTES = 700e6  # Python, its libraries and the blocks in flight
 SQUARE_ARRAYS = 6  # N × N: distances, the kernel, its factor and their copies
 BYTES_PER_FEATURE = 1000  # names, scales and the result table
-APPROXIMATE_BYTES = 1e9
-APPROXIMATE_PER_SAMPLE = 12_000
+APPROXIMATE_BYTES = 1e9  # measured: the inducing points' matrices, or a pass's blocks
+APPROXIMATE_PER_SAMPLE = 12_000  # measured: the eigenvectors and the systems of a pass
 TABLE_COPIES = 3  # N × J arrays, where the features do not stream
 TEXT_EXPANSION = 10  # bytes in memory per byte of a text table
 MOST_FOR_EVD = 32_766  # LAPACK's fast eigensolver counts its workspace in 32 bits
@@ -90,8 +90,12 @@ def available_bytes(limit_gb: float | None = None) -> float:
     """What is free, or else the limit; and never more than this process's cgroups allow."""
     limits = [psutil.virtual_memory().available if limit_gb is None else limit_gb * 1e9]
     for line in OWN_CGROUPS.read_text().splitlines() if OWN_CGROUPS.is_file() else []:
-        _, kinds, own = line.split(":", 2)
-        for group in (Path(own), *Path(own).parents) if kinds == "" or "memory" in kinds else ():
+        _, kinds, group_path = line.split(":", 2)
+        for group in (
+            (Path(group_path), *Path(group_path).parents)
+            if kinds == "" or "memory" in kinds
+            else ()
+        ):
             path = (
                 CGROUPS
                 / kinds

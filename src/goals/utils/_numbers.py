@@ -43,5 +43,5 @@ def readable(value: float | Decimal) -> str:
 
 def as_text(table: pd.DataFrame) -> str:
     """For a terminal."""
-    numbers = table.map(lambda own: readable(own) if isinstance(own, float | Decimal) else own)
+    numbers = table.map(lambda cell: readable(cell) if isinstance(cell, float | Decimal) else cell)
     return numbers.astype(object).mask(table.isna(), "").to_string(index=False)

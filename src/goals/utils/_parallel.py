@@ -19,7 +19,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
     rest = iter(items)
     first = list(islice(rest, 2))
     blas = ThreadpoolController().select(user_api="blas") if len(first) > 1 else None
-    cores = min((own["num_threads"] for own in blas.info()), default=1) if blas else 1
+    cores = min((library["num_threads"] for library in blas.info()), default=1) if blas else 1
     items = chain(first, rest)
     workers = min(cores, MOST_WORKERS)
     del first

@@ -101,11 +101,13 @@ def _variants(files: list[Path], spec: DataSpec, log: QualityLog) -> pd.DataFram
 
 def _samples(files: list[Path], spec: DataSpec, log: QualityLog) -> Table:
     reader = _reader(files[0])
-    own = np.array(reader.samples, dtype=object) if reader.header.has_sample_ids else None
+    embedded_ids = np.array(reader.samples, dtype=object) if reader.header.has_sample_ids else None
     if len(files) == 1:
-        if own is None:
+        if embedded_ids is None:
             raise InputError(f"{files[0]}: it names no samples. Give its .sample file (--sample).")
-        return Table(str(files[0]), {"IID": own}, np.arange(1, len(own) + 1), "sample")
+        return Table(
+            str(files[0]), {"IID": embedded_ids}, np.arange(1, len(embedded_ids) + 1), "sample"
+        )
     log.used.add("sample")
     path = str(files[1])
     table = read_cells(path, spec, log).table(spec, log)
@@ -117,10 +119,10 @@ def _samples(files: list[Path], spec: DataSpec, log: QualityLog) -> Table:
             f"{reader.header.nsamples:,}. It is cut short, or the files do not belong together."
         )
     columns = table.columns
-    if own is not None:
+    if embedded_ids is not None:
         spellings = columns["IID"], columns.get("FID", "") + "_" + columns["IID"]
-        if not any((own == names).all() for names in spellings):
-            if any(set(own) == set(names) for names in spellings):
+        if not any((embedded_ids == names).all() for names in spellings):
+            if any(set(embedded_ids) == set(names) for names in spellings):
                 raise InputError(f"{path}: it lists the samples of {files[0]} in another order.")
             log.notice(f"{path} and {files[0]} name the samples differently. The former is used.")
     return table

@@ -30,31 +30,35 @@ def join(parts: dict[str, Any], log: QualityLog) -> Table | Genotypes:
     paths = list(parts)
     if not all(streamed):
         return _join_tables(
-            samples, [t.only(own) for t, own in zip(tables, rows, strict=True)], log
+            samples, [t.only(of_part) for t, of_part in zip(tables, rows, strict=True)], log
         )
 
     def read(chosen: Array) -> tuple[Columns, pd.DataFrame]:
-        found = [part.read(own[chosen]) for part, own in zip(parts.values(), rows, strict=True)]
-        return Joined([own for own, _ in found]), _join_variants([v for _, v in found], paths, log)
+        found = [
+            part.read(of_part[chosen]) for part, of_part in zip(parts.values(), rows, strict=True)
+        ]
+        return Joined([of_part for of_part, _ in found]), _join_variants(
+            [v for _, v in found], paths, log
+        )
 
     return Genotypes(samples, sum(part.variants for part in parts.values()), read)
 
 
 def _common_rows(tables: list[Table], log: QualityLog) -> list[Array]:
     ids = [Identifiers(table, "IID") for table in tables]
-    keys = [own.keys(any(other.repeats for other in ids)) for own in ids]
+    keys = [of_table.keys(any(other.repeats for other in ids)) for of_table in ids]
     common = keys[0]
-    for table, own in zip(tables, keys, strict=True):
-        if not len(common := common[common.isin(own)]):
+    for table, of_table in zip(tables, keys, strict=True):
+        if not len(common := common[common.isin(of_table)]):
             raise InputError(
-                f"{table.path} shares no sample with the files before it: it has {examples(own)}. "
-                f"The files must hold different variants of the same samples."
+                f"{table.path} shares no sample with the files before it: it has "
+                f"{examples(of_table)}. The files must hold different variants of the same samples."
             )
     if len(lost := keys[0].append(keys[1:]).difference(common, sort=False)):
         log.count("samples read", len(lost))
         log.remove("sample", lost, "not in every genotype file")
         log.notice(f"{len(lost):,} sample(s) are not in every genotype file, and are left out.")
-    return [own.get_indexer(common) for own in keys]
+    return [of_table.get_indexer(common) for of_table in keys]
 
 
 def _join_variants(parts: list[pd.DataFrame], paths: list[str], log: QualityLog) -> pd.DataFrame:
@@ -74,12 +78,14 @@ def _join_variants(parts: list[pd.DataFrame], paths: list[str], log: QualityLog)
 
 
 def _join_tables(first: Table, tables: list[Table], log: QualityLog) -> Table:
-    own = [
+    unshared = [
         t.annotation[t.annotation.index.isin(t.columns)] for t in tables if t.annotation is not None
     ]
-    annotation = _join_variants(own, [table.path for table in tables], log)
-    sources = [(t, name) for t, part in zip(tables, own, strict=True) for name in part.index]
-    columns = {name: cells for name, cells in first.columns.items() if name not in own[0].index}
+    annotation = _join_variants(unshared, [table.path for table in tables], log)
+    sources = [(t, name) for t, part in zip(tables, unshared, strict=True) for name in part.index]
+    columns = {
+        name: cells for name, cells in first.columns.items() if name not in unshared[0].index
+    }
     lines: dict[str, int] = {}
     for name, (table, written) in zip(annotation.index, sources, strict=True):
         columns[name] = table.columns[written]

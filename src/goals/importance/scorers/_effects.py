@@ -16,7 +16,7 @@ from goals.utils._columns import Selection
 from goals.utils._types import Array
 
 LARGEST_EXPONENT = 60.0  # beyond it, the factors of an RBF kernel could overflow
-PART_COPIES = 400
+PART_COPIES = 400  # shifted rows at a time, so that their kernel stays a few megabytes
 
 
 class Rows:
@@ -59,8 +59,8 @@ class Rows:
         apart = kernel.theta * cdist(levels, levels, "sqeuclidean")
         if kernel.name == "rbf" and apart.max() <= LARGEST_EXPONENT:
             by_level = self.K @ (alpha[:, None] * self.X.source.take(columns))
-            own = self.Z.source.take(columns).argmax(axis=1)
-            return (by_level * np.exp(apart[own])) @ np.exp(-apart)
+            codes = self.Z.source.take(columns).argmax(axis=1)
+            return (by_level * np.exp(apart[codes])) @ np.exp(-apart)
         moved = (kernel.moved(self.base, z, x, level - z) for level in levels)
         return np.column_stack([kernel(base) @ alpha for base in moved])
 
@@ -111,10 +111,10 @@ class Move:
         weights = self.weights
         firsts = np.searchsorted(weights.indptr, np.arange(0, weights.nnz, PART_COPIES))
         parts = []
-        for own in starmap(slice, pairwise(np.union1d(firsts, [0, count]))):
-            copies = np.unique(weights[own].indices)
-            given = self.origins[copies], self.shifts[copies], weights[own][:, copies]
-            parts.append((own, Move(self.rows, self.columns, *given)))
+        for samples in starmap(slice, pairwise(np.union1d(firsts, [0, count]))):
+            copies = np.unique(weights[samples].indices)
+            given = self.origins[copies], self.shifts[copies], weights[samples][:, copies]
+            parts.append((samples, Move(self.rows, self.columns, *given)))
         return parts
 
     @cached_property
@@ -124,9 +124,9 @@ class Move:
         kernel = self.rows.kernel
         change = np.empty_like(rows.K)
         x = rows.X.take(self.columns)
-        for own, part in self.parts:
+        for samples, part in self.parts:
             moved = kernel.moved(rows.base[part.origins], part.start, x, part.shifts)
-            change[own] = part.fold(kernel(moved) - rows.K[part.origins])
+            change[samples] = part.fold(kernel(moved) - rows.K[part.origins])
         return change
 
     def local(self, alpha: Array, out: Array | None = None) -> Array:

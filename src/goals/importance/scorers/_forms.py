@@ -23,9 +23,9 @@ from goals.utils._columns import Selection, block_width
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
-MOST_SUBSETS = 16
-BLOCK_ROWS = 2000
-BLOCK_SCORES = 20_000_000
+MOST_SUBSETS = 16  # distinct shifts; with more, one product each is slower than the direct form
+BLOCK_ROWS = 2000  # 80 MB of kernel values with 5,000 inducing points
+BLOCK_SCORES = 20_000_000  # local scores at a time: 160 MB
 
 
 def mean_weights(rows: Rows, encoding: Encoding, plan: Plan) -> Array:

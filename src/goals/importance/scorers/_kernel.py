@@ -143,11 +143,11 @@ class KernelScorer(Scorer):
         owners = np.repeat(np.arange(len(plan)), np.diff(plan.bounds))
         touched = np.unique(owners[np.isin(plan.members, features)])
         members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
-        own = plan.with_units(plan.names[touched], members)
-        own = scorer.adopted(own, self, features)
+        for_addend = plan.with_units(plan.names[touched], members)
+        for_addend = scorer.adopted(for_addend, self, features)
         return {
             int(touched[unit]): (block.local[:, i], 0 if block.sd is None else block.sd[i])
-            for block in scorer.scores(own, uncertainty)
+            for block in scorer.scores(for_addend, uncertainty)
             for i, unit in enumerate(block.units)
         }
 
@@ -162,7 +162,7 @@ class KernelScorer(Scorer):
         """Another scorer's plan in the units of this one, which has only those `features`."""
         if other.rows is self.rows:
             return plan
-        mine, theirs = (own.rows.Z.scale[own.encoding.starts[:-1]] for own in (self, other))
+        mine, theirs = (side.rows.Z.scale[side.encoding.starts[:-1]] for side in (self, other))
         limits = None if plan.limits is None else self.observed_range()
         return replace(plan, xi=(plan.xi * theirs)[:, features] / mine, limits=limits)
 

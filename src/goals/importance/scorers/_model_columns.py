@@ -81,20 +81,22 @@ def feature_levels(model: Any, frame: pd.DataFrame, given: Mapping[Any, Any] | N
     levels = {}
     for position, (name, dtype) in enumerate(frame.dtypes.items()):
         column = frame.iloc[:, position]
-        own = known.get(name)
+        known_levels = known.get(name)
         declared = list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else []
         present = seen.levels.get(position, [])
         if position in stated:
             found = stated[position]
         elif pd.api.types.is_bool_dtype(dtype) and not declared:
             found = gap_last([False, True, *[np.nan] * column.hasnans])
-        elif own is not None and (present or column.dropna().isin(own).all()):
-            found = gap_last([*(level for level in declared if level in own), *own, *present])
+        elif known_levels is not None and (present or column.dropna().isin(known_levels).all()):
+            found = gap_last(
+                [*(level for level in declared if level in known_levels), *known_levels, *present]
+            )
         elif position in seen.levels:
             found = present if len(present) > 1 else gap_last([*declared, *present])
         else:
             continue
-        if len(found) < 2 and (position in stated or own is None):
+        if len(found) < 2 and (position in stated or known_levels is None):
             raise InputError(
                 f"Column {name!r} has only the level {examples(found)} here, and the model does "
                 f"not reveal its others. List them all: levels={{{name!r}: [...]}}."

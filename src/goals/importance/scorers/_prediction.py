@@ -48,9 +48,9 @@ class PredictionScorer(Scorer):
         self._numeric = np.setdiff1d(np.arange(frame.shape[1]), list(self.encoding.levels))
         if self.encoding.levels:
             self.X = frame.astype(dict.fromkeys(frame.columns[self._numeric], float))
-            for feature, own in self.encoding.levels.items():
+            for feature, named_levels in self.encoding.levels.items():
                 self.encoding.codes(frame.iloc[:, feature], feature)  # refuses an unlisted level
-                self.X.isetitem(feature, _holding(frame.iloc[:, feature], own))
+                self.X.isetitem(feature, _holding(frame.iloc[:, feature], named_levels))
         else:  # one block of floats copies far faster
             values = frame.to_numpy(dtype=float, na_value=np.nan)
             self.X = pd.DataFrame(values, frame.index, frame.columns)
@@ -104,7 +104,7 @@ class PredictionScorer(Scorer):
     def at_levels(self, feature: int) -> Array:
         rows = np.arange(len(self.X))
         levels = range(len(self.encoding.levels[feature]))
-        return np.column_stack([self._switched(feature, rows, 0 * rows + own) for own in levels])
+        return np.column_stack([self._switched(feature, rows, 0 * rows + code) for code in levels])
 
     def warn_of_gaps(self) -> None:
         """A shift leaves NaN as it is, so no score shows what the model makes of a gap."""
@@ -146,7 +146,10 @@ class PredictionScorer(Scorer):
     def refitted(self, y: Array) -> Scorer:
         X = self.X if self._takes_frames else self.X.to_numpy()
         model = clone(self.model).fit(self._given(self.X), y)
-        levels = {self.X.columns[feature]: own for feature, own in self.encoding.levels.items()}
+        levels = {
+            self.X.columns[feature]: named_levels
+            for feature, named_levels in self.encoding.levels.items()
+        }
         return PredictionScorer(
             model, X, self.target_class, self.batch_size, levels, self._restore, self.scale
         )

@@ -33,8 +33,8 @@ class ProbabilityScorer(KernelScorer):
             yield block
 
     def local_covariance(self, plan: Plan, unit: int) -> Array:
-        own = plan.only(np.array([unit]))
-        slopes = self._slopes(own, next(super().scores(own, False)))
+        unit_plan = plan.only(np.array([unit]))
+        slopes = self._slopes(unit_plan, next(super().scores(unit_plan, False)))
         return super().local_covariance(plan, unit) * slopes * slopes.T
 
     def covariance(self, plan: Plan) -> Array:
@@ -45,8 +45,8 @@ class ProbabilityScorer(KernelScorer):
 
     def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
         latent = super().at_levels(feature, alpha)
-        own = latent[np.arange(len(latent)), self._codes(feature), None]
-        return expit(self._latent + latent - own)
+        at_own_level = latent[np.arange(len(latent)), self._codes(feature), None]
+        return expit(self._latent + latent - at_own_level)
 
     def with_values(self, feature: int, values: Array) -> KernelScorer:
         other = super().with_values(feature, values)
@@ -59,8 +59,8 @@ class ProbabilityScorer(KernelScorer):
         """The training rows keep their own covariates. Other rows get the averages."""
         fixed = self.posterior.fixed
         assert fixed is not None
-        own = self.rows.Z is self.posterior.training
-        return fixed if own else np.full(self.rows.count, fixed.mean())
+        at_training_rows = self.rows.Z is self.posterior.training
+        return fixed if at_training_rows else np.full(self.rows.count, fixed.mean())
 
     @cached_property
     def _latent(self) -> Array:

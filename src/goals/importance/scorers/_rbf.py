@@ -16,8 +16,8 @@ from goals.utils._types import Array
 # Exponents up to SMALL are held as expm1, so that a small ξ loses nothing to cancellation.
 # Beyond it that form would itself cancel.
 SMALL = 2.0
-LEAST_SINGLE = 0.04
-CACHE_CELLS = 16_000
+LEAST_SINGLE = 0.04  # a smaller shift gives differences that single precision would blur
+CACHE_CELLS = 16_000  # at a time, so that the arrays stay in the processor's cache
 
 
 def exponent_bounds(rows: Rows, plan: Plan, columns: Selection, z: Array, x: Array) -> Array:

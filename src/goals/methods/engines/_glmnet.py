@@ -15,15 +15,15 @@ from goals.utils._errors import InputError
 from goals.utils._schema import choice, count, fraction
 from goals.utils._types import Array, Settings
 
-GRID_SIZE = 100
+GRID_SIZE = 100  # penalties, as in R's glmnet
 # The error has turned once its minimum lies this many steps back, and the rise since then
 # is this many standard errors of the paired difference between folds.
 TURN_STEPS = 6
 TURN_ERRORS = 2.0
-FURTHER_STEPS = 8
+FURTHER_STEPS = 8  # penalties to add if it has not, a little more than a turn takes
 TOLERANCE, MOST_PASSES, MOST_FOR_COVARIANCES = 1e-7, 100_000, 499  # R's defaults
 COVARIANCES, NAIVE = 1, 2  # glmnet's two algorithms
-MOST_DENSE = 0.5
+MOST_DENSE = 0.5  # the share of values other than 0 up to which a sparse matrix is the faster
 RESERVE = 4  # columns offered to a fold, for each one that the pilot would admit
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from goals.methods._design import Design
 from goals.utils._types import Array
 
-MOST_LEVELS = 8
+MOST_LEVELS = 8  # with more, counting by level is no faster than sorting
 
 
 def level_codes(design: Design) -> Array | None:

@@ -10,11 +10,12 @@ import numpy as np
 from goals.methods.engines._compiled import compiled
 from goals.utils._types import Array
 
+# A node at depth d splits with the chance BASE (1 + d)^−POWER (Chipman, George and McCulloch 2010).
 BASE = 0.95
 POWER = 2.0
-SMALLEST_LEAF = 5
-DEEPEST = 10
-NODES = 128
+SMALLEST_LEAF = 5  # stochtree's default
+DEEPEST = 10  # stochtree's default
+NODES = 128  # room in a tree's table, far beyond what that prior allows
 # The columns of a tree's table. A leaf has no LEFT, and a free row has no SIZE.
 PARENT, LEFT, RIGHT, DEPTH, FEATURE, SIZE = range(6)
 

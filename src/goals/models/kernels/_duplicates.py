@@ -4,8 +4,8 @@ import numpy as np
 
 from goals.utils._types import Array
 
-NEARNESS = 0.1
-NEIGHBOUR = 3
+NEARNESS = 0.1  # of close neighbours' squared distance: twins and repeats pass, siblings do not
+NEIGHBOUR = 3  # so that a triplet does not set its own yardstick
 
 
 def near_duplicates(distances: Array, features: int) -> Array:

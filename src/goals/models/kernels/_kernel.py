@@ -18,7 +18,7 @@ from goals.utils._types import Array
 # Up to here, distances come from differences, which outliers cannot spoil.
 EXACT_FEATURES = 64
 EXACT_WORK = 3e7
-ROUNDING = 1e-13
+ROUNDING = 1e-13  # relative to the terms of a difference: some hundreds of machine epsilons
 STRIP, CELLS = 64, 2**15  # at a time, so that what is made on the way stays in the cache
 
 
@@ -37,8 +37,8 @@ class Kernel:
         given = base.ravel("K")
         found = values.ravel("K")
         for start in range(0, base.size, CELLS):
-            own = slice(start, start + CELLS)
-            found[own] = PROFILES[self.name](self.theta * given[own])
+            cells = slice(start, start + CELLS)
+            found[cells] = PROFILES[self.name](self.theta * given[cells])
         return values
 
     def base(self, Z: Columns, X: Columns, progress: bool | None = None) -> Array:
@@ -90,13 +90,13 @@ class Kernel:
             return base + shifts @ x.T
         moved = np.empty(base.shape)
         for start in range(0, len(base), STRIP):
-            step = shifts[own := slice(start, start + STRIP)]
-            at = z[own]
+            step = shifts[strip := slice(start, start + STRIP)]
+            at = z[strip]
             if z.shape[1] == 1:
                 change = step * (2 * (at - x.T) + step)
             else:
                 change = (step * (2 * at + step)).sum(axis=1, keepdims=True) - 2 * step @ x.T
-            moved[own] = _snap(base[own] + change, base[own])
+            moved[strip] = _snap(base[strip] + change, base[strip])
         return moved
 
 
@@ -109,10 +109,10 @@ def _own_products(X: Columns, progress: bool | None) -> Array:
             products = dsyrk(1.0, given, 1.0, products, turned, overwrite_c=True)
             bar.update(x.shape[1])
     for start in range(0, len(products), STRIP):
-        own = slice(start, start + STRIP)
+        strip = slice(start, start + STRIP)
         below = slice(start + STRIP, None)
-        products[below, own] = products[own, below].T
-        products[own, own] += np.triu(products[own, own], 1).T
+        products[below, strip] = products[strip, below].T
+        products[strip, strip] += np.triu(products[strip, strip], 1).T
     return products.T
 
 
@@ -120,8 +120,8 @@ def _distances(products: Array, z_norms: Array, x_norms: Array) -> Array:
     """In the place of `products`."""
     for start in range(0, len(products), STRIP):
         norms = z_norms[start : start + STRIP, None] + x_norms
-        own = products[start : start + STRIP]
-        own[:] = _snap(norms - 2 * own, norms)
+        strip = products[start : start + STRIP]
+        strip[:] = _snap(norms - 2 * strip, norms)
     return products
 
 

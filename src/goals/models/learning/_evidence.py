@@ -14,13 +14,13 @@ from goals.models.learning._features import curvature, total, unit_length
 from goals.models.learning._working import Working
 from goals.utils._types import Array
 
-MOST_PARTNERS = 64
-CURVED_TERMS = 6
+MOST_PARTNERS = 64  # the strongest members' terms; a candidate's cost grows as their square
+CURVED_TERMS = 6  # partners of a curvature, which with weaker ones is negligible
 NODES = np.array([-1.5, 0, 1.5, 3])  # sds of the log effect size, over which a factor is averaged
 LOG_SHARES = -(NODES**2) / 2 - logsumexp(-(NODES**2) / 2)
 CAREFUL = 200  # the strongest features get the whole of S; the rest, its diagonal
 LINKED = 0.25  # r², from which a feature may stand in for a member
-MOST_LINKED = 200
+MOST_LINKED = 200  # stand-ins for a member, more than a credible set of any use holds
 
 
 @dataclass(frozen=True)

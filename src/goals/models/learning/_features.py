@@ -7,8 +7,8 @@ import numpy as np
 from goals.utils._columns import Columns, Selection, Subset
 from goals.utils._types import Array
 
-CLIP = 2.0
-CACHED_CELLS = 60_000_000
+CLIP = 2.0  # sds; it leaves common genotypes as they are
+CACHED_CELLS = 60_000_000  # 240 MB
 
 
 class Features:

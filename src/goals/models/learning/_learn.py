@@ -13,12 +13,12 @@ from goals.models.learning._working import State, log_odds
 from goals.utils._types import Array
 
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
-COVERAGE = 0.95
-MOST_LEAN = 30
+COVERAGE = 0.95  # of a credible set, as in SuSiE (Wang et al. 2020)
+MOST_LEAN = 30  # times the background's weight, so that a hint cannot rival a member
 ALL_FITTED = 32  # up to here, every feature's weight is fitted
-LARGEST_GUESS = 0.5
-LEAST_TOTAL = 0.005
-LEAST_EFFECT = 0.005
+LARGEST_GUESS = 0.5  # of a starting weight; beyond it the kernel forgets distant rows
+LEAST_TOTAL = 0.005  # of the starting weights; with less, the amplitude would be huge
+LEAST_EFFECT = 0.005  # where an unchosen weight starts, so that its gradient is not 0
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from goals.mixed_model._reml import restricted_deviance
 from goals.models.learning._features import Features
 from goals.utils._types import Array
 
-LONGEST_STEP = 2.0
+LONGEST_STEP = 2.0  # in a log variance; over more, the quadratic model is no guide
 LARGEST_LOG = np.log(1e6)  # or a function without noise would have no top
 # Single precision is twice as fast. It serves from this many samples on, and up to this signal.
 SINGLE_SAMPLES = 1200

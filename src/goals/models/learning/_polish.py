@@ -10,8 +10,8 @@ from goals.models.learning._features import total
 from goals.models.learning._objective import Prior, Problem, RestrictedLikelihood, decay
 from goals.utils._types import Array
 
-MOST_STEPS = 25
-TOLERANCE = 1.0
+MOST_STEPS = 25  # Newton takes about five, and more only along a ridge
+TOLERANCE = 1.0  # a gain in log posterior that changes no ranking
 
 
 def polish(problem: Problem, members: Array, start: Array, sds: Array) -> tuple[Array, bool]:
@@ -63,13 +63,13 @@ class _Rbf:
         fit.invert()
         alpha = fit.alpha.astype(K.dtype)[:, None]
         both = K @ np.hstack([x * alpha, x**2 * alpha, alpha])
-        own = x**2 * both[:, -1:] - 2 * x * both[:, :width] + both[:, width:-1]
+        per_column = x**2 * both[:, -1:] - 2 * x * both[:, :width] + both[:, width:-1]
         M = fit.P * K.T
         sums = fit.times(M, np.hstack([x, np.ones_like(alpha)])).astype(float)
         own_traces = 2 * (sums[:, -1] @ x**2 - np.einsum("ij,ij->j", x, sums[:, :-1]))
         overall = np.einsum("ik,ik,k->i", K, self.distances, alpha[:, 0])
         effects = np.exp(self.logs[1:])
-        changes = -effects * np.column_stack([overall, total(own, self.first)])
+        changes = -effects * np.column_stack([overall, total(per_column, self.first)])
         traces = -effects * np.append(fit.trace(M, self.distances), total(own_traces, self.first))
         # With the effect sizes held, a larger t makes every weight smaller. PV has trace `dof`.
         amplitude = self.amplitude * both[:, -1] - changes.sum(axis=1)

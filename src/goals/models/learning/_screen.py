@@ -10,9 +10,9 @@ from goals.models.learning._search import APART
 from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
-SHORTLIST = 6000
-POOL = 600
-PARTNERS = 32
+SHORTLIST = 6000  # about the size of a panel on which the search takes seconds
+POOL = 600  # the strongest columns, among which LD leaves a few dozen distinct
+PARTNERS = 32  # each costs a thin product with every column
 
 
 def shortlist(features: Features, y: Array) -> Array:

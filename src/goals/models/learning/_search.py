@@ -17,12 +17,12 @@ from goals.models.learning._working import AMPLITUDE, BACKGROUND, State, Working
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
-MOST_ROUNDS = 60
-MOST_MEMBERS = 200
+MOST_ROUNDS = 60  # about three times what a search takes; each costs a factorisation
+MOST_MEMBERS = 200  # beyond it the trait is polygenic, and the background serves as well
 TOLERANCE = 0.5  # a gain in log posterior that is not worth a round
 APART = 0.1  # r², below which two features may join in one round
-PROBES = 64
-PAIRS_TRIED = 2
+PROBES = 64  # random vectors, which give xᵀPx to about 20%: enough to propose a move
+PAIRS_TRIED = 2  # refusals in a row, after which the weaker pairs are given up
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from goals.utils._types import Array
 AMPLITUDE = 0.5, 2.5
 BACKGROUND = -1.0, 2.5
 TYPICAL_EFFECT = np.log(0.02), 2.0
-EFFECT_SPREAD = 0.8
+EFFECT_SPREAD = 0.8  # of the members' log effect sizes: a factor of about two
 LENIENCE = 2.0  # in log odds, so that a member needs a chance of 12%
 
 
@@ -88,19 +88,21 @@ class Working:
         squares = z * z
         # A column's part of the signal is t·zzᵀ∘(1 + main − zzᵀ).
         linear = z * (alpha @ z)
-        own = linear + z * (self.main @ (z * alpha[:, None])) - squares * (alpha @ squares)
+        column_part = linear + z * (self.main @ (z * alpha[:, None])) - squares * (alpha @ squares)
         linear_traces = _quadratic(z, fit.times(fit.P, z))
         own_traces = linear_traces + _quadratic(z, fit.times(fit.P * self.main.T, z))
         own_traces -= _quadratic(squares, fit.times(fit.P, squares))
-        self.parts = self.state.amplitude * total(own[:, :width] + own[:, width:], self.first)
+        self.parts = self.state.amplitude * total(
+            column_part[:, :width] + column_part[:, width:], self.first
+        )
 
-        def by_parameter(linear: Array, own: Array, background: Array) -> Array:
-            effects = total(own[..., :width] + 2 * own[..., width:], self.first)
-            amplitude = (linear + own).sum(axis=-1) / 2 - effects.sum(axis=-1)
+        def by_parameter(linear: Array, column_part: Array, background: Array) -> Array:
+            effects = total(column_part[..., :width] + 2 * column_part[..., width:], self.first)
+            amplitude = (linear + column_part).sum(axis=-1) / 2 - effects.sum(axis=-1)
             scaled = np.exp(self.state.logs[1] - self.state.logs[0]) * background
             return self.state.amplitude * np.column_stack([amplitude, scaled, effects])
 
-        changes = by_parameter(linear, own, self.background @ alpha)
+        changes = by_parameter(linear, column_part, self.background @ alpha)
         background_trace = np.array([fit.trace(fit.P, self.background)])
         traces = by_parameter(linear_traces[None], own_traces[None], background_trace)[0]
         return fit.newton(changes, traces)

@@ -35,9 +35,11 @@ def score_chunk(
     for span in raw.spans():
         block = raw.take(span).T
         for trait, fit in fits.items():
-            own = ArrayColumns(block.take(every.get_indexer(rows[trait]), axis=1).T)
-            parts[trait] += _score_block(fit, spec, own, variants.iloc[span])
-    tables = {trait: pd.concat(own[1:] + own[:1]) for trait, own in parts.items()}
+            trait_part = ArrayColumns(block.take(every.get_indexer(rows[trait]), axis=1).T)
+            parts[trait] += _score_block(fit, spec, trait_part, variants.iloc[span])
+    tables = {
+        trait: pd.concat(trait_part[1:] + trait_part[:1]) for trait, trait_part in parts.items()
+    }
     return pd.concat(tables, names=["trait", "feature"]).reset_index("trait")
 
 

@@ -12,7 +12,7 @@ from goals.study.analysis._fit import Fit, Options
 from goals.study.writing._findings import PAIR_LEVEL
 from goals.utils._numbers import from_logs
 
-MOST_UNASKED = 30
+MOST_UNASKED = 30  # pairs; each one's score costs a product
 
 
 def interaction_tables(
@@ -53,8 +53,10 @@ def interaction_tables(
         wanted = set(map(name_key, options.interact_with))
         parts = []
         for name in (name for name in data.covariates if name_key(name) in wanted):
-            own = data.covariates[[name]].infer_objects()
-            tests = tester.with_environment(Encoding.of(own, text_is_categorical=True).encode(own))
+            covariate = data.covariates[[name]].infer_objects()
+            tests = tester.with_environment(
+                Encoding.of(covariate, text_is_categorical=True).encode(covariate)
+            )
             parts.append(
                 pd.DataFrame({"feature": scorer.encoding.names, "covariate": name} | tests)
             )

@@ -24,8 +24,8 @@ from goals.study.analysis._interactions import interaction_tables, partners_in
 from goals.utils._types import Settings
 
 LEVEL = 0.05
-FEW_FEATURES = 1000
-TOP_LOCAL = 100
+FEW_FEATURES = 1000  # up to here, a spreadsheet can still open all the local scores
+TOP_LOCAL = 100  # beyond it, only so many leading features keep theirs
 
 
 @dataclass
@@ -123,13 +123,13 @@ def _sets(table: pd.DataFrame) -> pd.DataFrame:
     rows = [
         (
             number,
-            own.index[0],
-            min(own["inclusion"].sum(), 1),
-            own["weight"].sum(),
-            len(own),
-            ", ".join(own.index),
+            in_set.index[0],
+            min(in_set["inclusion"].sum(), 1),
+            in_set["weight"].sum(),
+            len(in_set),
+            ", ".join(in_set.index),
         )
-        for number, own in members.groupby("set")
+        for number, in_set in members.groupby("set")
     ]
     return pd.DataFrame(rows, columns=["set", "feature", "inclusion", "weight", "size", "members"])
 

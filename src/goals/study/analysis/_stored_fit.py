@@ -58,10 +58,10 @@ class StoredFit:
 
     def null_for(self, chromosomes: pd.Series) -> Array:
         """One file may have X where the other has PLINK's 23."""
-        own = self.chromosomes.tolist()
+        fitted_names = self.chromosomes.tolist()
         wanted = chromosome_keys(chromosomes)
-        places = dict(zip(own, range(len(own)), strict=True))
-        if could_be_human(own) and could_be_human(wanted):
+        places = dict(zip(fitted_names, range(len(fitted_names)), strict=True))
+        if could_be_human(fitted_names) and could_be_human(wanted):
             places = {
                 b: places[a] for pair in HUMAN.items() for a, b in (pair, pair[::-1]) if a in places
             } | places

@@ -16,7 +16,7 @@ from goals.utils._errors import InputError
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
-MOST_COMPARED_ROWS = 10_000
+MOST_COMPARED_ROWS = 10_000  # a yardstick needs no more, and stays within seconds
 DEFAULT_FOLDS = 5
 
 

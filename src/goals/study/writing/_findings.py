@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 LEVEL = 0.05
-PAIR_LEVEL = 0.1
+PAIR_LEVEL = 0.1  # the false discovery rate at which pairs of loci are usually reported
 MOST_NAMED = 8
 
 
@@ -45,8 +45,8 @@ def findings(
         if faded := (~pairs.loc[passing].get("survives", passing).astype(bool)).loc[passing].sum():
             yield f"{faded} of those pairs fade on normal scores, so may come from y's scale."
     if (tests := extra("environment")) is not None:
-        for name, own in tests.groupby("covariate", sort=False):
-            found = own.loc[own["q"] < LEVEL, "feature"]
+        for name, covariate_tests in tests.groupby("covariate", sort=False):
+            found = covariate_tests.loc[covariate_tests["q"] < LEVEL, "feature"]
             yield (
                 f"These have an effect that depends on {name} (q < {LEVEL}): {named(found)}."
                 if len(found)

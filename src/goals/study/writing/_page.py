@@ -99,9 +99,9 @@ def _plots(results: Results) -> Iterator[Plot]:
         caption = f"Local scores of {shown} against its value, coloured by its strongest partner."
     yield "dependence", caption, 5.5, 4.4, partial(result.plot_dependence, shown)
     if summary.get("group") and (local := results.extra("top_local")) is not None:
-        own = local[local["feature"] == best]
-        scores = own["goals"].rename(best)
-        labels = own["group"].rename(summary["group"])
+        top_scores = local[local["feature"] == best]
+        scores = top_scores["goals"].rename(best)
+        labels = top_scores["group"].rename(summary["group"])
         caption = "The top feature's local scores by group. Diamonds are means."
         yield "by_group", caption, 5.5, 4.4, partial(by_group, scores, labels, 8)
     pairs = results.extra("pairs")

@@ -59,6 +59,8 @@ def _regions(loci: pd.DataFrame, positions: pd.DataFrame) -> pd.DataFrame:
     unit = "position_cm" if "position_cm" in positions else "position"
     width = positions.groupby("chromosome")[unit].agg(np.ptp).sum() / REGIONS or 1
     grouped = loci.groupby([loci["chromosome"], loci[unit] // width])
-    table = grouped.agg(feature=("feature", lambda own: own.mode()[0]), traits=("trait", "nunique"))
+    table = grouped.agg(
+        feature=("feature", lambda leads: leads.mode()[0]), traits=("trait", "nunique")
+    )
     table = table.reset_index(drop=True).join(positions[["chromosome", unit]], on="feature")
     return table.sort_values("traits", ascending=False, kind="stable")
