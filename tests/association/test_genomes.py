@@ -6,6 +6,7 @@ import pytest
 from benchmarks.learnt import TABLES
 
 import goals
+from goals.association._marginal_epistasis import MarginalEpistasis
 from goals.importance._explain import make_scorer, make_tester
 from goals.simulate._synthetic import families
 
@@ -91,3 +92,23 @@ def test_linked_features_that_are_named_get_no_p(panel, rng):
         model, features=[0, 1, 200], uncertainty=True, chromosomes=panel.chromosome
     )
     assert pairs["p"].isna().tolist() == [False, False, True]
+
+
+def test_a_lead_with_many_small_partners_is_found_and_others_are_not(rng):
+    X = rng.binomial(2, 0.4, (2500, 400)).astype(float)
+    Z = (X - X.mean(axis=0)) / X.std(axis=0)
+    partners = Z[:, 100:] @ rng.standard_normal(300) / 300**0.5
+    y = 0.2 * Z[:, :400:20].sum(axis=1) + 0.35 * Z[:, 0] * partners + rng.standard_normal(2500)
+    model = goals.GaussianProcess(solver="approximate").fit(X, y)
+    p = goals.explain(model, chromosomes=np.arange(400) // 100, **TESTS).table["p_interaction"]
+    assert p[0] < 1e-6 and p[range(20, 400, 20)].min() > 1e-3
+
+
+def test_the_tail_of_marginal_epistasis_is_that_of_random_signs(panel, rng):
+    X, sets = panel.standardized.astype(np.float32), pd.factorize(panel.chromosome)[0]
+    residuals, count = rng.standard_normal(700), 4000
+    tested = X[:, :1] * rng.choice([-1, 1], (700, 2 * count))
+    test = MarginalEpistasis(residuals, tested, np.full(2 * count, sets[0]), count, sets.max() + 1)
+    test.add(X, sets)
+    p = np.exp(test.log_p())
+    assert 0.03 < np.mean(p < 0.05) < 0.065 and np.mean(p < 0.002) < 0.005

@@ -7,7 +7,7 @@ from scipy.optimize import minimize_scalar
 from sklearn.datasets import load_diabetes
 
 import goals
-from goals.association import _null_models
+from goals.association import _null_models, _scan
 from goals.simulate._synthetic import families
 
 
@@ -128,9 +128,9 @@ def test_the_genome_wide_threshold_holds_its_level_without_waste(rng):
     chains = rng.standard_normal((20_000, 200))
     for j in range(1, 200):
         chains[:, j] = 0.9 * chains[:, j - 1] + np.sqrt(0.19) * chains[:, j]
-    critical = _null_models.critical_z(np.full(199, np.arccos(0.9)))
+    critical = _scan.critical_z(np.full(199, np.arccos(0.9)))
     assert 0.035 < np.mean(np.abs(chains).max(axis=1) > critical) < 0.053
-    assert _null_models.critical_z(np.full(199, np.pi / 2)) == pytest.approx(
+    assert _scan.critical_z(np.full(199, np.pi / 2)) == pytest.approx(
         stats.norm.isf(0.025 / 200), abs=1e-3
     )
 

@@ -198,6 +198,7 @@ properties:
       <<: *simulated
       permutations: *count
       level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      dependence: {type: boolean, default: true}
 
   interaction_tests:
     <<: *record
@@ -206,6 +207,7 @@ properties:
       replicates: *count
       model: *name
       level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      dependence: {type: boolean, default: true}
 
   analyse: *names
   studies:
@@ -267,6 +269,9 @@ properties:
             chunk_size: {<<: *count, default: 100000}
             min_maf: {type: number, minimum: 0, maximum: 0.5}
             min_call_rate: *share
+        cluster: {type: [string, "null"], default: null}
+        time: {type: [string, "null"], default: null}
+        transform: {enum: [log, rank, null], default: null}
         test: {enum: [auto, sparse, background], default: auto}
         interaction_tests: {type: [boolean, "null"], default: null}
         interact_with: {type: array, items: *text, uniqueItems: true, default: []}

@@ -1,156 +1,238 @@
-"""The null models of a table: a smooth curve for each feature, and a surface for some pairs.
+"""The null models of a table: a generalised additive model (GAM; Hastie and Tibshirani 1986).
 
-Each term has a normal prior with a variance of its own, which is estimated again in every null
-model. So a correlated feature takes over whatever it can of the one that is left out.
+Each curve and each pair has a normal prior with a variance of its own, which is estimated again in
+every null model. So a correlated feature takes over whatever it can of the one that is left out.
 """
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.linalg import lapack
 
-from goals.association._smooth_basis import SmoothBasis
+from goals.mixed_model._dependence import Dependence, Whitener
 from goals.mixed_model._irls import Step, irls
 from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import RidgePrecision
-from goals.mixed_model._pvalues import chi2_mixture_logsf
 from goals.utils._types import Array
 
-Term = tuple[int, ...]  # one feature, or two
-MOST_ROUNDS = 30
-TOLERANCE = 0.15
-# The least variance of a term's prior, as a multiple of its estimate's sampling variance.
+MOST_ROUNDS = 30  # the variances usually settle in five
+TOLERANCE = 0.15  # in a log variance; a test hardly moves with less
+SETTLED_STEP = 0.01  # of the log-odds, in their noise's sds
+# The least variance of a term's prior, over its estimate's sampling variance. A shrunken term leaves
+# part of its effect for a correlated feature to claim, so lines are shrunk the least.
 LEAST_VARIANCE = 4
 LEAST_FOR_LINES = 40
+FLAT = 1e-6  # the penalty of a fixed effect, which only keeps collinear ones solvable
+STALE_WEIGHTS = 0.03  # a mean change in the weights, up to which their Gram matrix still serves
+BLOCK_ROWS = 10_000  # so that no copy of a long design is made
+MOST_LEVERAGE = 0.9  # or a row that a term fits exactly would have an infinite variance
+DEPENDENCE_WORK = 3e7  # multiplications for one trial of REML, of which there are about a hundred
+
+
+@dataclass(frozen=True)
+class Term:
+    """Columns that share a variance. They belong to one variable, to two, or to the covariates."""
+
+    variables: tuple[int, ...]
+    columns: Array
+    is_line: bool = False
 
 
 @dataclass(frozen=True)
 class GamNull(NullModel):
-    """`noise` is each sample's squared residual over the variance that the model expects of it."""
+    """
+    white_residuals : the residuals, made independent with variance τ
+    residual_dof : the rows, less the model's effective degrees of freedom
+    leverage : each row's, in the model with every term
+    between_dof : the part of `residual_dof` that lies between clusters
+    """
 
     precision: RidgePrecision
-    noise: Array = field(kw_only=True)
+    noise: Whitener = field(kw_only=True)
     coefficients: Array = field(kw_only=True)
-
-    def block_log_p(self, blocks: list[Array]) -> Array:
-        """ln p for the sum of each block's squared scores.
-
-        Its law is taken once with the model's variances and once with the squared residuals, and
-        the larger p is kept. The first fails if the variance is uneven, and the second if few
-        samples decide.
-        """
-        ends = np.cumsum([block.shape[1] for block in blocks])
-        F = np.hstack(blocks)
-        white = self.whiten(F)
-        squares = self.scores(F) ** 2 / self.tau
-        robust = white * np.sqrt(np.append(self.noise, np.ones(len(self.coefficients))))[:, None]
-        Q = np.zeros(len(blocks))
-        laws = np.zeros((2, len(blocks), max(np.diff(ends, prepend=0).max(), 1)))
-        for i, own in enumerate(np.split(np.arange(ends[-1]), ends[:-1])):
-            Q[i] = squares[own].sum()
-            for law, columns in zip(laws, (white[:, own], robust[:, own]), strict=True):
-                law[i, : len(own)] = np.linalg.eigvalsh(columns.T @ columns)
-        return chi2_mixture_logsf(np.array([Q, Q]), laws).max(axis=0)
+    white_residuals: Array = field(kw_only=True)
+    residual_dof: float = field(kw_only=True)
+    leverage: Array = field(kw_only=True)
+    between_dof: float = field(kw_only=True)
 
 
 class Gam:
-    """`y` has unit variance. A feature's line, first bend, waves and tails have a variance each."""
+    """The first term holds the fixed effects. `outcome` starts at a linear predictor of 0.
+
+    `active` says which terms the `full` model has. The others can be brought in for one test.
+    """
 
     def __init__(
         self,
-        shapes: list[SmoothBasis],
-        pairs: dict[Term, Array],
-        y: Array,
+        terms: list[Term],
+        active: Array,
         covariates: Array,
         outcome: Likelihood,
+        dependence: Dependence,
     ) -> None:
-        parts = [((j,), own.plain) for j, own in enumerate(shapes)]
-        for j, own in enumerate(shapes):
-            bend, waves = np.hsplit(own.columns[:, own.plain.shape[1] :], [1])
-            parts += [((j,), 2 * bend), ((j,), waves), ((j,), own.tails)]
-        self.terms: list[Term] = [(), *(term for term, _ in parts), *pairs]
-        fixed = np.column_stack([np.ones(len(y)), covariates * np.sqrt(len(y))])
-        blocks = [fixed, *(columns for _, columns in parts), *pairs.values()]
-        self.owner = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
-        self._least = np.where(
-            np.arange(self.owner[-1] + 1) <= len(shapes), LEAST_FOR_LINES, LEAST_VARIANCE
-        )
-        self.design = np.hstack(blocks)
-        self.y = y
+        self.terms = terms
+        self.active = active
         self.covariates = covariates
+        self.dependence = dependence
+        self.design = np.hstack([term.columns for term in terms])
+        self.owner = np.repeat(np.arange(len(terms)), [term.columns.shape[1] for term in terms])
+        is_line = np.array([term.is_line for term in terms])
+        self._least = np.where(is_line, LEAST_FOR_LINES, LEAST_VARIANCE)
+        # A continuous outcome's lines are fixed effects, so that without curves a test is that of
+        # least squares. A binary outcome's need a prior, or few rows would separate.
+        self._fixed = (is_line & outcome.is_continuous)[self.owner] | (self.owner == 0)
+        self._leverage = np.zeros(len(self.design))
+        self._between_dof = np.inf
         self._gram: tuple[Array, Array] | None = None
-        everything = np.ones(len(self.owner), dtype=bool)
-        self._leverage = np.zeros(len(y))
-        start = outcome.starting_at_zero(y)
-        penalty = np.where(self.owner, len(y) / 100, 1e-6)
-        fit = self._fit(everything, penalty, start, np.zeros(len(penalty)))
-        inverse = fit.precision
-        self._shared_gram = self._gram
-        for rows in np.array_split(np.arange(len(y)), -(-len(y) // 10_000)):
-            part = self.design[rows]
-            self._leverage[rows] = np.einsum("ij,ij->i", part @ inverse.covariance, part)
-        self._leverage = np.minimum(self._leverage * inverse.weights, 0.9)
-        self.full = replace(fit, noise=fit.noise / (1 - self._leverage))
 
-    def without(self, terms: set[Term]) -> GamNull:
-        kept = np.array([term not in terms for term in self.terms])[self.owner]
+        penalty = np.where(self._fixed, FLAT, len(self.design) / 100)
+        fit = self._fit(active, penalty, outcome, np.zeros(len(penalty)))
+        # A binary fit's weights move with its random effects, so those take turns.
+        for _ in range((2 if outcome.is_continuous else 4) if dependence else 0):
+            self._estimate_dependence(fit)
+            fit = self._fit(active, fit.precision.penalty, fit.likelihood, fit.coefficients)
+        self._measure_leverage(fit)
+        self._full_gram = self._gram
+        self.full = self._fit(active, fit.precision.penalty, fit.likelihood, fit.coefficients, 1)
 
-        if kept.all():
-            return self.full
+    def refitted(self, kept: Array) -> GamNull:
+        """With only these terms."""
         full = self.full
-        self._gram = self._shared_gram
-        return self._fit(kept, full.precision.penalty, full.likelihood, full.coefficients * kept)
+        if (kept == self.active).all():
+            return full
+        self._gram = self._full_gram
+        beta = full.coefficients * kept[self.owner]
+        latent = full.likelihood.latent + self.design @ (beta - full.coefficients)
+        return self._fit(kept, full.precision.penalty, full.likelihood.at(latent), beta)
 
-    def _fit(self, kept: Array, penalty: Array, outcome: Likelihood, beta: Array) -> GamNull:
-        """MacKay's (1992) updates of the variances, one with each step of IRLS."""
-        B = self.design
-        inside = np.ix_(kept, kept)
-        covariance = np.zeros((len(kept), len(kept)))
-        tau: Any = 1.0
-        updated = penalty
-
-        def regress(now: Likelihood) -> Step:
-            nonlocal beta, penalty, updated, tau
-            penalty = updated
-            precision = self._weighted_gram(now.weights)[inside] + np.diag(penalty[kept])
-            half = lapack.dpotri(lapack.dpotrf(precision, lower=1)[0], lower=1)[0]
-            covariance[inside] = half + np.tril(half, -1).T
-            step = covariance @ (now.residuals @ B - penalty * beta)
-            moved = now.step_size(B @ step)
-            beta = beta + step / max(moved, 1)
-            latent = B @ beta
-            used = np.bincount(self.owner, kept * (1 - penalty * np.diag(covariance)))
-            rss = np.sum(now.at(latent).residuals ** 2)
-            tau = now.dispersion(max(rss / max(len(B) - used.sum(), 1), 1e-8), 1.0)
-            sizes = np.bincount(self.owner, beta**2) / tau + self._least / now.weights.sum()
-            updated = np.where(kept & (self.owner > 0), ((used + 1) / sizes)[self.owner], penalty)
-            return Step(
-                latent, np.abs(np.log(updated / penalty)).max() < TOLERANCE and moved < 0.01
-            )
-
-        mode = irls(outcome.at(B @ beta), regress, lambda _, step: step.solution, MOST_ROUNDS)
-        weights = mode.outcome.weights
+    def _fit(
+        self,
+        kept: Array,
+        penalty: Array,
+        outcome: Likelihood,
+        beta: Array,
+        rounds: int = MOST_ROUNDS,
+    ) -> GamNull:
+        updates = _Updates(self, kept[self.owner], penalty, beta)
+        mode = irls(outcome, updates.regress, lambda _, step: step.solution, rounds)
         outcome = outcome.at(mode.step.latent)
-        precision = RidgePrecision(B, weights, penalty, covariance)
-        noise = outcome.residuals**2 / (tau * weights * (1 - self._leverage))
+        noise = updates.noise
+        white = noise.apply((outcome.residuals / noise.weights + updates.shared)[:, None])
         return GamNull(
-            precision,
-            outcome.residuals,
-            tau,
+            RidgePrecision(self.design, noise, updates.penalty, updates.covariance),
+            noise.apply_transposed(white)[:, 0],
+            updates.tau,
             self.covariates,
             outcome,
             noise=noise,
-            coefficients=beta,
+            coefficients=updates.beta,
+            white_residuals=white[:, 0],
+            residual_dof=updates.residual_dof,
+            leverage=self._leverage,
+            between_dof=self._between_dof,
         )
 
-    def _weighted_gram(self, weights: Array) -> Array:
-        """It is the dearest step, and is made again only once the weights have moved."""
-        if self._gram is None or np.abs(weights - self._gram[0]).sum() > 0.03 * weights.sum():
+    def next_penalty(self, used: Array, beta: Array, tau: float, information: float) -> Array:
+        """MacKay's (1992) update, from each term's effective degrees of freedom."""
+        sizes = np.bincount(self.owner, beta**2, len(used)) / tau + self._least / information
+        return np.where(self._fixed, FLAT, ((used + 1) / sizes)[self.owner])
+
+    def gram(self, noise: Whitener) -> Array:
+        """BᵀV⁻¹B is the dearest step, and is made again only once the weights have moved."""
+        weights = noise.weights
+        if (
+            self._gram is None
+            or np.abs(weights - self._gram[0]).sum() > STALE_WEIGHTS * weights.sum()
+        ):
             gram = np.zeros((len(self.owner),) * 2)
-            for rows in np.array_split(np.arange(len(weights)), -(-len(weights) // 10_000)):
-                own = self.design[rows] * np.sqrt(weights[rows, None])
-                gram += own.T @ own
+            for _, white in self._white_blocks(noise):
+                gram += white.T @ white
             self._gram = weights, gram
         return self._gram[1]
+
+    def _white_blocks(self, noise: Whitener) -> Iterator[tuple[slice, Array]]:
+        if noise.dependence:
+            yield slice(None), noise.apply(self.design)
+            return
+        for start in range(0, len(self.design), BLOCK_ROWS):
+            rows = slice(start, start + BLOCK_ROWS)
+            yield rows, self.design[rows] * np.sqrt(noise.weights[rows, None])
+
+    def _measure_leverage(self, fit: GamNull) -> None:
+        covariance = fit.precision.covariance
+        for rows, white in self._white_blocks(fit.noise):
+            self._leverage[rows] = np.einsum("ij,ij->i", white @ covariance, white)
+            if fit.noise.between is not None:
+                means = fit.noise.between @ white
+                self._between_dof = len(means) - np.einsum("ij,ij->", means @ covariance, means)
+        self._leverage = np.minimum(self._leverage, MOST_LEVERAGE)
+
+    def _estimate_dependence(self, fit: GamNull) -> None:
+        """Of a wide design, the least penalised columns stay free, and the others keep their fit."""
+        penalty = fit.precision.penalty
+        in_use = np.flatnonzero(self.active[self.owner])
+        affordable = max(int(np.sqrt(DEPENDENCE_WORK / len(self.design))), 10)
+        order = in_use[np.argsort(penalty[in_use], kind="stable")]
+        free, held = np.split(order, [affordable])
+        outcome = fit.likelihood
+        y = outcome.working_response - self.design[:, held] @ fit.coefficients[held]
+        self.dependence = self.dependence.fitted(
+            y, self.design[:, free], penalty[free], outcome.weights, not outcome.is_continuous
+        )
+        self._gram = None
+
+
+class _Updates:
+    """The state of one fit. Each step of IRLS updates the coefficients, and then the variances."""
+
+    def __init__(self, gam: Gam, kept: Array, penalty: Array, beta: Array) -> None:
+        self.gam = gam
+        self.kept = kept
+        self.beta = beta
+        self.next_penalty = penalty
+        self.covariance = np.zeros((len(kept), len(kept)))
+        self.smooth = gam.design @ beta
+        self.noise: Whitener = None  # type: ignore[assignment]
+
+    def regress(self, outcome: Likelihood) -> Step:
+        gam = self.gam
+        self.penalty = penalty = self.next_penalty
+        if self.noise is None or not outcome.is_continuous:
+            self.noise = Whitener(gam.dependence, outcome.weights)
+        gram = gam.gram(self.noise)
+        inside = np.ix_(self.kept, self.kept)
+        precision = gram[inside] + np.diag(penalty[self.kept])
+        half = lapack.dpotri(lapack.dpotrf(precision, lower=1)[0], lower=1)[0]
+        self.covariance[inside] = half + np.tril(half, -1).T
+
+        # One Newton step, shortened if it would move the weights far.
+        working = outcome.working_response
+        gradient = self._solve(working - self.smooth) @ gam.design - penalty * self.beta
+        step = self.covariance @ gradient
+        change = gam.design @ step
+        latent = self.smooth + change
+        if gam.dependence:
+            latent = working - self._solve(working - latent) / outcome.weights
+        moved = outcome.step_size(latent - outcome.latent)
+        length = 1 / max(moved, 1)
+        self.beta = self.beta + length * step
+        self.smooth = self.smooth + length * change
+        latent = outcome.latent + length * (latent - outcome.latent)
+        self.shared = latent - self.smooth  # the noise that clusters or neighbours in time share
+
+        used = np.bincount(
+            gam.owner, self.kept * (1 - penalty * np.diag(self.covariance)), len(gam.terms)
+        )
+        self.residual_dof = max(len(latent) - used.sum(), 0.5)
+        rss = np.sum(self.noise.apply((working - self.smooth)[:, None]) ** 2)
+        self.tau = float(outcome.dispersion(max(rss / self.residual_dof, 1e-12), 1.0))
+        information = outcome.weights.sum() / (1 + gam.dependence.cluster + gam.dependence.serial)
+        updated = gam.next_penalty(used, self.beta, self.tau, information)
+        self.next_penalty = np.where(self.kept, updated, penalty)
+        settled = np.abs(np.log(self.next_penalty / penalty)).max() < TOLERANCE
+        return Step(latent, solution=settled and moved < SETTLED_STEP)
+
+    def _solve(self, vector: Array) -> Array:
+        return self.noise.solve(vector[:, None])[:, 0]

@@ -5,17 +5,20 @@ cause would pass for an interaction.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from goals.association._genome_clusters import product_inflation
 from goals.association._leads import find_leads
+from goals.association._marginal_epistasis import CONTROLS, MarginalEpistasis
 from goals.association._null_models import additive_null, standardised
 from goals.association._products import Products
 from goals.association._smooth_basis import SmoothBasis
 from goals.mixed_model._pair_scan import Block, scan_pairs
+from goals.mixed_model._precision import column_span
 from goals.mixed_model._pvalues import normal_log_p, sidak, weighted_min_p
 from goals.models._posterior import Posterior
 from goals.models.learning._features import curvature, unit_length
@@ -33,11 +36,13 @@ CHANCE_CHI2 = 20  # over N, the r² that unrelated features all but never reach
 # are the least and the most that are allowed: under a second, and some seconds.
 LEAST_WORK = 3e10
 MOST_WORK = 4e11
+EXPOSURE_SHAPES = 8  # of its curve in the null model: few degrees of freedom for a cohort
 WIDTH = 2048  # columns in a block of the scan
 ROUGH_Z = 4.2  # a weaker pair could not pass among so many
 MOST_CHECKED = 1000  # of each two blocks; more are the same few pairs, through LD
 # Of the level. Most interactions that can be found involve loci with effects of their own.
 SHARES = {"sum": 0.9, "best": 0.05, "scan": 0.05}
+SPREAD_SHARE = 0.3  # of a lead's level, for an interaction that is spread thinly over the genome
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,9 @@ class GenomeTests:
         self.leads = find_leads(self.X, posterior.residual, posterior.covariates, MOST_LEADS)
         lead_columns = self.X.take(self.leads.columns)
         self.null = additive_null(posterior, lead_columns)
+        if (clusters := posterior.sampling.dependence.clusters) is not None:
+            inflation = product_inflation(self.null, self.X, clusters)
+            self.null = replace(self.null, inflation=max(self.null.inflation, inflation))
         self.with_leads = Products(self.null, lead_columns)
 
     def blocks(self) -> Iterator[tuple[slice, Array]]:
@@ -96,7 +104,10 @@ class GenomeTests:
         alone = Products(self.null, np.ones((self.X.shape[0], 1)))
         strongest = slice(MOST_SUMMED)
         with_strongest = Products(self.null, self.with_leads.partners[:, strongest])
+        spread = self._marginal_epistasis()
         for span, x in self.blocks():
+            if spread:
+                spread.add(x, self.sets[span])
             curved[span] = normal_log_p(alone.of(unit_length(curvature(x))).z)[:, 0]
             if not len(self.leads.z):
                 continue
@@ -112,7 +123,22 @@ class GenomeTests:
         log_p = self._best_scanned()
         if len(self.leads.z):
             log_p = weighted_min_p([summed, best, log_p], list(SHARES.values()))
+        if spread:
+            leads = self.leads.columns
+            log_p[leads] = weighted_min_p(
+                [log_p[leads], spread.log_p()], [1 - SPREAD_SHARE, SPREAD_SHARE]
+            )
         return FeatureTests(self._of_features(log_p), self._of_features(curved))
+
+    def _marginal_epistasis(self) -> MarginalEpistasis | None:
+        leads = self.leads.columns
+        if not self.placed or not len(leads):
+            return None
+        tested = np.append(leads, np.linspace(0, self.X.shape[1] - 1, CONTROLS).astype(int))
+        residuals = self.with_leads.residuals
+        return MarginalEpistasis(
+            residuals, self.X.take(tested), self.sets[tested], len(leads), self.sets.max() + 1
+        )
 
     def _best_scanned(self) -> Array:
         """ln p of each column's best pair in the scan, allowing for all its partners."""
@@ -127,8 +153,10 @@ class GenomeTests:
         if values.shape[1] > 1:
             basis = SmoothBasis.of_levels(values)
         else:
-            basis = SmoothBasis.of_number(values[:, 0], 1)
-        products = Products(self.null, basis.plain)
+            basis = SmoothBasis.of_number(values[:, 0], EXPOSURE_SHAPES)
+        # A variant that only raises the exposure would otherwise pass for part of its curve.
+        fixed = np.hstack([self.null.covariates, basis.columns, basis.tails])
+        products = Products(self.null.given(column_span(fixed, 1e-6)), basis.plain)
         log_p = np.empty(self.X.shape[1])
         for span, x in self.blocks():
             found = products.of(x)

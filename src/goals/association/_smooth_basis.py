@@ -1,4 +1,4 @@
-"""The few columns that stand for a table's feature, or for a pair, in a test."""
+"""The few columns that stand for a table's feature, or for a pair, in a GAM and its tests."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,10 @@ from scipy.stats import rankdata
 
 from goals.utils._types import Array
 
-CLIP = 1.8  # normal scores
-RELATED = 4  # the z of a correlation
-FENCE = 10  # interquartile ranges from the median
-SKEWED = 0.97  # the correlation of a feature with its normal scores
+CLIP = 1.8  # normal scores are bounded here for the bends, or 7% of the rows would decide them
+RELATED = 4  # the z of a correlation, which unrelated features all but never reach
+FENCE = 10  # interquartile ranges from the median, beyond which a value is drawn in
+SKEWED = 0.97  # a feature that correlates less with its normal scores gets those as a column too
 RARE_LEVEL = 10  # samples, below which a level counts for less
 
 
@@ -28,42 +28,50 @@ class SmoothBasis:
     tails: Array
 
     @classmethod
+    def of(cls, values: Array, most: int) -> "SmoothBasis":
+        """From a feature's one column, or from its one-hot columns."""
+        return cls.of_levels(values) if values.shape[1] > 1 else cls.of_number(values[:, 0], most)
+
+    @classmethod
     def of_number(cls, x: Array, most: int) -> "SmoothBasis":
-        """A line, normal scores if it is skewed, two bounded bends, and waves along the ranks."""
+        """A line, normal scores if it is skewed, two bounded bends, and cosines along the ranks."""
         distinct = len(np.unique(x))
         low, median, high = np.quantile(x, [0.25, 0.5, 0.75])
         reach = FENCE * (high - low) if high > low and distinct > 3 else np.inf
-        drawn = np.clip(x - median, -reach, reach)
+        line = np.clip(x - median, -reach, reach)
         ranks = (rankdata(x) - 0.5) / len(x)
-        bounded = np.clip(scores := ndtri(ranks), -CLIP, CLIP)
-        waves = np.cos(np.pi * ranks * np.arange(4, most + 1)[:, None])
-        skewed = np.corrcoef(drawn, scores)[0, 1] < SKEWED if distinct > 3 else False
-        curve = [drawn, *[scores] * int(skewed), bounded**2, bounded**3, *waves]
-        found = np.ones((len(x), 1))
-        widths = []
-        for columns in (curve, [x, scores, drawn**2, scores**3, scores**4]):
-            for column in columns:
-                rest = column - found @ (column @ found) / len(x)
-                rest -= found @ (rest @ found) / len(x)
-                if found.shape[1] < distinct and rest.std() > 1e-4 * column.std():
-                    found = np.column_stack([found, rest / rest.std()])
-            widths.append(found.shape[1])
-        roughness = np.arange(1.0, widths[0])
-        return cls(found[:, 1 : widths[0]] / roughness, roughness, found[:, widths[0] :] / 2)
+        scores = ndtri(ranks)
+        bounded = np.clip(scores, -CLIP, CLIP)
+        cosines = np.cos(np.pi * ranks * np.arange(4, most + 1)[:, None])
+        skewed = distinct > 3 and np.corrcoef(line, scores)[0, 1] < SKEWED
+
+        curve = [line, *([scores] if skewed else []), bounded**2, bounded**3, *cosines]
+        with_curve = _extended(np.ones((len(x), 1)), curve, distinct)
+        with_tails = _extended(with_curve, [x, scores, line**2, scores**3, scores**4], distinct)
+        roughness = np.arange(1.0, with_curve.shape[1])
+        return cls(
+            with_curve[:, 1:] / roughness, roughness, with_tails[:, with_curve.shape[1] :] / 2
+        )
 
     @classmethod
     def of_levels(cls, one_hot: Array) -> "SmoothBasis":
         """Any order of the levels gives a rotation of these, which no test can tell from them."""
-        left, sizes, _ = np.linalg.svd(one_hot - one_hot.mean(axis=0), full_matrices=False)
-        left = left[:, sizes > 1e-6]
-        sizes = sizes[sizes > 1e-6]
+        left, lengths, _ = np.linalg.svd(one_hot - one_hot.mean(axis=0), full_matrices=False)
+        left = left[:, lengths > 1e-6]
+        lengths = lengths[lengths > 1e-6]
         left *= np.where(one_hot[:, 0] @ left > 0, -1, 1)  # so that two levels point from the first
-        columns = left * sizes * np.sqrt(len(left) / (sizes**2 + RARE_LEVEL))
-        return cls(columns, np.ones(len(sizes)), left[:, :0])
+        columns = left * lengths * np.sqrt(len(left) / (lengths**2 + RARE_LEVEL))
+        return cls(columns, np.ones(len(lengths)), left[:, :0])
 
     @property
     def plain(self) -> Array:
         return self.up_to(1)
+
+    @property
+    def curve_parts(self) -> list[Array]:
+        """The first bend, the rougher shapes and the tails, which each get a variance."""
+        bend, rougher = np.hsplit(self.columns[:, self.plain.shape[1] :], [1])
+        return [part for part in (2 * bend, rougher, self.tails) if part.size]
 
     def up_to(self, roughness: float) -> Array:
         return self.columns[:, : np.count_nonzero(self.roughness <= roughness)]
@@ -78,8 +86,19 @@ class SmoothBasis:
         first, second = np.nonzero(roughness <= limit)
         products = self.columns[:, first] * other.columns[:, second]
         products -= products.mean(axis=0)
-        mine, theirs = (own.columns * own.roughness for own in (self, other))
+        mine = self.columns * self.roughness
+        theirs = other.columns * other.roughness
         if np.abs(mine.T @ theirs).max(initial=0) < RELATED * np.sqrt(len(mine)):
             return products
         curves = np.hstack([mine, theirs, self.tails, other.tails])
         return products - curves @ np.linalg.lstsq(curves.T @ curves, curves.T @ products, 1e-10)[0]
+
+
+def _extended(basis: Array, columns: list[Array], most: int) -> Array:
+    """With what each column adds, by Gram–Schmidt twice over. Every column has a mean square of 1."""
+    for column in columns:
+        rest = column - basis @ (column @ basis) / len(basis)
+        rest -= basis @ (rest @ basis) / len(basis)
+        if basis.shape[1] < most and rest.std() > 1e-4 * column.std():
+            basis = np.column_stack([basis, rest / rest.std()])
+    return basis

@@ -1,35 +1,61 @@
-"""Tests in a table. Each leaves out some terms, and asks if the residuals still lean there."""
+"""Tests in a table. Each leaves out some terms of a GAM, and asks if the residuals lean there."""
 
-from itertools import combinations
-from typing import Any
+import warnings
+from dataclasses import dataclass
 
 import numpy as np
 
-from goals.association._gam import Gam, GamNull, Term
-from goals.association._smooth_basis import SmoothBasis
-from goals.mixed_model._pvalues import (
-    as_z,
-    normal_log_p,
-    satterthwaite_logsf,
-    sidak,
-    weighted_min_p,
-)
+from goals.association._block_test import KNOWN_SCALE, block_log_p, with_clusters
+from goals.association._collinear import EXACT_VIF, NEAR_VIF, collinear_sets
+from goals.association._diagnostics import check_table
+from goals.association._gam import GamNull
+from goals.association._scan import LEVEL
+from goals.association._table_data import TableData
+from goals.association._table_model import TableModel
+from goals.mixed_model._pvalues import as_z, normal_log_p, sidak, t_log_p, weighted_min_p
 from goals.models._posterior import Posterior
+from goals.utils._errors import HiddenSet, examples
 from goals.utils._types import Array
 
-MOST_FEATURES = 100
+# Each feature has null models of its own, so the time grows faster than their number.
+MOST_FEATURES = 300
 MOST_COLUMNS = 600
-CURVE_COLUMNS, PAIR_COLUMNS = 400, 600  # in the whole model
-SCREENED = 4  # the roughness up to which pairs are screened
-PARTNERS_TESTED = 4
-PAIRS_TESTED = 150
+MOST_DOSAGES = 100  # more features than this that all lie between 0 and 2 are taken for a genome
+PARTNERS_TESTED = 4  # of a feature's pairs, the screen's best get the exact test
+PAIR_WORK = 3_000_000  # rows × the pairs that get the exact test in a table of pairs
+MOST_PAIRS_TESTED = 600
+PAIRS_AT_ONCE = 10
+SET_SHARE = 0.2  # of the level, for a set that nobody asked about
+MOST_HIDDEN_NOISE = 10  # times the process's noise; beyond it, its sd no longer rests on that
+MATTERS = np.log(0.05)  # the p of a feature with gaps, from which they could mislead
+LEAST_COMPLETE = 0.4  # of the rows; with fewer, predicting the gaps costs less than dropping them
+
+
+@dataclass(frozen=True)
+class Effect:
+    """z of the average effect, and ln p of any effect."""
+
+    z: float
+    any_effect: float
+
+
+@dataclass(frozen=True)
+class Interaction:
+    log_p: float
+    partner: int  # the likeliest, or −1
 
 
 def is_table(posterior: Posterior) -> bool:
-    """Otherwise the features are too many for a curve each, and are tested as a genome's are."""
+    """Otherwise the features are tested as a genome's are."""
     samples, columns = posterior.training.shape
     features = len(posterior.geometry.encoding.names)
-    return features <= min(MOST_FEATURES, samples / 2) and columns <= MOST_COLUMNS
+    if features > MOST_FEATURES or columns > MOST_COLUMNS:
+        return False
+    if features <= min(MOST_DOSAGES, samples / 2) or posterior.geometry.encoding.levels:
+        return True
+    values = posterior.training.source.take(slice(None))
+    whole = np.abs(values - values.round()) < 1e-6
+    return not (values.min() >= 0 and 1 < values.max() <= 2 + 1e-6 and whole.mean() > 0.5)
 
 
 class TableTests:
@@ -39,145 +65,177 @@ class TableTests:
     """
 
     def __init__(self, posterior: Posterior, others: tuple[Array, ...] = ()) -> None:
-        encoding = posterior.geometry.encoding
-        source = posterior.training.source
-        y = posterior.residual
-        most = int(
-            np.clip(min(1.3 * len(y) ** (1 / 3), CURVE_COLUMNS / len(encoding.names)), 4, 24)
-        )
-        variables = (source.take(encoding.columns_of(j)) for j in range(len(encoding.names)))
-        self.shapes = [
-            SmoothBasis.of_levels(x) if x.shape[1] > 1 else SmoothBasis.of_number(x[:, 0], most)
-            for x in (*variables, *others)
-        ]
-        nothing = np.empty((len(y), 0))
-        for j in np.flatnonzero(np.isinf(posterior.training.scale[encoding.starts[:-1]])):
-            self.shapes[j] = SmoothBasis(
-                nothing, np.empty(0), nothing
-            )  # it was given a weight of 0
-        self.width = int(np.clip(len(y) / 40, 5, 24))
-        brief = [own.up_to(SCREENED) for own in self.shapes]
-        self._brief = np.hstack(brief, dtype=np.float32)
-        self._owners = np.repeat(np.eye(len(brief)), [own.shape[1] for own in brief], axis=0)
-        given = y / (y.std() or 1), posterior.covariates, posterior.likelihood
-        self.pairs: dict[Term, Array] = {}
-        self.model = Gam(self.shapes, self.pairs, *given)
-        for _ in range(2):  # a strong pair hides weaker ones until it is in the model
-            if not self._admit_pairs():
-                break
-            self.model = Gam(self.shapes, self.pairs, *given)
+        self.names = posterior.geometry.encoding.names
+        data, predicted = TableData.of(posterior, others).with_gaps_predicted()
+        self.model = TableModel(data)
+        self.dependent_sets: list[Array] = []
+        if (complete := self._complete_rows(predicted)) is not None:
+            self.model = TableModel(data.on_rows(complete))
+        self.dependent_sets = collinear_sets(self.model, len(self.names), EXACT_VIF)
+        for members in self.dependent_sets:
+            warnings.warn(
+                f"{examples(self.names[members], 12)} determine each other, as a category's columns "
+                f"or shares of a whole do. None has an effect given the rest, so each gets the test "
+                f"of them all together.",
+                stacklevel=2,
+            )
+        check_table(posterior, self.model)
 
-    def effect(self, members: Array, signs: Array, whole: bool) -> tuple[float, float]:
-        """z of the average effect, each member moved by its sign; and if asked, ln p of any."""
-        own = {term for term in self.model.terms if set(term) & set(members)}
-        plain = [self.shapes[j].plain for j in members]
-        z = _average(null := self.model.without(own), plain, signs)
+    def effect(self, members: Array, signs: Array, whole: bool) -> Effect:
+        """Of moving each member by its sign. Unless `whole`, only z is found.
+
+        A feature that others determine has no effect given them, so it is tested with them.
+        """
+        sets = [found for found in self.dependent_sets if np.isin(members, found).any()]
+        together = np.unique(np.concatenate([members, *sets]))
+        null = self.model.without(together)
+        lines = [self.model.bases[j].plain for j in members]
+        z = _average_z(null, lines, signs)
+        if len(together) > len(members):
+            z = np.copysign(
+                _levels_z(null, np.hstack([self.model.bases[j].plain for j in together])), z
+            )
         if not whole:
-            return z, np.nan
-        alone = len(members) == 1
-        curves = np.hstack(
-            [
-                self.shapes[j].columns[:, alone * x.shape[1] :]
-                for j, x in zip(members, plain, strict=True)
-            ]
-        )
-        parts: list[Any] = [
-            normal_log_p(np.array(z)),
-            null.block_log_p([curves])[0],
-            self._products(null, members, True)[0],
-        ]
-        return z, float(weighted_min_p(parts, [1, 1, 1]))
+            return Effect(z, np.nan)
 
-    def interaction(self, members: Array) -> tuple[float, int]:
-        """ln p, and the likeliest partner. The members keep their curves, and their own pairs."""
-        inside = set(members)
-        across = {pair for pair in self.pairs if len(set(pair) & inside) == 1}
-        return self._products(self.model.without(across), members, False)
+        # A lone feature's line has had its test. A group's lines may cancel, and so count again.
+        bases = [self.model.bases[j] for j in together]
+        first = bases[0].plain.shape[1] if len(bases) == 1 else 0
+        curves = np.hstack([basis.columns for basis in bases])[:, first:][
+            :, : self._most_columns(null)
+        ]
+        parts = [
+            normal_log_p(np.array(z)),
+            block_log_p(null, [curves])[0],
+            np.array(self._best_pair(null, together, within=True).log_p),
+        ]
+        return Effect(z, float(weighted_min_p(parts, [1, 1, 1])))
+
+    def warn_of_hidden_sets(self, log_p: Array) -> None:
+        """`log_p` is each feature's. Nearly collinear ones may matter though none passes alone."""
+        level = np.log(LEVEL / len(log_p))
+        for members in collinear_sets(self.model, len(self.names), NEAR_VIF):
+            if log_p[members].min() < level:
+                continue
+            lines = np.hstack([self.model.bases[j].plain for j in members])
+            together = normal_log_p(np.array(_levels_z(self.model.without(members), lines)))
+            if together < level + np.log(SET_SHARE):
+                warnings.warn(
+                    f"{examples(self.names[members], 12)} are nearly collinear. None can be shown "
+                    f"to matter given the others, but together they do "
+                    f"(p = {np.exp(np.maximum(together, -700)):.1g}).",
+                    HiddenSet,
+                    stacklevel=2,
+                )
+
+    def design_effects(self, posterior: Posterior) -> Array:
+        """By what factor shared noise raises the variance of each feature's slope (Kish 1965)."""
+        model = self.model
+        null = model.gam.full
+        if not model.gam.dependence:  # each cluster has become one row
+            return np.full(len(self.names), len(posterior.residual) / model.data.rows)
+        weights = null.noise.weights
+        independent = (
+            np.mean(1 / weights) + model.gam.dependence.cluster + model.gam.dependence.serial
+        )
+        effects = np.ones(len(self.names))
+        for j, basis in enumerate(model.bases[: len(effects)]):
+            if basis.plain.size:
+                shared = null.noise.covariance_forms(basis.plain).sum()
+                effects[j] = max(shared / independent / np.sum(basis.plain**2), 1)
+        if null.likelihood.is_continuous:
+            # The process may have taken part of that noise for signal.
+            noise = null.tau * independent * posterior.residual.var()
+            effects *= np.clip(
+                noise / max(posterior.tau * posterior.noise, 1e-300), 1, MOST_HIDDEN_NOISE
+            )
+        return effects
+
+    def interaction(self, members: Array) -> Interaction:
+        """The members keep their curves, and the pairs among themselves."""
+        inside = set(members.tolist())
+        across = {pair for pair in self.model.pairs if len(set(pair) & inside) == 1}
+        return self._best_pair(self.model.without_pairs(across, inside), members, within=False)
 
     def of_pairs(self, pairs: Array, exactly: bool = False) -> Array:
-        """ln p of each, given every other term. The weakest keep the screen's larger p."""
-        log_p = self._screen(self.model.full)[pairs[:, 0], pairs[:, 1]]
-        terms = [tuple(sorted(pair)) for pair in pairs.tolist()]
-        modelled = np.array([term in self.pairs for term in terms], dtype=bool)
-        for i in np.flatnonzero(modelled):
-            log_p[i] = self.model.without({terms[i]}).block_log_p([self.pairs[terms[i]]])[0]
-        rest = np.flatnonzero(~modelled)
+        """ln p of each, given every other term. The weakest keep the screen's rough p."""
+        model = self.model
+        full = model.gam.full
+        log_p = model.screen_pairs(full)[pairs[:, 0], pairs[:, 1]]
+        keys = [tuple(sorted(pair)) for pair in pairs.tolist()]
+        admitted = np.array([key in model.pairs for key in keys], dtype=bool)
+        for i in np.flatnonzero(admitted):
+            null = model.without_pairs({keys[i]}, set())
+            log_p[i] = block_log_p(null, [model.pairs[keys[i]]])[0]
+        rest = np.flatnonzero(~admitted)
         rest = rest[np.argsort(log_p[rest], kind="stable")]
-        exact = rest if exactly else rest[: int(PAIRS_TESTED * min(20_000 / len(self._brief), 4))]
-        for start in range(0, len(exact), 10):
-            own = exact[start : start + 10]
-            log_p[own] = self.model.full.block_log_p([self._pair(*terms[i]) for i in own])
+        if not exactly:
+            rest = rest[: min(PAIR_WORK // model.data.rows, MOST_PAIRS_TESTED)]
+        for start in range(0, len(rest), PAIRS_AT_ONCE):
+            batch = rest[start : start + PAIRS_AT_ONCE]
+            log_p[batch] = block_log_p(full, [model.pair_columns(*keys[i]) for i in batch])
         return log_p
 
-    def _pair(self, first: int, second: int) -> Array:
-        return self.shapes[first].times(self.shapes[second], self.width)
-
-    def _admit_pairs(self) -> bool:
-        """Each by its own evidence, so that of two rivals for one signal both get in."""
-        screen = self._screen(self.model.full)
-        before = len(self.pairs)
-        candidates = sorted(combinations(range(len(screen)), 2), key=screen.__getitem__)
-        room = min(PAIR_COLUMNS, 3e7 / len(self._brief)) - sum(
-            p.shape[1] for p in self.pairs.values()
-        )
-        for pair in candidates:
-            if screen[pair] > np.log(min(0.01, 1 / len(candidates))) or room <= 0:
-                break
-            if pair not in self.pairs:
-                self.pairs[pair] = self._pair(*pair)
-                room -= self.pairs[pair].shape[1]
-        return len(self.pairs) > before
-
-    def _screen(self, null: GamNull, members: Array | None = None) -> Array:
-        """Members × variables: a rough ln p for each pair, from a few thin products."""
-        rows = (
-            np.ones(len(self._owners), bool)
-            if members is None
-            else self._owners[:, members].any(axis=1)
-        )
-        left = self._brief[:, rows]
-        right = self._brief
-        scores = (left * null.residuals[:, None].astype(np.float32)).T @ right
-        spread = (null.tau * null.precision.weights * (1 + null.noise) / 2).astype(np.float32)
-        variances = ((left**2 * spread[:, None]).T @ right**2).astype(float)
-        sums = (
-            self._owners[rows].T @ own @ self._owners
-            for own in (scores.astype(float) ** 2, variances, 2 * variances**2)
-        )
-        return satterthwaite_logsf(*sums)[slice(None) if members is None else members]
-
-    def _products(self, null: GamNull, members: Array, inside: bool) -> tuple[float, int]:
-        """The best pair's ln p among all that could have been it, and its partner."""
-        screen = self._screen(null, members)
-        screen[:, members] = np.where(
-            np.tri(len(members), k=-1) * inside, screen[:, members], np.inf
-        )
-        if not (count := int(np.isfinite(screen).sum())):
-            return 0.0, -1
+    def _best_pair(self, null: GamNull, members: Array, within: bool) -> Interaction:
+        """Allowing for all the pairs that could have been it, which `within` are the members' too."""
+        screen = self.model.screen_pairs(null, members)
+        counted_once = np.tri(len(members), k=-1) * within
+        screen[:, members] = np.where(counted_once, screen[:, members], np.inf)
+        count = int(np.isfinite(screen).sum())
+        if not count:
+            return Interaction(0.0, -1)
         best = np.argsort(screen, axis=None, kind="stable")[: min(PARTNERS_TESTED, count)]
-        own, partners = np.unravel_index(best, screen.shape)
-        each = null.block_log_p(
-            [self._pair(members[i], k) for i, k in zip(own, partners, strict=True)]
+        places, partners = np.unravel_index(best, screen.shape)
+        blocks = list(map(self.model.pair_columns, members[places], partners))
+        log_p = block_log_p(null, blocks)
+        return Interaction(float(sidak(log_p.min(), count)), int(partners[log_p.argmin()]))
+
+    def _most_columns(self, null: GamNull) -> int:
+        """In a block, so that most of the residual degrees of freedom still measure the noise."""
+        return max(int(null.residual_dof / 4), 1)
+
+    def _complete_rows(self, predicted: list[int]) -> Array | None:
+        """Without the gaps of correlated features that matter, as far as enough rows remain."""
+        data = self.model.data
+        evidence = {j: self.effect(np.array([j]), np.ones(1), True).any_effect for j in predicted}
+        complete = np.ones(data.rows, dtype=bool)
+        dropped = []
+        for j in sorted(evidence, key=evidence.__getitem__):
+            if evidence[j] < MATTERS and (complete & ~data.gaps[j]).mean() >= LEAST_COMPLETE:
+                complete &= ~data.gaps[j]
+                dropped.append(j)
+        if not dropped or np.ptp(data.outcome.observed[complete]) == 0:
+            return None
+        warnings.warn(
+            f"The tests use the {complete.sum():,} of {data.rows:,} rows without a gap in "
+            f"{examples(self.names[dropped])}. In a gap, a correlated feature would take the credit.",
+            stacklevel=2,
         )
-        return float(sidak(each.min(), count)), int(partners[each.argmin()])
+        return np.flatnonzero(complete)
 
 
-def _balanced(null: GamNull, levels: Array) -> Array:
-    """So that a contrast counts though another feature explains much of it."""
+def _levels_z(null: GamNull, levels: Array) -> float:
+    """Of any contrast among these columns. Each counts, though others may explain much of it."""
     white = null.whiten(levels)
-    sizes, turn = np.linalg.eigh(white.T @ white)
-    return levels @ turn / np.sqrt(sizes + 0.02 * sizes.max(initial=1e-9))
+    variances, contrasts = np.linalg.eigh(white.T @ white)
+    floor = 0.02 * variances.max(initial=1e-9)  # or a contrast without information would be noise
+    balanced = levels @ contrasts / np.sqrt(variances + floor)
+    return float(as_z(block_log_p(null, [balanced], lines=True))[0])
 
 
-def _average(null: GamNull, plain: list[Array], signs: Array) -> float:
-    if len(plain) == 1 and plain[0].shape[1] != 1:  # levels have no one direction
-        return float(as_z(null.block_log_p([_balanced(null, plain[0])]))[0])
-    x = np.hstack([own * sign for own, sign in zip(plain, signs, strict=True)]).sum(axis=1)
-    score = float(null.scores(x))
+def _average_z(null: GamNull, lines: list[Array], signs: Array) -> float:
+    if len(lines) == 1 and lines[0].shape[1] != 1:  # levels have no one direction
+        return _levels_z(null, lines[0])
+    moved = [line * sign for line, sign in zip(lines, signs, strict=True)]
+    x = np.hstack(moved).sum(axis=1, keepdims=True)
+    score = null.scores(x)
     if null.likelihood.is_continuous:
-        return float(np.sign(score) * as_z(null.block_log_p([x[:, None]]))[0])
-    # A chance fixes its own variance, so only the tails need mending.
-    if not (length := np.linalg.norm(white := null.whiten(x[:, None]))):
+        return float((np.sign(score) * as_z(block_log_p(null, [x], lines=True)))[0])
+
+    # A probability fixes its own variance, so only the tails need mending.
+    white = null.whiten(x)
+    if not white.any():
         return 0.0
-    rest = white[: len(x)] / np.sqrt(null.precision.weights)[:, None]
-    return float(null.likelihood.calibrated_z(np.array([score / length]), rest, null.covariates)[0])
+    unexplained = null.noise.apply_transposed(white[: len(x)]) / null.noise.weights[:, None]
+    z = null.likelihood.calibrated_z(score / np.linalg.norm(white), unexplained, null.covariates)
+    return float((np.sign(z) * as_z(t_log_p(z, with_clusters(null, white, KNOWN_SCALE))))[0])

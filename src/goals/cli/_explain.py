@@ -11,6 +11,7 @@ import click
 from goals.data.genotypes._paths import genotype_files
 from goals.models._settings import (
     MODEL_SETTINGS,
+    NO_PERMUTATIONS,
     NO_THRESHOLDS,
     SOLVERS,
     check_learnable,
@@ -131,6 +132,17 @@ def _zero_or_from(least: int) -> Any:
 @click.option("--id", metavar="COLUMN", help="The sample identifier, if it is not recognised.")
 @click.option("--covariates", "adjust_for", multiple=True, metavar="A B …", help="Fixed effects.")
 @click.option("--group", metavar="COLUMN", help="Summarise local scores by this label.")
+@click.option(
+    "--cluster", metavar="COLUMN", help="Rows with one label, such as a subject, share noise."
+)
+@click.option(
+    "--time", metavar="COLUMN", help="Rows that are near in this number or date share noise."
+)
+@click.option(
+    "--transform",
+    type=click.Choice(["log", "rank"]),
+    help="Analyse the target's logarithm, or its normal scores.",
+)
 @click.option("--family", metavar="COLUMN", help="Impute within these families, such as FID.")
 @click.option("--ignore", multiple=True, metavar="A B …", help="Columns that are not features.")
 @click.option("--categorical", multiple=True, metavar="A B …", help="Read these as labels.")
@@ -248,6 +260,10 @@ def explain(
         raise InputError("--case and --scale need --outcome binary.")
     if given["outcome"] == "binary" and given["permutations"]:
         raise InputError("--permutations: there is no threshold for a binary outcome. Use p or q.")
+    if given["outcome"] == "binary" and given["transform"] and not many:
+        raise InputError("--transform is for a continuous target, not for --outcome binary.")
+    if given["permutations"] and (given["cluster"] or given["time"]):
+        raise InputError(f"--permutations: {NO_PERMUTATIONS}")
     if (weights := given["feature_weights"]) == "learn":
         check_learnable(given["kernel"], given["theta"], "--feature-weights learn: ")
         if given["permutations"]:
@@ -263,6 +279,9 @@ def explain(
             outcome=given["outcome"],
             case=given["case"],
             environments=given["interact_with"],
+            cluster=given["cluster"],
+            time=given["time"],
+            transform=given["transform"],
         )
         needs = MemoryEstimate(
             all_local=given["all_local"],
@@ -307,7 +326,9 @@ def explain(
     )
     click.echo(as_text(shown.reset_index()))
     click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
-    for sentence in findings(analysis.table, analysis.extras.get, data.positions):
+    for sentence in findings(
+        analysis.table, analysis.extras.get, data.positions, analysis.facts, analysis.caveats
+    ):
         click.echo(sentence)
     if (loci := analysis.extras.get("loci")) is not None:
         click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")

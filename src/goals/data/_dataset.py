@@ -1,21 +1,22 @@
 """The one way from a user's files, or a bundled data set, to matched and cleaned data."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from goals.data import _roles
+from goals.data._confounding import note_selective_gaps, note_sex
 from goals.data._lists import extracted
 from goals.data._log import QualityLog
 from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import Sources, open_sources
 from goals.data._spec import DataSpec, Roles
-from goals.data._target_notices import note_targets
 from goals.data._traits import FEWEST_SAMPLES, Traits, read_traits
-from goals.data._variables import read_features
+from goals.data._transform import transformed
+from goals.data._variables import MISSING_LEVEL, read_features
 from goals.data.genotypes._genotypes import Genotypes
 from goals.data.genotypes._map import place_features
 from goals.data.tables._table import Table
@@ -23,6 +24,7 @@ from goals.utils._columns import ArrayColumns, Stream, Subset
 from goals.utils._duration import announce_if_long
 from goals.utils._errors import InputError
 from goals.utils._memory import TABLE_COPIES, MemoryEstimate
+from goals.utils._targets import class_notices, scale_notices
 from goals.utils._types import Array
 
 IN_MEMORY_CELLS = 25_000_000  # fewer genotypes than this are not worth reading twice
@@ -87,6 +89,8 @@ class Dataset:
     reader: FeatureReader
     solver: str = "exact"  # the one that the memory was checked for
     traits: Traits | None = None  # in place of y, where the roles have no one target
+    dependence: pd.DataFrame = field(default_factory=pd.DataFrame)  # "clusters" and "time"
+    labels: pd.DataFrame = field(default_factory=pd.DataFrame)  # that might be clusters
 
     @property
     def positions(self) -> pd.DataFrame | None:
@@ -101,7 +105,7 @@ class Dataset:
 
     def on_rows(self, rows: Array) -> "Dataset":
         """With the features filtered and imputed afresh, as in a run of only these samples."""
-        log = QualityLog(notices=self.log.notices)
+        log = QualityLog(notices=self.log.notices, used=self.log.used)
         reader = self.reader.on_rows(rows)
         features = reader.read(log)
         covariates = None if self.covariates is None else self.covariates.iloc[rows]
@@ -113,6 +117,8 @@ class Dataset:
             annotation=features.annotation,
             log=log,
             reader=reader,
+            dependence=self.dependence.iloc[rows],
+            labels=self.labels.iloc[rows],
         )
 
     def of_trait(self, name: str) -> "Dataset":
@@ -125,6 +131,16 @@ class Dataset:
         roles = replace(self.roles, target=name, outcome=outcome, case=self.traits.cases.get(name))
         subset = self if as_read else self.on_rows(rows)
         return replace(subset, y=y.iloc[rows], roles=roles, traits=None)
+
+    def gaps(self) -> dict[int, Array]:
+        """By a table's column, the rows whose value was missing."""
+        if not isinstance(self.X, pd.DataFrame):
+            return {}
+        gaps = {self.X.columns.get_loc(name): rows for name, rows in self.log.gaps.items()}
+        for j in np.flatnonzero(self.X.dtypes == "category").tolist():
+            if (missing := (self.X.iloc[:, j] == MISSING_LEVEL).to_numpy()).any():
+                gaps[j] = missing
+        return gaps
 
     def tested_features(self, traits: Iterable[str]) -> Array:
         """Traits × features: which pass the filters among each trait's samples."""
@@ -144,49 +160,38 @@ def read_dataset(
     """`duplicates` are the samples that `spec.drop_near_duplicates` is to leave out."""
     log = QualityLog()
     sources = open_sources(spec, roles, log)
-    main = sources.main
     samples = Samples(sources, spec, roles, log)
-    if (
-        isinstance(main, Genotypes)
-        and not sources.sides
-        and roles.target
-        and main.samples.find(roles.target) is None
-    ):
-        raise InputError(
-            f"{main.samples.path}: a genotype file has no column {roles.target!r}. Give a "
-            f"phenotype file (--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 "
-            f"in a .psam)."
-        )
+    _check_target_has_a_file(sources, roles)
+
+    # Choose the samples. With many traits all stay, so that no trait depends on the others.
     traits = None if roles.target else read_traits(samples, sources, roles, log)
-    if traits:  # every sample stays, so that no trait depends on which others there are
+    if traits:
         y = pd.Series(0.0, samples.index, name="a trait")
         target_path = samples.main.path
     else:
         y, target_path, roles = _roles.target(samples, roles, log)
         samples.keep(y.notna(), "missing target")
-    frame = _roles.covariates(samples, sources, roles, log)
-    gaps = frame[samples.kept].isna().sum().sort_values(ascending=False, kind="stable")
-    samples.keep(frame.notna().all(axis=1), "missing covariate")
-    if gaps.any():
-        cause = ", ".join(f"{name!r} in {count:,}" for name, count in gaps[gaps > 0].items())
-        if samples.kept.sum() < FEWEST_SAMPLES:
-            raise InputError(
-                f"{target_path}: only {samples.kept.sum()} samples have {y.name!r} and every "
-                f"covariate. These are missing: {cause}. Leave such a covariate out, or fill it in."
-            )
-        log.notice(f"Samples without a covariate are left out: {cause}.")
+    covariates = _roles.covariates(samples, sources, roles, log)
+    _keep_complete(covariates, samples, f"{y.name!r}", target_path)
+    dependence = _roles.clusters_and_time(samples, roles, log)
     if spec.drop_near_duplicates:
         samples.keep(~y.index.isin(duplicates), "near-duplicate")
     group = samples.labels(roles.group, "group")
     family = samples.labels(spec.family, "family")
     rows = np.flatnonzero(samples.kept)
+
+    # Check the targets, on the scale that was asked for.
     y = y.iloc[rows]
     if traits:
         traits = traits.on_rows(rows)
-        note_targets(traits.values.drop(columns=list(traits.cases), errors="ignore"), log)
+        traits = traits.transformed(roles.transform, log) if roles.transform else traits
     else:
         _check_target(y, target_path, roles, log)
-    _roles.note_lone_levels(frame.iloc[rows], log)
+        y = transformed(y, roles.transform, log) if roles.transform else y
+    targets = traits.values if traits else y.to_frame()
+    if traits or not roles.binary:
+        _note_scales(traits.continuous if traits else targets, roles, log)
+    _roles.note_lone_levels(covariates.iloc[rows], log)
     log.count("samples analysed", len(rows))
 
     solver = _choose_solver(sources, len(rows), spec, needs, samples.main.path)
@@ -194,11 +199,59 @@ def read_dataset(
     reader = FeatureReader(sources, samples, spec, rows, families)
     features = reader.read(log, traits.sample_subsets() if traits else None)
     _roles.note_idle_options(spec, roles, sources, samples, log)
-    covariates = frame.iloc[rows] if frame.size else None
-    group = None if group is None else group.iloc[rows]
-    return Dataset(
-        features.X, y, covariates, group, features.annotation, log, roles, reader, solver, traits
+    data = Dataset(
+        X=features.X,
+        y=y,
+        covariates=covariates.iloc[rows] if covariates.size else None,
+        group=None if group is None else group.iloc[rows],
+        annotation=features.annotation,
+        log=log,
+        roles=roles,
+        reader=reader,
+        solver=solver,
+        traits=traits,
+        dependence=dependence.iloc[rows],
+        labels=_roles.possible_clusters(samples, spec, roles).iloc[rows],
     )
+    if data.positions is not None and targets.size:
+        note_sex(targets, data.covariates, samples.main, rows, data.positions["chromosome"], log)
+        note_selective_gaps(targets, log)
+    return data
+
+
+def _check_target_has_a_file(sources: Sources, roles: Roles) -> None:
+    main = sources.main
+    if isinstance(main, Table) or sources.sides or not roles.target:
+        return
+    if main.samples.find(roles.target) is None:
+        raise InputError(
+            f"{main.samples.path}: a genotype file has no column {roles.target!r}. Give a "
+            f"phenotype file (--pheno), or the target PHENOTYPE for a .fam's sixth column (PHENO1 "
+            f"in a .psam)."
+        )
+
+
+def _keep_complete(covariates: pd.DataFrame, samples: Samples, target: str, path: str) -> None:
+    gaps = covariates[samples.kept].isna().sum().sort_values(ascending=False, kind="stable")
+    samples.keep(covariates.notna().all(axis=1), "missing covariate")
+    if not gaps.any():
+        return
+    cause = ", ".join(f"{name!r} in {count:,}" for name, count in gaps[gaps > 0].items())
+    if samples.kept.sum() < FEWEST_SAMPLES:
+        raise InputError(
+            f"{path}: only {samples.kept.sum()} samples have {target} and every covariate. These "
+            f"are missing: {cause}. Leave such a covariate out, or fill it in."
+        )
+    samples.log.notice(f"Samples without a covariate are left out: {cause}.")
+
+
+def _note_scales(continuous: pd.DataFrame, roles: Roles, log: QualityLog) -> None:
+    if not continuous.size:
+        return
+    for notice in class_notices(continuous):
+        log.notice(notice)
+    for notice in [] if roles.transform else scale_notices(continuous):
+        log.notice(notice)
 
 
 def _choose_solver(
@@ -269,5 +322,3 @@ def _check_target(y: pd.Series, path: str, roles: Roles, log: QualityLog) -> Non
         raise InputError(f"{path}, column {y.name!r}: the target is constant.")
     if roles.binary:
         log.count("cases", y.sum())
-    else:
-        note_targets(y.to_frame(), log)

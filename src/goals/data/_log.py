@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from goals.utils._types import Arrays
+from goals.utils._types import Array, Arrays
 
 
 @dataclass
@@ -18,6 +18,7 @@ class QualityLog:
 
     called: pd.Series | None = None  # how many samples have a value, by feature
     gaps: Arrays = field(default_factory=dict)  # a table's filled cells, for each column with any
+    gaps_by_sample: Array | None = None  # how many values each sample lacks
     # Kept features that fail a filter among one trait's samples; under None, among all samples.
     failing: dict[str | None, pd.Index] = field(default_factory=dict)
 

@@ -14,7 +14,7 @@ from goals.utils._errors import InputError, examples
 from goals.utils._types import Array
 
 WHO = "sample|subject|individual|participant|patient|person|animal|mouse|row|record"
-ROW_NAMES = ("", "unnamed: 0")
+ROW_NAMES = ("", "unnamed: 0", "rownames", "row.names", "row_names", "rowname")
 SAMPLE_NAME = re.compile(rf"[ie]?id|identifier|({WHO})[ ._-]?(id|name|no|number)")
 ID_NAME = re.compile(rf"{SAMPLE_NAME.pattern}|fid|.+[ ._-]id")
 LIKELY_ID_NAME = re.compile(rf"{WHO}|name|index")
@@ -37,6 +37,11 @@ def looks_like_identifier(table: Table, name: str) -> bool:
     zero_padded = all(map(str.isdigit, cells)) and any(c != "0" and c[0] == "0" for c in cells)
     named = LIKELY_ID_NAME.fullmatch(name_key(name)) and not any("." in cell for cell in cells)
     return (has_words and not has_units) or zero_padded or bool(named)
+
+
+def names_subjects(name: str) -> bool:
+    """Whether a column's name suggests that it says whose row each is."""
+    return bool(ID_NAME.fullmatch(name_key(name)) or LIKELY_ID_NAME.fullmatch(name_key(name)))
 
 
 def _is_running_number(table: Table, name: str) -> bool:
@@ -107,7 +112,8 @@ class Identifiers:
             raise InputError(
                 f"{self.table.path}, {self.table.row_word}s {first} and {second}: duplicate sample "
                 f"identifier {repeated[0]!r} in column {self.column!r} ({len(repeated)} in "
-                f"all). Keep one row a sample, or choose another identifier column (--id)."
+                f"all). Keep one row a sample, or choose another identifier column (--id). "
+                f"In a single table, repeated measures need --cluster."
             )
         return keys
 

@@ -95,22 +95,26 @@ def clean(
     tally = Tally(members.sum(axis=1, keepdims=True), *np.empty((2, len(members), features)))
     lowest, highest = np.empty((2, features))
 
-    def measure(span: slice) -> int:
+    def measure(span: slice) -> Array | int:
+        """Gives each sample's number of gaps."""
         with READING:
             block = source.take(span)
         tally.sums[:, span] = members @ block
         tally.called[:, span] = tally.samples
-        if np.isnan(tally.sums[0, span]).any():
-            gaps = np.isnan(block)
-            tally.sums[:, span] = members @ np.where(gaps, 0, block)
-            tally.called[:, span] -= members @ gaps
         lowest[span] = np.fmin.reduce(block)
         highest[span] = np.fmax.reduce(block)
-        return block.shape[1]
+        if not np.isnan(tally.sums[0, span]).any():
+            return 0
+        gaps = np.isnan(block)
+        tally.sums[:, span] = members @ np.where(gaps, 0, block)
+        tally.called[:, span] -= members @ gaps
+        return gaps @ (tally.called[0, span] >= spec.min_call_rate * samples).astype(float)
 
+    log.gaps_by_sample = np.zeros(samples)
     with progress_bar(features, "Quality control") as bar:
-        for count in in_parallel(measure, source.spans()):
-            bar.update(count)
+        for span, gaps in zip(source.spans(), in_parallel(measure, source.spans()), strict=True):
+            log.gaps_by_sample += gaps
+            bar.update(span.stop - span.start)
 
     is_dosage = dosages | ((lowest >= 0) & (highest <= 2))
     if is_dosage.any():

@@ -6,10 +6,12 @@ import pandas as pd
 
 from goals.data._binary import read_binary
 from goals.data._log import QualityLog
+from goals.data._matching import names_subjects
 from goals.data._samples import Samples
 from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._variables import read_target, read_variable
+from goals.data.tables._numbers import NUMBER
 from goals.data.tables._table import Table, find_column
 from goals.utils._errors import InputError, examples
 
@@ -48,6 +50,38 @@ def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog
     return pd.DataFrame(columns, index=samples.index)
 
 
+def clusters_and_time(samples: Samples, roles: Roles, log: QualityLog) -> pd.DataFrame:
+    """With the columns "clusters" and "time", where they are named. Samples without them leave."""
+    columns = {}
+    if roles.cluster:
+        columns["clusters"] = samples.labels(roles.cluster, "cluster")
+    if roles.time:
+        table, column = _find(samples.tables, roles.time, "time", log)
+        values = read_variable(table, column, log)
+        if values.dtype == object:
+            row = int(pd.notna(values).argmax())
+            raise InputError(f"{table.place(column, row)}: {values[row]!r} is no number or date.")
+        columns["time"] = samples.aligned(table, values)
+    frame = pd.DataFrame(columns, samples.index)
+    if lacking := int((samples.kept & frame.isna().any(axis=1)).sum()):
+        log.notice(f"{lacking:,} sample(s) without a cluster or a time are left out.")
+        samples.keep(frame.notna().all(axis=1), "missing cluster or time")
+    return frame
+
+
+def possible_clusters(samples: Samples, spec: DataSpec, roles: Roles) -> pd.DataFrame:
+    """Labels that could mark repeated measures, for a check of the residuals."""
+    table = samples.main
+    named = [table.find(name) for name in (roles.group, spec.family) if name]
+    ignored = [table.find(name) for name in spec.ignore]
+    words = [
+        name for name in ignored if name and not all(map(NUMBER.fullmatch, table.text(name)[:9]))
+    ]
+    subjects = [name for name in table.columns if names_subjects(name)]
+    names = [name for name in dict.fromkeys([*named, *subjects, *words]) if name]
+    return pd.DataFrame({name: table.text(name) for name in names}, samples.index)
+
+
 def note_lone_levels(frame: pd.DataFrame, log: QualityLog) -> None:
     for name, column in frame.items():
         counts = column.value_counts()
@@ -80,7 +114,7 @@ def note_idle_options(
     for name in spec.categorical if roles.adjust and not roles.others else []:
         if f"categorical {find_column(samples.tables, name, 'categorical')[1]}" not in log.used:
             log.notice(f"--categorical {name} has no effect: it is neither feature nor covariate.")
-    labels = [name for name in (roles.group, spec.family) if name]
+    labels = [name for name in (roles.group, spec.family, roles.cluster) if name]
     for table in sources.sides if roles.adjust and not roles.others else []:
         if f"file {table.path}" not in log.used and not any(map(table.find, labels)):
             log.notice(f"No column of {table.path} is used. It only limits the samples.")

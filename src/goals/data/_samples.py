@@ -43,6 +43,8 @@ class Samples:
             *roles.environments,
             *roles.others,
             roles.group,
+            roles.cluster,
+            roles.time,
             spec.family,
             *spec.ignore,
         ]

@@ -45,6 +45,9 @@ class Roles:
     outcome: str = "continuous"
     case: str | None = None
     environments: Sequence[str] = ()  # further covariates, which features are tested against
+    cluster: str | None = None
+    time: str | None = None
+    transform: str | None = None  # of a continuous target: "log" or "rank"
 
     @property
     def binary(self) -> bool:

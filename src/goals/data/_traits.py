@@ -11,6 +11,7 @@ from goals.data._log import QualityLog
 from goals.data._samples import Samples
 from goals.data._sources import Sources
 from goals.data._spec import Roles
+from goals.data._transform import transformed
 from goals.data._variables import read_target
 from goals.data.tables._table import Table, find_column
 from goals.utils._errors import InputError
@@ -40,6 +41,21 @@ class Traits:
             for name, n in counts[counts < FEWEST_SAMPLES].items()
         }
         return Traits(values.drop(columns=list(failed)), self.cases, self.failed | failed)
+
+    def transformed(self, how: str, log: QualityLog) -> "Traits":
+        values = dict(self.values.items())
+        failed = dict(self.failed)
+        for name in self.values.columns.difference(list(self.cases), sort=False):
+            try:
+                values[name] = transformed(values[name], how, log)
+            except InputError as error:
+                failed[name] = str(error)
+                del values[name]
+        return Traits(pd.DataFrame(values, self.values.index), self.cases, failed)
+
+    @property
+    def continuous(self) -> pd.DataFrame:
+        return self.values.drop(columns=list(self.cases), errors="ignore")
 
     def sample_subsets(self) -> pd.DataFrame:
         """Samples × traits: who has each trait that uses the common kernel despite its gaps."""

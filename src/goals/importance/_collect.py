@@ -31,8 +31,12 @@ def collect(
                     columns.setdefault(name, np.empty(len(plan)))[block.units] = values
             bar.update(len(block.units))
     if "sd" in columns:
-        columns["lfsr"] = ndtr(-np.abs(ratio(columns["mean"], columns["sd"])))
+        columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
     return columns, local
+
+
+def false_sign_rate(mean: Array, sd: Array) -> Array:
+    return ndtr(-np.abs(ratio(mean, sd)))
 
 
 def weight_columns(scorer: Scorer, plan: Plan) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.importance._collect import collect, weight_columns
+from goals.importance._collect import collect, false_sign_rate, weight_columns
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
@@ -27,6 +27,7 @@ from goals.models._posterior import KernelModel
 from goals.utils._errors import InputError, examples
 from goals.utils._frames import as_pandas
 from goals.utils._numbers import from_logs, p_columns
+from goals.utils._targets import scale_notices
 
 SIGNS = {"slope": 1, "paper": -1}
 FAR = 20  # the ratio of ξ to a feature's sd, either way, from which it is a poor default
@@ -124,6 +125,8 @@ def explain(
         if asked or (uncertainty and isinstance(scorer, KernelScorer))
         else None
     )
+    if tester:
+        _warn_of_target(tester)
     plan = plan_for(scorer, xi, xi_unit, groups, shift)
     keep_all = local is True or local >= len(plan)
     scored = score_plan(
@@ -140,6 +143,14 @@ def explain(
     if local and not keep_all:
         scored = keep_local(scored, scored.table["rms"].nlargest(int(local)).index)
     return Explanation(scored)
+
+
+def _warn_of_target(tester: Tester) -> None:
+    posterior = tester.scorer.posterior
+    y = posterior.sampling.y
+    if y is not None and posterior.likelihood.is_continuous:
+        for notice in scale_notices(pd.DataFrame({"y": y})):
+            warnings.warn(notice, stacklevel=3)
 
 
 def score_plan(
@@ -168,9 +179,12 @@ def score_plan(
         tested = run_test(tester, plan, sign, columns, test, interaction_tests, progress)
         partners = {plan.names[u]: scorer.encoding.names[j] for u, j in tested.partners.items()}
         del columns["null_sd"], columns["centred_sd"]
+        widening = pd.Series(np.sqrt(tester.design_effects(plan)), plan.names)
+        columns["sd"] = columns["sd"] * widening.to_numpy()
+        columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
         columns = columns | tested.columns
         name = tested.name
-        origin = replace(origin, scan=tested.scan, estimates=tested.estimates)
+        origin = replace(origin, scan=tested.scan, estimates=tested.estimates, widening=widening)
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
     return Scored(frame, from_logs(table), origin, name, None, partners, table[p_columns(table)])
 

@@ -13,6 +13,8 @@ from goals.importance._plan import Plan, align, locate
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._significance import LEARNT
+from goals.importance._tester import Tester
+from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.utils._errors import InputError
 from goals.utils._types import Array
@@ -68,7 +70,9 @@ class Explanation:
         DataFrame of features × features
         """
         scorer, plan = self._source("A covariance", features)
-        return pd.DataFrame(scorer.covariance(plan), plan.names, plan.names)
+        widening = self._widening(plan)
+        covariance = scorer.covariance(plan) * np.outer(widening, widening)
+        return pd.DataFrame(covariance, plan.names, plan.names)
 
     def local_sd(self, features: Any = None) -> pd.DataFrame:
         """The posterior sd of local scores. It costs O(N³) a feature.
@@ -81,7 +85,8 @@ class Explanation:
             "A local sd", self.local.columns if features is None else features
         )
         variances = [np.diag(scorer.local_covariance(plan, u)).copy() for u in range(len(plan))]
-        return pd.DataFrame(np.sqrt(np.maximum(variances, 0)).T, self.local.index, plan.names)
+        sd = np.sqrt(np.maximum(variances, 0)).T * self._widening(plan)
+        return pd.DataFrame(sd, self.local.index, plan.names)
 
     def local_draws(self, feature: Any, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         """Joint posterior draws of one feature's local scores.
@@ -94,7 +99,7 @@ class Explanation:
         values, vectors = np.linalg.eigh(scorer.local_covariance(plan, 0))
         mean = next(scorer.scores(plan, False)).local[:, 0]
         noise = np.random.default_rng(seed).standard_normal((draws, len(mean)))
-        sampled = mean + (noise * np.sqrt(np.maximum(values, 0))) @ vectors.T
+        sampled = mean + (noise * np.sqrt(np.maximum(values, 0))) @ vectors.T * self._widening(plan)
         assert self._origin and self._origin.sign
         return pd.DataFrame(self._origin.sign * sampled, columns=self.local.index)
 
@@ -239,6 +244,16 @@ class Explanation:
         plan = self._origin.plan
         chosen = plan if features is None else plan.only(locate(plan.names, features, "features"))
         return self._origin.scorer, chosen
+
+    def _widening(self, plan: Plan) -> Array:
+        """Of these units' sds, where rows share their noise."""
+        origin = self._origin
+        assert origin
+        if origin.widening is not None:
+            return origin.widening.to_numpy()[origin.plan.names.get_indexer(plan.names)]
+        if isinstance(origin.scorer, KernelScorer):
+            return np.sqrt(Tester(origin.scorer, None).design_effects(plan))
+        return np.ones(len(plan))
 
     def _kept(self, features: Any) -> Array:
         names = self._in_input_order.index[locate(self._in_input_order.index, features, "feature")]

@@ -27,6 +27,7 @@ class Origin:
     sign: int | None
     scan: Scan | None = None
     estimates: Association | None = None
+    widening: pd.Series | None = None  # of each unit's sds, by clusters or time
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,10 @@ DESCRIPTIONS = {
     CHROMOSOME_OUT: "with the tested feature's chromosome left out of the background",
     SPARSE: "with its chromosome left out of the background, and other chromosomes' leads in it",
 }
+MARGINAL = (
+    "There are too many features for a curve each, so they are tested as a genome's are. The tests "
+    "are marginal: a feature that is only correlated with a cause can pass."
+)
 TESTS = ("auto", SPARSE, BACKGROUND)
 LEARNT = (
     "The weights were learnt from y. sd and lfsr are conditional on them, and so too confident; "
@@ -188,6 +192,8 @@ def _average_effects(
 ) -> Tested:
     scorer = tester.unbiased
     plan = scorer.adopted(plan, tester.scorer)
+    if scorer.rows.count != len(plan.subset):  # clusters have been averaged
+        plan = replace(plan, xi=plan.mean_shift[None], subset=np.zeros(scorer.rows.count, int))
     levels = _one_hot_columns(scorer, plan)
 
     # Units that lie on one chromosome are tested with that chromosome left out.
@@ -207,6 +213,15 @@ def _average_effects(
     if levels and rest.all() and test != BACKGROUND:
         null = whole_null_model(scorer.posterior)
         found.z[list(levels)] = [levels_z(null, one_hot) for one_hot in levels.values()]
+
+    if scorer.posterior.sampling.dependence:
+        factors = (
+            tester.design_effects(plan)
+            if tester.is_table
+            else np.maximum.reduceat(tester.moulton_factors[plan.members], plan.bounds[:-1])
+        )
+        found = Association(found.z / np.sqrt(factors), found.slope, found.error * np.sqrt(factors))
+        scanned = scanned and replace(scanned, found=found)
 
     columns = _from_z(sign * found.z)
     if rest.all():

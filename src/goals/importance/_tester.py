@@ -7,11 +7,20 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from goals.association._diagnostics import check_genome
 from goals.association._genome import GenomeTests
+from goals.association._genome_clusters import (
+    averaged_posterior,
+    excess_correlation,
+    moulton_factors,
+)
 from goals.association._locus_pairs import locus_pairs, named_pairs
-from goals.association._table import TableTests, is_table
+from goals.association._null_models import whole_null_model
+from goals.association._table import MOST_FEATURES, TableTests, is_table
 from goals.importance._plan import Plan
+from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
+from goals.mixed_model._dependence import cluster_means
 from goals.mixed_model._pvalues import (
     benjamini_hochberg,
     normal_log_p,
@@ -19,6 +28,7 @@ from goals.mixed_model._pvalues import (
     sidak,
     weighted_min_p,
 )
+from goals.utils._errors import InputError
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array, Arrays
 
@@ -54,7 +64,47 @@ class Tester:
 
     @cached_property
     def unbiased(self) -> KernelScorer:
-        return self.scorer.unbiased()
+        """What a genome's tests are made on: no learnt weights, and no replicates."""
+        scorer = self.scorer.unbiased()
+        sampling = scorer.posterior.sampling = self.scorer.posterior.sampling
+        if self.is_table:
+            return scorer
+        if sampling.dependence.time is not None:
+            raise InputError(
+                f"time serves the tests of a table, which has up to {MOST_FEATURES} features and no "
+                f"chromosomes. For a genome, name its batches as clusters, or time as a covariate."
+            )
+        check_genome(scorer.posterior)
+        averaged = averaged_posterior(scorer.posterior)
+        if averaged is None:
+            return scorer
+        rows = Rows(averaged.geometry, averaged.training)
+        return KernelScorer(
+            scorer.model, averaged, rows, scorer.encoding, pd.RangeIndex(rows.count)
+        )
+
+    def design_effects(self, plan: Plan) -> Array:
+        """By what clusters or time multiply the variance of each unit's scores."""
+        posterior = self.scorer.posterior
+        if not posterior.sampling.dependence:
+            return np.ones(len(plan))
+        if self.is_table:
+            by_feature = self.table.design_effects(posterior)
+        else:
+            by_feature = self.moulton_factors * len(posterior.residual) / self.unbiased.rows.count
+        return np.maximum.reduceat(by_feature[plan.members], plan.bounds[:-1])
+
+    @cached_property
+    def moulton_factors(self) -> Array:
+        """By what clusters multiply the variance of each feature's score in a genome's test."""
+        posterior = self.unbiased.posterior
+        starts = posterior.geometry.encoding.starts[:-1]
+        if (clusters := posterior.sampling.dependence.clusters) is None:
+            return np.ones(len(starts))
+        correlation = excess_correlation(whole_null_model(posterior), clusters)
+        return np.maximum.reduceat(
+            moulton_factors(posterior.training, clusters, correlation), starts
+        )
 
     @cached_property
     def table(self) -> TableTests:
@@ -72,10 +122,17 @@ class Tester:
         with progress_bar(len(plan), "Tests", progress) as bar:
             for unit in range(len(plan)):
                 members = plan.features_of(unit)
-                z[unit], any_effect[unit] = self.table.effect(members, steps[members], whole)
+                effect = self.table.effect(members, steps[members], whole)
+                z[unit] = effect.z
+                any_effect[unit] = effect.any_effect
                 if whole:
-                    interaction[unit], partner[unit] = self.table.interaction(members)
+                    found = self.table.interaction(members)
+                    interaction[unit] = found.log_p
+                    partner[unit] = found.partner
                 bar.update()
+        if len(plan) == len(plan.members) == len(self.table.names):
+            log_p = any_effect if whole else normal_log_p(z)
+            self.table.warn_of_hidden_sets(log_p[np.argsort(plan.members)])
         return UnitTests(z, any_effect, interaction, partner)
 
     def in_genome(self, plan: Plan, z: Array) -> UnitTests:
@@ -114,6 +171,9 @@ class Tester:
     def with_environment(self, values: Array) -> Arrays:
         """Each feature against a covariate, given as its one column or as one-hot columns."""
         if not self.is_table:
+            clusters = self.scorer.posterior.sampling.dependence.clusters
+            if clusters is not None and self.unbiased.rows.count < len(values):
+                values = cluster_means(clusters) @ values
             return p_and_q(self.genome.with_environment(values))
         count = len(self.scorer.encoding.names)
         pairs = np.column_stack([np.arange(count), np.full(count, count)])

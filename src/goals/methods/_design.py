@@ -61,6 +61,14 @@ class Design:
         return pd.DataFrame(self.X, columns=[f"x{j + 1}" for j in range(self.X.shape[1])])
 
     @cached_property
+    def gaps(self) -> dict[int, Array]:
+        """By feature, the rows whose value was filled in."""
+        if not self._table:
+            return {}
+        missing = self.with_gaps.isna().to_numpy()
+        return {j: missing[:, j] for j in np.flatnonzero(missing.any(axis=0)).tolist()}
+
+    @cached_property
     def frame(self) -> pd.DataFrame:
         """The features in their own units. A gap has its column's mean, as in `goals explain`."""
         return _filled(self.with_gaps)

@@ -52,6 +52,11 @@ class Packed(Columns):
         self.spread[span] = np.where(width > 0, step * np.sqrt(square - mean**2), 1)
         return codes.astype(np.uint8, order="C")
 
+    @property
+    def high(self) -> Array:
+        """Each column's greatest value, to rounding. That of a constant one is 1 too many."""
+        return (self.low + STEPS * self.step).round(9)
+
     def __getstate__(self) -> dict[str, Any]:
         """joblib and scikit-learn copy a model by pickling it, which an open file cannot be."""
         self._file.seek(0)

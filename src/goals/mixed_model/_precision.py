@@ -9,7 +9,7 @@ from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from scipy.linalg import cholesky, eigh, lapack, solve_triangular
@@ -287,23 +287,32 @@ class LowRankPrecision(Precision):
         return with_fixed - self.rest**0.5 * np.eye(len(with_fixed))
 
 
-class RidgePrecision(Precision):
-    """Of a ridge regression on a `design` B, by Woodbury's identity.
+class NoiseRoot(Protocol):
+    """T, where TᵀT is the inverse of the noise's covariance."""
 
-    `covariance` is the inverse of BᵀWB + diag(`penalty`), and 0 for columns that are left out.
+    def apply(self, M: Array) -> Array: ...
+
+    def apply_transposed(self, M: Array) -> Array: ...
+
+
+class RidgePrecision(Precision):
+    """Of a ridge regression on a `design` B with noise of covariance V, by Woodbury's identity.
+
+    `covariance` is the inverse of BᵀV⁻¹B + diag(`penalty`), and 0 for columns that are left out.
     """
 
-    def __init__(self, design: Array, weights: Array, penalty: Array, covariance: Array) -> None:
+    def __init__(self, design: Array, noise: NoiseRoot, penalty: Array, covariance: Array) -> None:
         self.design = design
-        self.weights = weights
+        self.noise = noise
         self.penalty = penalty
         self.covariance = covariance
 
     def _root_times(self, M: Array) -> Array:
         """A row for each sample, and then one for each coefficient's prior."""
-        coefficients = self.covariance @ (self.design.T @ (self.weights[:, None] * M))
-        residuals = np.sqrt(self.weights)[:, None] * (M - self.design @ coefficients)
+        weighted = self.noise.apply_transposed(self.noise.apply(M))
+        coefficients = self.covariance @ (self.design.T @ weighted)
+        residuals = self.noise.apply(M - self.design @ coefficients)
         return np.vstack([residuals, np.sqrt(self.penalty)[:, None] * coefficients])
 
     def _root_transposed_times(self, white: Array) -> Array:
-        return np.sqrt(self.weights)[:, None] * white[: len(self.weights)]
+        return self.noise.apply_transposed(white[: len(self.design)])

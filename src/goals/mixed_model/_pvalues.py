@@ -4,7 +4,7 @@ Every p is carried as its natural logarithm, since a strong locus has a p below 
 """
 
 import numpy as np
-from scipy.special import gammaincc, log_ndtr, ndtri_exp
+from scipy.special import gammaincc, log_ndtr, ndtri_exp, stdtr
 
 from goals.utils._types import Array, Arrays
 
@@ -58,6 +58,29 @@ def chi2_mixture_logsf(Q: Array, weights: Array) -> Array:
     one_term = w.sum(axis=-1) < 1 + 1e-9
     log_p = np.where(one_term, normal_log_p(np.sqrt(q)), log_ndtr(-z))
     return np.where(usable, log_p, 0)
+
+
+def t_log_p(t: Array, dof: Array | float) -> Array:
+    """Two-sided. Beyond the smallest float, the tail's leading term takes over."""
+    with np.errstate(divide="ignore"):
+        exact = np.log(2 * stdtr(dof, -np.abs(t)))
+    leading = -dof / 2 * np.log1p(t**2 / dof) - np.log(np.maximum(np.abs(t), 1))
+    return np.where(exact > -700, np.minimum(exact, 0), np.minimum(leading, -700))
+
+
+def f_mixture_logsf(Q: Array, weights: Array, dof: Array) -> Array:
+    """`chi2_mixture_logsf`, where the scale of Q was estimated with `dof` degrees of freedom.
+
+    One weight gives Student's t. More get Bartlett's (1937) correction, which maps F onto χ².
+    """
+    total = np.maximum(weights.sum(axis=-1), 1e-300)
+    scale = np.maximum((weights**2).sum(axis=-1) / total, 1e-300)
+    terms = total / scale
+    as_chi2 = scale * np.maximum(dof + terms / 2 - 1, dof / 2) * np.log1p(Q / scale / dof)
+    one_term = (terms < 1 + 1e-9) & (total > 1e-200)
+    return np.where(
+        one_term, t_log_p(np.sqrt(Q / total), dof), chi2_mixture_logsf(as_chi2, weights)
+    )
 
 
 def satterthwaite_logsf(Q: Array, mean: Array, variance: Array) -> Array:

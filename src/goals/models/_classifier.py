@@ -41,9 +41,17 @@ class GaussianProcessClassifier(ClassifierMixin, Process):
     True
     """
 
-    def fit(self, X: Any, y: ArrayLike, covariates: Any = None) -> Self:
-        """y holds two labels of any kind. X and `covariates` are as for `GaussianProcess`."""
-        self._fit(X, y, covariates)
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        covariates: Any = None,
+        *,
+        clusters: Any = None,
+        time: Any = None,
+    ) -> Self:
+        """y holds two labels of any kind. The rest is as for `GaussianProcess`."""
+        self._fit(X, y, covariates, clusters, time)
         return self
 
     def decision_function(self, X: Any, covariates: Any = None) -> Array:

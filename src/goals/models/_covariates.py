@@ -19,10 +19,13 @@ class Covariates:
 
     def __init__(self, covariates: Any, samples: int) -> None:
         self.columns = np.empty((samples, 0))
+        self.numbers: list[Array] = []  # those that are not categories, in their own units
         if covariates is None or not (frame := _frame(covariates, samples)).size:
             return
         self._encoding = Encoding.of(frame, text_is_categorical=True)
         values = self._encoding.encode(frame)
+        numeric = np.delete(self._encoding.starts[:-1], list(self._encoding.levels))
+        self.numbers = list(values[:, numeric].T)
         self._centre, spread = moments(ArrayColumns(values))
         left, singular, right = np.linalg.svd((values - self._centre) / spread, full_matrices=False)
         kept = singular > 1e-9 * np.sqrt(samples)

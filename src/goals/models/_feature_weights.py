@@ -19,7 +19,7 @@ from goals.models.learning._objective import Problem
 from goals.models.learning._outliers import Winsorized, inverse_normal_if_heavy_tailed
 from goals.models.learning._pair_scan import MOST_COLUMNS
 from goals.models.learning._screen import shortlist
-from goals.utils._columns import Subset
+from goals.utils._columns import Columns, Subset
 from goals.utils._errors import InputError, suggestion
 from goals.utils._types import Array
 
@@ -61,7 +61,10 @@ def screened(task: Task, packed: Packed) -> Array | None:
     """The features to learn among, if they are too many to pass over in every round."""
     if task.source.shape[1] <= MOST_COLUMNS or not task.residual.any():
         return None
-    features = Features(Scaled(packed, packed.centre, packed.spread), task.encoding.starts)
+    X: Columns = Scaled(packed, packed.centre, packed.spread)
+    if packed.low.min() < 0 or packed.high.max() > 2:  # not dosages, so there may be outliers
+        X = Winsorized(Scaled(task.source, packed.centre, packed.spread))
+    features = Features(X, task.encoding.starts)
     return shortlist(features, inverse_normal_if_heavy_tailed(task.residual / task.residual.std()))
 
 

@@ -60,17 +60,27 @@ class GaussianProcess(RegressorMixin, Process):
     True
     """
 
-    def fit(self, X: Any, y: ArrayLike, covariates: Any = None) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        covariates: Any = None,
+        *,
+        clusters: Any = None,
+        time: Any = None,
+    ) -> Self:
         """Fit to X (samples × features), whose `category` columns are categorical features.
 
         `covariates` (samples × any number) are fixed effects. Text columns are dummy-coded.
+        `clusters` has a label for each row, such as its subject, and `time` a number or a date.
+        They change no score, but tests and intervals then allow for the noise that rows share.
 
         Returns
         -------
         GaussianProcess
             This estimator, fitted.
         """
-        target = self._fit(X, y, covariates)
+        target = self._fit(X, y, covariates, clusters, time)
         self.loo_r2_ = np.nan
         if isinstance(posterior := self._posterior, ExactPosterior) and self.inclusion_ is None:
             known = ~self._covariates.fitted_exactly

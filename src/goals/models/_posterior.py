@@ -10,6 +10,7 @@ import pandas as pd
 
 from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.mixed_model._null_model import NullModel
+from goals.models._sampling import Sampling
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled
 from goals.utils._errors import InputError
@@ -44,6 +45,7 @@ class Posterior:
     likelihood : the kind of outcome, as fitted
     approximation : a measure of the solver's error; None if it is exact
     single : whether the fit is large and noisy enough for products in single precision
+    sampling : clusters, time and gaps
     addend : some features, and a further term of f that depends on those alone
     """
 
@@ -59,6 +61,7 @@ class Posterior:
     weighting: Weighting | None = None
     approximation: float | None = None
     single: bool = False
+    sampling: Sampling = field(default_factory=Sampling)
     addend: "tuple[Array, Posterior] | None" = None
 
     def whiten(self, M: Array) -> Array:

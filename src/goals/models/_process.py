@@ -18,18 +18,21 @@ from goals.models._encoding import Encoded, Encoding, sample_labels
 from goals.models._feature_weights import given_weights
 from goals.models._fitting import function_at, learn_and_solve, solve
 from goals.models._posterior import KernelModel, Posterior
+from goals.models._sampling import Sampling, dependence_of
 from goals.models._settings import SOLVERS, check_learnable
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, is_positive
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled
 from goals.utils._columns import ArrayColumns, Columns, Stream
-from goals.utils._errors import InputError
+from goals.utils._errors import InputError, examples
 from goals.utils._frames import as_pandas
 from goals.utils._memory import MemoryEstimate, available_bytes
 from goals.utils._types import Array
 
 ALWAYS_EXACT = 5000  # samples; up to here the approximate solver would need as much memory
+
+SWAMPED = 30  # a feature with so much less spread than another makes 0.1% of the distance
 
 
 class Process(KernelModel, BaseEstimator):
@@ -59,17 +62,18 @@ class Process(KernelModel, BaseEstimator):
     def _target(self, y: Array) -> tuple[Array, Likelihood]:
         return np.asarray(y, dtype=float), Gaussian()
 
-    def _fit(self, X: Any, y: ArrayLike, covariates: Any) -> Array:
+    def _fit(self, X: Any, y: ArrayLike, covariates: Any, clusters: Any, time: Any) -> Array:
         """Sets the fitted attributes, and returns y as numbers."""
         learning = self._check_settings()
         X = X if issparse(X) or isinstance(X, Basis | Encoded) else as_pandas(X)[0]
-        _warn_of_other_order(X, y=y, covariates=covariates)
+        _warn_of_other_order(X, y=y, covariates=covariates, clusters=clusters, time=time)
         self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
         self._source, encoding, labels = self._training_data(X, y)
         target, likelihood = self._target(labels)
         labelled = isinstance(X, pd.DataFrame | Stream)
         self._samples = X.index if labelled else pd.RangeIndex(len(target))
         self._covariates = Covariates(covariates, len(target))
+        dependence = dependence_of(clusters, time, len(target))
         equal = isinstance(self.feature_weights, str) and self.feature_weights == "equal"
         task = Task(
             self._source,
@@ -90,6 +94,9 @@ class Process(KernelModel, BaseEstimator):
         self._basis = task.basis if exact else None
         self._posterior = solved.posterior
         posterior = solved.posterior
+        posterior.sampling = Sampling(target, self._samples, dependence, self._covariates.numbers)
+        if not self.standardize and equal and self.kernel != "linear":
+            _warn_of_scales(posterior)
         weighting = solved.posterior.weighting
         self.theta_ = solved.theta
         self.noise_ = posterior.noise
@@ -195,6 +202,20 @@ class Process(KernelModel, BaseEstimator):
         if check:
             validate_data(self, X, reset=False, skip_check_array=True)
         return X
+
+
+def _warn_of_scales(posterior: Posterior) -> None:
+    geometry = posterior.geometry
+    spreads = geometry.spread[geometry.encoding.starts[:-1]]
+    swamped = geometry.encoding.names[spreads * SWAMPED < spreads.max()]
+    if len(swamped) and spreads.max() > 1:  # a rare allele beside common ones is no such case
+        warnings.warn(
+            f"The features' scales differ too much for one length scale: beside "
+            f"{geometry.encoding.names[spreads.argmax()]!r}, the kernel hardly sees "
+            f"{examples(swamped)}, whose scores are near 0 whatever their effects. Standardise "
+            f"the features.",
+            stacklevel=4,
+        )
 
 
 def basis_of(model: Process) -> Basis:

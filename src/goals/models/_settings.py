@@ -34,6 +34,7 @@ WEIGHT_SETTINGS: Settings = {
 }
 SOLVERS = "auto", "exact", "approximate"
 SOLVER_SETTINGS: Settings = {"solver": choice(*SOLVERS)}
+NO_PERMUTATIONS = "rows in clusters or in time cannot be permuted freely. Use p or q instead."
 NO_THRESHOLDS = (
     "learnt weights have seen y, so a permutation threshold at those weights would be too low. "
     "Use inclusion or q instead."

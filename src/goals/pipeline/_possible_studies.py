@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from goals.models._settings import NO_THRESHOLDS
+from goals.models._settings import NO_PERMUTATIONS, NO_THRESHOLDS
 from goals.pipeline._sizes import data_files
 from goals.utils._errors import InputError
 from goals.utils._types import Settings
@@ -43,6 +43,11 @@ def check_study(name: str, config: Settings) -> None:
     if "scan" in study and config["models"][first]["estimator"]:
         raise InputError(f"{place}.scan: it needs a Gaussian process as the first model.")
     _check_outcome(place, study, config)
+    if study["cluster"] or study["time"]:
+        if study["permutations"]:
+            raise InputError(f"{place}.permutations: {NO_PERMUTATIONS}")
+        if "scan" in study:
+            raise InputError(f"{place}.scan: a stored fit cannot allow for `cluster` or `time`.")
     if study["xi_by_group"] and not study["group"]:
         raise InputError(f"{place}: `xi_by_group` needs a `group` column.")
     if 0 < study["permutations"] < 19:
@@ -63,6 +68,7 @@ def _check_outcome(place: str, study: Settings, config: Settings) -> None:
             raise InputError(f"{place}: `case` and `scale` need `outcome: binary`.")
         return
     refused = [key for key in ("permutations", "robustness") if study[key]]
+    refused += ["transform"] if study["transform"] and not study["all_targets"] else []
     refused += ["test: sparse"] if study["test"] == "sparse" else []
     refused += [label for label in study["methods"] if config["methods"][label]["method"] == "rate"]
     refused += [name for name in study["models"] if config["models"][name]["estimator"]]

@@ -152,6 +152,7 @@ class Simulation:
             {key: options[key] for key in keys if key in options}
             | {"model": {k: model[k] for k in ("kernel", "theta", "noise", "feature_weights")}}
             | {"papers_world": is_papers(point.design) and not has_own_signal(point.scenario)}
+            | {"dependence": _dependence(point) if options.get("dependence") else []}
             | self._fitting(scenario, batch, f"({stage})", self.stage_factors(stage))
         )
 
@@ -225,3 +226,9 @@ class Simulation:
             "options": design_options(point.design),
             "seeds": [derive_seed(seed, name, r, "(design)") for r in replicates_of(batch)],
         }
+
+
+def _dependence(point: Point) -> list[str]:
+    """What the rows of a simulated table share."""
+    in_time = point.design.get("drift") or point.scenario.get("autocorrelation")
+    return ["clusters"] * bool(point.design.get("clusters")) + ["time"] * bool(in_time)

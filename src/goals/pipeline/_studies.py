@@ -12,6 +12,7 @@ from goals.utils._seeds import derive_seed
 from goals.utils._types import Settings
 
 PLANNED_GB = 128  # unless a study says otherwise
+SAMPLING = ("cluster", "time", "transform")
 SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
     "test",
@@ -135,7 +136,7 @@ class Study:
         }
 
     def all_targets(self, model: str) -> Settings:
-        roles = {key: self.entry[key] for key in ("covariates", "outcome")}
+        roles = {key: self.entry[key] for key in ("covariates", "outcome", *SAMPLING)}
         columns = [trait["column"] for trait in self.entry["traits"].values()]
         return {
             "data": self.entry["data"],
@@ -182,7 +183,7 @@ class Study:
             "outcome": self.entry["outcome"],
             "case": self.traits[trait].get("case"),
             "others": [] if self.modules else others,
-        }
+        } | {key: self.entry[key] for key in SAMPLING}
         return {
             "data": self.entry["data"],
             "roles": roles,

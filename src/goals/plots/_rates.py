@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from goals.plots._style import BLACK, BLUE, GREEN, ORANGE, PINK, SKY, axes, plain
+from goals.plots._style import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, SKY, axes, plain
 from goals.plots._sweeps import Series
 
 TESTS = {
     "goals_z": ("GOALS z, left out (Bonferroni if family-wise)", BLUE, "o"),
     "goals_any": ("GOALS p_any (Bonferroni if family-wise)", BLACK, "P"),
+    "goals_interaction": ("GOALS p_interaction (Bonferroni if family-wise)", GREY, "X"),
     "goals_z_background": ("GOALS z, against the background", ORANGE, "v"),
     "goals_mean_max_t": ("GOALS mean, max-T", SKY, "s"),
     "goals_rms_max_t": ("GOALS rms, max-T", GREEN, "^"),

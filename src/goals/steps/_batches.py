@@ -49,3 +49,11 @@ def with_swept_columns(job: Job, table: pd.DataFrame) -> pd.DataFrame:
 
 def _as_text(value: object) -> str:
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def interacting_features(job: Job, scenario: str, shape: tuple[int, ...]) -> Array:
+    """Replicates × features: those in a true pair."""
+    interacting = np.zeros(shape, dtype=bool)
+    for features, pairs in zip(interacting, true_pairs(job, scenario), strict=True):
+        features[pairs.ravel()] = True
+    return interacting

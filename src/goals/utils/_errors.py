@@ -22,3 +22,11 @@ def suggestion(word: object, known: Iterable[object]) -> str:
     if nearest:
         return f"Did you mean {choices[nearest[0]]!r}?"
     return f"The choices are {examples(choices.values(), 15)}." if choices else "There are none."
+
+
+class UnreliableTests(UserWarning):
+    """An assumption of the tests fails, so their p values should not be taken as findings."""
+
+
+class HiddenSet(UserWarning):
+    """Some features matter together, though none can be shown to on its own."""

@@ -7,6 +7,7 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
+from goals.data.genotypes._bimbam import read_bimbam_map
 from goals.data.tables._numbers import TWO_READINGS
 from goals.data.tables._readers import read_cells
 from goals.data.tables._table import Table, name_key
@@ -80,6 +81,8 @@ def _read_map(path: str, spec: DataSpec, log: QualityLog) -> pd.DataFrame:
     header = [name_key(name).lstrip("#") for name in cells.header()]
     if path.lower().removesuffix(".gz").endswith((".map", ".bim")) and not ROLES.keys() & header:
         table = _plink_map(path, spec, log)
+    elif "bimbam" in log.used and (listed := read_bimbam_map(path, spec, log)) is not None:
+        table = listed
     else:
         table = cells.table(spec, log)
     columns = {}

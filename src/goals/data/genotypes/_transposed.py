@@ -10,6 +10,7 @@ from goals.data.genotypes._allele_letters import letter_dosages
 from goals.data.genotypes._genotypes import annotate
 from goals.data.genotypes._map import ROLES, positions_of
 from goals.data.tables._readers import Cells
+from goals.data.tables._samples_in_columns import share_a_header_of_samples
 from goals.data.tables._table import Table, name_key
 from goals.utils._errors import InputError
 from goals.utils._types import Array
@@ -25,6 +26,8 @@ def has_features_in_rows(main: Cells, sides: list[Cells]) -> bool:
     header = main.header()
     keys = [name_key(name) for name in header]
     if _is_hapmap(keys) or keys[:6] == TRAW:
+        return True
+    if any(share_a_header_of_samples(main, side) for side in sides):
         return True
     for ids in (column for side in sides for column in side.leading()):
         across = len(ids.intersection(header[1:]))

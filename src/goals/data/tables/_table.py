@@ -107,7 +107,9 @@ class Table:
         missing = MISSING | self.codes | ({str(PLINK_MISSING), PLINK_NONE} if self.plink else set())
         if self.plink and PLINK_NONE in cells:
             self.log.notice(f"{self.path}, column {name!r}: NONE is missing, as in PLINK 2.")
-        return np.array([None if cell in missing else cell for cell in cells], dtype=object)
+        # macOS stores an accent apart from its letter, which makes no other label.
+        labels = [None if cell in missing else unicodedata.normalize("NFC", cell) for cell in cells]
+        return np.array(labels, dtype=object)
 
     def numbers(self, name: str) -> Array | None:
         """Floats with NaN where missing, or None for a column of words. A mixture is an error."""

@@ -27,7 +27,7 @@ from goals.importance.scorers._scorer import Scorer, Scores, model_frame
 from goals.models._encoding import Encoding
 from goals.models._fitting import addend_rows
 from goals.models._posterior import KernelModel, Posterior, needs_exact, posterior_of, rows_of
-from goals.models._settings import NO_THRESHOLDS
+from goals.models._settings import NO_PERMUTATIONS, NO_THRESHOLDS
 from goals.models._sklearn import from_sklearn
 from goals.models.kernels._scaled import Scaled
 from goals.utils._columns import ArrayColumns, Replaced, Selection
@@ -220,6 +220,8 @@ class KernelScorer(Scorer):
         """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
         if not self.posterior.likelihood.is_continuous:
             raise InputError("There is no permutation threshold for a binary outcome. Use p or q.")
+        if self.posterior.sampling.dependence:
+            raise InputError(f"There is no threshold: {NO_PERMUTATIONS}")
         if self.weighting and self.weighting.unweighted:
             raise InputError(f"There is no threshold: {NO_THRESHOLDS}")
         residual = self.posterior.residual

@@ -113,7 +113,8 @@ def _lean(
     signs = found.terms.as_partners(best)
     lean = np.zeros(len(extra))
     lean[best] = np.expm1(np.clip(signs - np.percentile(signs, 10), 0, np.log(MOST_LEAN)))
-    background *= len(lean) / (len(lean) + lean.sum())
+    among = found.terms.features.among  # a shortlist leans within the background of all
+    background *= among / (among + lean.sum())
     return background, extra + lean * background * theta
 
 

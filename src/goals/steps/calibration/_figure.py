@@ -1,15 +1,18 @@
 """The table and figure of error rates and power."""
 
+import numpy as np
 import pandas as pd
 
 from goals.evaluate._error_rates import error_rates
+from goals.mixed_model._pvalues import benjamini_hochberg
 from goals.plots._parts import Canvas, Part, save_parts
 from goals.plots._rates import TESTS, as_series, rates
 from goals.plots._style import null_line, panel_title
 from goals.plots._sweeps import Measure, sweep_part
-from goals.steps._batches import load_batches, with_swept_columns
+from goals.steps._batches import interacting_features, load_batches, with_swept_columns
 from goals.steps._job import Job
 from goals.utils._tables import write_tsv
+from goals.utils._types import Array
 
 PANELS = {
     "unlinked_type_i_error": "Type I error, unlinked",
@@ -67,6 +70,19 @@ def _error_table(job: Job) -> pd.DataFrame:
             gives_p = found.dtype != bool
             alone = found < level if gives_p else None
             jointly = found < level / found.shape[1] if gives_p else found
-            counts = {"scenario": scenario, "test": test, "replicates": len(found)}
-            rows.append(counts | error_rates(alone, jointly, causal, unlinked) | {"failed": 0})
+            truth, idle = causal, unlinked
+            if test == "goals_interaction":
+                truth = interacting_features(job, scenario, found.shape)
+                idle = ~truth
+            row = {"scenario": scenario, "test": test, "replicates": len(found)}
+            row |= error_rates(alone, jointly, truth, idle) | {"failed": 0}
+            rows.append(
+                row | {"any_false_q": _any_false_q(found, truth, level) if gives_p else np.nan}
+            )
     return pd.DataFrame(rows)
+
+
+def _any_false_q(p: Array, truth: Array, level: float) -> float:
+    """The share of traits in which a summary would name a feature without the effect."""
+    q = np.exp(benjamini_hochberg(np.log(np.maximum(p, 1e-300))))
+    return float(((q < level) & ~truth).any(axis=1).mean())

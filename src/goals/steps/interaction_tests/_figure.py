@@ -9,7 +9,7 @@ from goals.plots._rates import INTERACTION_TESTS, as_series, rates
 from goals.plots._style import null_line, panel_title
 from goals.plots._sweeps import Measure, sweep_part
 from goals.simulate._panel import Panel
-from goals.steps._batches import load_batches, true_pairs, with_swept_columns
+from goals.steps._batches import interacting_features, load_batches, with_swept_columns
 from goals.steps._job import Job
 from goals.utils._tables import write_tsv
 
@@ -53,9 +53,7 @@ def _error_table(job: Job) -> pd.DataFrame:
     for scenario in job.settings["scenarios"]:
         found = load_batches(job, "interaction_tests", scenario)
         panel = Panel.load(job.settings["designs"][scenario])
-        interacting = np.zeros(found["goals_interaction"].shape, dtype=bool)
-        for features, pairs in zip(interacting, true_pairs(job, scenario), strict=True):
-            features[pairs.ravel()] = True
+        interacting = interacting_features(job, scenario, found["goals_interaction"].shape)
         unlinked = np.array([panel.unlinked_to(features) for features in interacting])
         for test in INTERACTION_TESTS:
             row = {"scenario": scenario, "test": test, "replicates": len(unlinked)}

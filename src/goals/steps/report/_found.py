@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from goals.study.writing._findings import PAIR_LEVEL, findings
+from goals.study.writing._findings import PAIR_LEVEL, findings_of
 from goals.study.writing._results import Results
 from goals.utils._tables import read_tsv
 from goals.utils._types import Settings
@@ -76,7 +76,7 @@ def of_study(folder: Path) -> str:
                 f"Pairs that interact (q < {PAIR_LEVEL}): {(pairs['q'] < PAIR_LEVEL).sum()}."
             )
         return " ".join(counted)
-    said = list(findings(results.table, results.extra, results.positions))
+    said = findings_of(results)
     return " ".join(counted + said) or f"{results.table.index[0]} ranks first."
 
 

@@ -14,7 +14,12 @@ from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
 from goals.models._process import Process
 from goals.study.analysis._fit import Fit, Options
-from goals.study.analysis._validation import DEFAULT_FOLDS, boosted_trees, cross_validated
+from goals.study.analysis._validation import (
+    DEFAULT_FOLDS,
+    boosted_trees,
+    cross_validated,
+    fold_groups,
+)
 from goals.utils._errors import examples
 from goals.utils._types import Settings
 
@@ -42,10 +47,16 @@ def describe(fit: Fit, options: Options) -> Settings:
         "model": type(fit.model).__name__,
     }
     facts |= _of_process(fit) if isinstance(fit.model, Process) else {}
+    facts |= sampling_facts(data)
     facts["standardize"] = fit.unit == "sd"
     if data.roles.binary:
         facts |= {"case": data.roles.case, "scale": options.scale or "probability"}
     return facts | _accuracy(fit, options, facts)
+
+
+def sampling_facts(data: Dataset) -> Settings:
+    keys = ("cluster", "time", "transform")
+    return {key: value for key in keys if (value := getattr(data.roles, key))}
 
 
 def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
@@ -55,6 +66,10 @@ def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
         log.notice(
             "With one chromosome there is no background, so the test is a regression on the "
             "covariates, and relatedness is not corrected. Give every chromosome's file together."
+        )
+        log.notice(
+            "With one chromosome, tests of interactions pair its markers with each other. Two that "
+            "tag an unseen cause can pass for an interaction, so such pairs can mislead."
         )
     if not origin or origin.plan.limits is not None or not fit.data.is_table:
         return
@@ -102,7 +117,9 @@ def _of_process(fit: Fit) -> Settings:
     elif model.solver_ != "exact":
         facts |= {"solver": model.solver_, "approximation_error": model.approximation_error_}
         note_approximation(data, model.approximation_error_)
-    if not np.isnan(r2 := getattr(model, "loo_r2_", np.nan)):
+    # A row that is left out alone is predicted by its cluster or its neighbours, which flatters R².
+    r2 = np.nan if data.dependence.size else getattr(model, "loo_r2_", np.nan)
+    if not np.isnan(r2):
         facts["loo_r2"] = r2
     if r2 <= 0:
         data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
@@ -130,14 +147,19 @@ def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
     samples, features = fit.data.X.shape
     binary = "case" in facts
     enough = not binary or min(fit.y.sum(), samples - fit.y.sum()) >= 2 * DEFAULT_FOLDS
+    groups = fold_groups(fit, DEFAULT_FOLDS)
+    enough &= samples >= 2 * DEFAULT_FOLDS and (groups is None or groups.max() >= DEFAULT_FOLDS)
+    needs_folds = binary or groups is not None
     found: Settings = {}
     if options.folds:
         found = cross_validated(fit, options.folds, options.seed)
-    elif binary and enough and samples <= CHEAP_SAMPLES and samples * features <= CHEAP_CELLS:
+    elif needs_folds and enough and samples <= CHEAP_SAMPLES and samples * features <= CHEAP_CELLS:
         with warnings.catch_warnings(action="ignore"):  # the whole fit has given its own
             found = cross_validated(fit, DEFAULT_FOLDS, options.seed)
     elif binary:
         data.log.notice("For a held-out AUC and log loss, add --folds 5.")
+    elif needs_folds:
+        data.log.notice("For an R² that keeps clusters or periods together, add --folds 5.")
     if data.is_table and enough and samples >= FEWEST_COMPARED and features <= MOST_COMPARED:
         found |= boosted_trees(fit, options.seed)
         name = "auc" if binary else "r2"

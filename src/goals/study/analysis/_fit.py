@@ -16,6 +16,7 @@ from goals.importance.scorers._scorer import Scorer
 from goals.models._by_name import build_estimator
 from goals.models._classifier import GaussianProcessClassifier
 from goals.models._gaussian_process import GaussianProcess
+from goals.models._posterior import posterior_of
 from goals.models._process import basis_of
 from goals.models.kernels._basis import Basis
 from goals.study.analysis._data import adjusted_target
@@ -76,8 +77,10 @@ class Fit:
                 feature_weights(data, spec),
                 data.solver,
             )
-            self.model = process.fit(data.X, self.y, data.covariates)
+            self.model = self._fitted(process, data.X)
         else:
+            if data.dependence.size:
+                data.log.notice("cluster and time reach only the folds: this model has no tests.")
             self.X = data.frame()
             self.y = adjusted_target(data)
             try:
@@ -86,6 +89,14 @@ class Fit:
                 )
             except ValueError as error:
                 raise InputError(f"{spec.estimator} could not be fitted: {error}") from error
+
+    def _fitted(self, process: Any, X: Any) -> Any:
+        data = self.data
+        process.fit(X, self.y, data.covariates, **dict(data.dependence.items()))
+        sampling = posterior_of(process).sampling
+        sampling.gaps = data.gaps()
+        sampling.labels = {str(name): labels.to_numpy() for name, labels in data.labels.items()}
+        return process
 
     @property
     def basis(self) -> Basis:
@@ -98,7 +109,7 @@ class Fit:
             return self
         other = copy(self)
         process = clone(self.model).set_params(noise=noise)
-        other.model = process.fit(self.basis, self.y, self.data.covariates)
+        other.model = self._fitted(process, self.basis)
         return other
 
     def scorer(self, options: Options) -> Scorer:

@@ -1,7 +1,7 @@
 """Explain one trait's fit: scores, tests, and the further tables that were asked for."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from goals.importance._explain import keep_local, make_tester
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
-from goals.importance._significance import check_sparse
+from goals.importance._significance import MARGINAL, check_sparse
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import needs_exact
@@ -21,6 +21,7 @@ from goals.models._sklearn import from_sklearn
 from goals.study.analysis._facts import describe, note_leads, note_scores
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.analysis._interactions import interaction_tables, partners_in
+from goals.utils._errors import HiddenSet, UnreliableTests
 from goals.utils._types import Settings
 
 LEVEL = 0.05
@@ -39,6 +40,7 @@ class Analysis:
     facts: Settings
     thresholds: dict[str, float]
     extras: dict[str, pd.DataFrame]
+    caveats: Settings = field(default_factory=dict)  # what qualifies the tests' findings
 
 
 def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
@@ -53,6 +55,9 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
         analysis = _analyse(data, Fit(data, spec, options.seed), options)
     for warning in caught:
         data.log.notice(str(warning.message))
+    for key, kind in (("unreliable", UnreliableTests), ("together", HiddenSet)):
+        messages = [str(warning.message) for warning in caught if warning.category is kind]
+        analysis.caveats[key] = list(dict.fromkeys(messages))
     return analysis
 
 
@@ -110,6 +115,9 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         extras["sets"] = _sets(table)
     if result.test:
         facts["test"] = result.test
+        facts["conditional"] = bool(tester and tester.is_table)
+        if tester and not tester.is_table and data.is_table:
+            data.log.notice(MARGINAL)
     if result.test and data.positions is not None:
         extras["loci"], facts["genome_wide_p"] = scored.loci(data.positions)
         if tester and not tester.has_learnt_weights:

@@ -1,13 +1,15 @@
 """How well a model predicts, with everything that sees y done afresh in each fold."""
 
 import numpy as np
+import pandas as pd
 from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.metrics import log_loss, roc_auc_score
-from sklearn.model_selection import KFold, StratifiedKFold, cross_val_predict
+from sklearn.model_selection import KFold, StratifiedGroupKFold, StratifiedKFold, cross_val_predict
 
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded
+from goals.models._sampling import identical_rows
 from goals.models._task import some_rows
 from goals.study.analysis._data import encoded
 from goals.study.analysis._fit import Fit
@@ -18,6 +20,7 @@ from goals.utils._types import Array
 
 MOST_COMPARED_ROWS = 10_000  # a yardstick needs no more, and stays within seconds
 DEFAULT_FOLDS = 5
+PERIODS_PER_FOLD = 4  # few enough to part neighbours in time, and enough to spread over the seasons
 
 
 def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
@@ -30,7 +33,7 @@ def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
     covariates = Covariates(fit.data.covariates, len(y)).columns
     predicted = np.empty(len(y))
     with progress_bar(folds, "Folds") as bar:
-        for train, test in _splits(y, fit.data.roles.binary, folds, seed):
+        for train, test in _splits(y, fit.data.roles.binary, fold_groups(fit, folds), folds, seed):
             model = clone(fit.model)
             if fit.X is not None:
                 predicted[test] = model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test])
@@ -63,16 +66,37 @@ def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
         max_bins=63,
         learning_rate=0.15,
     )
-    predicted = cross_val_predict(trees, X, y, cv=_splits(y, binary, DEFAULT_FOLDS, seed))
+    groups = fold_groups(fit, DEFAULT_FOLDS)
+    splits = _splits(y, binary, None if groups is None else groups[rows], DEFAULT_FOLDS, seed)
+    predicted = cross_val_predict(trees, X, y, cv=splits)
     name = "auc" if binary else "r2"
     return {f"trees_{name}": _measures(fit, y, predicted)[name]}
 
 
-def _splits(y: Array, binary: bool, folds: int, seed: int) -> list[tuple[Array, Array]]:
-    kind = StratifiedKFold if binary else KFold
+def fold_groups(fit: Fit, folds: int) -> Array | None:
+    """A number for each row, shared by those that one fold must hold: a cluster, a period or copies."""
+    dependence = fit.data.dependence
+    if "clusters" in dependence:
+        return pd.factorize(dependence["clusters"])[0]
+    if "time" in dependence:
+        share = (dependence["time"].rank(method="min").to_numpy() - 1) / len(dependence)
+        return pd.factorize((share * PERIODS_PER_FOLD * folds).astype(int))[0]
+    return identical_rows(encoded(fit.data)[0], fit.data.y.to_numpy())
+
+
+def _splits(
+    y: Array, binary: bool, groups: Array | None, folds: int, seed: int
+) -> list[tuple[Array, Array]]:
     if binary and (fewest := int(min(y.sum(), len(y) - y.sum()))) < folds:
         raise InputError(f"{folds} folds are too many for a class of {fewest} sample(s).")
-    return list(kind(folds, shuffle=True, random_state=seed).split(y, y))
+    if groups is None:
+        kind = StratifiedKFold if binary else KFold
+        return list(kind(folds, shuffle=True, random_state=seed).split(y, y))
+    if (count := len(np.unique(groups))) < folds:
+        raise InputError(f"{folds} folds are too many for {count} clusters or periods.")
+    strata = y if binary else np.zeros(len(y))
+    splits = StratifiedGroupKFold(folds, shuffle=True, random_state=seed).split(y, strata, groups)
+    return [(train, test) for train, test in splits if len(test)]
 
 
 def _measures(fit: Fit, y: Array, predicted: Array) -> dict[str, float]:

@@ -5,15 +5,29 @@ from typing import Any
 
 import pandas as pd
 
+from goals.study.writing._results import Results
+from goals.utils._types import Settings
+
 LEVEL = 0.05
 PAIR_LEVEL = 0.1  # the false discovery rate at which pairs of loci are usually reported
 MOST_NAMED = 8
 
 
 def findings(
-    table: pd.DataFrame, extra: Callable[[str], Any], positions: pd.DataFrame | None
+    table: pd.DataFrame,
+    extra: Callable[[str], Any],
+    positions: pd.DataFrame | None,
+    facts: Settings,
+    caveats: Settings,
 ) -> Iterator[str]:
     """`extra` gives a further table by its name, or None."""
+    if reasons := caveats.get("unreliable"):
+        yield f"No feature is named, because the tests cannot be trusted here. {' '.join(reasons)}"
+        return
+    together = caveats.get("together", [])
+    matter = "These matter, given the other features"
+    if not facts.get("conditional", positions is None):
+        matter = "These are associated with the target, themselves or through correlated features"
 
     def named(features: Iterable[str]) -> str:
         if positions is None:
@@ -24,7 +38,7 @@ def findings(
 
     if "q_any" in table:
         for column, some, none in (
-            ("any", "These matter, given the other features", "No feature can be shown to matter"),
+            ("any", matter, f"No feature can be shown to matter{' on its own' * bool(together)}"),
             (
                 "interaction",
                 "These have an effect that depends on others",
@@ -35,6 +49,7 @@ def findings(
                 table[table[f"q_{column}"] < LEVEL].sort_values(f"p_{column}", kind="stable").index
             )
             yield f"{some} (q < {LEVEL}): {named(found)}." if len(found) else f"{none}."
+    yield from together
     if (
         (pairs := extra("pairs")) is not None
         and "q" in pairs
@@ -57,3 +72,9 @@ def findings(
 def _listed(names: Iterable[str], most: int = MOST_NAMED, mark: str = ", ") -> str:
     every = list(map(str, names))
     return mark.join(every[:most]) + f"{mark}and {len(every) - most:,} more" * (len(every) > most)
+
+
+def findings_of(results: Results) -> list[str]:
+    summary = results.summary
+    caveats = summary.get("caveats", {})
+    return list(findings(results.table, results.extra, results.positions, summary["fit"], caveats))

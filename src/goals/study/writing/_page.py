@@ -17,7 +17,7 @@ from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
 from goals.plots._qq import FEWEST_TESTS, qq
 from goals.plots._style import saved_figure
-from goals.study.writing._findings import PAIR_LEVEL, findings
+from goals.study.writing._findings import PAIR_LEVEL, findings_of
 from goals.study.writing._folder import write_summary
 from goals.study.writing._results import Results
 from goals.utils._files import write_text
@@ -45,7 +45,7 @@ def write_page(folder: Path) -> None:
         if loci is None
         else listing(loci.drop(columns=IN_FILES, errors="ignore"), PAGE_ROWS),
         sets=None if sets is None else listing(sets.drop(columns="members"), PAGE_ROWS),
-        findings=list(findings(results.table, results.extra, results.positions)),
+        findings=findings_of(results),
         pairs=_tested(results.extra("pairs")),
         environment=_tested(results.extra("environment")),
         test=DESCRIPTIONS.get(results.scored.test or "", ""),

@@ -51,6 +51,7 @@ def write_tables(analysis: Analysis, folder: Path) -> None:
         "options": asdict(analysis.options),
         "group": None if data.group is None else data.group.name,
         "thresholds": analysis.thresholds,
+        "caveats": analysis.caveats,
         "quality": log.counts,
         "notices": log.notices,
     }

@@ -10,7 +10,7 @@ from pyarrow import parquet
 from scipy.special import ndtr
 
 from goals.data._dataset import Dataset
-from goals.study.analysis._facts import note_approximation
+from goals.study.analysis._facts import note_approximation, sampling_facts
 from goals.study.analysis._fit import ModelSpec, Options
 from goals.study.analysis.many._block import Block
 from goals.study.analysis.many._routes import analyse_traits
@@ -72,7 +72,7 @@ def write_traits(data: Dataset, spec: ModelSpec, options: Options, folder: Path)
         "features": data.X.shape[1],
         "covariates": [] if data.covariates is None else list(data.covariates),
         "solver": data.solver,
-    }
+    } | sampling_facts(data)
     summary = {"fit": facts, "options": asdict(options), "quality": log.counts}
     write_summary(folder, summary_header() | summary | {"notices": log.notices})
     return traits

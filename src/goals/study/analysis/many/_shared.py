@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from goals.association._diagnostics import repeated_samples
 from goals.association._leads import sparse_targets
 from goals.association._loci import Locus, loci_among, locus_table
 from goals.association._null_models import pooled
@@ -68,7 +69,7 @@ def can_share(data: Dataset, spec: ModelSpec, options: Options) -> bool:
     numeric = all(dtype != "category" for dtype in getattr(data.X, "dtypes", []))
     placed = data.positions is not None and data.positions["chromosome"].nunique() > 1
     same_kernel = spec.estimator is None and spec.feature_weights != "learn"
-    plain = options.test != BACKGROUND and options.shift == "forward"
+    plain = options.test != BACKGROUND and options.shift == "forward" and data.dependence.empty
     wide = data.solver == "exact" or data.X.shape[1] > MOST_NYSTROM_COLUMNS
     return numeric and placed and same_kernel and plain and wide
 
@@ -101,6 +102,11 @@ class SharedKernel(ABC):
         numbers = pooled(self.chromosomes)
         self.sets = [np.flatnonzero(numbers == number) for number in range(numbers.max() + 1)]
         self.critical = self._threshold()
+        if repeated := repeated_samples(source, data.y.index):
+            data.log.notice(
+                f"{repeated} Unless the solver is exact and each has a value of its own, p is too "
+                f"small. Name their line or subject (--cluster)."
+            )
 
     @abstractmethod
     def _geometry(self, *design: Any) -> Geometry: ...

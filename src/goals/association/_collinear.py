@@ -1,0 +1,30 @@
+"""Sets of features that determine each other, or nearly, by their variance inflation (VIF)."""
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from goals.association._table_model import TableModel
+from goals.mixed_model._precision import project_out, squared_lengths
+from goals.utils._types import Array
+
+EXACT_VIF = 1000  # such as shares that sum to 1, even after rounding to two decimals
+NEAR_VIF = 10  # the textbook limit
+LINKED = 0.3  # the partial correlation from which two such features belong to one set
+SPARE_ROWS = 10  # with fewer rows beyond the columns, chance alone makes them collinear
+
+
+def collinear_sets(model: TableModel, features: int, least_vif: float) -> list[Array]:
+    lines = [basis.plain for basis in model.bases[:features]]
+    owner = np.repeat(np.arange(features), [line.shape[1] for line in lines])
+    X = project_out(model.data.covariates, np.hstack(lines))
+    spare = len(X) - X.shape[1] - model.data.covariates.shape[1]
+    if spare < SPARE_ROWS or not X.size:
+        return []
+    X = X / np.sqrt(np.maximum(squared_lengths(X), 1e-6))
+    precision = np.linalg.inv(X.T @ X + 1e-8 * np.eye(X.shape[1]))
+    vif = np.diag(precision)
+    inflated = vif * spare / len(X) > least_vif
+    linked = (precision**2 > LINKED**2 * np.outer(vif, vif)) & np.outer(inflated, inflated)
+    _, component = connected_components(linked | (owner[:, None] == owner), directed=False)
+    sets = [np.unique(owner[component == number]) for number in np.unique(component[inflated])]
+    return [members for members in sets if len(members) > 1]

@@ -1,0 +1,117 @@
+"""R/qtl's formats "csv" and "csvr", which hold a cross's phenotypes, map and genotypes together."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from goals.data._log import QualityLog
+from goals.data._spec import DataSpec
+from goals.data.genotypes._allele_letters import letter_dosages
+from goals.data.tables._decimal_mark import set_decimal_mark
+from goals.data.tables._numbers import NUMBER
+from goals.data.tables._readers import Cells
+from goals.data.tables._table import Table, name_key
+from goals.utils._chromosomes import checked_chromosomes
+from goals.utils._errors import InputError
+from goals.utils._types import Array
+
+FEWEST_MARKERS = 3  # fewer filled cells below a header are likelier to be a first row with gaps
+DOMINANT = ("C", "D")  # "not AA" and "not BB", beside A, H and B
+
+
+def read_rqtl(
+    cells: Cells, spec: DataSpec, codes: frozenset[str], log: QualityLog
+) -> tuple[Table, Table] | None:
+    """The markers and the phenotypes; None if the file is in neither format."""
+    if isinstance(cells.content, Table) or len(cells.content) < FEWEST_MARKERS:
+        return None
+    lines = np.array([line for line, _ in cells.content])
+    rows = [row for _, row in cells.content]
+    rotated = [[row[i] if i < len(row) else "" for row in rows] for i in range(4)]
+    if not _has_map(rows) and not _has_map(rotated):
+        return None
+    grid = _rectangle(cells.path, rows, lines)
+    word = "line" if cells.separator else "row"
+    if not _has_map(rows):
+        grid, lines, word = grid.T, np.arange(1, grid.shape[1] + 1), "column"
+
+    names = grid[0]
+    if len(twice := names[pd.Index(names).duplicated()]):
+        raise InputError(f"{cells.path}: the name {twice[0]!r} comes twice.")
+    is_marker = grid[1] != ""
+    has_positions = not grid[2, ~is_marker].any()
+    body = slice(2 + has_positions, None)
+    traits = dict(zip(names[~is_marker], grid[body, ~is_marker].T, strict=True))
+    named_by = next(
+        (name for name in traits if name_key(name) in ("id", name_key(spec.id or "id"))), None
+    )
+    if named_by is None and (spec.phenotypes or spec.covariates):
+        raise InputError(f"{cells.path}: it has no column 'id' by which to match another file.")
+    ids = (
+        traits.pop(named_by)
+        if named_by
+        else (1 + np.arange(len(grid[body]))).astype(str).astype(object)
+    )
+    # In R/qtl, a dash is a missing phenotype as well as a missing genotype.
+    traits = {name: np.where(values == "-", "", values) for name, values in traits.items()}
+    phenotypes = Table(cells.path, {"IID": ids} | traits, lines[body], word)
+    set_decimal_mark(phenotypes, cells.separator, spec.decimal)
+
+    markers = Table(cells.path, {"IID": ids}, lines[body], word)
+    features = pd.Index(names[is_marker], name="feature")
+    calls = _without_dominant(grid[body, is_marker].T, cells.path, log)
+    dosages, alleles = letter_dosages(calls, features, None, codes | {"-"}, markers.place, log)
+    markers.columns |= dosages
+    markers.decimal = phenotypes.decimal
+    positions = grid[2, is_marker] if has_positions else None
+    markers.annotation = _map(cells.path, features, grid[1, is_marker], positions).join(alleles)
+    log.notice(f"{cells.path} is read as a cross in R/qtl's format. Only its markers are features.")
+    return markers, phenotypes
+
+
+def _has_map(rows: list[list[str]]) -> bool:
+    """The second row is empty under the phenotypes, and then names each marker's chromosome."""
+    names, second = rows[0], rows[1]
+    first_marker = next((i for i, cell in enumerate(second) if cell), 0)
+    chromosomes = second[first_marker : len(names)]
+    if not first_marker or len(chromosomes) < FEWEST_MARKERS or not all([*chromosomes, *names[:1]]):
+        return False
+    runs = 1 + sum(a != b for a, b in pairwise(chromosomes))
+    calls = [cell for row in rows[3:] for cell in row[first_marker:][:20]]
+    in_letters = sum(cell.isalpha() for cell in calls) > len(calls) / 2
+    has_positions = not any(rows[2][:first_marker]) and all(rows[2][first_marker : len(names)])
+    is_map = runs == len(set(chromosomes)) and not any("." in cell for cell in chromosomes)
+    return is_map and (has_positions or (in_letters and any(map(str.isdigit, chromosomes))))
+
+
+def _rectangle(path: str, rows: list[list[str]], lines: Array) -> Array:
+    width = len(rows[0]) - next(i for i, cell in enumerate(reversed(rows[0])) if cell)
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) < width or any(row[width:]):
+            raise InputError(
+                f"{path}, line {line}: it has {len(row)} cells, but the first has {width}."
+            )
+    return np.array([row[:width] for row in rows], dtype=object)
+
+
+def _without_dominant(calls: Array, path: str, log: QualityLog) -> Array:
+    partial = np.isin(calls, DOMINANT)
+    if not partial.any() or not (calls == "H").any() or not (calls == "B").any():
+        return calls
+    log.notice(f"{path}: {partial.sum():,} calls of C or D give no dosage, and count as missing.")
+    return np.where(partial, "NA", calls)
+
+
+def _map(
+    path: str, features: pd.Index, chromosomes: Array, positions: Array | None
+) -> pd.DataFrame:
+    labels = checked_chromosomes(chromosomes, lambda i: f"{path}, marker {features[i]!r}")
+    table = pd.DataFrame({"chromosome": labels}, features)
+    if positions is None:  # R/qtl too then keeps only their order
+        return table.assign(position=table.groupby("chromosome").cumcount() + 1)
+    numbers = [cell.replace(",", ".") for cell in positions]
+    for name, cell in zip(features, numbers, strict=True):
+        if not NUMBER.fullmatch(cell):
+            raise InputError(f"{path}, marker {name!r}: its position {cell!r} is not a number.")
+    return table.assign(position_cm=np.array(numbers, dtype=float))

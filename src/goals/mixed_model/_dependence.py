@@ -1,0 +1,185 @@
+"""Noise that rows share: a random intercept for each cluster, and an AR(1) process in time.
+
+The noise has covariance V = W⁻¹ + (cluster variance)·ZZᵀ + (serial variance)·φ^|s − t|, as in Diggle
+(1988). With both, each cluster has a process of its own. Multiplying by a root of V⁻¹ makes the
+rows independent, and so turns least squares into generalised least squares (GLS), at O(N) a column.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve, cholesky_banded, lapack
+from scipy.optimize import minimize
+from scipy.sparse import csr_array
+from scipy.special import expit
+
+from goals.mixed_model._reml import restricted_deviance
+from goals.utils._types import Array
+
+LOG_LIMIT = (
+    9  # of a variance over the rows' own, and of φ's log-odds: from none to all of the noise
+)
+STARTS = {"cluster": (-3, 0), "serial": (-1, 3), "memory": (0, 3)}  # tried before the search
+MOST_TRIALS = 40  # for each parameter; the simplex has by then shrunk to a few per cent
+
+
+@dataclass(frozen=True)
+class Dependence:
+    """`clusters` are numbered from 0. Variances are relative to that of a row of weight 1.
+
+    `memory` is φ, the serial correlation over the typical step between rows.
+    """
+
+    clusters: Array | None = None
+    time: Array | None = None
+    cluster: float = 0.0
+    serial: float = 0.0
+    memory: float = 0.0
+
+    def __bool__(self) -> bool:
+        return self.clusters is not None or self.time is not None
+
+    def on_rows(self, rows: Array) -> "Dependence":
+        clusters = (
+            None
+            if self.clusters is None
+            else np.unique(self.clusters[rows], return_inverse=True)[1]
+        )
+        return replace(self, clusters=clusters, time=None if self.time is None else self.time[rows])
+
+    def fitted(
+        self, y: Array, design: Array, penalty: Array, weights: Array, known_scale: bool
+    ) -> "Dependence":
+        """With the parameters of REML, in a ridge regression of y on the design."""
+        names = ["cluster"] * (self.clusters is not None) + ["serial", "memory"] * (
+            self.time is not None
+        )
+        both = np.column_stack([design, y])
+        dof = len(y) - int(np.count_nonzero(penalty < 1e-3))
+
+        def at(logs: Array) -> Dependence:
+            values = dict(zip(names, np.exp(logs).tolist(), strict=True))
+            if "memory" in values:
+                values["memory"] = float(expit(logs[-1]))
+            return replace(self, **values)
+
+        def deviance(logs: Array) -> float:
+            whitener = Whitener(at(logs), weights)
+            white = whitener.apply(both)
+            gram = white.T @ white
+            factor = cho_factor(gram[:-1, :-1] + np.diag(penalty), check_finite=False)
+            quadratic = gram[-1, -1] - gram[-1, :-1] @ cho_solve(factor, gram[-1, :-1])
+            logdet = whitener.logdet + 2 * np.log(np.diag(factor[0])).sum()
+            return float(
+                logdet + quadratic if known_scale else restricted_deviance(logdet, quadratic, dof)
+            )
+
+        start = min(map(np.array, product(*(STARTS[name] for name in names))), key=deviance)
+        options = {
+            "initial_simplex": np.vstack([start, start + 1.5 * np.eye(len(names))]),
+            "maxfev": MOST_TRIALS * len(names),
+            "xatol": 0.1,
+            "fatol": 0.02,
+        }
+        bounds = [(-LOG_LIMIT, LOG_LIMIT)] * len(names)
+        return at(minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=options).x)
+
+
+class Whitener:
+    """T, with TᵀT = V⁻¹ at these weights. It acts on matrices with a row for each sample."""
+
+    def __init__(self, dependence: Dependence, weights: Array) -> None:
+        self.dependence = dependence
+        self.weights = weights
+        self.is_identity = not dependence and bool((weights == 1).all())
+        self.logdet = float(-np.log(weights).sum())  # of V
+        self.between: csr_array | None = None  # a unit row for each cluster's whitened intercept
+        if dependence.time is not None:
+            self._factorise_series(dependence.time)
+        if dependence.clusters is not None:
+            self._factorise_clusters(dependence.clusters)
+
+    def apply(self, M: Array) -> Array:
+        if self.is_identity:
+            return M
+        return self._shrink_cluster_means(self._whiten_series(M))
+
+    def apply_transposed(self, M: Array) -> Array:
+        M = self._shrink_cluster_means(M)
+        if self.dependence.time is None:
+            return np.sqrt(self.weights)[:, None] * M
+        solved = _solve_banded(self._band, M[self._order], "T")
+        solved[:-1] -= self._carried[1:, None] * solved[1:]
+        return solved[self._back]
+
+    def solve(self, M: Array) -> Array:
+        return self.apply_transposed(self.apply(M))
+
+    def covariance_forms(self, M: Array) -> Array:
+        """The diagonal of MᵀVM."""
+        dependence = self.dependence
+        forms = (M**2 / self.weights[:, None]).sum(axis=0)
+        if dependence.time is not None:
+            ordered = M[self._order]
+            differencing = np.array([np.ones(len(M)), -np.roll(self._carried, -1)])
+            later = _solve_banded(differencing, ordered, "T")
+            forms += dependence.serial * (1 - self._carried**2) @ later**2
+        if dependence.clusters is not None:
+            forms += dependence.cluster * ((cluster_sums(dependence.clusters) @ M) ** 2).sum(axis=0)
+        return forms
+
+    def _factorise_series(self, time: Array) -> None:
+        """Subtracting φ times the row before leaves a covariance of three diagonals."""
+        dependence = self.dependence
+        clusters = np.zeros(len(time)) if dependence.clusters is None else dependence.clusters
+        self._order = np.lexsort((time, clusters))
+        self._back = np.argsort(self._order)
+        same_cluster = np.diff(clusters[self._order]) == 0
+        steps = np.abs(np.diff(time[self._order]))
+        positive = steps[same_cluster & (steps > 0)]
+        typical = np.median(positive) if len(positive) else 1
+        self._carried = np.append(0, same_cluster * dependence.memory ** (steps / typical))
+
+        nugget = 1 / self.weights[self._order]
+        diagonal = dependence.serial * (1 - self._carried**2) + nugget
+        diagonal[1:] += self._carried[1:] ** 2 * nugget[:-1]
+        below = np.append(-self._carried[1:] * nugget[:-1], 0)
+        self._band = cholesky_banded(np.array([diagonal, below]), lower=True)
+        self.logdet = float(2 * np.log(self._band[0]).sum())
+
+    def _whiten_series(self, M: Array) -> Array:
+        if self.dependence.time is None:
+            return np.sqrt(self.weights)[:, None] * M
+        ordered = M[self._order]
+        ordered[1:] -= self._carried[1:, None] * ordered[:-1]
+        return _solve_banded(self._band, ordered, "N")[self._back]
+
+    def _factorise_clusters(self, clusters: Array) -> None:
+        ones = self._whiten_series(np.ones((len(clusters), 1)))[:, 0]
+        sizes = np.bincount(clusters, ones**2)
+        self.between = cluster_sums(clusters, ones / np.sqrt(sizes)[clusters])
+        inflation = 1 + self.dependence.cluster * sizes
+        self._shrinkage = 1 - inflation**-0.5
+        self.logdet += float(np.log(inflation).sum())
+
+    def _shrink_cluster_means(self, M: Array) -> Array:
+        if self.between is None:
+            return M
+        return M - self.between.T @ (self._shrinkage[:, None] * (self.between @ M))
+
+
+def _solve_banded(lower: Array, M: Array, transposed: str) -> Array:
+    if not M.size:  # on which SciPy's wrapper corrupts the memory
+        return M
+    return lapack.dtbtrs(lower, M, uplo="L", trans=transposed)[0]
+
+
+def cluster_sums(clusters: Array, weights: Array | None = None) -> csr_array:
+    """Clusters × samples: it adds up each cluster's rows."""
+    values = np.ones(len(clusters)) if weights is None else weights
+    return csr_array((values, (clusters, np.arange(len(clusters)))))
+
+
+def cluster_means(clusters: Array) -> csr_array:
+    return cluster_sums(clusters, 1 / np.bincount(clusters)[clusters])

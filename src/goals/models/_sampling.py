@@ -1,0 +1,92 @@
+"""How the rows were collected. It changes no score, but tests, intervals and folds must know."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from goals.mixed_model._dependence import Dependence
+from goals.utils._columns import Columns
+from goals.utils._dates import days, parse_dates
+from goals.utils._errors import InputError
+from goals.utils._types import Array, Arrays
+
+FEWEST_CLUSTERS = 3  # a mean and a variance between clusters, with one to spare
+# A column this distinct has no ties by chance, so rows that agree in everything are copies.
+NEARLY_ALL_DISTINCT = 0.9
+FINGERPRINT_COLUMNS = 400  # spread over a genome, they tell any two samples apart
+FEWEST_TO_TELL_APART = 50  # features with few values; with fewer, different samples often agree
+
+
+@dataclass
+class Sampling:
+    """
+    y, names : the target as it was given, and the rows' labels
+    covariates : the numeric ones, in their own units, for their curves
+    gaps : by feature, the rows whose value was filled in
+    labels : by name, groupings of the rows that might be clusters
+    """
+
+    y: Array | None = None
+    names: pd.Index | None = None
+    dependence: Dependence = field(default_factory=Dependence)
+    covariates: list[Array] = field(default_factory=list)
+    gaps: dict[int, Array] = field(default_factory=dict)
+    labels: Arrays = field(default_factory=dict)
+
+
+def dependence_of(clusters: Any, time: Any, samples: int) -> Dependence:
+    """From a label and a number or date for each row, either of which may be None."""
+    codes = None
+    if clusters is not None:
+        codes = pd.factorize(_per_row(clusters, "clusters", samples))[0]
+        if (count := codes.max() + 1) < FEWEST_CLUSTERS:
+            raise InputError(
+                f"clusters: there are only {count}, which cannot give a variance between clusters. "
+                f"Use them as a covariate."
+            )
+        if count == samples:
+            raise InputError("clusters: every row has a label of its own, so none share anything.")
+    return Dependence(codes, None if time is None else _times(_per_row(time, "time", samples)))
+
+
+def _per_row(values: Any, name: str, samples: int) -> pd.Series:
+    if np.ndim(values) != 1 or len(values) != samples:
+        raise InputError(f"{name} must have one value for each of the {samples:,} rows.")
+    column = pd.Series(values).infer_objects()
+    if column.isna().any():
+        raise InputError(f"{name}, row {column.index[column.isna().argmax()]}: it is missing.")
+    return column
+
+
+def _times(column: pd.Series) -> Array:
+    found: Any = column
+    if column.dtype.kind in "mM":
+        found = days(column)
+    elif not pd.api.types.is_numeric_dtype(column):
+        cells = column.astype(str).to_numpy(dtype=object)
+        found = parse_dates(cells, lambda row: f"time, row {column.index[row]}")
+    if found is None or not np.isfinite(found := np.asarray(found, dtype=float)).all():
+        raise InputError(f"time must hold finite numbers or dates, but begins {column.iloc[0]!r}.")
+    if np.ptp(found) == 0:
+        raise InputError("time is the same in every row.")
+    return found
+
+
+def identical_rows(X: Columns, y: Array | None = None) -> Array | None:
+    """A number for each row, which copies share; None if there are none, or chance could make them."""
+    columns = np.unique(np.linspace(0, X.shape[1] - 1, FINGERPRINT_COLUMNS).astype(int))
+    values = X.take(columns)
+    values = values if y is None else np.column_stack([values, y])
+    codes, distinct = pd.factorize(pd.util.hash_pandas_object(pd.DataFrame(values), index=False))
+    if len(distinct) == len(values):
+        return None
+    first = np.sort(values[np.unique(codes, return_index=True)[1]], axis=0)
+    most_values = 1 + np.count_nonzero(np.diff(first, axis=0), axis=0).max()
+    continuous = most_values > max(NEARLY_ALL_DISTINCT * len(distinct), 10)
+    if continuous:
+        return codes
+    # Among rare variants or flags, many samples are alike in carrying none.
+    common = np.count_nonzero((first != np.median(first, axis=0)).mean(axis=0) > 0.2)
+    return codes if common >= FEWEST_TO_TELL_APART else None

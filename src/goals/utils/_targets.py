@@ -1,0 +1,62 @@
+"""What a user should know about a continuous target. One trait and many get the same notices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from goals.utils._errors import examples
+
+MOST_CLASSES = 5  # whole numbers with so few values are often the codes of classes
+SKEWED = 2  # the skew of an exponential distribution
+SKEWED_COUNT = 1  # for counts, whose variance also grows with their mean
+OUTLYING = 10  # interquartile ranges from the median: 13 sds of a normal target
+FEWEST_ROWS = 20  # with fewer, skew and quartiles are too unsteady to judge by
+
+
+def class_notices(targets: pd.DataFrame) -> Iterator[str]:
+    """`targets` has a column for each trait, with NaN for gaps."""
+    if len(binary := targets.columns[_distinct(targets) == 2]):
+        yield (
+            f"{_subject(binary)} binary, and modelled as continuous. --outcome binary models the "
+            f"chance of being a case."
+        )
+
+
+def scale_notices(targets: pd.DataFrame) -> Iterator[str]:
+    distinct = _distinct(targets)
+    whole = (targets.fillna(0) % 1 == 0).all()
+    few = whole & (distinct > 2) & (distinct <= MOST_CLASSES) & (targets.count() > 2 * distinct)
+    if few.any():
+        yield (
+            f"{_subject(targets.columns[few])} taken as a number, though it has only a few values. "
+            f"Classes are not modelled, so their codes must be in order and evenly spaced."
+        )
+
+    low, median, high = np.nanquantile(targets.to_numpy(float), [0.25, 0.5, 0.75], axis=0)
+    skew = targets.skew()
+    judged = (distinct > 2) & (targets.count() >= FEWEST_ROWS)
+    counts = judged & whole & (targets.min() >= 0) & (skew > SKEWED_COUNT)
+    skewed = judged & ~counts & (skew.abs() > SKEWED)
+    far = ((targets - median).abs().max() > OUTLYING * (high - low)) & (high > low)
+    for kind, which in (
+        ("a skewed count", counts),
+        ("skewed, or has outliers", skewed | (judged & ~counts & far)),
+    ):
+        if which.any():
+            yield (
+                f"{_subject(targets.columns[which])} {kind}. On such a scale, effects that add up "
+                f"on another seem to interact, and the p of a rare variant or flag is too small. "
+                f"Try its logarithm or its normal scores (--transform log, --transform rank)."
+            )
+
+
+def _distinct(targets: pd.DataFrame) -> np.ndarray:
+    ordered = np.sort(targets.to_numpy(float), axis=0)
+    return 1 + (np.diff(ordered, axis=0) > 0).sum(axis=0)
+
+
+def _subject(names: pd.Index) -> str:
+    if len(names) == 1:
+        return f"The target {names[0]!r} is"
+    return f"Each of the targets {examples(names)} is"
