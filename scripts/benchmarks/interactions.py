@@ -5,12 +5,16 @@
 
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from bed_reader import open_bed
 from benchmarks.common import PAPER_SHAPE, panel, seconds, show, trait
 from benchmarks.learnt import TABLES
+from benchmarks.linked_cohort import write_cohort
+from scipy.stats import zscore
 
 import goals
 from goals.data._spec import DataSpec, Roles
@@ -75,6 +79,7 @@ def additive(traits: int = 510, seed: int = 1000) -> None:
             basis, tester = model._basis, make_tester(make_scorer(model, None), labels)
             p = np.exp(tester.genome.by_feature.interaction)
             row = {"5%": np.mean(p < 0.05), "0.1%": np.mean(p < 1e-3)}
+            row["5%, leads"] = np.mean(p[tester.genome.leads.columns] < 0.05)
             rows.append(
                 {"data": source, "trait": kind, "a pair": len(tester.significant_pairs(0.1)) > 0}
                 | row
@@ -145,6 +150,42 @@ def pure_pair(traits: int = 5, seed: int = 1000) -> None:
     show("A pair without main effects that explains 6% of y, in 1,600 × 1,000", rows)
 
 
+def partners(traits: int = 20, seed: int = 1000) -> None:
+    """Four variants each explain 1% of a polygenic trait, and have one, ten, 400 or no partners."""
+    with tempfile.TemporaryDirectory() as folder:
+        write_cohort(Path(folder, "g"), 8000, 2200)
+        X = open_bed(Path(folder, "g.bed")).read(dtype="float64")
+    Z = (X - X.mean(axis=0)) / X.std(axis=0)
+    labels = 22 * np.arange(2200) // 2200
+    kinds = {
+        "the strongest cause": (1, 0.005),
+        "10": (10, 0.015),
+        "400": (400, 0.03),
+        "none": (0, 0),
+    }
+    rows = []
+    for replicate in range(seed, seed + traits):
+        rng = np.random.default_rng(replicate)
+        causes, effects = rng.choice(2200, 100, replace=False), rng.standard_normal(100)
+        strongest = causes[np.abs(effects).argmax()]
+        chosen = rng.choice(np.setdiff1d(labels, labels[strongest]), 4, replace=False)
+        variants = 100 * chosen + rng.integers(100, size=4)
+        y = 0.5 * zscore(Z[:, causes] @ effects) + 0.66**0.5 * rng.standard_normal(8000)
+        for j, (count, share) in zip(variants, kinds.values(), strict=True):
+            apart = np.flatnonzero(~np.isin(labels, chosen))
+            columns = [strongest] if count == 1 else rng.choice(apart, count, replace=False)
+            y += 0.1 * Z[:, j]
+            if count:
+                y += share**0.5 * zscore(Z[:, j] * (Z[:, columns] @ rng.standard_normal(count)))
+        model = goals.GaussianProcess(solver="approximate").fit(X, y)
+        p = np.exp(make_tester(make_scorer(model, None), labels).genome.by_feature.interaction)
+        rows.append(p[variants] < 0.05 / 40)
+    show(
+        f"Of {traits} traits, those with p_interaction < 0.05/40, by the variant's partners",
+        dict(zip(kinds, np.sum(rows, axis=0), strict=True)),
+    )
+
+
 def cost() -> None:
     rng, design = np.random.default_rng(0), panel(*PAPER_SHAPE)
     X = rng.standard_normal((2000, 25))
@@ -167,7 +208,7 @@ def cost() -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (tables, additive, cross, pure_pair, cost)}
+PARTS = {part.__name__: part for part in (tables, additive, cross, pure_pair, partners, cost)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:2] or PARTS:

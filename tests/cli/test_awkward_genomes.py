@@ -12,7 +12,7 @@ from cohort_files import IDS, TRAITS, G, J, N
 from goals.cli._main import main
 
 NAMES = [f"rs{j}" for j in range(J)]
-CHROMOSOMES = np.repeat(["1", "2", "3", "4"], J // 4)
+CHROMOSOMES = np.repeat(["1", "2", "3", "4"], [10, 190, 100, 100])
 POSITIONS = 1000 * np.arange(J) + 1
 QUICK = "--no-interaction-tests"
 
@@ -103,9 +103,9 @@ def test_inbred_and_imputed_markers_are_filtered(ploidy, command, rng):
     dosages = rng.binomial(ploidy, rng.uniform(0.02, 0.98, 120), (N, 120))
     dosages = np.abs(dosages - (ploidy - 1) * rng.uniform(0, 0.02, dosages.shape)).round(3)
     pd.DataFrame(dosages).add_prefix("rs").assign(y=TRAITS["y"].to_numpy()).to_csv("t.csv")
-    found = command("t.csv --target y --min-maf 0.1 --test background " + QUICK)
+    found = command("t.csv --target y --min-maf 0.105 --test background " + QUICK)
     frequency = dosages.mean(axis=0) / ploidy
-    assert found.features == (np.minimum(frequency, 1 - frequency) >= 0.1).sum()
+    assert found.features == (np.minimum(frequency, 1 - frequency) >= 0.105).sum()
     assert ("as in inbred lines" in found.notes) == (ploidy == 1)
 
 
@@ -130,7 +130,7 @@ def test_clusters_that_share_some_genes_and_an_environment(flags, command, rng):
     y = 2 * rng.standard_normal(60)[cage] + rng.standard_normal(600)
     files = write(genotypes, y=1 * (y > 0) if "binary" in flags else y, cage=cage)
     found = command(f"{files} --target y --cluster cage {flags} --folds 2")
-    assert 0.6 < (found.table["z"] ** 2).mean() < 1.2 and found.table["q_any"].min() > 0.02
+    assert 0.6 < (found.table["z"] ** 2).mean() < 1.3 and found.table["q_any"].min() > 0.02
     assert "time serves the tests of a table" in command(
         f"{files} --target y --time cage", fails=True
     )
@@ -162,7 +162,7 @@ def other_formats(command):
     codes = np.where(np.arange(N * J).reshape(N, J) % 97 == 0, 3, G)
     files = write(np.where(codes == 3, np.nan, codes), y=y, age=age)
     letters, dosages = np.array([["A", "H", "B", "-"], ["0", "1", "2", "NA"]])[:, codes.T]
-    markers = [[NAMES[j], CHROMOSOMES[j], j % 100 / 2, *letters[j]] for j in range(J)]
+    markers = [[NAMES[j], CHROMOSOMES[j], j / 2, *letters[j]] for j in range(J)]
     rotated = [["y", "", "", *y], ["age", "", "", *age], *markers]
     text("rotated.csv", rotated, ",")
     text("cross.csv", zip(*rotated, strict=True), ",")

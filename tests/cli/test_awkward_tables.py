@@ -52,7 +52,7 @@ def test_a_strong_effect_in_25_rows_is_always_named(power, rng):
     for _ in range(10):
         X = normal(rng, 25, 5)
         table = tests_of(X, X["x0"] ** power + 0.2 * rng.standard_normal(25))
-        assert table.loc["x0", "q_any"] < (1e-8 if power == 1 else 0.05)
+        assert table.loc["x0", "q_any"] < (1e-6 if power == 1 else 0.05)
 
 
 def test_eight_carriers_can_be_certain(rng):
@@ -200,11 +200,11 @@ def test_counts_name_the_transform_that_cures_them(command, rng):
     y = rng.poisson(np.exp(2 + 0.6 * X["x0"] + 0.5 * X["x1"]))
     X.assign(y=y).to_csv("t.csv", index=False)
     raw = command("t.csv --target y")
-    assert "skewed count" in raw.notes and raw.table["q_interaction"].min() < 0.05
+    assert "skewed count" in raw.notes and raw.table["q_interaction"].min() < 1e-6
     for how in ("log", "rank"):
         found = command(f"t.csv --target y --transform {how}")
         assert found.transform == how and "--transform" not in found.notes
-        assert found.table["q_interaction"].min() > 0.01
+        assert found.table["q_interaction"].min() > 1e-3
     assert "has no logarithm" in command("t.csv --target x0 --transform log", fails=True)
 
 

@@ -29,20 +29,27 @@ class _Law:
     dof: float
 
 
-def block_log_p(null: GamNull, blocks: list[Array], lines: bool = False) -> Array:
-    """ln p for the sum of each block's squared scores. `lines` says that they are straight lines."""
+def block_log_p(
+    null: GamNull, blocks: list[Array], lines: bool = False, beside: Array | None = None
+) -> Array:
+    """ln p for the sum of each block's squared scores. `lines` says that they are straight lines.
+
+    The columns `beside` are not tested, but are fitted along with a block when the noise is measured.
+    """
     widths = [block.shape[1] for block in blocks]
-    F = np.hstack(blocks)
+    F = np.hstack(blocks if beside is None else [*blocks, beside])
     white = null.whiten(F)
     scores = null.scores(F)
 
     Q = np.zeros((len(blocks), 3))
     dof = np.ones((len(blocks), 3))
     weights = np.zeros((len(blocks), 3, max(*widths, 1)))
-    for i, columns in enumerate(np.split(np.arange(F.shape[1]), np.cumsum(widths)[:-1])):
+    *each_block, of_beside = np.split(np.arange(F.shape[1]), np.cumsum(widths))
+    for i, columns in enumerate(each_block):
         if not white[:, columns].any():
             continue
-        laws = _laws(null, white[:, columns], scores[columns])
+        fitted = np.append(columns, of_beside)
+        laws = _laws(null, white[:, columns], white[:, fitted], scores[fitted])
         Q[i] = np.sum(scores[columns] ** 2)
         dof[i] = [law.dof for law in laws]
         weights[i, :, : len(columns)] = np.linalg.eigvalsh([law.covariance for law in laws])
@@ -60,8 +67,8 @@ def block_log_p(null: GamNull, blocks: list[Array], lines: bool = False) -> Arra
     return np.maximum(by_model, robust)
 
 
-def _laws(null: GamNull, white: Array, scores: Array) -> list[_Law]:
-    """By the model; by the null's residuals; and by those of the model that has the block."""
+def _laws(null: GamNull, white: Array, fitted: Array, scores: Array) -> list[_Law]:
+    """By the model; by the null's residuals; and by those left by the `fitted` columns."""
     samples = len(null.residuals)
     rows, priors = np.split(white, [samples])
     information = white.T @ white
@@ -78,10 +85,10 @@ def _laws(null: GamNull, white: Array, scores: Array) -> list[_Law]:
         return [_Law(information, dof), _Law(by_null, dof), _Law(by_null, dof)]
 
     # The noise is measured after fitting the block, so that a strong effect cannot hide itself.
-    values, vectors = np.linalg.eigh(information)
+    values, vectors = np.linalg.eigh(fitted.T @ fitted)
     free = values > 1e-9 * values.max()
     to_orthonormal = vectors[:, free] / np.sqrt(values[free])
-    basis = rows @ to_orthonormal
+    basis = fitted[:samples] @ to_orthonormal
     residuals = null.white_residuals - basis @ (scores @ to_orthonormal)
     added_leverage = np.einsum("ij,ij->i", basis, basis)
     residual_dof = null.residual_dof - added_leverage.sum()

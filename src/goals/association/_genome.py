@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from goals.association._genome_clusters import product_inflation
-from goals.association._leads import find_leads
+from goals.association._leads import find_leads, haplotype_terms
 from goals.association._marginal_epistasis import CONTROLS, MarginalEpistasis
-from goals.association._null_models import additive_null, standardised
+from goals.association._null_models import additive_null, lead_effects, standardised
 from goals.association._products import Products
 from goals.association._smooth_basis import SmoothBasis
 from goals.mixed_model._pair_scan import Block, scan_pairs
@@ -74,7 +74,11 @@ class GenomeTests:
         self.sets = pd.factorize(labels)[0][self.owner] if self.placed else self.owner
         self.leads = find_leads(self.X, posterior.residual, posterior.covariates, MOST_LEADS)
         lead_columns = self.X.take(self.leads.columns)
-        self.null = additive_null(posterior, lead_columns)
+        fixed = lead_effects(posterior, lead_columns)
+        if self.placed:
+            local = haplotype_terms(self.X, posterior.residual, fixed, self.leads, self.sets)
+            fixed = np.hstack([fixed, local])
+        self.null = additive_null(posterior, fixed)
         if (clusters := posterior.sampling.dependence.clusters) is not None:
             inflation = product_inflation(self.null, self.X, clusters)
             self.null = replace(self.null, inflation=max(self.null.inflation, inflation))

@@ -11,7 +11,7 @@ from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import column_span, project_out, squared_lengths
 from goals.models._fitting import solve
 from goals.models._posterior import Posterior
-from goals.models._sampling import FINGERPRINT_COLUMNS
+from goals.models._sampling import some_columns
 from goals.models._task import Task
 from goals.utils._columns import Columns, Selection
 from goals.utils._parallel import in_parallel
@@ -95,5 +95,7 @@ def product_inflation(null: NullModel, X: Columns, clusters: Array) -> float:
 
 
 def _between_share(X: Columns, clusters: Array) -> float:
-    x = X.take(np.unique(np.linspace(0, X.shape[1] - 1, FINGERPRINT_COLUMNS).astype(int)))
-    return float(np.sum((cluster_means(clusters) @ x)[clusters] ** 2) / np.sum(x**2))
+    means = cluster_means(clusters)
+    sums = [(np.sum((means @ x)[clusters] ** 2), np.sum(x**2)) for x in some_columns(X)]
+    between, whole = np.sum(sums, axis=0)
+    return float(between / whole)

@@ -15,6 +15,12 @@ CANDIDATE_CELLS = 20_000_000  # the best columns of a pass that are held in memo
 FEWEST_CANDIDATES = 200  # in a huge cohort, so that a pass still yields many steps
 MOST_IN_BACKGROUND = 500  # each further lead explains too little to add power
 SAMPLES_PER_LEAD = 20  # with fewer, the leads' least-squares effects would be mostly noise
+# Only a strong locus leaves enough untagged to matter. Its haplotypes reach over so many markers.
+STRONG_Z = 5
+MOST_WITH_HAPLOTYPES = 12
+NEIGHBOURS = 40
+HAPLOTYPE_Z = 3  # lenient, since an idle term costs one degree of freedom
+MOST_HAPLOTYPES = 6  # for each lead: a stock from eight founders has no more
 COPY = 0.5  # r² with a lead, from which a column carries the same signal
 
 
@@ -74,6 +80,21 @@ def find_leads(X: Columns, y: Array, covariates: Array, most: int) -> Leads:
         basis = selection.rest.basis
         residual = project_out(added, residual)
     return Leads(np.array(chosen, dtype=int), np.array(strengths), copied)
+
+
+def haplotype_terms(X: Columns, y: Array, fixed: Array, leads: Leads, sets: Array) -> Array:
+    """The products of strong leads with their neighbours that predict y beside the `fixed` columns.
+
+    They stand for a cause that no single marker tags. Left in the residuals, it would be picked up
+    by the lead's product with any marker that relatives share, and pass for a pair.
+    """
+    basis = fixed
+    for lead in leads.columns[leads.z > STRONG_Z][:MOST_WITH_HAPLOTYPES]:
+        near = np.arange(max(lead - NEIGHBOURS, 0), min(lead + NEIGHBOURS + 1, X.shape[1]))
+        products = X.take(near[sets[near] == sets[lead]]) * X.take(np.array([lead]))
+        candidates = Candidates.for_least_squares(y, products - products.mean(axis=0), basis)
+        basis = forward_select(candidates, HAPLOTYPE_Z, MOST_HAPLOTYPES).rest.basis
+    return basis[:, fixed.shape[1] :]
 
 
 def sparse_targets(X: Columns, y: Array, covariates: Array, sets: list[Array]) -> Array:

@@ -70,14 +70,18 @@ def whole_null_model(posterior: Posterior) -> NullModel:
     return next(posterior.null_models([np.empty(0, dtype=int)]))
 
 
-def additive_null(posterior: Posterior, leads: Array) -> NullModel:
-    """The null model of tests of interactions: a polygenic effect with the GRM as its covariance.
-
-    The leads and their dominance are fixed effects, so that neither can pass for a pair.
-    """
+def lead_effects(posterior: Posterior, leads: Array) -> Array:
+    """Orthonormal columns for the covariates, the leads and their dominance."""
     effects = np.hstack([leads, curvature(leads)]) / len(leads) ** 0.5
     fixed = np.hstack([posterior.covariates, effects])
-    fixed = column_span(fixed - fixed.mean(axis=0), 1e-6)
+    return column_span(fixed - fixed.mean(axis=0), 1e-6)
+
+
+def additive_null(posterior: Posterior, fixed: Array) -> NullModel:
+    """The null model of tests of interactions: a polygenic effect with the GRM as its covariance.
+
+    The `fixed` effects hold the covariates, and whatever else must not pass for a pair.
+    """
     if not isinstance(posterior, ExactPosterior):  # the other solvers' null models have the GRM
         return whole_null_model(posterior).given(fixed)
 

@@ -104,9 +104,10 @@ class TableTests:
         curves = np.hstack([basis.columns for basis in bases])[:, first:][
             :, : self._most_columns(null)
         ]
+        parabola = bases[0].plain[:, :1] ** [1, 2] if bases[0].tails.size else None
         parts = [
             normal_log_p(np.array(z)),
-            block_log_p(null, [curves])[0],
+            block_log_p(null, [curves], beside=parabola)[0],
             np.array(self._best_pair(null, together, within=True).log_p),
         ]
         return Effect(z, float(weighted_min_p(parts, [1, 1, 1])))

@@ -7,7 +7,7 @@ import numpy as np
 
 from goals.mixed_model._dependence import Dependence, cluster_means
 from goals.mixed_model._likelihood import Likelihood
-from goals.mixed_model._precision import column_span, project_out, squared_lengths
+from goals.mixed_model._precision import column_span
 from goals.mixed_model._selection import Candidates, forward_select
 from goals.models._posterior import Posterior
 from goals.models._sampling import identical_rows
@@ -115,23 +115,15 @@ def is_constant_within(values: Array, clusters: Array) -> bool:
     return bool(np.abs(spread).max() <= 1e-9 * np.abs(values).max())
 
 
-def candidates_for(y: Array, X: Array, fixed: Array) -> Candidates:
-    """For least squares beside the orthonormal `fixed`."""
-    X = project_out(fixed, X)
-    lengths = np.sqrt(squared_lengths(X))
-    X = X / np.where(lengths > 1e-6, lengths, np.inf)
-    y = project_out(fixed, y)
-    dof = len(y) - fixed.shape[1]
-    return Candidates(X, 1, fixed, y @ X, squared_lengths(X), float(y @ y), dof)
-
-
 def _predicted(x: Array, others: Array, seen: Array) -> Array | None:
     """x in every row, by forward selection where it is seen; None if nothing predicts it."""
     count = int(seen.sum())
     if count < 2 * ROWS_PER_PREDICTOR or not others.size or np.ptp(x[seen]) == 0:
         return None
     standard = (x[seen] - x[seen].mean()) / x[seen].std()
-    candidates = candidates_for(standard, others[seen], np.full((count, 1), count**-0.5))
+    candidates = Candidates.for_least_squares(
+        standard, others[seen], np.full((count, 1), count**-0.5)
+    )
     most = min(MOST_GAP_PREDICTORS, count // ROWS_PER_PREDICTOR)
     if not (chosen := forward_select(candidates, PREDICTS_GAPS, most).chosen):
         return None

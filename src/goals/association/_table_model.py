@@ -7,10 +7,10 @@ from scipy.special import stdtrit
 
 from goals.association._gam import Gam, GamNull, Term
 from goals.association._smooth_basis import SmoothBasis
-from goals.association._table_data import TableData, candidates_for
+from goals.association._table_data import TableData
 from goals.mixed_model._precision import column_span
 from goals.mixed_model._pvalues import satterthwaite_logsf
-from goals.mixed_model._selection import forward_select
+from goals.mixed_model._selection import Candidates, forward_select
 from goals.utils._types import Array
 
 # Columns for the curves and the pairs of the whole model. Each test inverts a matrix of this size.
@@ -178,7 +178,7 @@ class TableModel:
     def _predictors(self, target: Array, excluded: set[int]) -> set[int]:
         noise = self.gam.full.noise
         fixed = column_span(noise.apply(self._fixed), 1e-8)
-        candidates = candidates_for(
+        candidates = Candidates.for_least_squares(
             noise.apply(target[:, None])[:, 0], noise.apply(self._lines), fixed
         )
         # A score's z cannot pass the root of its degrees of freedom, so t's quantile is mapped to it.

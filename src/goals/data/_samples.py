@@ -58,7 +58,8 @@ class Samples:
         if main is source and ids.column is not None:
             self.not_features.add(ids.column)
             column = f"column {ids.column!r}" if ids.column else "the unnamed first column"
-            log.notice(f"{main.path}: {column} identifies the samples.")
+            if main.annotation is None:  # a format of genotypes leaves no doubt
+                log.notice(f"{main.path}: {column} identifies the samples.")
         self.index = ids.keys(ids.repeats).rename("sample")
         log.count("samples read", len(main))
         self.kept = np.ones(len(main), dtype=bool)

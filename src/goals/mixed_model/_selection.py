@@ -35,6 +35,15 @@ class Candidates:
         """The inner products of `columns` are the correlations of the z."""
         return cls(columns, 1, columns[:, :0], z, np.ones(len(z)), dof, dof)
 
+    @classmethod
+    def for_least_squares(cls, y: Array, X: Array, fixed: Array) -> "Candidates":
+        """Beside the orthonormal `fixed`."""
+        X = project_out(fixed, X)
+        lengths = np.sqrt(squared_lengths(X))
+        X = X / np.where(lengths > 1e-6, lengths, np.inf)
+        y = project_out(fixed, y)
+        return cls(X, 1, fixed, y @ X, squared_lengths(X), float(y @ y), len(y) - fixed.shape[1])
+
     @property
     def z(self) -> Array:
         testable = self.unexplained > (1 - COLLINEAR) * self.length

@@ -1,13 +1,15 @@
 """How the rows were collected. It changes no score, but tests, intervals and folds must know."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.util import hash_pandas_object
 
 from goals.mixed_model._dependence import Dependence
-from goals.utils._columns import Columns
+from goals.utils._columns import Columns, Subset
 from goals.utils._dates import days, parse_dates
 from goals.utils._errors import InputError
 from goals.utils._types import Array, Arrays
@@ -74,19 +76,31 @@ def _times(column: pd.Series) -> Array:
     return found
 
 
+def some_columns(X: Columns) -> Iterator[Array]:
+    """In blocks: all of a table's, or enough of a genome's to tell its samples apart."""
+    chosen = Subset(X, np.unique(np.linspace(0, X.shape[1] - 1, FINGERPRINT_COLUMNS).astype(int)))
+    return map(chosen.take, chosen.spans())
+
+
 def identical_rows(X: Columns, y: Array | None = None) -> Array | None:
-    """A number for each row, which copies share; None if there are none, or chance could make them."""
-    columns = np.unique(np.linspace(0, X.shape[1] - 1, FINGERPRINT_COLUMNS).astype(int))
-    values = X.take(columns)
-    values = values if y is None else np.column_stack([values, y])
-    codes, distinct = pd.factorize(pd.util.hash_pandas_object(pd.DataFrame(values), index=False))
-    if len(distinct) == len(values):
+    """A number for each row, which copies share. None if there are none, or if chance made them."""
+
+    def blocks() -> Iterator[Array]:
+        yield from some_columns(X)
+        if y is not None:
+            yield y[:, None]
+
+    hashes = pd.concat([hash_pandas_object(pd.DataFrame(x), index=False) for x in blocks()], axis=1)
+    codes, distinct = pd.factorize(hash_pandas_object(hashes, index=False))
+    if len(distinct) == len(codes):
         return None
-    first = np.sort(values[np.unique(codes, return_index=True)[1]], axis=0)
-    most_values = 1 + np.count_nonzero(np.diff(first, axis=0), axis=0).max()
-    continuous = most_values > max(NEARLY_ALL_DISTINCT * len(distinct), 10)
-    if continuous:
-        return codes
-    # Among rare variants or flags, many samples are alike in carrying none.
-    common = np.count_nonzero((first != np.median(first, axis=0)).mean(axis=0) > 0.2)
-    return codes if common >= FEWEST_TO_TELL_APART else None
+    originals = np.unique(codes, return_index=True)[1]
+    varied = 0
+    for x in blocks():
+        ordered = np.sort(x[originals], axis=0)
+        values = 1 + np.count_nonzero(np.diff(ordered, axis=0), axis=0)
+        if values.max() > max(NEARLY_ALL_DISTINCT * len(distinct), 10):
+            return codes
+        # Among rare variants or flags, many samples are alike in carrying none.
+        varied += int(np.sum((ordered != np.median(ordered, axis=0)).mean(axis=0) > 0.2))
+    return codes if varied >= FEWEST_TO_TELL_APART else None

@@ -17,6 +17,7 @@ from goals.utils._errors import InputError
 from goals.utils._types import Array
 
 FEWEST_MARKERS = 3  # fewer filled cells below a header are likelier to be a first row with gaps
+MOST_CODES = 10  # of genotypes: five in an intercross, and some spellings of a gap
 DOMINANT = ("C", "D")  # "not AA" and "not BB", beside A, H and B
 
 
@@ -81,7 +82,8 @@ def _has_map(rows: list[list[str]]) -> bool:
     calls = [cell for row in rows[3:] for cell in row[first_marker:][:20]]
     in_letters = sum(cell.isalpha() for cell in calls) > len(calls) / 2
     has_positions = not any(rows[2][:first_marker]) and all(rows[2][first_marker : len(names)])
-    is_map = runs == len(set(chromosomes)) and not any("." in cell for cell in chromosomes)
+    in_runs = runs == len(set(chromosomes)) <= len(chromosomes) / 2
+    is_map = in_runs and len(set(calls)) <= MOST_CODES and not any("." in c for c in chromosomes)
     return is_map and (has_positions or (in_letters and any(map(str.isdigit, chromosomes))))
 
 

@@ -17,10 +17,11 @@ from goals.mixed_model._precision import DiagonalPrecision, column_span, eigende
 from goals.mixed_model._reml import reml_noises_from_spectrum
 from goals.models.kernels._basis import Basis
 from goals.study.analysis.many._shared import Found, SharedKernel
-from goals.utils._columns import Subset, block_width
+from goals.utils._columns import ArrayColumns, Columns, Selection, Subset, block_width
 from goals.utils._types import Array
 
 MOST_CELLS = 4_000_000  # traits × fixed effects × samples or features, at a time
+MOST_HELD_CELLS = 10_000_000  # of a chromosome's rotated columns, or of null models: 80 MB
 
 
 @dataclass(frozen=True)
@@ -89,19 +90,44 @@ class BySpectrum(SharedKernel):
     def _scan(self, units: Array, Y: Array, targets: Array, found: Found) -> None:
         """Test one set of chromosomes."""
         values, vectors = eigendecompose(self.geometry.without(units))
-        columns = Subset(self.geometry.features, units)
-        spans = list(columns.spans())
-        x = np.empty(columns.shape, order="F")
-        for span in spans:
-            x[:, span] = vectors.T @ columns.take(span) * self.sign
+        x: Columns = _RotatedColumns(Subset(self.geometry.features, units), self.sign * vectors)
+        held = len(Y) * len(units) <= MOST_HELD_CELLS
+        if held:
+            x = ArrayColumns(x.take(slice(None)))
+
+        # Columns that are not held are rotated again in each round, so a round takes many batches.
+        waiting: list[tuple[Array, NullModel]] = []
+        cells = 0
         for traits, seen in self._batches(Y, min(len(units), block_width(len(Y)))):
             rotated = Rotated.of(values, vectors, targets[:, traits], seen, self.fixed)
-            null = rotated.null_model(rotated.reml_noises())
-            z = np.hstack([null.test(x[:, span]).z for span in spans])
-            for i, trait in enumerate(traits.tolist()):
-                self._record(found, trait, units, z[i], partial(_whiten, null, i, x), null.dof)
+            waiting.append((traits, rotated.null_model(rotated.reml_noises())))
+            cells += len(traits) * rotated.fixed.size
+            if held or cells > MOST_HELD_CELLS:
+                self._test(waiting, x, units, found)
+                waiting.clear()
+                cells = 0
+        self._test(waiting, x, units, found)
+
+    def _test(
+        self, batches: list[tuple[Array, NullModel]], x: Columns, units: Array, found: Found
+    ) -> None:
+        blocks = map(x.take, x.spans() if batches else [])
+        by_block = [[null.test(block).z for _, null in batches] for block in blocks]
+        for (traits, null), parts in zip(batches, zip(*by_block, strict=True), strict=True):
+            for i, (trait, z) in enumerate(zip(traits.tolist(), np.hstack(parts), strict=True)):
+                self._record(found, trait, units, z, partial(_whiten, null, i, x), null.dof)
 
 
-def _whiten(null: NullModel, trait: int, x: Array, chosen: Array) -> Array:
+class _RotatedColumns(Columns):
+    def __init__(self, source: Columns, vectors: Array) -> None:
+        self.source = source
+        self.vectors = vectors
+        self.shape = source.shape
+
+    def take(self, columns: Selection) -> Array:
+        return (self.source.take(columns).T @ self.vectors).T
+
+
+def _whiten(null: NullModel, trait: int, x: Columns, chosen: Array) -> Array:
     assert isinstance(null.precision, DiagonalPrecision)
-    return null.precision.of_trait(trait).whiten(x[:, chosen])
+    return null.precision.of_trait(trait).whiten(x.take(chosen))
