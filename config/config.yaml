@@ -126,6 +126,7 @@ methods:
   goals_xi_2: {method: goals, xi: 2.0, title: "GOALS, ξ = 2"}
   goals_rms: {method: goals, summary: rms, title: GOALS rms}
   goals_learnt: {method: goals, feature_weights: learn, summary: rms, title: "GOALS, learnt (ours)"}
+  goals_adaptive: {method: goals, kernel: adaptive, summary: rms, title: "GOALS, adaptive (ours)"}
   rate: {title: "RATE, least squares"}
   rate_covariance: {method: rate, projection: covariance, title: "RATE, covariance"}
   scanone: {}

@@ -14,6 +14,7 @@ from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored
 from goals.importance._significance import check_request, chromosome_labels, run_test
 from goals.importance._tester import Tester
+from goals.importance.scorers._adaptive import AdaptiveScorer
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._model_columns import in_model_order
 from goals.importance.scorers._network import NetworkScorer
@@ -23,7 +24,8 @@ from goals.importance.scorers._probability import ProbabilityScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
-from goals.models._posterior import KernelModel
+from goals.models._posterior import KernelModel, posterior_of
+from goals.models.adaptive._fit import AdaptivePosterior
 from goals.utils._errors import InputError, examples
 from goals.utils._frames import as_pandas
 from goals.utils._numbers import from_logs, p_columns
@@ -178,7 +180,7 @@ def score_plan(
     if tester:
         tested = run_test(tester, plan, sign, columns, test, interaction_tests, progress)
         partners = {plan.names[u]: scorer.encoding.names[j] for u, j in tested.partners.items()}
-        del columns["null_sd"], columns["centred_sd"]
+        columns = {k: v for k, v in columns.items() if k not in ("null_sd", "centred_sd")}
         widening = pd.Series(np.sqrt(tester.design_effects(plan)), plan.names)
         columns["sd"] = columns["sd"] * widening.to_numpy()
         columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
@@ -231,7 +233,9 @@ def make_scorer(
     X, restore = as_pandas(X)
     X, order = in_model_order(X, model)
     scorer: Scorer | None = None
-    if isinstance(model, KernelModel) and hasattr(model, "classes_"):
+    if isinstance(model, KernelModel) and isinstance(posterior_of(model), AdaptivePosterior):
+        scorer = _adaptive_scorer(model, X, target_class, scale)
+    elif isinstance(model, KernelModel) and hasattr(model, "classes_"):
         scorer = (KernelScorer if scale == "log_odds" else ProbabilityScorer).of(model, X)
         assert scorer
         scorer.sign = 1 if class_position(model, target_class) else -1
@@ -244,6 +248,17 @@ def make_scorer(
     else:
         _check_idle_options(scorer.encoding, batch_size, levels)
     scorer.order = np.arange(len(scorer.encoding.names)) if order is None else order
+    return scorer
+
+
+def _adaptive_scorer(model: KernelModel, X: Any, target_class: Any, scale: str | None) -> Scorer:
+    scorer = AdaptiveScorer.of(model, X)
+    assert isinstance(scorer, AdaptiveScorer)
+    if hasattr(model, "classes_"):
+        scorer.in_probability = scale != "log_odds"
+        scorer.sign = 1 if class_position(model, target_class) else -1
+    elif target_class is not None:
+        raise InputError("target_class applies only to a classifier.")
     return scorer
 
 

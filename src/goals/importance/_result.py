@@ -75,7 +75,7 @@ class Explanation:
         return pd.DataFrame(covariance, plan.names, plan.names)
 
     def local_sd(self, features: Any = None) -> pd.DataFrame:
-        """The posterior sd of local scores. It costs O(N³) a feature.
+        """The posterior sd of local scores. A feature costs O(N) if adaptive, and else O(N³).
 
         Returns
         -------
@@ -84,8 +84,8 @@ class Explanation:
         scorer, plan = self._source(
             "A local sd", self.local.columns if features is None else features
         )
-        variances = [np.diag(scorer.local_covariance(plan, u)).copy() for u in range(len(plan))]
-        sd = np.sqrt(np.maximum(variances, 0)).T * self._widening(plan)
+        variances = [scorer.local_variances(plan, unit) for unit in range(len(plan))]
+        sd = np.sqrt(variances).T * self._widening(plan)
         return pd.DataFrame(sd, self.local.index, plan.names)
 
     def local_draws(self, feature: Any, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
@@ -96,10 +96,11 @@ class Explanation:
         DataFrame of draws × samples
         """
         scorer, plan = self._source("A draw", [feature])
-        values, vectors = np.linalg.eigh(scorer.local_covariance(plan, 0))
+        root = scorer.local_root(plan, 0) * self._widening(plan)
         mean = next(scorer.scores(plan, False)).local[:, 0]
-        noise = np.random.default_rng(seed).standard_normal((draws, len(mean)))
-        sampled = mean + (noise * np.sqrt(np.maximum(values, 0))) @ vectors.T * self._widening(plan)
+        sampled = (
+            mean + np.random.default_rng(seed).standard_normal((draws, root.shape[1])) @ root.T
+        )
         assert self._origin and self._origin.sign
         return pd.DataFrame(self._origin.sign * sampled, columns=self.local.index)
 

@@ -28,6 +28,7 @@ from goals.mixed_model._pvalues import (
     sidak,
     weighted_min_p,
 )
+from goals.models.adaptive._fit import AdaptivePosterior
 from goals.utils._errors import InputError
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array, Arrays
@@ -86,8 +87,8 @@ class Tester:
     def design_effects(self, plan: Plan) -> Array:
         """By what clusters or time multiply the variance of each unit's scores."""
         posterior = self.scorer.posterior
-        if not posterior.sampling.dependence:
-            return np.ones(len(plan))
+        if not posterior.sampling.dependence or isinstance(posterior, AdaptivePosterior):
+            return np.ones(len(plan))  # the adaptive fit has allowed for them itself
         if self.is_table:
             by_feature = self.table.design_effects(posterior)
         else:

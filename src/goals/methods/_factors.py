@@ -12,8 +12,10 @@ from goals.importance.scorers._forms import mean_weights
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
 from goals.models._classifier import GaussianProcessClassifier
+from goals.models._encoding import Encoded
 from goals.models._feature_weights import given_weights
 from goals.models._gaussian_process import GaussianProcess
+from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
 from goals.utils._columns import ArrayColumns
 from goals.utils._types import Array, Arrays
@@ -33,12 +35,14 @@ def fit_process(
     feature_weights: Any = "equal",
     outcome: str = "continuous",
 ) -> GaussianProcess:
-    basis = _basis(design, Factor("basis", kernel, theta))
+    X: Basis | Encoded = Encoded(ArrayColumns(design.X), design.encoding)
+    if kernel != ADAPTIVE:
+        X = _basis(design, Factor("basis", kernel, theta))
     kind: Any = GaussianProcessClassifier if outcome == "binary" else GaussianProcess
     # The model knows the features by position alone.
     if isinstance(feature_weights, dict) and any(isinstance(k, str) for k in feature_weights):
         feature_weights = given_weights(feature_weights, design.frame.columns)
-    return kind(kernel, theta, noise, True, feature_weights).fit(basis, y)
+    return kind(kernel, theta, noise, True, feature_weights).fit(X, y)
 
 
 def _basis(design: Design, wanted: Factor) -> Basis:

@@ -11,6 +11,7 @@ from goals.models._encoding import Encoding
 from goals.models._feature_weights import learn_weights, learnt_basis, screened
 from goals.models._posterior import Posterior, Weighting
 from goals.models._task import Task, some_rows
+from goals.models.adaptive._fit import AdaptivePosterior
 from goals.models.kernels._scaled import Scaled
 from goals.models.solvers._exact import fit_exactly
 from goals.models.solvers._iterative import fit_iteratively
@@ -64,6 +65,11 @@ def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
 
 def function_at(posterior: Posterior, rows: Scaled) -> Array:
     """The posterior mean of f, without the fixed effects."""
+    if isinstance(posterior, AdaptivePosterior):
+        X = rows.take(slice(None))
+        return np.concatenate(
+            [posterior.function(part)[:, 0] for part in np.array_split(X, -(-len(X) // BLOCK_ROWS))]
+        )
     geometry = posterior.geometry
     alpha = posterior.alpha
     centres = geometry.features

@@ -16,11 +16,12 @@ from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded, Encoding, sample_labels
 from goals.models._feature_weights import given_weights
-from goals.models._fitting import function_at, learn_and_solve, solve
+from goals.models._fitting import Solved, function_at, learn_and_solve, solve
 from goals.models._posterior import KernelModel, Posterior
 from goals.models._sampling import Sampling, dependence_of
-from goals.models._settings import SOLVERS, check_learnable
+from goals.models._settings import ADAPTIVE, SOLVERS, check_adaptive, check_learnable
 from goals.models._task import Task
+from goals.models.adaptive._fit import fit_adaptively
 from goals.models.kernels._basis import Basis, is_positive
 from goals.models.kernels._kernel import Kernel
 from goals.models.kernels._scaled import Scaled
@@ -88,14 +89,23 @@ class Process(KernelModel, BaseEstimator):
             likelihood,
             X if isinstance(X, Basis) and (equal or learning) else None,
         )
-        if exact := self._is_exact(task, learning):
+        adaptive = self.kernel == ADAPTIVE
+        exact = not adaptive and self._is_exact(task, learning)
+        if exact:
             task = replace(task, basis=task.exact_basis())
-        solved = learn_and_solve(task, exact, self.standardize) if learning else solve(task, exact)
+        if adaptive:
+            solved = Solved(
+                fit_adaptively(replace(task, standardize=True, basis=None), dependence), np.nan
+            )
+        elif learning:
+            solved = learn_and_solve(task, exact, self.standardize)
+        else:
+            solved = solve(task, exact)
         self._basis = task.basis if exact else None
         self._posterior = solved.posterior
         posterior = solved.posterior
         posterior.sampling = Sampling(target, self._samples, dependence, self._covariates.numbers)
-        if not self.standardize and equal and self.kernel != "linear":
+        if not self.standardize and equal and self.kernel not in ("linear", ADAPTIVE):
             _warn_of_scales(posterior)
         weighting = solved.posterior.weighting
         self.theta_ = solved.theta
@@ -105,14 +115,14 @@ class Process(KernelModel, BaseEstimator):
         self.converged_ = solved.converged
         self.feature_weights_ = weighting.weights if weighting else np.ones(len(encoding.names))
         self.inclusion_ = weighting.inclusion if weighting else None
-        self.solver_ = "exact" if exact else "approximate"
+        self.solver_ = ADAPTIVE if adaptive else "exact" if exact else "approximate"
         self.approximation_error_ = posterior.approximation or 0.0
         fixed = np.zeros(len(target)) if posterior.fixed is None else posterior.fixed
         if likelihood.is_continuous:  # the solver saw y without its mean and covariates
             fixed = fixed + target - task.residual
         self._intercept = fixed.mean()
         self._effects = task.covariates.T @ fixed
-        if not exact and self.solver == "auto":
+        if self.solver_ == "approximate" and self.solver == "auto":
             warnings.warn(
                 f"{len(target):,} samples are too many for the exact solver in this memory, so the "
                 f"fit is approximate. Its error is about {self.approximation_error_:.1%}.",
@@ -122,7 +132,9 @@ class Process(KernelModel, BaseEstimator):
 
     def _check_settings(self) -> bool:
         """Whether the weights are to be learnt."""
-        Kernel(self.kernel)
+        if self.kernel != ADAPTIVE:
+            Kernel(self.kernel)
+        check_adaptive(self.get_params())
         if self.noise != "auto" and not is_positive(self.noise):
             raise InputError(f'noise={self.noise!r} is not "auto" or a positive number.')
         if self.theta not in ("median", "inverse_features") and not is_positive(self.theta):

@@ -5,8 +5,9 @@ from goals.utils._errors import InputError
 from goals.utils._schema import choice
 from goals.utils._types import Settings
 
+ADAPTIVE = "adaptive"
 MODEL_SETTINGS: Settings = {
-    "kernel": choice(*PROFILES),
+    "kernel": choice(*PROFILES, ADAPTIVE),
     "theta": {
         "anyOf": [
             {"enum": ["median", "inverse_features"]},
@@ -35,6 +36,7 @@ WEIGHT_SETTINGS: Settings = {
 SOLVERS = "auto", "exact", "approximate"
 SOLVER_SETTINGS: Settings = {"solver": choice(*SOLVERS)}
 NO_PERMUTATIONS = "rows in clusters or in time cannot be permuted freely. Use p or q instead."
+NO_ADAPTIVE_THRESHOLDS = "the adaptive kernel has chosen its terms by y. Use q_any instead."
 NO_THRESHOLDS = (
     "learnt weights have seen y, so a permutation threshold at those weights would be too low. "
     "Use inclusion or q instead."
@@ -46,6 +48,15 @@ def check_learnable(kernel: str, theta: object, place: str = "") -> None:
         raise InputError(f"{place}weights are learnt for the rbf kernel only, not for {kernel!r}.")
     if theta != "median":
         raise InputError(f"{place}θ is learnt along with the weights, so leave theta unset.")
+
+
+def check_adaptive(settings: Settings, place: str = "") -> None:
+    """It finds its own length scales, noise and weights, so a setting of those would be ignored."""
+    defaults = {"theta": "median", "noise": "auto", "feature_weights": "equal", "solver": "auto"}
+    for key, default in defaults.items():
+        given = settings.get(key, default)
+        if settings["kernel"] == ADAPTIVE and not (isinstance(given, str) and given == default):
+            raise InputError(f"{place}the adaptive kernel sets its own {key}, so leave that unset.")
 
 
 def suits_linear_solver(kernel: str, options: Settings) -> bool:

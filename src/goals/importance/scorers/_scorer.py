@@ -96,6 +96,18 @@ class Scorer(ABC):
     def local_covariance(self, plan: Plan, unit: int) -> Array:
         raise self.no_posterior()
 
+    def local_variances(self, plan: Plan, unit: int) -> Array:
+        return np.maximum(np.diag(self.local_covariance(plan, unit)), 0)
+
+    def local_root(self, plan: Plan, unit: int) -> Array:
+        """R, where RRᵀ is the posterior covariance of the unit's local scores."""
+        values, vectors = np.linalg.eigh(self.local_covariance(plan, unit))
+        return vectors * np.sqrt(np.maximum(values, 0))
+
+    def group_covariance(self, plan: Plan, unit: int, weights: Array) -> Array:
+        """Of the weighted sums of the unit's local scores. `weights` are groups × rows."""
+        return weights @ self.local_covariance(plan, unit) @ weights.T
+
     def covariance(self, plan: Plan) -> Array:
         raise self.no_posterior()
 

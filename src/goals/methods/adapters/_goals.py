@@ -6,7 +6,7 @@ import numpy as np
 
 from goals.methods._design import Design
 from goals.methods._factor_specs import SHIFT_SETTINGS, Factor
-from goals.models._settings import MODEL_SETTINGS, WEIGHT_SETTINGS
+from goals.models._settings import ADAPTIVE, MODEL_SETTINGS, WEIGHT_SETTINGS
 from goals.utils._schema import choice
 from goals.utils._types import Array
 
@@ -31,6 +31,8 @@ def factors(
     outcome: str,
     **_: object,
 ) -> list[Factor]:
+    if kernel == ADAPTIVE:  # none of its work is the same for two traits
+        return []
     mean = Factor("mean", kernel, theta, xi)
     return (
         [mean.basis, mean]
@@ -66,7 +68,7 @@ def score(
         outcome=outcome,
     )
     if (
-        summary == "mean" and (feature_weights, outcome) == PAPERS
+        summary == "mean" and (feature_weights, outcome) == PAPERS and kernel != ADAPTIVE
     ):  # linear in α, so a trait needs one matrix–vector product
         return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
     return global_scores(model, xi=xi)[summary].abs().to_numpy()

@@ -1,0 +1,162 @@
+"""GOALS for the adaptive kernel. A shift changes only the terms of its own feature, and the
+posterior's draws give every interval, at a cost that is linear in the rows."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import expit
+
+from goals.importance._plan import Plan
+from goals.importance.scorers._effects import Rows
+from goals.importance.scorers._kernel import KernelScorer
+from goals.importance.scorers._scorer import Scores
+from goals.importance.scorers._switches import level_switches
+from goals.models._fitting import solve
+from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
+from goals.models.adaptive._fit import AdaptivePosterior
+from goals.models.kernels._scaled import Scaled
+from goals.utils._columns import Replaced
+from goals.utils._errors import InputError
+from goals.utils._types import Array
+
+BLOCK_ROWS = 5000  # at a time, with all their draws
+MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need
+
+
+class AdaptiveScorer(KernelScorer):
+    """With `in_probability`, each draw of the log-odds is carried over to the probability."""
+
+    posterior: AdaptivePosterior
+    in_probability = False
+
+    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
+        for unit in range(len(plan)):
+            local = np.empty((self.rows.count, 1))
+            totals = np.zeros(1)
+            for rows, values in self._local(plan, unit, draws=uncertainty):
+                local[rows] = values[:, :1]
+                totals = totals + values.sum(axis=0)
+            sd = np.array([totals[1:].std() / len(local)]) if uncertainty else None
+            yield Scores(np.array([unit]), local, sd)
+
+    def local_draws(self, plan: Plan, unit: int) -> Array:
+        """Rows × the posterior's draws."""
+        return np.vstack([values[:, 1:] for _, values in self._local(plan, unit, draws=True)])
+
+    def local_variances(self, plan: Plan, unit: int) -> Array:
+        return np.concatenate(
+            [v[:, 1:].var(axis=1) for _, v in self._local(plan, unit, draws=True)]
+        )
+
+    def local_root(self, plan: Plan, unit: int) -> Array:
+        draws = self.local_draws(plan, unit)
+        return (draws - draws.mean(axis=1, keepdims=True)) / np.sqrt(draws.shape[1])
+
+    def group_covariance(self, plan: Plan, unit: int, weights: Array) -> Array:
+        blocks = self._local(plan, unit, draws=True)
+        means = np.sum([weights[:, rows] @ values[:, 1:] for rows, values in blocks], axis=0)
+        return np.atleast_2d(np.cov(means, bias=True))
+
+    def covariance(self, plan: Plan) -> Array:
+        means = [self.local_draws(plan, unit).mean(axis=0) for unit in range(len(plan))]
+        return np.atleast_2d(np.cov(means, bias=True))
+
+    def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
+        levels = len(self.encoding.levels[feature])
+        return np.vstack(
+            [
+                np.hstack(self._at(rows, feature, range(levels), draws=False))
+                for rows in self._blocks()
+            ]
+        )
+
+    def with_values(self, feature: int, values: Array) -> KernelScorer:
+        columns = self.encoding.columns_of(feature)
+        Z = self.rows.Z
+        new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
+        other = copy(self)
+        vars(other).update(_fixed=self._fixed)
+        vars(other).pop("_X", None)
+        other.rows = Rows(
+            self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
+        )
+        return other
+
+    def unbiased(self) -> KernelScorer:
+        """The paper's model, for the tests that rest on a kernel."""
+        task = replace(self.posterior.task, kernel="rbf")
+        posterior = solve(task, exact=len(task.residual) <= MOST_FOR_EXACT).posterior
+        rows = Rows(posterior.geometry, posterior.training.like(self.rows.Z.source))
+        return KernelScorer(self.model, posterior, rows, self.encoding, self.samples)
+
+    def null_maxima(
+        self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
+    ) -> Array:
+        raise InputError(f"There is no threshold: {NO_ADAPTIVE_THRESHOLDS}")
+
+    @cached_property
+    def _X(self) -> Array:
+        return self.rows.Z.take(slice(None))
+
+    @cached_property
+    def _fixed(self) -> Array:
+        """The training rows keep their own covariates. Other rows get the averages."""
+        covariates = self.posterior.covariates * np.sqrt(len(self.posterior.covariates))
+        if self.rows.Z is not self.posterior.training:
+            covariates = np.zeros((self.rows.count, covariates.shape[1]))
+        return np.column_stack([np.ones(len(covariates)), covariates])
+
+    def _blocks(self) -> list[slice]:
+        return [slice(start, start + BLOCK_ROWS) for start in range(0, self.rows.count, BLOCK_ROWS)]
+
+    def _local(self, plan: Plan, unit: int, draws: bool) -> Iterator[tuple[slice, Array]]:
+        """Blocks of rows × the posterior mean and, if asked, the draws."""
+        features = plan.features_of(unit)
+        if features[0] in self.encoding.levels:
+            yield from self._switched(int(features[0]), draws)
+            return
+        columns = self.encoding.starts[features]
+        ways = self.ways(plan.only(np.array([unit])))
+        shifts = ways * plan.shifts_of(unit)
+        for rows in self._blocks():
+            moved = self._X[rows].copy()
+            moved[:, columns] += shifts[rows]
+            before, after = self._predicted(rows, [self._X[rows], moved], features, draws)
+            yield rows, ways[rows] * (after - before)
+
+    def _switched(self, feature: int, draws: bool) -> Iterator[tuple[slice, Array]]:
+        codes = self._codes(feature)
+        levels = len(self.encoding.levels[feature])
+        for rows in self._blocks():
+            at_levels = np.array(self._at(rows, feature, range(levels), draws))
+            origins, targets, weights = level_switches(codes[rows], levels, codes)
+            yield (
+                rows,
+                weights @ (at_levels[targets, origins] - at_levels[codes[rows][origins], origins]),
+            )
+
+    def _at(self, rows: slice, feature: int, levels: range, draws: bool) -> list[Array]:
+        columns = self.encoding.columns_of(feature)
+        copies = [self._X[rows].copy() for _ in levels]
+        for X, one_hot in zip(copies, np.eye(len(columns)), strict=True):
+            X[:, columns] = one_hot - self.rows.Z.centre[columns]
+        return self._predicted(rows, copies, np.array([feature]), draws)
+
+    def _predicted(
+        self, rows: slice, copies: list[Array], features: Array, draws: bool
+    ) -> list[Array]:
+        """At copies of these rows that differ in the `features`, up to a constant for each row."""
+        posterior = self.posterior
+        moving = frozenset(features.tolist())
+        parts = [posterior.function(X, draws, moving) for X in copies]
+        if not self.in_probability:
+            return parts
+        X = self._X[rows]
+        rest = posterior.function(X, draws) - posterior.function(X, draws, moving)
+        rest += self._fixed[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
+        return [expit(rest + part) for part in parts]

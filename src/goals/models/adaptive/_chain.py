@@ -1,0 +1,135 @@
+"""The sampler at work on some rows: their columns, weights and cross-products, as terms are added."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from goals.mixed_model._dependence import Dependence, Whitener
+from goals.mixed_model._likelihood import Likelihood
+from goals.models.adaptive._proposals import Residuals
+from goals.models.adaptive._sampler import FLAT, CrossProducts, Sampler
+from goals.models.adaptive._terms import Term
+from goals.utils._types import Array
+
+BLOCK_ROWS = 10_000  # so that a long table's columns never exist all at once
+LONGEST_STEP = 2.5  # of the log-odds between two sets of weights, against overshooting
+MOST_FREE_LINES = 30  # in the REML fit of clusters and time; the other terms keep their fit there
+
+
+class Chain:
+    """`outcome` is at the linear predictor whose weights are in use."""
+
+    def __init__(
+        self,
+        sampler: Sampler,
+        terms: list[Term],
+        X: Array,
+        fixed: Array,
+        outcome: Likelihood,
+        dependence: Dependence,
+    ) -> None:
+        self.sampler = sampler
+        self.terms = terms
+        self.X = X
+        self.fixed = fixed
+        self.outcome = outcome
+        self.dependence = dependence
+        # Only a chain of few rows keeps its columns, and only such a chain can be given more terms.
+        self._columns = (
+            self._columns_of(slice(None)) if len(X) <= BLOCK_ROWS or dependence else None
+        )
+        self._weigh()
+
+    def add(self, terms: Iterable[Term]) -> None:
+        assert self._columns is not None
+        blocks = []
+        for term in terms:
+            blocks.append(term.columns(self.X))
+            self.terms.append(term)
+            self.sampler.add(term.kind, blocks[-1].shape[1])
+        if not blocks:
+            return
+        new = np.hstack(blocks)
+        self._columns = np.hstack([self._columns, new])
+        weighted = self.noise.solve(new)
+        cross = self._columns.T @ weighted
+        old = self.data
+        gram = np.block([[old.gram, cross[: len(old.gram)]], [cross.T]])
+        moments = np.append(old.moments, self.outcome.working_response @ weighted)
+        self.data = CrossProducts(gram, moments, old.total, old.rows)
+        self.now = self.sampler.conditional(self.data)
+
+    def sweep(self, times: int = 1) -> Array:
+        """Gives the share of these sweeps in which each term was in the model."""
+        included = np.zeros(len(self.terms))
+        for _ in range(times):
+            self.sampler.sweep(self.data, self.now)
+            self.now = self.sampler.conditional(self.data)
+            included += self.sampler.variances[1:] > 0
+        return included / times
+
+    @property
+    def mean(self) -> Array:
+        """The coefficients, given the present variances."""
+        return self.now.mean(len(self.data.gram))
+
+    def predictor(self, coefficients: Array) -> Array:
+        if self._columns is not None:
+            return self._columns @ coefficients
+        return np.concatenate([self._columns_of(rows) @ coefficients for rows in self._blocks()])
+
+    def reweigh(self) -> None:
+        """Follow the present fit: by a step of IRLS, and by REML for the noise that rows share."""
+        outcome = self.outcome
+        if outcome.is_continuous and not self.dependence:
+            return
+        fitted = self.predictor(self.mean)
+        change = np.clip(fitted - outcome.latent, -LONGEST_STEP, LONGEST_STEP)
+        self.outcome = outcome = outcome.at(outcome.latent + change)
+        if self.dependence:
+            free = np.hstack([self.fixed, self.X[:, : min(MOST_FREE_LINES, len(self.X) // 10)]])
+            self.dependence = self.dependence.fitted(
+                outcome.working_response - fitted,
+                free,
+                np.full(free.shape[1], 100 / FLAT),
+                outcome.weights,
+                not outcome.is_continuous,
+            )
+        self._weigh()
+
+    def residuals(self) -> Residuals:
+        assert self._columns is not None
+        now = self.now
+        active = self._columns[:, now.active]
+        prior_sd = np.sqrt(np.repeat(self.sampler.variances, self.sampler.widths)[now.active])
+
+        def whiten(M: Array) -> Array:
+            half = solve_triangular(now.lower, active.T @ self.noise.solve(M), lower=True)
+            slopes = solve_triangular(now.lower, half, "T", lower=True)
+            return np.vstack([self.noise.apply(M - active @ slopes), slopes / prior_sd[:, None]])
+
+        unexplained = self.outcome.working_response - self.predictor(self.mean)
+        values = self.noise.solve(unexplained[:, None])[:, 0] / np.sqrt(self.sampler.noise)
+        shared = 1 + self.dependence.cluster + self.dependence.serial
+        return Residuals(values, self.outcome.weights / shared, whiten)
+
+    def _weigh(self) -> None:
+        weights = self.outcome.weights
+        self.noise = Whitener(self.dependence, weights)
+        y = self.outcome.working_response
+        gram = np.zeros((sum(self.sampler.widths) + 1,) * 2)
+        for rows in self._blocks() if self._columns is None else [slice(None)]:
+            columns = self._columns_of(rows) if self._columns is None else self._columns
+            white = Whitener(self.dependence, weights[rows]).apply(
+                np.column_stack([columns, y[rows]])
+            )
+            gram += white.T @ white
+        self.data = CrossProducts(gram[:-1, :-1].copy(), gram[-1, :-1], gram[-1, -1], len(y))
+        self.now = self.sampler.conditional(self.data)
+
+    def _blocks(self) -> list[slice]:
+        return [slice(start, start + BLOCK_ROWS) for start in range(0, len(self.X), BLOCK_ROWS)]
+
+    def _columns_of(self, rows: Array | slice) -> Array:
+        return np.hstack([self.fixed[rows], *(term.columns(self.X[rows]) for term in self.terms)])

@@ -1,0 +1,157 @@
+"""Average over terms: a spike-and-slab prior on each term's variance (George and McCulloch 1993).
+
+The coefficients are integrated out, so that one term can give way to another that explains the same.
+Gibbs sampling then needs only the cross-products of the columns, and a sweep costs nothing per row.
+"""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from goals.utils._types import Array
+
+FLAT = 1e6  # the prior variance of the fixed effects, over the noise's
+LEAST_NOISE = 1e-5  # of y's variance. With less, the factorisation would lose its precision.
+# A term's variance is 0, or one of these shares of y's. The least is lower where the rows can tell.
+LEAST_SHARE = 2e-3
+GREATEST_SHARE = 2.0
+SHARES = 9
+
+
+@dataclass(frozen=True)
+class CrossProducts:
+    """Of the whitened columns Φ and y: ΦᵀΦ, Φᵀy and yᵀy."""
+
+    gram: Array
+    moments: Array
+    total: float
+    rows: int
+
+
+@dataclass(frozen=True)
+class Conditional:
+    """The coefficients' posterior at given variances. `lower` factorises its precision times σ²."""
+
+    active: Array
+    lower: Array
+    white_moments: Array
+
+    def mean(self, width: int) -> Array:
+        return self.coefficients(self.white_moments[:, None], width)[:, 0]
+
+    def coefficients(self, white: Array, width: int) -> Array:
+        full = np.zeros((width, white.shape[1]))
+        full[self.active] = solve_triangular(self.lower, white, "T", lower=True, check_finite=False)
+        return full
+
+
+class Sampler:
+    """Block 0 holds the fixed effects. `variances` are the others' priors, over the noise's variance.
+
+    `log_choices` has the logarithm of how many terms of each kind could have been offered.
+    `spread` is the variance of y, or of a binary outcome's log-odds, whose noise is `known`.
+    """
+
+    def __init__(
+        self, log_choices: dict[str, float], spread: float, known: bool, rng: np.random.Generator
+    ) -> None:
+        self.log_choices = log_choices
+        self.spread = spread
+        self.known = known
+        self.rng = rng
+        self.noise = 1.0 if known else spread
+        self.kinds = [""]
+        self.widths: list[int] = []
+        self.variances = np.array([FLAT])
+
+    def add(self, kind: str, width: int) -> None:
+        self.kinds.append(kind)
+        self.widths.append(width)
+        self.variances = np.append(self.variances, 0)
+
+    def keep(self, blocks: Array) -> None:
+        self.kinds = [self.kinds[i] for i in blocks]
+        self.widths = [self.widths[i] for i in blocks]
+        self.variances = self.variances[blocks]
+
+    def conditional(self, data: CrossProducts) -> Conditional:
+        by_column = np.repeat(self.variances, self.widths)
+        active = np.flatnonzero(by_column)
+        precision = data.gram[np.ix_(active, active)]
+        precision[np.diag_indices(len(active))] += 1 / by_column[active]
+        lower = cholesky(precision, lower=True, overwrite_a=True, check_finite=False)
+        white = solve_triangular(lower, data.moments[active], lower=True, check_finite=False)
+        return Conditional(active, lower, white)
+
+    def sweep(self, data: CrossProducts, now: Conditional) -> None:
+        """Draw the noise's variance, and then each term's given the others'."""
+        if not self.known:
+            unexplained = data.total - now.white_moments @ now.white_moments
+            drawn = unexplained / self.rng.chisquare(max(data.rows - self.widths[0], 1))
+            self.noise = max(float(drawn), LEAST_NOISE * self.spread)
+        least = min(LEAST_SHARE, 1 / data.rows)
+        grid = np.geomspace(least, GREATEST_SHARE, SHARES) * self.spread / self.noise
+        counts = Counter(kind for kind, v in zip(self.kinds, self.variances, strict=True) if v)
+        residual = _Residual(data, now)
+
+        starts = np.cumsum([0, *self.widths])
+        noise = self.rng.gumbel(size=(len(self.kinds), SHARES + 1))
+        for block in self.rng.permutation(np.arange(1, len(self.kinds))):
+            kind = self.kinds[block]
+            columns = slice(starts[block], starts[block + 1])
+            before = self.variances[block]
+            counts[kind] -= before > 0
+
+            # The block's information and scores, with its own variance taken back out.
+            values, vectors = residual.spectrum(columns)
+            freed = np.maximum(1 - before * values, 1e-12)
+            scores = residual.scores[columns] @ vectors / freed
+            inflation = 1 + np.outer(grid, values / freed)
+            log_factors = (
+                np.outer(grid, scores**2) / inflation / self.noise - np.log(inflation)
+            ).sum(axis=1) / 2
+
+            # The odds of one more term of a kind grow with those that are in (Scott and Berger 2010).
+            log_odds = np.log((counts[kind] + 1) / SHARES) - self.log_choices[kind]
+            choice = int((np.append(0, log_factors + log_odds) + noise[block]).argmax())
+            after = grid[choice - 1] if choice else 0.0
+            counts[kind] += after > 0
+            if after != before:
+                change = after - before
+                residual.update(columns, vectors, change / np.maximum(1 + change * values, 1e-12))
+                self.variances[block] = after
+
+
+class _Residual:
+    """ΦᵀPΦ and ΦᵀPy as a sweep changes P. The former is kept as ΦᵀΦ less a sum of outer products."""
+
+    def __init__(self, data: CrossProducts, now: Conditional) -> None:
+        self.gram = data.gram
+        explained = solve_triangular(
+            now.lower, data.gram[now.active], lower=True, check_finite=False
+        )
+        self.scores = data.moments - now.white_moments @ explained
+        # Each column is updated at most once in a sweep.
+        self.used = len(explained)
+        self.factors = np.empty((len(self.gram), self.used + len(self.gram)))
+        self.factors[:, : self.used] = explained.T
+        self.weights = np.ones(self.factors.shape[1])
+
+    def spectrum(self, columns: slice) -> tuple[Array, Array]:
+        factors = self.factors[columns, : self.used]
+        block = self.gram[columns, columns] - factors * self.weights[: self.used] @ factors.T
+        values, vectors = np.linalg.eigh(block) if len(block) > 1 else (block[0], np.ones((1, 1)))
+        return np.maximum(values, 0), vectors
+
+    def update(self, columns: slice, vectors: Array, weights: Array) -> None:
+        """By Woodbury's identity."""
+        factors = self.factors[:, : self.used]
+        cross = self.gram[:, columns] - factors @ (factors[columns] * self.weights[: self.used]).T
+        cross = cross @ vectors
+        self.scores = self.scores - cross @ (weights * (self.scores[columns] @ vectors))
+        new = slice(self.used, self.used + len(weights))
+        self.factors[:, new] = cross
+        self.weights[new] = weights
+        self.used = new.stop

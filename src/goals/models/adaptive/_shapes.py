@@ -1,0 +1,101 @@
+"""Functions of one feature, from which terms are built. They read the standardised, encoded X."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from goals.utils._types import Array
+
+MOST_CENTRES = 48  # of a smooth basis: more than its shortest length scale can tell apart
+KEPT_VARIANCE = 2e-4  # of its largest eigenvalue; rougher columns could never be estimated
+
+
+class Shape(Protocol):
+    @property
+    def feature(self) -> int: ...
+
+    def __call__(self, X: Array) -> Array:
+        """Rows × the shape's columns."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A number itself, or contrasts among a category's levels."""
+
+    feature: int
+    columns: Array
+    contrasts: Array
+
+    def __call__(self, X: Array) -> Array:
+        return X[:, self.columns] @ self.contrasts
+
+
+@dataclass(frozen=True)
+class Parabola:
+    feature: int
+    column: int
+    slope: float  # of x² on x, which is taken out
+
+    def __call__(self, X: Array) -> Array:
+        x = X[:, [self.column]]
+        return x**2 - self.slope * x - 1
+
+
+@dataclass(frozen=True)
+class Step:
+    """It rises from `low` to `high`, between which the true threshold is likely to lie."""
+
+    feature: int
+    column: int
+    low: float
+    high: float
+    share_above: float = field(compare=False)
+
+    def __call__(self, X: Array) -> Array:
+        rise = (X[:, [self.column]] - self.low) / max(self.high - self.low, 1e-12)
+        return np.clip(rise, 0, 1) - self.share_above
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth:
+    """The leading eigenfunctions of an RBF kernel, each at its prior sd, and so smoothest first."""
+
+    feature: int
+    column: int
+    centres: Array
+    length: float
+    projection: Array
+
+    @classmethod
+    def of(cls, feature: int, column: int, x: Array, length: float, with_line: bool) -> "Smooth":
+        """Unless `with_line`, it holds only what a straight line cannot."""
+        centres = np.unique(x)
+        if len(centres) > MOST_CENTRES:  # half where the rows are, and half evenly spread
+            places = np.linspace(0, 1, MOST_CENTRES // 2)
+            centres = np.union1d(
+                np.quantile(x, places), np.interp(places, [0, 1], centres[[0, -1]])
+            )
+        values, vectors = np.linalg.eigh(_rbf(centres, centres, length))
+        usable = values > 1e-9 * values[-1]
+        whitening = vectors[:, usable] / np.sqrt(values[usable])
+
+        plain = np.column_stack([np.ones(len(x)), x * (not with_line)])
+        features = _rbf(x, centres, length) @ whitening
+        removed = np.linalg.lstsq(plain, features)[0]
+        features -= plain @ removed
+        variances, rotation = np.linalg.eigh(features.T @ features / len(x))
+        kept = np.flatnonzero(variances > max(KEPT_VARIANCE * variances[-1], 1e-10))[::-1]
+        projection = np.vstack([whitening, -removed]) @ rotation[:, kept]
+        return cls(feature, column, centres, length, projection)
+
+    def __call__(self, X: Array) -> Array:
+        x = X[:, self.column]
+        return (
+            np.column_stack([_rbf(x, self.centres, self.length), np.ones(len(x)), x])
+            @ self.projection
+        )
+
+
+def _rbf(x: Array, centres: Array, length: float) -> Array:
+    return np.exp(np.maximum(-(((x[:, None] - centres) / length) ** 2) / 2, -50))

@@ -1,0 +1,110 @@
+"""The terms of the adaptive model. Each is a block of columns that share one prior variance."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from goals.models.adaptive._shapes import Shape
+from goals.utils._types import Array
+
+MOST_TENSOR_COLUMNS = 60  # of a product of bases; the rest have very little prior variance
+SURFACE_VARIANCE = 1e-7  # of its largest eigenvalue. A nearly flat kernel needs its small ones.
+
+
+class Term(Protocol):
+    """Terms of one `kind` share a prior chance of being in the model."""
+
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def features(self) -> frozenset[int]: ...
+
+    def columns(self, X: Array) -> Array:
+        """Their variances over the training rows sum to 1."""
+
+    def times(self, X: Array, coefficients: Array) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Product:
+    """Of one or more shapes. `chosen` has a row for each shape: its column in each product."""
+
+    kind: str
+    shapes: tuple[Shape, ...]
+    chosen: Array
+    scale: float
+
+    @classmethod
+    def of(cls, kind: str, shapes: tuple[Shape, ...], X: Array) -> "Product | None":
+        """None if it is constant."""
+        factors = [shape(X) for shape in shapes]
+        sizes = np.ones(())
+        for factor in factors:
+            sizes = np.multiply.outer(sizes, factor.var(axis=0))
+        most = MOST_TENSOR_COLUMNS if len(shapes) > 1 else None
+        best = np.argsort(-sizes, axis=None, kind="stable")[:most]
+        chosen = np.array(np.unravel_index(best, sizes.shape))
+        variance = _multiplied(factors, chosen).var(axis=0).sum()
+        return cls(kind, shapes, chosen, variance**-0.5) if variance > 1e-10 else None
+
+    @property
+    def features(self) -> frozenset[int]:
+        return frozenset(shape.feature for shape in self.shapes)
+
+    def columns(self, X: Array) -> Array:
+        return self.scale * _multiplied([shape(X) for shape in self.shapes], self.chosen)
+
+    def times(self, X: Array, coefficients: Array) -> Array:
+        return self.columns(X) @ coefficients
+
+
+def _multiplied(factors: list[Array], chosen: Array) -> Array:
+    product = factors[0][:, chosen[0]]
+    for factor, columns in zip(factors[1:], chosen[1:], strict=True):
+        product = product * factor[:, columns]
+    return product
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """An RBF kernel with a weight for each feature (ARD), on inducing points (Nyström).
+
+    `roots` are the square roots of the encoded columns' weights.
+    """
+
+    features: frozenset[int]
+    roots: Array
+    centres: Array
+    projection: Array
+    means: Array
+    kind: str = "surface"
+
+    @classmethod
+    def of(cls, features: frozenset[int], roots: Array, X: Array, centres: Array) -> "Surface":
+        used = roots > 0
+        centres = centres[:, used] * roots[used]
+        values, vectors = np.linalg.eigh(_kernel(centres, centres))
+        usable = values > SURFACE_VARIANCE * values[-1]
+        projection = vectors[:, usable] / np.sqrt(values[usable])
+        K = _kernel(X[:, used] * roots[used], centres)
+        scale = ((K @ projection).var(axis=0).sum() or 1) ** -0.5
+        return cls(features, roots, centres, scale * projection, K.mean(axis=0))
+
+    def columns(self, X: Array) -> Array:
+        return self._with_centres(X) @ self.projection
+
+    def times(self, X: Array, coefficients: Array) -> Array:
+        return self._with_centres(X) @ (self.projection @ coefficients)
+
+    def _with_centres(self, X: Array) -> Array:
+        used = self.roots > 0
+        return _kernel(X[:, used] * self.roots[used], self.centres) - self.means
+
+
+def _kernel(rows: Array, centres: Array) -> Array:
+    exponent = 2 * rows @ centres.T
+    exponent -= (rows**2).sum(axis=1)[:, None]
+    exponent -= (centres**2).sum(axis=1)
+    return np.exp(np.clip(exponent, -50, 0, out=exponent), out=exponent)

@@ -1,0 +1,117 @@
+"""Which terms a table is offered: each feature's curves, and what goes with a proposed product."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from goals.models._encoding import Encoding
+from goals.models.adaptive._proposals import COARSE_STEPS, Shapes, coarse_steps
+from goals.models.adaptive._shapes import Line, Parabola, Shape, Smooth, Step
+from goals.utils._types import Array
+
+# Length scales in sds: a broad bend, a wave, and detail such as the hours of a day.
+BROAD, WAVY, FINE = 1.5, 0.4, 0.12
+PAIR_LENGTH = 1.0  # for a surface of two features, which has less data for each part
+ROWS_FOR_FINE = 2000  # with fewer, such detail cannot be told from noise
+FEW_VALUES = 31  # such as the hours of a day or the days of a month, which may each differ
+MOST_LEVELS_IN_PRODUCTS = 12  # the commonest levels of a category, each as a flag
+
+Offer = tuple[str, Shapes]  # a kind of term, and its shapes
+
+
+class Vocabulary:
+    def __init__(self, X: Array, encoding: Encoding) -> None:
+        self.X = X
+        self.encoding = encoding
+        self.count = len(encoding.names)
+        self.distinct = [len(np.unique(X[:, start])) for start in encoding.starts[:-1]]
+        self.lines = [self._line(j) for j in range(self.count)]
+        self._smooths: dict[tuple[int, float, bool], Smooth] = {}
+        self._singles: dict[int, list[Shape]] = {}
+
+    def log_choices(self) -> dict[str, float]:
+        """About how many distinct terms of each kind there are. Nearby steps count as one."""
+        count = max(self.count, 2)
+        pairs = count * (count - 1) / 2
+        steps = COARSE_STEPS / 2
+        choices = {
+            "line": count / 2,
+            "parabola": count,
+            "curve": count,
+            "detail": 2 * count,
+            "step": count * steps,
+            "lines": pairs,
+            "product": pairs * steps**2,
+            "triple": pairs * count * steps**2,
+            "pair surface": 2 * pairs,
+        }
+        return {kind: float(np.log(number)) for kind, number in choices.items()}
+
+    def curves(self, feature: int) -> Iterator[Offer]:
+        if self._bends(feature):
+            yield "parabola", (self.single_columns(feature)[1],)
+        if self._bends(feature) and self.distinct[feature] > 3:
+            yield "curve", (self._smooth(feature, BROAD),)
+            yield "detail", (self._smooth(feature, WAVY),)
+            if len(self.X) >= ROWS_FOR_FINE and self.distinct[feature] > 10:
+                yield "detail", (self._smooth(feature, FINE),)
+
+    def single_columns(self, feature: int) -> list[Shape]:
+        """What a proposed product may be made of."""
+        if feature not in self._singles:
+            self._singles[feature] = list(self._single_columns(feature))
+        return self._singles[feature]
+
+    def with_product(self, product: Shapes) -> Iterator[Offer]:
+        """The product, the products of its parts, and smooth surfaces of its features' pairs."""
+        for size in range(1, len(product) + 1):
+            for part in combinations(product, size):
+                straight = all(isinstance(shape, Line) for shape in part)
+                if size == 1 and isinstance(part[0], Step):
+                    yield "step", part
+                elif size > 1:
+                    yield "triple" if size > 2 else "lines" if straight else "product", part
+        for first, second in combinations(sorted(shape.feature for shape in product), 2):
+            yield from self.pair_surfaces(first, second)
+
+    def pair_surfaces(self, first: int, second: int) -> Iterator[Offer]:
+        yield "lines", (self.lines[first], self.lines[second])
+        if self._bends(first) and self._bends(second):
+            yield "pair surface", tuple(self._smooth(j, PAIR_LENGTH, True) for j in (first, second))
+        # One feature's effect may also follow a wavy curve of the other.
+        length = FINE if len(self.X) >= ROWS_FOR_FINE else WAVY
+        for curved, straight in ((first, second), (second, first)):
+            if self._bends(curved):
+                few_values = self.distinct[curved] <= FEW_VALUES
+                smooth = self._smooth(curved, length if few_values else WAVY)
+                yield "pair surface", (smooth, self.lines[straight])
+
+    def _bends(self, feature: int) -> bool:
+        return feature not in self.encoding.levels and self.distinct[feature] > 2
+
+    def _line(self, feature: int) -> Line:
+        columns = self.encoding.columns_of(feature)
+        if len(columns) == 2:  # two levels have one contrast
+            return Line(feature, columns, np.array([[-1.0], [1.0]]))
+        return Line(feature, columns, np.eye(len(columns)))
+
+    def _smooth(self, feature: int, length: float, with_line: bool = False) -> Smooth:
+        key = feature, length, with_line
+        if key not in self._smooths:
+            column = self.encoding.starts[feature]
+            self._smooths[key] = Smooth.of(feature, column, self.X[:, column], length, with_line)
+        return self._smooths[key]
+
+    def _single_columns(self, feature: int) -> Iterator[Shape]:
+        columns = self.encoding.columns_of(feature)
+        if len(columns) > 2:
+            commonest = np.argsort(-self.X[:, columns].var(axis=0), kind="stable")
+            for column in columns[commonest[:MOST_LEVELS_IN_PRODUCTS]]:
+                yield Line(feature, np.array([column]), np.ones((1, 1)))
+            return
+        yield self.lines[feature]
+        if self._bends(feature):
+            x = self.X[:, columns[0]]
+            yield Parabola(feature, columns[0], float(np.mean(x**3)))
+            yield from coarse_steps(feature, columns[0], x)
