@@ -141,6 +141,7 @@ methods:
 
 models:
   recommended: {theta: median, noise: auto, standardize: true, adjust: true}
+  adaptive: {kernel: adaptive}
   published: {theta: inverse_features, noise: 0.001, standardize: false, adjust: false}
 
 studies:

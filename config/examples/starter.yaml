@@ -23,6 +23,7 @@ studies:
       my_trait: {column: progression, title: Diabetes progression}
     covariates: [age, sex]
     group: age_band
-    methods: [rate, rf]
-    permutations: 199
+    models: [adaptive]            # ours, for tables; `recommended` is the paper's kernel
+    shift: inward
+    methods: [rf]
     pairs: 10

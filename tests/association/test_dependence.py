@@ -45,7 +45,7 @@ def test_a_mixture_over_an_estimated_scale(weights, rng):
     levels = np.array([0.3, 0.05, 2e-3])
     given = np.quantile(draws, 1 - levels), np.tile(weights, (3, 1)).astype(float), np.full(3, 9)
     ratios = np.exp(f_mixture_logsf(*given)) / levels
-    assert 0.85 < ratios.min() and ratios.max() < 1.6
+    assert ratios.min() > 0.85 and ratios.max() < 1.6
 
 
 def test_students_tail_goes_on_beyond_the_smallest_float():
@@ -81,7 +81,7 @@ def test_intervals_widen_to_hold_the_truth(kind, rng):
             )
             table = goals.explain(model, uncertainty=True).table
             found += list(table["mean"].abs() < 1.96 * table["sd"])
-    assert 0.88 < np.mean(covered[True]) and np.mean(covered[False]) < 0.7
+    assert np.mean(covered[True]) > 0.88 and np.mean(covered[False]) < 0.7
 
 
 def test_dates_in_any_order_are_a_time(rng):

@@ -25,7 +25,7 @@ def test_trees_show_what_equal_weights_miss_in_the_bicycle_hires(command):
     hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")
     hires.sample(1500, random_state=0).to_csv("t.csv", index=False)
     found = command("t.csv --target bikers --no-interaction-tests")
-    assert found.trees_r2 > 0.85 > found.loo_r2 and "--feature-weights learn" in found.notes
+    assert found.trees_r2 > 0.85 > found.loo_r2 and "--kernel adaptive" in found.notes
 
 
 def test_a_binary_outcome_has_a_held_out_auc(command):

@@ -1,7 +1,7 @@
 """The variance-component score test of a block of columns in a GAM, as in SKAT (Wu et al. 2011).
 
-Its distribution is taken twice, and the larger p is kept. The model's variance fails if the noise is
-uneven, and the robust variance (White 1980) if few rows decide.
+Its distribution is taken twice, and the larger p is kept. The model's variance fails if the noise
+is uneven, and the robust variance (White 1980) if few rows decide.
 """
 
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ KNOWN_SCALE = 1e9  # degrees of freedom
 
 @dataclass(frozen=True)
 class _Law:
-    """Q's distribution: a χ² mixture with the eigenvalues of `covariance`, at an estimated scale."""
+    """Of Q: a χ² mixture with the eigenvalues of `covariance`, at an estimated scale."""
 
     covariance: Array
     dof: float
@@ -34,7 +34,7 @@ def block_log_p(
 ) -> Array:
     """ln p for the sum of each block's squared scores. `lines` says that they are straight lines.
 
-    The columns `beside` are not tested, but are fitted along with a block when the noise is measured.
+    The columns `beside` are not tested, but are fitted with a block when the noise is measured.
     """
     widths = [block.shape[1] for block in blocks]
     F = np.hstack(blocks if beside is None else [*blocks, beside])

@@ -86,7 +86,8 @@ def _warn_of_series(residuals: Array, y: Array) -> None:
     if correlation > max(LEAST_SERIAL, SERIAL_Z / np.sqrt(len(centred))):
         _unreliable(
             f"Neighbouring rows' residuals have a correlation of {correlation:.2f}, but the tests "
-            f"take rows to be independent. Name the column of time (--time) or of clusters (--cluster)."
+            f"take rows to be independent. Name the column of time (--time) or of clusters "
+            f"(--cluster)."
         )
 
 
@@ -101,7 +102,7 @@ def _warn_of_clusters(posterior: Posterior, model: TableModel, residuals: Array)
         if correlation > LEAST_INTRACLASS and p < LEVEL / len(groupings):
             _unreliable(
                 f"Residuals agree within {description} (intraclass correlation {correlation:.2f}), "
-                f"but the tests take rows to be independent. Name the column of clusters (--cluster)."
+                f"but the tests take rows to be independent. Name the clusters (--cluster)."
             )
             return True
     return False

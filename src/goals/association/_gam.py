@@ -20,8 +20,8 @@ from goals.utils._types import Array
 MOST_ROUNDS = 30  # the variances usually settle in five
 TOLERANCE = 0.15  # in a log variance; a test hardly moves with less
 SETTLED_STEP = 0.01  # of the log-odds, in their noise's sds
-# The least variance of a term's prior, over its estimate's sampling variance. A shrunken term leaves
-# part of its effect for a correlated feature to claim, so lines are shrunk the least.
+# The least variance of a term's prior, over its estimate's sampling variance. A shrunken term
+# leaves part of its effect for a correlated feature to claim, so lines are shrunk least.
 LEAST_VARIANCE = 4
 LEAST_FOR_LINES = 40
 FLAT = 1e-6  # the penalty of a fixed effect, which only keeps collinear ones solvable
@@ -170,7 +170,7 @@ class Gam:
         self._leverage = np.minimum(self._leverage, MOST_LEVERAGE)
 
     def _estimate_dependence(self, fit: GamNull) -> None:
-        """Of a wide design, the least penalised columns stay free, and the others keep their fit."""
+        """In a wide design the least penalised columns stay free, and the rest keep their fit."""
         penalty = fit.precision.penalty
         in_use = np.flatnonzero(self.active[self.owner])
         affordable = max(int(np.sqrt(DEPENDENCE_WORK / len(self.design))), 10)

@@ -74,7 +74,7 @@ def excess_correlation(null: NullModel, clusters: Array) -> float:
 
 
 def moulton_factors(X: Columns, clusters: Array, correlation: float) -> Array:
-    """By what that correlation multiplies the variance of each centred column's score (Moulton 1986)."""
+    """The factor by which it raises the variance of each centred column's score (Moulton 1986)."""
     sums = cluster_sums(clusters)
 
     def of_block(span: slice) -> Array:

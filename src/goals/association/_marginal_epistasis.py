@@ -1,5 +1,5 @@
-"""Does a lead interact with many variants, each a little? This is the question of MAPIT (Crawford et
-al. 2017), put as a variance-component score test.
+"""Does a lead interact with many variants, each a little? This is the question of MAPIT (Crawford
+et al. 2017), put as a variance-component score test.
 
 With u the lead times the residuals, and K the GRM of the other chromosomes, the statistic is uᵀKu
 less its diagonal. Random signs of the residuals give its variance and skew in the same pass, and a

@@ -95,7 +95,7 @@ class SmoothBasis:
 
 
 def _extended(basis: Array, columns: list[Array], most: int) -> Array:
-    """With what each column adds, by Gram–Schmidt twice over. Every column has a mean square of 1."""
+    """With what each column adds, by Gram–Schmidt twice over, at a mean square of 1."""
     for column in columns:
         rest = column - basis @ (column @ basis) / len(basis)
         rest -= basis @ (rest @ basis) / len(basis)

@@ -74,9 +74,9 @@ class TableTests:
         self.dependent_sets = collinear_sets(self.model, len(self.names), EXACT_VIF)
         for members in self.dependent_sets:
             warnings.warn(
-                f"{examples(self.names[members], 12)} determine each other, as a category's columns "
-                f"or shares of a whole do. None has an effect given the rest, so each gets the test "
-                f"of them all together.",
+                f"{examples(self.names[members], 12)} determine each other, as a category's "
+                f"columns or shares of a whole do. None has an effect given the rest, so each gets "
+                f"the test of them all together.",
                 stacklevel=2,
             )
         check_table(posterior, self.model)
@@ -178,7 +178,7 @@ class TableTests:
         return log_p
 
     def _best_pair(self, null: GamNull, members: Array, within: bool) -> Interaction:
-        """Allowing for all the pairs that could have been it, which `within` are the members' too."""
+        """Allowing for all that could have been it. `within` counts the members' own pairs."""
         screen = self.model.screen_pairs(null, members)
         counted_once = np.tri(len(members), k=-1) * within
         screen[:, members] = np.where(counted_once, screen[:, members], np.inf)
@@ -209,7 +209,7 @@ class TableTests:
             return None
         warnings.warn(
             f"The tests use the {complete.sum():,} of {data.rows:,} rows without a gap in "
-            f"{examples(self.names[dropped])}. In a gap, a correlated feature would take the credit.",
+            f"{examples(self.names[dropped])}. In a gap, a correlated feature would pass for it.",
             stacklevel=2,
         )
         return np.flatnonzero(complete)

@@ -181,7 +181,7 @@ class TableModel:
         candidates = Candidates.for_least_squares(
             noise.apply(target[:, None])[:, 0], noise.apply(self._lines), fixed
         )
-        # A score's z cannot pass the root of its degrees of freedom, so t's quantile is mapped to it.
+        # A score's z cannot pass √dof, so the quantile of t is mapped to its scale.
         dof = max(candidates.dof, 2)
         t = stdtrit(dof - 1, self._threshold(len(self._line_owner)) / 2)
         critical = np.sqrt(dof * t**2 / (dof - 1 + t**2))

@@ -10,10 +10,13 @@ import click
 
 from goals.data.genotypes._paths import genotype_files
 from goals.models._settings import (
+    ADAPTIVE,
     MODEL_SETTINGS,
+    NO_ADAPTIVE_THRESHOLDS,
     NO_PERMUTATIONS,
     NO_THRESHOLDS,
     SOLVERS,
+    check_adaptive,
     check_learnable,
     suits_linear_solver,
 )
@@ -160,6 +163,7 @@ def _zero_or_from(least: int) -> Any:
     "--kernel",
     type=click.Choice(MODEL_SETTINGS["kernel"]["enum"]),
     default="rbf",
+    help="rbf is the paper's. adaptive is ours, and gives the truest local scores in a table.",
 )
 @click.option(
     "--theta",
@@ -264,6 +268,9 @@ def explain(
         raise InputError("--transform is for a continuous target, not for --outcome binary.")
     if given["permutations"] and (given["cluster"] or given["time"]):
         raise InputError(f"--permutations: {NO_PERMUTATIONS}")
+    check_adaptive(given, "--kernel adaptive: ")
+    if (adaptive := given["kernel"] == ADAPTIVE) and given["permutations"]:
+        raise InputError(f"--permutations: {NO_ADAPTIVE_THRESHOLDS}")
     if (weights := given["feature_weights"]) == "learn":
         check_learnable(given["kernel"], given["theta"], "--feature-weights learn: ")
         if given["permutations"]:
@@ -285,7 +292,7 @@ def explain(
         )
         needs = MemoryEstimate(
             all_local=given["all_local"],
-            solver=given["solver"],
+            solver="approximate" if adaptive else given["solver"],  # whose memory it needs
             learning=weights == "learn",
             by_time=suits_linear_solver(given["kernel"], given | {"group": group}),
         )
@@ -334,7 +341,7 @@ def explain(
         click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")
     if (sets := analysis.extras.get("sets")) is not None:
         click.echo(f"sets.tsv lists {len(sets)} signal(s), with the features that could be each.")
-    if weights == "equal" and features > MANY_FEATURES:
+    if weights == "equal" and not adaptive and features > MANY_FEATURES:
         click.echo(
             "Among this many features, equal weights give a nearly linear fit. "
             "--feature-weights learn finds nonlinear effects and interactions."

@@ -57,7 +57,7 @@ def note_selective_gaps(targets: pd.DataFrame, log: QualityLog) -> None:
     if len(affected := in_tail.union(in_both_tails)):
         log.notice(
             f"Which calls are missing depends on {examples(affected)}, as after selective "
-            f"genotyping. Gaps are filled by the mean, so the p of markers with many is unreliable. "
+            f"genotyping. Gaps are filled by the mean, so a marker with many has a wrong p. "
             f"Leave those out (--min-call-rate), or use only the samples that were typed (--keep)."
         )
 

@@ -9,7 +9,7 @@ from goals.utils._errors import InputError
 
 
 def transformed(y: pd.Series, how: str, log: QualityLog) -> pd.Series:
-    """Gaps stay gaps. "rank" is the rank-based inverse normal transform, in which ties share a score."""
+    """Gaps stay gaps. "rank" is the rank-based inverse normal transform."""
     if how == "rank":
         return ndtri((y.rank() - 0.5) / y.count())
     if y.min() > 0:

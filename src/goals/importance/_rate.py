@@ -15,6 +15,7 @@ from goals.importance.scorers._outputs import best_of
 from goals.mixed_model._precision import SpectralPrecision, squared_lengths
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._posterior import needs_exact, posterior_of
+from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
 from goals.models.kernels._kernel import Kernel
 from goals.models.solvers._exact import ExactPosterior
@@ -73,6 +74,8 @@ def exact_posterior(model: Any) -> ExactPosterior:
     """RATE works in K's eigenbasis, which only the exact solver has."""
     if not isinstance(model, GaussianProcess):
         raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
+    if model.kernel == ADAPTIVE:
+        raise InputError('RATE needs a kernel such as "rbf". With the adaptive one, rank by rms.')
     if not isinstance(posterior := posterior_of(model), ExactPosterior):
         raise needs_exact("RATE")
     return posterior.in_eigenbasis()

@@ -13,8 +13,7 @@ from goals.importance._plan import Plan, align, locate
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._significance import LEARNT
-from goals.importance._tester import Tester
-from goals.importance.scorers._kernel import KernelScorer
+from goals.importance._subgroups import INTERVAL_Z, subgroup_effects
 from goals.importance.scorers._scorer import Scorer
 from goals.utils._errors import InputError
 from goals.utils._types import Array
@@ -140,12 +139,26 @@ class Explanation:
         return found if rms else found[["mean"]]
 
     def by_group(self, labels: Any, features: Any = None) -> pd.DataFrame:
-        """Summarise local scores by a label per sample: group, feature, n, mean, sd and rms."""
+        """Summarise local scores by a label for each sample.
+
+        Returns
+        -------
+        DataFrame
+            A row for each group and feature, with n, and the scores' mean, sd and rms. A model with
+            a posterior adds lower and upper, the 95% interval of that mean, and p_differ, which
+            asks whether the feature's mean differs between the groups.
+        """
         local = self.local if features is None else self.local.iloc[:, self._kept(features)]
         keys = self._labels(labels).to_numpy()
         grouped, squared = (f.groupby(keys, dropna=False) for f in (local, local**2))
         parts = {"n": grouped.count(), "mean": grouped.mean(), "sd": grouped.std()}
         parts["rms"] = squared.mean() ** 0.5
+        if self._origin and self._origin.has_posterior:
+            groups = grouped.ngroup().to_numpy()
+            effects = [subgroup_effects(self._scored, name, groups) for name in local.columns]
+            for key in ("lower", "upper", "p_differ"):
+                columns = [np.broadcast_to(getattr(e, key), grouped.ngroups) for e in effects]
+                parts[key] = pd.DataFrame(np.transpose(columns))
         index = pd.MultiIndex.from_product(
             [parts["n"].index, local.columns], names=["group", "feature"]
         )
@@ -176,7 +189,7 @@ class Explanation:
         """A feature's local scores against its own value, or against another feature's.
 
         Points take the `colour` of another feature: by default the likeliest partner, if tests of
-        interactions found one.
+        interactions found one. A grey band shows the scores' 95% intervals, where those are cheap.
         """
         kept = self._kept([feature])
         other = self._kept([feature if against is None else against])
@@ -196,7 +209,12 @@ class Explanation:
                 found.levels.get(0),
             )
         return _plots("local").dependence(
-            self.local.iloc[:, kept[0]], x, values.levels.get(0), ax, shade
+            self.local.iloc[:, kept[0]],
+            x,
+            values.levels.get(0),
+            ax,
+            shade,
+            self._band(self.local.columns[kept[0]]),
         )
 
     def plot_by_group(
@@ -247,14 +265,18 @@ class Explanation:
         return self._origin.scorer, chosen
 
     def _widening(self, plan: Plan) -> Array:
-        """Of these units' sds, where rows share their noise."""
+        assert self._origin
+        return self._origin.widening_of(plan)
+
+    def _band(self, feature: Any) -> Array | None:
+        """Half the width of each local score's 95% interval, if it is stored or cheap."""
+        stored = self._scored.local_sd
+        if stored is not None and feature in stored:
+            return INTERVAL_Z * stored[feature].to_numpy()
         origin = self._origin
-        assert origin
-        if origin.widening is not None:
-            return origin.widening.to_numpy()[origin.plan.names.get_indexer(plan.names)]
-        if isinstance(origin.scorer, KernelScorer):
-            return np.sqrt(Tester(origin.scorer, None).design_effects(plan))
-        return np.ones(len(plan))
+        if origin and origin.has_posterior and origin.scorer.has_cheap_intervals:
+            return INTERVAL_Z * self.local_sd([feature]).to_numpy()[:, 0]
+        return None
 
     def _kept(self, features: Any) -> Array:
         names = self._in_input_order.index[locate(self._in_input_order.index, features, "feature")]

@@ -30,11 +30,17 @@ def save_scores(result: Scored, path: str | Path) -> None:
             table.index.get_indexer(list(pair)).tolist() for pair in result.partners.items()
         ],
     }
+    arrays = {"local": result.local.to_numpy(), "values": values.matrix}
+    if result.local_sd is not None:
+        arrays["local_sd"] = result.local_sd.to_numpy()
+        manifest["local_sd_rows_of_table"] = table.index.get_indexer(
+            result.local_sd.columns
+        ).tolist()
     with atomic(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr("manifest.json", json.dumps(manifest))
         archive.writestr("table.parquet", _parquet(table))
         archive.writestr("samples.parquet", _parquet(pd.DataFrame(index=result.local.index)))
-        for name, array in (("local", result.local.to_numpy()), ("values", values.matrix)):
+        for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
 
@@ -54,6 +60,10 @@ def load_scores(path: str | Path) -> Scored:
                 for name in ("table", "samples")
             )
             scores, values = (np.load(archive.open(f"{name}.npy")) for name in ("local", "values"))
+            local_sd = None
+            if "local_sd_rows_of_table" in manifest:
+                named = table.index[manifest["local_sd_rows_of_table"]]
+                local_sd = pd.DataFrame(np.load(archive.open("local_sd.npy")), samples.index, named)
     except (zipfile.BadZipFile, KeyError, json.JSONDecodeError) as error:
         raise InputError(f"{path}: this file is damaged, or is not a saved Explanation.") from error
     columns = table.index[manifest["local_rows_of_table"]].rename(manifest["local_columns_name"])
@@ -61,7 +71,9 @@ def load_scores(path: str | Path) -> Scored:
     local = pd.DataFrame(scores, samples.index, columns, copy=False)
     levels = {int(column): names for column, names in manifest["levels"].items()}
     partners = {table.index[a]: table.index[b] for a, b in manifest.get("partners", []) if b >= 0}
-    return Scored(local, table, None, test, FeatureValues(values, levels), partners)
+    return Scored(
+        local, table, None, test, FeatureValues(values, levels), partners, local_sd=local_sd
+    )
 
 
 def _parquet(frame: pd.DataFrame) -> bytes:

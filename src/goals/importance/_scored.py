@@ -10,7 +10,9 @@ from goals.association._loci import find_loci
 from goals.association._scan import Scan
 from goals.importance._plan import Plan
 from goals.importance._significance import Directions
+from goals.importance._tester import Tester
 from goals.importance.scorers._kernel import KernelScorer
+from goals.importance.scorers._network import NetworkScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.mixed_model._score_test import Association
 from goals.models._encoding import level_name
@@ -28,6 +30,18 @@ class Origin:
     scan: Scan | None = None
     estimates: Association | None = None
     widening: pd.Series | None = None  # of each unit's sds, by clusters or time
+
+    @property
+    def has_posterior(self) -> bool:
+        return self.sign is not None and isinstance(self.scorer, KernelScorer | NetworkScorer)
+
+    def widening_of(self, plan: Plan) -> Array:
+        """Of these units' sds, where rows share their noise."""
+        if self.widening is not None:
+            return self.widening.to_numpy()[self.plan.names.get_indexer(plan.names)]
+        if isinstance(self.scorer, KernelScorer):
+            return np.sqrt(Tester(self.scorer, None).design_effects(plan))
+        return np.ones(len(plan))
 
 
 @dataclass(frozen=True)
@@ -49,6 +63,7 @@ class Scored:
     stored: FeatureValues | None = None
     partners: dict[Any, Any] = field(default_factory=dict)  # by name, where one is likely
     logs: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the table's p and q
+    local_sd: pd.DataFrame | None = None  # of a few features, kept for their plots
 
     def for_files(self, table: pd.DataFrame) -> pd.DataFrame:
         """Rows of the table, in which no p or q has been rounded to 0."""

@@ -24,6 +24,8 @@ from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._model_columns import in_model_order
 from goals.importance.scorers._outputs import best_of
 from goals.importance.scorers._scorer import root_mean_square
+from goals.models._process import Process
+from goals.models._settings import ADAPTIVE
 from goals.utils._columns import ArrayColumns
 from goals.utils._errors import InputError
 from goals.utils._frames import as_pandas
@@ -81,6 +83,11 @@ def shapley(
     True
     """
     model = best_of(model)
+    if isinstance(model, Process) and model.kernel == ADAPTIVE:
+        raise InputError(
+            'Exact Shapley values need kernel="rbf". With the adaptive one, use the local scores '
+            "of goals.explain, or give its predict to the shap package."
+        )
     scorer = KernelScorer.of(model, in_model_order(as_pandas(X)[0], model)[0])
     if scorer is None or scorer.rows.kernel.name != "rbf":
         raise InputError(

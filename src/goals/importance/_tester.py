@@ -72,8 +72,8 @@ class Tester:
             return scorer
         if sampling.dependence.time is not None:
             raise InputError(
-                f"time serves the tests of a table, which has up to {MOST_FEATURES} features and no "
-                f"chromosomes. For a genome, name its batches as clusters, or time as a covariate."
+                f"time serves the tests of a table, which has up to {MOST_FEATURES} features and "
+                f"no chromosomes. For a genome, name batches as clusters, or time as a covariate."
             )
         check_genome(scorer.posterior)
         averaged = averaged_posterior(scorer.posterior)

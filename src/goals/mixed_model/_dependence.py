@@ -1,8 +1,8 @@
 """Noise that rows share: a random intercept for each cluster, and an AR(1) process in time.
 
-The noise has covariance V = W⁻¹ + (cluster variance)·ZZᵀ + (serial variance)·φ^|s − t|, as in Diggle
-(1988). With both, each cluster has a process of its own. Multiplying by a root of V⁻¹ makes the
-rows independent, and so turns least squares into generalised least squares (GLS), at O(N) a column.
+The noise has covariance V = W⁻¹ + (cluster variance)·ZZᵀ + (serial variance)·φ^|s − t|, as in
+Diggle (1988). With both, each cluster has a process of its own. Multiplying by a root of V⁻¹ makes
+the rows independent, which gives generalised least squares (GLS) at O(N) a column.
 """
 
 from dataclasses import dataclass, replace

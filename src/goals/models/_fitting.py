@@ -12,6 +12,7 @@ from goals.models._feature_weights import learn_weights, learnt_basis, screened
 from goals.models._posterior import Posterior, Weighting
 from goals.models._task import Task, some_rows
 from goals.models.adaptive._fit import AdaptivePosterior
+from goals.models.adaptive._shapes import Evaluated
 from goals.models.kernels._scaled import Scaled
 from goals.models.solvers._exact import fit_exactly
 from goals.models.solvers._iterative import fit_iteratively
@@ -68,7 +69,10 @@ def function_at(posterior: Posterior, rows: Scaled) -> Array:
     if isinstance(posterior, AdaptivePosterior):
         X = rows.take(slice(None))
         return np.concatenate(
-            [posterior.function(part)[:, 0] for part in np.array_split(X, -(-len(X) // BLOCK_ROWS))]
+            [
+                posterior.function(Evaluated(part))[:, 0]
+                for part in np.array_split(X, -(-len(X) // BLOCK_ROWS))
+            ]
         )
     geometry = posterior.geometry
     alpha = posterior.alpha

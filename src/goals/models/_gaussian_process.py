@@ -21,6 +21,8 @@ class GaussianProcess(RegressorMixin, Process):
     Parameters
     ----------
     kernel : "rbf", "linear", "laplacian", "cauchy", "matern32" (also "matern") or "matern52"
+        Or "adaptive", which is ours: curves, steps and products beside a smooth surface, for tables
+        of up to 300 features. It gives the truest local scores, and sets the other options itself.
     theta : "median", "inverse_features" or a positive number
         The kernel is a function of θ‖x − x′‖², or θ x·x′ if linear. "median" is one over the
         median squared distance between rows; "inverse_features" is 1/J.

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from goals.methods._registry import load_method, method_settings
 from goals.models._by_name import build_estimator
-from goals.models._settings import check_learnable
+from goals.models._settings import check_adaptive, check_learnable
 from goals.pipeline._config_files import load_schema
 from goals.pipeline._possible_designs import check_design
 from goals.pipeline._possible_scenarios import check_measurable, check_scenario
@@ -44,6 +44,8 @@ def resolve_config(config: Settings, root: Path) -> Settings:
     config = filled_in(config, schema)
     for section in ("models", "methods"):
         for name, entry in config[section].items():
+            if "kernel" in entry:
+                check_adaptive(entry, f"{section}.{name}: ")
             if entry.get("feature_weights") == "learn":
                 check_learnable(entry["kernel"], entry["theta"], f"{section}.{name}: ")
     _check_stages(config, schema)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from goals.models._settings import NO_PERMUTATIONS, NO_THRESHOLDS
+from goals.models._settings import ADAPTIVE, NO_ADAPTIVE_THRESHOLDS, NO_PERMUTATIONS, NO_THRESHOLDS
 from goals.pipeline._sizes import data_files
 from goals.utils._errors import InputError
 from goals.utils._types import Settings
@@ -55,6 +55,14 @@ def check_study(name: str, config: Settings) -> None:
     for model in study["models"]:
         if study["permutations"] and config["models"][model]["feature_weights"] == "learn":
             raise InputError(f"{place}.permutations, model {model!r}: {NO_THRESHOLDS}")
+        if config["models"][model]["kernel"] == ADAPTIVE:
+            if study["permutations"]:
+                raise InputError(f"{place}.permutations, model {model!r}: {NO_ADAPTIVE_THRESHOLDS}")
+            if study["robustness"] or (model == first and (has_rate or "scan" in study)):
+                raise InputError(
+                    f"{place}: RATE, `robustness` and `scan` need a kernel such as rbf, and model "
+                    f"{model!r} is adaptive."
+                )
     if config["models"][first]["estimator"] and (has_rate or study["robustness"]):
         raise InputError(
             f"{place}: RATE and `robustness` need a Gaussian process as the first model, "

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from goals.methods._factor_specs import Factor
 from goals.methods._registry import load_method
+from goals.models._settings import ADAPTIVE
 from goals.pipeline._batches import plan_batches, replicates_of
 from goals.pipeline._config import method_options
 from goals.pipeline._methods import method_slice
@@ -116,7 +117,11 @@ class Simulation:
 
     def stage_factors(self, stage: str) -> list[Factor]:
         model = self.config["models"][self.config[stage]["model"]]
-        return [Factor("basis", model["kernel"], model["theta"])]
+        return (
+            []
+            if model["kernel"] == ADAPTIVE
+            else [Factor("basis", model["kernel"], model["theta"])]
+        )
 
     def factor_named(self, key: str) -> Factor:
         stages = [stage for stage in self._of_stage if not STAGES[stage].compares]

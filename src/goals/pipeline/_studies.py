@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 from goals.data.genotypes._paths import genotype_files
 from goals.data.public._bundled import BUNDLED
-from goals.models._settings import suits_linear_solver
+from goals.models._settings import ADAPTIVE, suits_linear_solver
 from goals.pipeline._methods import method_slice
 from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
 from goals.utils._memory import SQUARE_ARRAYS, TABLE_COPIES, MemoryEstimate
@@ -81,7 +81,7 @@ class Study:
             4 * estimator,
             SQUARE_ARRAYS * (2 if spectral else 1),
             self.entry["all_local"] and not estimator,
-            models[0]["solver"] if model else "exact",
+            _solver(models[0]) if model else "exact",
             any(entry["feature_weights"] == "learn" for entry in models),
             by_time=not spectral
             and not estimator
@@ -193,3 +193,8 @@ class Study:
     def _options(self, trait: str, *keys: str) -> Settings:
         seed = derive_seed(self.config["seed"], self.name, trait, "(goals)")
         return {key: self.entry[key] for key in keys} | {"seed": seed}
+
+
+def _solver(model: Settings) -> str:
+    """The adaptive kernel needs about the approximate solver's memory."""
+    return "approximate" if model["kernel"] == ADAPTIVE else model["solver"]

@@ -17,8 +17,12 @@ def by_group(
     *,
     order_by: pd.Series | None = None,
     colour: str = BLUE,
+    intervals: pd.DataFrame | None = None,
 ) -> Axes:
-    """Of more than `most` groups, those with the lowest and the highest means are drawn."""
+    """Of more than `most` groups, those with the lowest and the highest means are drawn.
+
+    `intervals` has the lower and upper ends for each group's mean, by the group's name.
+    """
     ax = axes(ax)
     names = labels.astype(object).fillna("(missing)").astype(str).to_numpy()
     means = (scores if order_by is None else order_by).groupby(names).mean()
@@ -33,6 +37,10 @@ def by_group(
         members = scores[names == name]
         ax.vlines(place, members.min(), members.max(), color=LIGHT_GREY, linewidth=1)
         ax.scatter(place + jitter(len(members), 0.15), members, s=5, color=GREY, linewidths=0)
+        if intervals is not None and name in intervals.index:
+            ax.plot(
+                [place, place], intervals.loc[name, ["lower", "upper"]], color=colour, linewidth=2.5
+            )
         ax.plot(place, members.mean(), "D", color=colour, markersize=5, markeredgecolor="white")
     null_line(ax, 0)
     ticks = [plain(name, 14) for name in order]

@@ -50,12 +50,18 @@ def dependence(
     levels: list[str] | None,
     ax: Axes | None = None,
     shade: tuple[pd.Series, list[str] | None] | None = None,
+    band: Array | None = None,
 ) -> Axes:
-    """`shade` is another feature's values and levels, which colour the points."""
+    """`shade` is another feature's values and levels, which colour the points. `band` is half the
+    width of each score's interval."""
     ax = axes(ax)
     distinct = np.unique(values.dropna())
     few = 1 < len(distinct) <= 8
     spread = jitter(len(values), 0.15 * np.diff(distinct).min()) if few else 0
+    if band is not None:
+        # A line for each row, since rows with one value of the feature may have different scores.
+        ends = scores - band, scores + band
+        ax.vlines(values + spread, *ends, color="#E4E4E4", linewidth=2.5, zorder=0, rasterized=True)
     if shade is None:
         ax.scatter(values + spread, scores, color=BLUE, alpha=0.7, **POINTS)
     else:

@@ -23,7 +23,7 @@ def measure_each(
 
 
 def _fitted(job: Job, replicate: Replicate) -> GaussianProcess:
-    """Its tests know what a user would tell them: the gaps, and perhaps the clusters and the time."""
+    """Its tests know what a user would tell them: the gaps, the clusters and the time."""
     model = fit_process(replicate.design, replicate.y, **job.settings["model"])
     told = job.settings["dependence"]
     rows = len(replicate.y)

@@ -1,4 +1,4 @@
-"""Phenotypes or covariates with a column for each sample, as tensorqtl, FastQTL and MatrixEQTL have."""
+"""Phenotypes or covariates with a column for each sample: tensorqtl, FastQTL and MatrixEQTL."""
 
 from collections.abc import Set
 

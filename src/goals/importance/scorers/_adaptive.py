@@ -1,7 +1,7 @@
 """GOALS for the adaptive kernel. A shift changes only the terms of its own feature, and the
 posterior's draws give every interval, at a cost that is linear in the rows."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -16,15 +16,18 @@ from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scores
 from goals.importance.scorers._switches import level_switches
+from goals.mixed_model._precision import squared_lengths
 from goals.models._fitting import solve
 from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
 from goals.models.adaptive._fit import AdaptivePosterior
+from goals.models.adaptive._shapes import Evaluated
 from goals.models.kernels._scaled import Scaled
 from goals.utils._columns import Replaced
 from goals.utils._errors import InputError
 from goals.utils._types import Array
 
-BLOCK_ROWS = 5000  # at a time, with all their draws
+BLOCK_ROWS = 10_000  # at a time, with all their draws: 25 MB
+REMEMBERED = 6  # features whose draws are kept, since a summary asks for each several times
 MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need
 
 
@@ -41,30 +44,32 @@ class AdaptiveScorer(KernelScorer):
             for rows, values in self._local(plan, unit, draws=uncertainty):
                 local[rows] = values[:, :1]
                 totals = totals + values.sum(axis=0)
-            sd = np.array([totals[1:].std() / len(local)]) if uncertainty else None
+            sd = (
+                np.linalg.norm(_deviations(totals[None]), axis=1) / len(local)
+                if uncertainty
+                else None
+            )
             yield Scores(np.array([unit]), local, sd)
 
-    def local_draws(self, plan: Plan, unit: int) -> Array:
-        """Rows × the posterior's draws."""
-        return np.vstack([values[:, 1:] for _, values in self._local(plan, unit, draws=True)])
-
     def local_variances(self, plan: Plan, unit: int) -> Array:
-        return np.concatenate(
-            [v[:, 1:].var(axis=1) for _, v in self._local(plan, unit, draws=True)]
-        )
+        blocks = self._local(plan, unit, draws=True)
+        return np.concatenate([squared_lengths(_deviations(values).T) for _, values in blocks])
 
     def local_root(self, plan: Plan, unit: int) -> Array:
-        draws = self.local_draws(plan, unit)
-        return (draws - draws.mean(axis=1, keepdims=True)) / np.sqrt(draws.shape[1])
+        return np.vstack([_deviations(values) for _, values in self._local(plan, unit, draws=True)])
 
-    def group_covariance(self, plan: Plan, unit: int, weights: Array) -> Array:
+    def sum_variances(self, plan: Plan, unit: int, weights: Array) -> Array:
         blocks = self._local(plan, unit, draws=True)
-        means = np.sum([weights[:, rows] @ values[:, 1:] for rows, values in blocks], axis=0)
-        return np.atleast_2d(np.cov(means, bias=True))
+        sums = np.sum([weights[:, rows] @ values for rows, values in blocks], axis=0)
+        return squared_lengths(_deviations(sums).T)
+
+    @property
+    def has_cheap_intervals(self) -> bool:
+        return True
 
     def covariance(self, plan: Plan) -> Array:
-        means = [self.local_draws(plan, unit).mean(axis=0) for unit in range(len(plan))]
-        return np.atleast_2d(np.cov(means, bias=True))
+        root = np.array([self.local_root(plan, unit).mean(axis=0) for unit in range(len(plan))])
+        return root @ root.T
 
     def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
         levels = len(self.encoding.levels[feature])
@@ -81,7 +86,8 @@ class AdaptiveScorer(KernelScorer):
         new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
         other = copy(self)
         vars(other).update(_fixed=self._fixed)
-        vars(other).pop("_X", None)
+        for name in ("_X", "_whole", "_recent"):
+            vars(other).pop(name, None)
         other.rows = Rows(
             self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
         )
@@ -111,11 +117,32 @@ class AdaptiveScorer(KernelScorer):
             covariates = np.zeros((self.rows.count, covariates.shape[1]))
         return np.column_stack([np.ones(len(covariates)), covariates])
 
+    def _evaluated(self, rows: slice) -> Evaluated:
+        return self._whole if self.rows.count <= BLOCK_ROWS else Evaluated(self._X[rows])
+
+    @cached_property
+    def _whole(self) -> Evaluated:
+        return Evaluated(self._X)
+
     def _blocks(self) -> list[slice]:
         return [slice(start, start + BLOCK_ROWS) for start in range(0, self.rows.count, BLOCK_ROWS)]
 
-    def _local(self, plan: Plan, unit: int, draws: bool) -> Iterator[tuple[slice, Array]]:
+    @cached_property
+    def _recent(self) -> dict[tuple, list[tuple[slice, Array]]]:
+        return {}
+
+    def _local(self, plan: Plan, unit: int, draws: bool) -> Iterable[tuple[slice, Array]]:
         """Blocks of rows × the posterior mean and, if asked, the draws."""
+        if not draws or self.rows.count > BLOCK_ROWS:
+            return self._shifted(plan, unit, draws)
+        key = plan.features_of(unit).tobytes(), plan.shifts_of(unit).tobytes(), plan.limits is None
+        if key not in self._recent:
+            if len(self._recent) == REMEMBERED:
+                del self._recent[next(iter(self._recent))]
+            self._recent[key] = list(self._shifted(plan, unit, draws))
+        return self._recent[key]
+
+    def _shifted(self, plan: Plan, unit: int, draws: bool) -> Iterator[tuple[slice, Array]]:
         features = plan.features_of(unit)
         if features[0] in self.encoding.levels:
             yield from self._switched(int(features[0]), draws)
@@ -126,7 +153,7 @@ class AdaptiveScorer(KernelScorer):
         for rows in self._blocks():
             moved = self._X[rows].copy()
             moved[:, columns] += shifts[rows]
-            before, after = self._predicted(rows, [self._X[rows], moved], features, draws)
+            before, after = self._predicted(rows, [self._evaluated(rows).X, moved], features, draws)
             yield rows, ways[rows] * (after - before)
 
     def _switched(self, feature: int, draws: bool) -> Iterator[tuple[slice, Array]]:
@@ -153,10 +180,18 @@ class AdaptiveScorer(KernelScorer):
         """At copies of these rows that differ in the `features`, up to a constant for each row."""
         posterior = self.posterior
         moving = frozenset(features.tolist())
-        parts = [posterior.function(X, draws, moving) for X in copies]
+        at = self._evaluated(rows)
+        parts = [
+            posterior.function(at.with_changes(X, moving) if X is not at.X else at, draws, moving)
+            for X in copies
+        ]
         if not self.in_probability:
             return parts
-        X = self._X[rows]
-        rest = posterior.function(X, draws) - posterior.function(X, draws, moving)
+        rest = posterior.function(at, draws) - posterior.function(at, draws, moving)
         rest += self._fixed[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
         return [expit(rest + part) for part in parts]
+
+
+def _deviations(values: Array) -> Array:
+    """From rows × the mean and the draws: R, where RRᵀ is the rows' covariance."""
+    return (values[:, 1:] - values[:, :1]) / np.sqrt(values.shape[1] - 1)

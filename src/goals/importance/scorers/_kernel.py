@@ -36,6 +36,8 @@ from goals.utils._parallel import in_parallel
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
+CHEAP_ROWS = 2000  # the exact solver's local sds cost N³, which up to here is under a second
+
 
 class KernelScorer(Scorer):
     def __init__(
@@ -138,18 +140,24 @@ class KernelScorer(Scorer):
         """The local scores and sd that the posterior's addend gives each unit that it touches."""
         if self.posterior.addend is None:
             return {}
-        features = self.posterior.addend[0]
         scorer = self._addend()
-        owners = np.repeat(np.arange(len(plan)), np.diff(plan.bounds))
-        touched = np.unique(owners[np.isin(plan.members, features)])
-        members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
-        for_addend = plan.with_units(plan.names[touched], members)
-        for_addend = scorer.adopted(for_addend, self, features)
+        touched, for_addend = self._addend_plan(plan)
         return {
             int(touched[unit]): (block.local[:, i], 0 if block.sd is None else block.sd[i])
             for block in scorer.scores(for_addend, uncertainty)
             for i, unit in enumerate(block.units)
         }
+
+    def _addend_plan(self, plan: Plan) -> tuple[Array, Plan]:
+        """The units that the addend touches, and their plan in its terms."""
+        assert self.posterior.addend
+        features = self.posterior.addend[0]
+        owners = np.repeat(np.arange(len(plan)), np.diff(plan.bounds))
+        touched = np.unique(owners[np.isin(plan.members, features)])
+        members = [np.flatnonzero(np.isin(features, plan.features_of(unit))) for unit in touched]
+        return touched, self._addend().adopted(
+            plan.with_units(plan.names[touched], members), self, features
+        )
 
     def _addend(self) -> "KernelScorer":
         assert self.posterior.addend
@@ -174,6 +182,37 @@ class KernelScorer(Scorer):
         move = move_of(self.rows, self.encoding, plan, unit)
         white = self.posterior.whiten(move.change.T)
         return self.posterior.tau * (move.prior_covariance(move) - white.T @ white)
+
+    def sum_variances(self, plan: Plan, unit: int, weights: Array) -> Array:
+        rows = self.rows
+        move = move_of(rows, self.encoding, plan, unit)
+        if rows.kernel.name == "linear":
+            steps = weights @ move.fold(move.shifts)
+            M = rows.kernel.theta * rows.X.take(move.columns) @ steps.T
+            prior = rows.kernel.theta * (steps**2).sum(axis=1)
+        elif self.posterior.approximation is None:
+            M = (weights @ move.change).T
+            prior = np.einsum("gi,gi->g", weights @ move.prior_covariance(move), weights)
+        else:  # inducing points need no prior variance, and take the rows in blocks
+            prior = np.empty(0)
+            M = np.zeros((rows.X.shape[0], len(weights)))
+            for chosen, block in row_blocks(rows):
+                part = move_of(block, self.encoding, plan.of_rows(chosen), unit)
+                M += (weights[:, chosen] @ part.change).T
+        variances = self.posterior.variances(M, lambda: prior)[0]
+        if (
+            self.posterior.addend
+            and (added := self._addend_plan(plan.only(np.array([unit]))))[0].size
+        ):
+            variances = variances + self._addend().sum_variances(added[1], 0, weights)
+        return variances
+
+    @property
+    def has_cheap_intervals(self) -> bool:
+        return (
+            self.posterior.approximation is None
+            and self.rows.X.shape[0] + self.rows.count <= 2 * CHEAP_ROWS
+        )
 
     def covariance(self, plan: Plan) -> Array:
         white = self.posterior.whiten(mean_weights(self.rows, self.encoding, plan))

@@ -55,6 +55,17 @@ class NetworkScorer(Scorer):
     def local_covariance(self, plan: Plan, unit: int) -> Array:
         return self._covariance(self._change(plan, unit))
 
+    def sum_variances(self, plan: Plan, unit: int, weights: Array) -> Array:
+        return np.diag(self._covariance(weights @ self._change(plan, unit)))
+
+    def local_variances(self, plan: Plan, unit: int) -> Array:
+        change = self._change(plan, unit)
+        return np.einsum("ik,ik->i", change @ self.model.weight_covariance_, change)
+
+    @property
+    def has_cheap_intervals(self) -> bool:
+        return True
+
     def covariance(self, plan: Plan) -> Array:
         means = [self._change(plan, unit).mean(axis=0) for unit in range(len(plan))]
         return self._covariance(np.array(means))

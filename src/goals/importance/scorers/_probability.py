@@ -37,6 +37,11 @@ class ProbabilityScorer(KernelScorer):
         slopes = self._slopes(unit_plan, next(super().scores(unit_plan, False)))
         return super().local_covariance(plan, unit) * slopes * slopes.T
 
+    def sum_variances(self, plan: Plan, unit: int, weights: Array) -> Array:
+        unit_plan = plan.only(np.array([unit]))
+        slopes = self._slopes(unit_plan, next(super().scores(unit_plan, False)))
+        return super().sum_variances(plan, unit, weights * slopes.T)
+
     def covariance(self, plan: Plan) -> Array:
         slopes = np.empty(len(plan))
         for block in super().scores(plan, False):

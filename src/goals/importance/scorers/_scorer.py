@@ -104,9 +104,14 @@ class Scorer(ABC):
         values, vectors = np.linalg.eigh(self.local_covariance(plan, unit))
         return vectors * np.sqrt(np.maximum(values, 0))
 
-    def group_covariance(self, plan: Plan, unit: int, weights: Array) -> Array:
-        """Of the weighted sums of the unit's local scores. `weights` are groups × rows."""
-        return weights @ self.local_covariance(plan, unit) @ weights.T
+    def sum_variances(self, plan: Plan, unit: int, weights: Array) -> Array:
+        """Of weighted sums of the unit's local scores. `weights` has a row for each sum."""
+        return np.einsum("gi,gi->g", weights @ self.local_covariance(plan, unit), weights)
+
+    @property
+    def has_cheap_intervals(self) -> bool:
+        """Whether a feature's local sds take about a second at most."""
+        return False
 
     def covariance(self, plan: Plan) -> Array:
         raise self.no_posterior()

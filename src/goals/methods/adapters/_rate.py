@@ -3,12 +3,17 @@
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
 from goals.models._settings import MODEL_SETTINGS
+from goals.models.kernels._profiles import PROFILES
 from goals.utils._schema import choice
 from goals.utils._types import Array
 
 TITLE = "RATE"
 CITATION = "Crawford, Flaxman, Runcie and West (2019)"
-SETTINGS = MODEL_SETTINGS | {"projection": choice("least_squares", "covariance")}
+SETTINGS = (
+    MODEL_SETTINGS
+    | {"kernel": choice(*PROFILES)}
+    | {"projection": choice("least_squares", "covariance")}
+)
 
 
 def factors(*, kernel: str, theta: str | float, projection: str, **_: object) -> list[Factor]:

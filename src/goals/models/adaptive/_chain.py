@@ -1,4 +1,4 @@
-"""The sampler at work on some rows: their columns, weights and cross-products, as terms are added."""
+"""The sampler at work on some rows: their columns, weights and cross-products."""
 
 from collections.abc import Iterable
 
@@ -9,16 +9,20 @@ from goals.mixed_model._dependence import Dependence, Whitener
 from goals.mixed_model._likelihood import Likelihood
 from goals.models.adaptive._proposals import Residuals
 from goals.models.adaptive._sampler import FLAT, CrossProducts, Sampler
+from goals.models.adaptive._shapes import Evaluated
 from goals.models.adaptive._terms import Term
 from goals.utils._types import Array
 
 BLOCK_ROWS = 10_000  # so that a long table's columns never exist all at once
 LONGEST_STEP = 2.5  # of the log-odds between two sets of weights, against overshooting
+SAME_DEPENDENCE = 0.07  # in a correlation; GLS loses almost nothing by such an error
 MOST_FREE_LINES = 30  # in the REML fit of clusters and time; the other terms keep their fit there
 
 
 class Chain:
     """`outcome` is at the linear predictor whose weights are in use."""
+
+    data: CrossProducts
 
     def __init__(
         self,
@@ -32,6 +36,7 @@ class Chain:
         self.sampler = sampler
         self.terms = terms
         self.X = X
+        self.at = Evaluated(X)
         self.fixed = fixed
         self.outcome = outcome
         self.dependence = dependence
@@ -45,7 +50,7 @@ class Chain:
         assert self._columns is not None
         blocks = []
         for term in terms:
-            blocks.append(term.columns(self.X))
+            blocks.append(term.columns(self.at))
             self.terms.append(term)
             self.sampler.add(term.kind, blocks[-1].shape[1])
         if not blocks:
@@ -87,7 +92,7 @@ class Chain:
         fitted = self.predictor(self.mean)
         change = np.clip(fitted - outcome.latent, -LONGEST_STEP, LONGEST_STEP)
         self.outcome = outcome = outcome.at(outcome.latent + change)
-        if self.dependence:
+        if before := self.dependence:
             free = np.hstack([self.fixed, self.X[:, : min(MOST_FREE_LINES, len(self.X) // 10)]])
             self.dependence = self.dependence.fitted(
                 outcome.working_response - fitted,
@@ -96,12 +101,15 @@ class Chain:
                 outcome.weights,
                 not outcome.is_continuous,
             )
+            if outcome.is_continuous and _is_near(before, self.dependence):
+                self.dependence = before
+                return
         self._weigh()
 
     def residuals(self) -> Residuals:
         assert self._columns is not None
         now = self.now
-        active = self._columns[:, now.active]
+        active = self._columns.take(now.active, axis=1)
         prior_sd = np.sqrt(np.repeat(self.sampler.variances, self.sampler.widths)[now.active])
 
         def whiten(M: Array) -> Array:
@@ -132,4 +140,15 @@ class Chain:
         return [slice(start, start + BLOCK_ROWS) for start in range(0, len(self.X), BLOCK_ROWS)]
 
     def _columns_of(self, rows: Array | slice) -> Array:
-        return np.hstack([self.fixed[rows], *(term.columns(self.X[rows]) for term in self.terms)])
+        at = Evaluated(self.X[rows])
+        return np.hstack([self.fixed[rows], *(term.columns(at) for term in self.terms)])
+
+
+def _is_near(first: Dependence, second: Dependence) -> bool:
+    """Then it is not worth making the cross-products again."""
+
+    def shares(dependence: Dependence) -> list[float]:
+        total = 1 + dependence.cluster + dependence.serial
+        return [dependence.cluster / total, dependence.serial / total, dependence.memory]
+
+    return bool(np.abs(np.subtract(shares(first), shares(second))).max() < SAME_DEPENDENCE)

@@ -16,6 +16,7 @@ from goals.models._task import Task, some_rows
 from goals.models.adaptive._chain import BLOCK_ROWS, Chain
 from goals.models.adaptive._proposals import propose
 from goals.models.adaptive._sampler import Sampler
+from goals.models.adaptive._shapes import Evaluated
 from goals.models.adaptive._terms import Product, Surface, Term
 from goals.models.adaptive._vocabulary import Offer, Vocabulary
 from goals.models.kernels._basis import Geometry, scaled_features
@@ -41,8 +42,10 @@ NEGLIGIBLE_WEIGHT = 1e-3  # of the weights' sum. Such a feature is left out of t
 COST_OF_WEIGHT = 1.0
 MOST_COST = 8  # nearly equal weights have been fitted no more than a few unequal ones
 BURN_IN = 4  # sweeps; the chain is already near its mode, from the rounds of growth
-SWEEPS = 24
-DRAWS_PER_SWEEP = 10  # 240 draws give an sd within 5%
+SWEEPS = 20  # the coefficients are integrated out, so few sweeps give a steady mean
+LENIENT_SWEEPS = 8
+LENIENCE = 3.0  # in log odds; it about undoes the prior's claim that a kind of term is rare
+DRAWS = 320  # they give an sd within 4%
 
 
 @dataclass(frozen=True)
@@ -65,14 +68,24 @@ class AdaptivePosterior(Posterior):
     task: Task
 
     def function(
-        self, X: Array, draws: bool = False, features: frozenset[int] | None = None
+        self, at: Evaluated, draws: bool = False, features: frozenset[int] | None = None
     ) -> Array:
-        """Rows × the mean and, if asked, the draws. With `features`, only the terms that have one."""
-        columns = slice(None if draws else 1)
-        total = np.zeros((len(X), self.fixed_coefficients[:, columns].shape[1]))
+        """Rows × the mean and, if asked, the draws. `features` keeps the terms that have one."""
+        total = np.zeros((len(at.X), self.fixed_coefficients.shape[1] if draws else 1))
+        products = []
         for fitted in self.terms:
-            if features is None or features & fitted.term.features:
-                total += fitted.term.times(X, fitted.coefficients[:, columns])
+            coefficients = fitted.coefficients[:, : total.shape[1]]
+            if (
+                features is not None and not features & fitted.term.features
+            ) or not coefficients.any():
+                continue
+            if isinstance(fitted.term, Surface):
+                total += fitted.term.times(at, coefficients)
+            else:
+                products.append((fitted.term.columns(at).T, coefficients))
+        if products:
+            columns, stacked = map(np.vstack, zip(*products, strict=True))
+            total += columns.T @ stacked
         return total
 
 
@@ -209,7 +222,7 @@ class _Growth:
             if frozenset(shapes) in self.offered or (kind == "pair surface" and room <= 0):
                 continue
             self.offered.add(frozenset(shapes))
-            if term := Product.of(kind, shapes, self.chain.X):
+            if term := Product.of(kind, shapes, self.chain.at):
                 terms.append(term)
                 room -= term.chosen.shape[1]
         self.chain.add(terms)
@@ -248,23 +261,36 @@ def _on_all_rows(
 
 
 def _average(chain: Chain) -> tuple[Array, float]:
-    """Every column's posterior mean and then its draws; and the noise's variance."""
+    """Every column's posterior mean and then its draws; and the noise's variance.
+
+    The strict prior gives the best scores, but is too sure that a weak term is absent. So half of
+    the draws come from a lenient one, and intervals measure their spread about the strict mean.
+    """
     sampler = chain.sampler
     width = sum(sampler.widths)
     for _ in range(2):
         chain.sweep(BURN_IN // 2)
         chain.reweigh()
-    means, draws, noises = [], [], []
+    means = []
+    noises = []
+    draws = []
     for _ in range(SWEEPS):
         chain.sweep()
-        now = chain.now
-        # Centred, so that the draws' own mean has no further error.
-        errors = np.sqrt(sampler.noise) * sampler.rng.standard_normal(
-            (len(now.active), DRAWS_PER_SWEEP)
-        )
-        errors -= errors.mean(axis=1, keepdims=True)
-        errors *= np.sqrt(DRAWS_PER_SWEEP / (DRAWS_PER_SWEEP - 1))
-        means.append(now.mean(width))
-        draws.append(now.coefficients(now.white_moments[:, None] + errors, width))
+        means.append(chain.mean)
         noises.append(sampler.noise)
+        draws.append(_draws(chain, DRAWS // 2 // SWEEPS, width))
+    sampler.log_choices = {
+        kind: max(odds - LENIENCE, 0) for kind, odds in sampler.log_choices.items()
+    }
+    for _ in range(LENIENT_SWEEPS):
+        chain.sweep()
+        draws.append(_draws(chain, DRAWS // 2 // LENIENT_SWEEPS, width))
     return np.column_stack([np.mean(means, axis=0), *draws]), float(np.mean(noises))
+
+
+def _draws(chain: Chain, count: int, width: int) -> Array:
+    now = chain.now
+    errors = np.sqrt(chain.sampler.noise) * chain.sampler.rng.standard_normal(
+        (len(now.active), count)
+    )
+    return now.coefficients(now.white_moments[:, None] + errors, width)

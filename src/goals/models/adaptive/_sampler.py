@@ -1,6 +1,6 @@
 """Average over terms: a spike-and-slab prior on each term's variance (George and McCulloch 1993).
 
-The coefficients are integrated out, so that one term can give way to another that explains the same.
+The coefficients are integrated out, so that a term can give way to one that explains the same.
 Gibbs sampling then needs only the cross-products of the columns, and a sweep costs nothing per row.
 """
 
@@ -18,6 +18,10 @@ LEAST_NOISE = 1e-5  # of y's variance. With less, the factorisation would lose i
 LEAST_SHARE = 2e-3
 GREATEST_SHARE = 2.0
 SHARES = 9
+# Redrawing the variance of a wide term that is in the model is most of a sweep's cost, and changes
+# little. So such a term is visited in only this share of the sweeps.
+WIDE = 16
+WIDE_VISITS = 0.35
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,9 @@ class Conditional:
 
 
 class Sampler:
-    """Block 0 holds the fixed effects. `variances` are the others' priors, over the noise's variance.
+    """Block 0 holds the fixed effects. `variances` are the blocks' priors, over the noise's.
 
-    `log_choices` has the logarithm of how many terms of each kind could have been offered.
+    `log_choices` has, for each kind, ln of the prior odds against its first term.
     `spread` is the variance of y, or of a binary outcome's log-odds, whose noise is `known`.
     """
 
@@ -98,7 +102,9 @@ class Sampler:
 
         starts = np.cumsum([0, *self.widths])
         noise = self.rng.gumbel(size=(len(self.kinds), SHARES + 1))
-        for block in self.rng.permutation(np.arange(1, len(self.kinds))):
+        skipped = (self.rng.random(len(self.kinds)) > WIDE_VISITS) & (self.variances > 0)
+        skipped &= np.array(self.widths) >= WIDE
+        for block in np.flatnonzero(~skipped[1:]) + 1:
             kind = self.kinds[block]
             columns = slice(starts[block], starts[block + 1])
             before = self.variances[block]
@@ -113,7 +119,7 @@ class Sampler:
                 np.outer(grid, scores**2) / inflation / self.noise - np.log(inflation)
             ).sum(axis=1) / 2
 
-            # The odds of one more term of a kind grow with those that are in (Scott and Berger 2010).
+            # The odds of a term grow with those of its kind that are in (Scott and Berger 2010).
             log_odds = np.log((counts[kind] + 1) / SHARES) - self.log_choices[kind]
             choice = int((np.append(0, log_factors + log_odds) + noise[block]).argmax())
             after = grid[choice - 1] if choice else 0.0
@@ -125,7 +131,7 @@ class Sampler:
 
 
 class _Residual:
-    """ΦᵀPΦ and ΦᵀPy as a sweep changes P. The former is kept as ΦᵀΦ less a sum of outer products."""
+    """ΦᵀPΦ and ΦᵀPy as a sweep changes P. The former is ΦᵀΦ less a sum of outer products."""
 
     def __init__(self, data: CrossProducts, now: Conditional) -> None:
         self.gram = data.gram
@@ -146,12 +152,12 @@ class _Residual:
         return np.maximum(values, 0), vectors
 
     def update(self, columns: slice, vectors: Array, weights: Array) -> None:
-        """By Woodbury's identity."""
-        factors = self.factors[:, : self.used]
-        cross = self.gram[:, columns] - factors @ (factors[columns] * self.weights[: self.used]).T
-        cross = cross @ vectors
-        self.scores = self.scores - cross @ (weights * (self.scores[columns] @ vectors))
+        """By Woodbury's identity. A sweep goes in order, so only later columns need it."""
+        later = slice(columns.stop, None)
+        weighted = vectors.T @ (self.factors[columns, : self.used] * self.weights[: self.used])
+        cross = self.gram[later, columns] @ vectors - self.factors[later, : self.used] @ weighted.T
+        self.scores[later] -= cross @ (weights * (self.scores[columns] @ vectors))
         new = slice(self.used, self.used + len(weights))
-        self.factors[:, new] = cross
+        self.factors[later, new] = cross
         self.weights[new] = weights
         self.used = new.stop

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 import numpy as np
+import pandas as pd
 
 from goals.utils._types import Array
 
@@ -17,6 +18,25 @@ class Shape(Protocol):
 
     def __call__(self, X: Array) -> Array:
         """Rows × the shape's columns."""
+
+
+class Evaluated(dict[Shape, Array]):
+    """The shapes at some rows X. Many terms share each, so it is made once, on first use."""
+
+    def __init__(self, X: Array) -> None:
+        self.X = X
+
+    def __missing__(self, shape: Shape) -> Array:
+        self[shape] = np.asfortranarray(shape(self.X))
+        return self[shape]
+
+    def with_changes(self, X: Array, features: frozenset[int]) -> "Evaluated":
+        """At rows that differ from these only in the `features`."""
+        other = Evaluated(X)
+        other.update(
+            {shape: values for shape, values in self.items() if shape.feature not in features}
+        )
+        return other
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +110,9 @@ class Smooth:
         return cls(feature, column, centres, length, projection)
 
     def __call__(self, X: Array) -> Array:
-        x = X[:, self.column]
-        return (
-            np.column_stack([_rbf(x, self.centres, self.length), np.ones(len(x)), x])
-            @ self.projection
-        )
+        rows, x = pd.factorize(X[:, self.column])  # many features have few values
+        basis = np.column_stack([_rbf(x, self.centres, self.length), np.ones(len(x)), x])
+        return (basis @ self.projection)[rows]
 
 
 def _rbf(x: Array, centres: Array, length: float) -> Array:

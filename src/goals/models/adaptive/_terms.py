@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from goals.models.adaptive._shapes import Shape
+from goals.models.adaptive._shapes import Evaluated, Shape
 from goals.utils._types import Array
 
 MOST_TENSOR_COLUMNS = 60  # of a product of bases; the rest have very little prior variance
@@ -21,10 +21,8 @@ class Term(Protocol):
     @property
     def features(self) -> frozenset[int]: ...
 
-    def columns(self, X: Array) -> Array:
+    def columns(self, at: Evaluated) -> Array:
         """Their variances over the training rows sum to 1."""
-
-    def times(self, X: Array, coefficients: Array) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +35,9 @@ class Product:
     scale: float
 
     @classmethod
-    def of(cls, kind: str, shapes: tuple[Shape, ...], X: Array) -> "Product | None":
+    def of(cls, kind: str, shapes: tuple[Shape, ...], at: Evaluated) -> "Product | None":
         """None if it is constant."""
-        factors = [shape(X) for shape in shapes]
+        factors = [at[shape] for shape in shapes]
         sizes = np.ones(())
         for factor in factors:
             sizes = np.multiply.outer(sizes, factor.var(axis=0))
@@ -53,11 +51,8 @@ class Product:
     def features(self) -> frozenset[int]:
         return frozenset(shape.feature for shape in self.shapes)
 
-    def columns(self, X: Array) -> Array:
-        return self.scale * _multiplied([shape(X) for shape in self.shapes], self.chosen)
-
-    def times(self, X: Array, coefficients: Array) -> Array:
-        return self.columns(X) @ coefficients
+    def columns(self, at: Evaluated) -> Array:
+        return self.scale * _multiplied([at[shape] for shape in self.shapes], self.chosen)
 
 
 def _multiplied(factors: list[Array], chosen: Array) -> Array:
@@ -92,11 +87,11 @@ class Surface:
         scale = ((K @ projection).var(axis=0).sum() or 1) ** -0.5
         return cls(features, roots, centres, scale * projection, K.mean(axis=0))
 
-    def columns(self, X: Array) -> Array:
-        return self._with_centres(X) @ self.projection
+    def columns(self, at: Evaluated) -> Array:
+        return self._with_centres(at.X) @ self.projection
 
-    def times(self, X: Array, coefficients: Array) -> Array:
-        return self._with_centres(X) @ (self.projection @ coefficients)
+    def times(self, at: Evaluated, coefficients: Array) -> Array:
+        return self._with_centres(at.X) @ (self.projection @ coefficients)
 
     def _with_centres(self, X: Array) -> Array:
         used = self.roots > 0

@@ -14,6 +14,9 @@ from goals.utils._types import Array
 BROAD, WAVY, FINE = 1.5, 0.4, 0.12
 PAIR_LENGTH = 1.0  # for a surface of two features, which has less data for each part
 ROWS_FOR_FINE = 2000  # with fewer, such detail cannot be told from noise
+# How seldom a table has a term of some kind. These were set on functions outside the benchmarks.
+UNUSUAL = 3
+RARE = 15
 FEW_VALUES = 31  # such as the hours of a day or the days of a month, which may each differ
 MOST_LEVELS_IN_PRODUCTS = 12  # the commonest levels of a category, each as a flag
 
@@ -31,20 +34,24 @@ class Vocabulary:
         self._singles: dict[int, list[Shape]] = {}
 
     def log_choices(self) -> dict[str, float]:
-        """About how many distinct terms of each kind there are. Nearby steps count as one."""
+        """For each kind, ln of the prior odds against its first term.
+
+        They are about the number of distinct terms of the kind, times how seldom a table has one.
+        A false step or product spoils far more local scores than a missed weak one would.
+        """
         count = max(self.count, 2)
         pairs = count * (count - 1) / 2
         steps = COARSE_STEPS / 2
         choices = {
-            "line": count / 2,
-            "parabola": count,
-            "curve": count,
-            "detail": 2 * count,
-            "step": count * steps,
-            "lines": pairs,
-            "product": pairs * steps**2,
-            "triple": pairs * count * steps**2,
-            "pair surface": 2 * pairs,
+            "line": count,
+            "parabola": count * UNUSUAL,
+            "curve": count * UNUSUAL,
+            "detail": count * RARE,
+            "step": count * steps * UNUSUAL,
+            "lines": pairs * 2,
+            "product": pairs * steps**2 * RARE,
+            "triple": pairs * count * steps**2 * RARE,
+            "pair surface": pairs * RARE,
         }
         return {kind: float(np.log(number)) for kind, number in choices.items()}
 

@@ -7,7 +7,7 @@ from scipy.special import expit, softmax
 
 from goals.models.learning._objective import LARGEST_LOG, Problem
 from goals.models.learning._outliers import inverse_normal_if_heavy_tailed
-from goals.models.learning._polish import polish
+from goals.models.learning._polish import log_factors, polish
 from goals.models.learning._search import Found, Search
 from goals.models.learning._working import State, log_odds
 from goals.utils._types import Array
@@ -15,6 +15,8 @@ from goals.utils._types import Array
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
 COVERAGE = 0.95  # of a credible set, as in SuSiE (Wang et al. 2020)
 MOST_LEAN = 30  # times the background's weight, so that a hint cannot rival a member
+RISEN = 2  # times its start; a weight that stayed lower has found nothing
+OCCAM = 2.5  # about ln of the prior's width over the posterior's, for one fitted weight
 ALL_FITTED = 32  # up to here, every feature's weight is fitted
 LARGEST_GUESS = 0.5  # of a starting weight; beyond it the kernel forgets distant rows
 LEAST_TOTAL = 0.005  # of the starting weights; with less, the amplitude would be huge
@@ -64,7 +66,10 @@ def learn(problem: Problem, continuous: bool = True) -> Learnt:
 def _fit_weights(
     problem: Problem, robust: Problem, state: State, inclusion: Array, effects: Array
 ) -> tuple[float, Array, bool]:
-    """The background's weight, each feature's own, and whether their fit converged."""
+    """The background's weight, each feature's own, and whether their fit converged.
+
+    It raises the `inclusion` of features whose fitted weights prove that they matter.
+    """
     count = problem.features.count
     free = np.union1d(state.members, np.arange(count if count <= ALL_FITTED else 0))
     amplitude, guess = _as_rbf(state, problem.noise)
@@ -79,6 +84,12 @@ def _fit_weights(
     logs, settled = polish(problem, free, logs, sds)
     extra = np.minimum(effects / 2 / np.exp(logs[0]), inclusion * LARGEST_GUESS)
     extra[free] = np.exp(logs[2:] - logs[0])
+    # A feature without a linear or quadratic effect escapes the working model, but not the kernel.
+    risen = np.flatnonzero(~chosen[2:] & (logs[2:] > np.log(RISEN * LEAST_EFFECT)))
+    by_kernel = expit(
+        log_factors(robust, free, logs, risen) - OCCAM + log_odds(len(state.members), count)
+    )
+    inclusion[free[risen]] = np.maximum(inclusion[free[risen]], by_kernel)
     return np.exp(logs[1] - logs[0]), extra, settled
 
 

@@ -13,6 +13,8 @@ from goals.utils._types import Array
 MOST_STEPS = 25  # Newton takes about five, and more only along a ridge
 TOLERANCE = 1.0  # a gain in log posterior that changes no ranking
 
+NO_WEIGHT = -30.0  # the logarithm of an effect size that is as good as 0
+
 
 def polish(problem: Problem, members: Array, start: Array, sds: Array) -> tuple[Array, bool]:
     """The best parameters under a prior of these `sds` around the start, and if they converged."""
@@ -34,6 +36,19 @@ def polish(problem: Problem, members: Array, start: Array, sds: Array) -> tuple[
         if promise < TOLERANCE or gain < TOLERANCE / 10:
             return model.logs, True
     return model.logs, False
+
+
+def log_factors(problem: Problem, members: Array, logs: Array, tested: Array) -> Array:
+    """For the `tested` places among the members: how far the log likelihood falls without each."""
+    columns = problem.features.of(members)
+
+    def value(parameters: Array) -> float:
+        flat = Prior(parameters, np.zeros((len(logs), len(logs))))
+        return _Rbf(problem, *columns, parameters, flat).likelihood.value
+
+    whole = value(logs) if len(tested) else 0
+    places = np.arange(len(logs))
+    return np.array([whole - value(np.where(places == 2 + i, NO_WEIGHT, logs)) for i in tested])
 
 
 class _Rbf:

@@ -13,9 +13,11 @@ from goals.importance._significance import LEARNT
 from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
 from goals.models._process import Process
+from goals.models._settings import ADAPTIVE
 from goals.study.analysis._fit import Fit, Options
 from goals.study.analysis._validation import (
     DEFAULT_FOLDS,
+    adaptive_gain,
     boosted_trees,
     cross_validated,
     fold_groups,
@@ -80,7 +82,7 @@ def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
     if len(named) and getattr(fit.model, "kernel", "") != "linear":
         log.notice(
             f"For {examples(named)} the shift takes over a quarter of the rows beyond the "
-            f"observed range, where the fit decays. --shift inward keeps them inside."
+            f"observed range, where the fit is a guess. --shift inward keeps them inside."
         )
 
 
@@ -106,6 +108,12 @@ def note_leads(data: Dataset, test: str, loci: pd.DataFrame) -> None:
 def _of_process(fit: Fit) -> Settings:
     data = fit.data
     model = fit.model
+    if model.kernel == ADAPTIVE:
+        return (
+            {"kernel": model.kernel, "unexplained_share": model.noise_}
+            if not data.roles.binary
+            else {"kernel": model.kernel}
+        )
     facts = {"kernel": model.kernel, "theta": model.theta_, "noise": model.noise_}
     if model.solver_ == "exact" and data.X.shape[1] >= FEWEST_TO_TELL_APART:
         pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
@@ -158,6 +166,8 @@ def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
             found = cross_validated(fit, DEFAULT_FOLDS, options.seed)
     elif binary:
         data.log.notice("For a held-out AUC and log loss, add --folds 5.")
+    elif getattr(fit.model, "kernel", "") == ADAPTIVE:
+        data.log.notice("For a held-out R², add --folds 5.")
     elif needs_folds:
         data.log.notice("For an R² that keeps clusters or periods together, add --folds 5.")
     if data.is_table and enough and samples >= FEWEST_COMPARED and features <= MOST_COMPARED:
@@ -165,10 +175,18 @@ def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
         name = "auc" if binary else "r2"
         ours = found.get(f"cv_{name}", facts.get(f"loo_{name}"))
         theirs = found[f"trees_{name}"]
-        equal = getattr(fit.model, "inclusion_", 0) is None
-        if equal and ours is not None and theirs > max(ours, 0) + BETTER[name]:
+        if getattr(fit.model, "kernel", ADAPTIVE) == ADAPTIVE or not isinstance(fit.model, Process):
+            return found
+        gain = adaptive_gain(fit, options.seed) if fit.model.inclusion_ is None else None
+        if gain:
+            data.log.notice(
+                f"The adaptive kernel predicts better: on {gain.rows:,} held-out rows, its "
+                f"{'AUC' if binary else 'R²'} is {gain.adaptive:.2f}, where this model's is "
+                f"{gain.present:.2f}. For truer local scores, try --kernel adaptive."
+            )
+        elif ours is not None and theirs > max(ours, 0) + BETTER[name]:
             data.log.notice(
                 f"Boosted trees predict better ({theirs:.2f} against {ours:.2f}), so this fit "
-                f"misses something. Try --feature-weights learn."
+                f"misses something. Try --kernel adaptive."
             )
     return found

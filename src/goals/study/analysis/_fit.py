@@ -18,6 +18,7 @@ from goals.models._classifier import GaussianProcessClassifier
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._posterior import posterior_of
 from goals.models._process import basis_of
+from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
 from goals.study.analysis._data import adjusted_target
 from goals.utils._errors import InputError, suggestion
@@ -63,6 +64,7 @@ class Fit:
 
     def __init__(self, data: Dataset, spec: ModelSpec, seed: int = 0) -> None:
         self.data = data
+        self.spec = spec
         self.model: Any
         self.unit = "sd" if spec.standardize else "input"
         self.X: Any = None
@@ -75,7 +77,7 @@ class Fit:
                 spec.noise,
                 spec.standardize,
                 feature_weights(data, spec),
-                data.solver,
+                spec.solver if spec.kernel == ADAPTIVE else data.solver,
             )
             self.model = self._fitted(process, data.X)
         else:

@@ -17,7 +17,9 @@ from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import needs_exact
 from goals.models._process import Process
+from goals.models._settings import ADAPTIVE
 from goals.models._sklearn import from_sklearn
+from goals.study.analysis._effects import describe_effects, effects_by_level
 from goals.study.analysis._facts import describe, note_leads, note_scores
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.analysis._interactions import interaction_tables, partners_in
@@ -25,6 +27,7 @@ from goals.utils._errors import HiddenSet, UnreliableTests
 from goals.utils._types import Settings
 
 LEVEL = 0.05
+PLOTTED = 3  # leading features, of which the page draws one with its intervals
 FEW_FEATURES = 1000  # up to here, a spreadsheet can still open all the local scores
 TOP_LOCAL = 100  # beyond it, only so many leading features keep theirs
 
@@ -45,7 +48,8 @@ class Analysis:
 
 def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
     """Warnings on the way become notices in the data's log."""
-    if data.solver != "exact" and spec.estimator is None and options.posterior_features:
+    approximate = data.solver != "exact" and spec.estimator is None and spec.kernel != ADAPTIVE
+    if approximate and options.posterior_features:
         raise needs_exact("posterior_features")
     if options.test == SPARSE:  # refused before the fit, which may be long
         chromosomes = None if data.positions is None else data.positions["chromosome"]
@@ -109,6 +113,8 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         extras["local_sd"] = with_index(result.local_sd(best), "sample")
         draws = {name: result.local_draws(name, 100, seed=options.seed) for name in best}
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
+    if data.is_table and tester and tester.is_table:
+        scored = _with_effects(fit, options, scored, table, extras)
     facts = describe(fit, options)
     note_scores(fit, scored, table.index)
     if "set" in table:
@@ -123,6 +129,38 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         if tester and not tester.has_learnt_weights:
             note_leads(data, result.test, extras["loci"])
     return Analysis(fit, options, scored, table, facts, thresholds, extras)
+
+
+def _with_effects(
+    fit: Fit,
+    options: Options,
+    scored: Scored,
+    ranked: pd.DataFrame,
+    extras: dict[str, pd.DataFrame],
+) -> Scored:
+    """Adds a table's effects to `extras`, and gives the scores with the sds that its page draws."""
+    data = fit.data
+    origin = scored.origin
+    assert origin
+    if "environment" in extras and data.covariates is not None:
+        names = extras["environment"]["covariate"].unique()
+        labels = [
+            n
+            for n in names
+            if data.covariates[n].dtype == object or data.covariates[n].nunique() == 2
+        ]
+        if labels:
+            extras["environment_effects"] = pd.concat(
+                [effects_by_level(fit, fit.spec, options, name) for name in labels]
+            )
+    if not origin.scorer.has_cheap_intervals:
+        return scored
+    with np.errstate(invalid="ignore", divide="ignore"):  # a weight of 0 has no scale
+        steps = pd.Series(origin.plan.mean_shift / origin.scorer.unit_size("input"), data.X.columns)
+    effects = describe_effects(data.frame(), scored, ranked, extras.get("pairs"), steps)
+    if len(effects):
+        extras["effects"] = effects
+    return replace(scored, local_sd=Explanation(scored).local_sd(ranked.index[:PLOTTED]))
 
 
 def _sets(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,9 @@
 """How well a model predicts, with everything that sees y done afresh in each fold."""
 
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from sklearn.base import clone
@@ -10,7 +14,9 @@ from sklearn.model_selection import KFold, StratifiedGroupKFold, StratifiedKFold
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded
 from goals.models._sampling import identical_rows
+from goals.models._settings import ADAPTIVE
 from goals.models._task import some_rows
+from goals.models.adaptive._fit import MOST_COLUMNS
 from goals.study.analysis._data import encoded
 from goals.study.analysis._fit import Fit
 from goals.utils._columns import RowSubset
@@ -20,6 +26,12 @@ from goals.utils._types import Array
 
 MOST_COMPARED_ROWS = 10_000  # a yardstick needs no more, and stays within seconds
 DEFAULT_FOLDS = 5
+# The trial of the adaptive kernel takes a few seconds, and holds out a third of these rows.
+TRIAL_ROWS = 1200
+TRIAL_FOLDS = 3
+# It is suggested if its errors are smaller by this paired z, and its R² or AUC larger by this much.
+CLEAR_Z = 2.5
+LEAST_GAIN = 0.02
 PERIODS_PER_FOLD = 4  # few enough to part neighbours in time, and enough to spread over the seasons
 
 
@@ -38,17 +50,63 @@ def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
             if fit.X is not None:
                 predicted[test] = model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test])
             else:
-                seen, unseen = (
-                    Encoded(RowSubset(source, rows), encoding) for rows in (train, test)
-                )
-                model.fit(seen, y[train], covariates[train])
-                given = unseen, covariates[test] if covariates.size else None
-                binary = hasattr(model, "classes_")
-                predicted[test] = (
-                    model.predict_proba(*given)[:, 1] if binary else model.predict(*given)
-                )
+                X = Encoded(source, encoding)
+                predicted[test] = _held_out(model, X, y, covariates, train, test)
             bar.update()
     return {f"cv_{name}": value for name, value in _measures(fit, y, predicted).items()}
+
+
+@dataclass(frozen=True)
+class Gain:
+    """R², or AUC for a binary outcome, on so many held-out rows."""
+
+    rows: int
+    present: float
+    adaptive: float
+
+
+def adaptive_gain(fit: Fit, seed: int) -> Gain | None:
+    """Both models on one split of some rows; None unless the adaptive kernel is clearly better."""
+    source, encoding = encoded(fit.data)
+    binary = fit.data.roles.binary
+    if source.shape[1] > MOST_COLUMNS:
+        return None
+    rows = np.sort(some_rows(len(fit.y), TRIAL_ROWS))
+    groups = fold_groups(fit, DEFAULT_FOLDS)
+    if binary and min(fit.y[rows].sum(), (1 - fit.y[rows]).sum()) < 2 * DEFAULT_FOLDS:
+        return None
+    split = _splits(
+        fit.y[rows], binary, None if groups is None else groups[rows], TRIAL_FOLDS, seed
+    )[0]
+    train, test = (rows[part] for part in split)
+    covariates = Covariates(fit.data.covariates, len(fit.y)).columns
+    y = fit.y[test]
+    if np.ptp(y) == 0:
+        return None
+    with warnings.catch_warnings(action="ignore"):  # the whole fit has given its own
+        present, adaptive = (
+            _held_out(model, Encoded(source, encoding), fit.y, covariates, train, test)
+            for model in (clone(fit.model).set_params(solver="auto"), type(fit.model)(ADAPTIVE))
+        )
+    savings = (y - present) ** 2 - (y - adaptive) ** 2
+    name = "auc" if binary else "r2"
+    gain = Gain(len(y), _measures(fit, y, present)[name], _measures(fit, y, adaptive)[name])
+    clear = savings.mean() > CLEAR_Z * savings.std() / np.sqrt(len(y))
+    return gain if clear and gain.adaptive > max(gain.present, 0) + LEAST_GAIN else None
+
+
+def _held_out(
+    model: Any, X: Encoded, y: Array, covariates: Array, train: Array, test: Array
+) -> Array:
+    """Predictions, or the probabilities of being a case."""
+    model.fit(Encoded(RowSubset(X.source, train), X.encoding), y[train], covariates[train])
+    given = (
+        Encoded(RowSubset(X.source, test), X.encoding),
+        covariates[test] if covariates.size else None,
+    )
+    return (
+        model.predict_proba(*given)[:, 1] if hasattr(model, "classes_") else model.predict(*given)
+    )
 
 
 def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
@@ -74,7 +132,7 @@ def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
 
 
 def fold_groups(fit: Fit, folds: int) -> Array | None:
-    """A number for each row, shared by those that one fold must hold: a cluster, a period or copies."""
+    """A number for each row, shared by those that must stay in one fold."""
     dependence = fit.data.dependence
     if "clusters" in dependence:
         return pd.factorize(dependence["clusters"])[0]

@@ -17,6 +17,7 @@ from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
 from goals.plots._qq import FEWEST_TESTS, qq
 from goals.plots._style import saved_figure
+from goals.study.writing._effects import effect_sentences
 from goals.study.writing._findings import PAIR_LEVEL, findings_of
 from goals.study.writing._folder import write_summary
 from goals.study.writing._results import Results
@@ -46,6 +47,9 @@ def write_page(folder: Path) -> None:
         else listing(loci.drop(columns=IN_FILES, errors="ignore"), PAGE_ROWS),
         sets=None if sets is None else listing(sets.drop(columns="members"), PAGE_ROWS),
         findings=findings_of(results),
+        effects=[]
+        if results.summary.get("caveats", {}).get("unreliable")
+        else effect_sentences(results.extra("effects"), results.summary["fit"]),
         pairs=_tested(results.extra("pairs")),
         environment=_tested(results.extra("environment")),
         test=DESCRIPTIONS.get(results.scored.test or "", ""),
@@ -97,13 +101,27 @@ def _plots(results: Results) -> Iterator[Plot]:
     partners = {a: b for a, b in results.scored.partners.items() if {a, b} <= set(result.local)}
     if (shown := next((name for name in table.index[:3] if name in partners), best)) in partners:
         caption = f"Local scores of {shown} against its value, coloured by its strongest partner."
+    if results.scored.local_sd is not None and shown in results.scored.local_sd:
+        caption += " Grey shows their 95% intervals."
     yield "dependence", caption, 5.5, 4.4, partial(result.plot_dependence, shown)
     if summary.get("group") and (local := results.extra("top_local")) is not None:
         top_scores = local[local["feature"] == best]
         scores = top_scores["goals"].rename(best)
         labels = top_scores["group"].rename(summary["group"])
         caption = "The top feature's local scores by group. Diamonds are means."
-        yield "by_group", caption, 5.5, 4.4, partial(by_group, scores, labels, 8)
+        intervals = results.extra("by_group")
+        if intervals is not None and "lower" in intervals:
+            intervals = intervals[intervals["feature"] == best].set_index("group")
+            caption += " Thick lines are their 95% intervals."
+        else:
+            intervals = None
+        yield (
+            "by_group",
+            caption,
+            5.5,
+            4.4,
+            partial(by_group, scores, labels, 8, intervals=intervals),
+        )
     pairs = results.extra("pairs")
     if pairs is not None and "z" in pairs and results.positions is not None:
         if len(pairs := pairs[pairs["q"] < PAIR_LEVEL]):

@@ -118,7 +118,7 @@ def _alone(data: Dataset, spec: ModelSpec, options: Options) -> Block:
         "noise": fit.model.noise_,
         "loo_r2": getattr(fit.model, "loo_r2_", np.nan),
     }
-    if data.solver != "exact":
+    if getattr(fit.model, "solver_", "") == "approximate":
         facts["approximation_error"] = getattr(fit.model, "approximation_error_", np.nan)
     loci = None
     if places is not None:

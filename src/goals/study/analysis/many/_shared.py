@@ -35,6 +35,7 @@ from goals.mixed_model._pvalues import benjamini_hochberg, normal_log_p
 from goals.models._covariates import Covariates
 from goals.models._feature_weights import given_weights
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
+from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled, moments
 from goals.study.analysis._data import encoded
@@ -68,7 +69,9 @@ class Found:
 def can_share(data: Dataset, spec: ModelSpec, options: Options) -> bool:
     numeric = all(dtype != "category" for dtype in getattr(data.X, "dtypes", []))
     placed = data.positions is not None and data.positions["chromosome"].nunique() > 1
-    same_kernel = spec.estimator is None and spec.feature_weights != "learn"
+    same_kernel = (
+        spec.estimator is None and spec.feature_weights != "learn" and spec.kernel != ADAPTIVE
+    )
     plain = options.test != BACKGROUND and options.shift == "forward" and data.dependence.empty
     wide = data.solver == "exact" or data.X.shape[1] > MOST_NYSTROM_COLUMNS
     return numeric and placed and same_kernel and plain and wide
