@@ -1,9 +1,9 @@
 """Error and power on random kinds of table: scripts/benchmark random_tables[:KINDS:SEED].
 
 Each kind mixes sizes, column types, correlation, gaps, clusters, drift, noise laws and outcomes,
-from the workflow's designs. Feature 1 has a straight line, sized so that the right regression finds it
-about two times in three. That regression is statsmodels', and is given the other causes' true
-shapes.
+from the workflow's designs. Feature 1 has a straight line, sized so that the right regression
+finds it about two times in three. That regression is statsmodels', and is given the other causes'
+true shapes.
 """
 
 import sys

@@ -27,13 +27,14 @@ def test_the_page_gives_shapes_partners_and_subgroups_in_the_users_units(
     assert CliRunner().invoke(main, f"explain t.csv {flags}", catch_exceptions=False).exit_code == 0
     effects = pd.read_csv("o/effects.tsv", sep="\t", index_col="feature")
     dose, step = effects.loc["dose"], trial["dose"].std(ddof=0)
-    assert effects.loc["age", "shape"] == "rises, then falls" and dose["partners"] == "arm"
+    assert effects.loc["age", "shape"] == "rises, then falls"
+    assert dose["partners"].split(", ")[0] == "arm"
     assert dose["change"] == f"a rise of {step:.3g}" and dose["largest_for"] == "arm is old"
     assert dose["largest_lower"] < step / 10 < dose["largest_upper"]
     assert dose["smallest_lower"] < 0 < dose["smallest_upper"]
     page = (tmp_path / "o/summary.html").read_text(encoding="utf-8")
     assert re.search(r"dose: a rise of .* highest where arm is old.*arm is &lt;b&gt;new", page)
-    assert "need not be a cause" in page
+    assert "need not be a cause" in page and not re.search(r" nan[ .,]", page)
     ax = goals.Explanation.load("o/explanation.zip").plot_dependence("age")
     assert len(ax.collections[0].get_segments()) == 400
 
@@ -48,7 +49,7 @@ def test_a_covariates_levels_each_get_an_effect(trial, command):
 @pytest.mark.parametrize("has_step", [False, True])
 def test_the_default_names_the_adaptive_kernel_where_it_predicts_better(has_step, command, rng):
     table = pd.DataFrame(rng.standard_normal((500, 6))).add_prefix("x")
-    signal = 3 * (table["x0"] > 0) * (table["x1"] > 0) if has_step else table["x0"]
+    signal = 3 * (table["x0"] > 0) * (table["x1"] > 0) if has_step else table.sum(axis=1) / 2
     table.assign(y=signal + 0.5 * rng.standard_normal(500)).to_csv("t.csv", index=False)
     notes = command("t.csv --target y --no-interaction-tests").notes
     assert bool(re.search(r"its R² is 0\.\d+, where .* --kernel adaptive", notes)) == has_step

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 from scipy.special import expit, softmax
+from threadpoolctl import threadpool_limits
 
 import goals
 from goals.models.adaptive import _chain, _fit, _sampler
@@ -25,7 +26,8 @@ def fitted():
     X = pd.DataFrame(rng.standard_normal((500, 5)), columns=["a", "b", "c", "d", "idle"])
     X["g"] = pd.Categorical(rng.choice(["u", "v", "w"], 500))
     y = truth(X) + 0.5 * rng.standard_normal(500)
-    return goals.GaussianProcess("adaptive").fit(X, y), X, y
+    with threadpool_limits(1):
+        return goals.GaussianProcess("adaptive").fit(X, y), X, y
 
 
 def test_the_sampler_visits_models_as_often_as_their_posterior_says(rng, monkeypatch):
@@ -64,7 +66,9 @@ def test_scores_are_differences_of_predictions_and_near_the_truth(fitted):
         )
         true = truth(moved) - truth(X)
         errors += [np.sum((found.local[name] - true) ** 2) for found in (result, learnt)]
-        assert np.mean(abs(result.local[name] - true) < 1.96 * result.local_sd([name])[name]) > 0.85
+        # Away from a step, a score and its sd may both be exactly 0.
+        margin = 1.96 * result.local_sd([name])[name] + 1e-9
+        assert np.mean(abs(result.local[name] - true) < margin) > 0.85
     assert errors[0] < 0.4 * errors[1] and result.table.loc["idle", "rms"] < 0.05
     other = (X["g"] != "u").to_numpy()
     at_reference = model.predict(X.assign(g=pd.Categorical(["u"] * 500, ["u", "v", "w"])))
@@ -111,7 +115,7 @@ def test_a_binary_outcome_with_a_covariate(long, rng, monkeypatch):
         return expit(2.5 * (X[:, 0] > 0) + X[:, 1] + age - 1)
 
     model = goals.GaussianProcessClassifier("adaptive").fit(X, rng.random(1200) < chance(X), age)
-    moved = X + [X[:, 0].std(), 0, 0]
+    moved = X + np.array([X[:, 0].std(), 0, 0])
     local, true = goals.explain(model).local[0], chance(moved) - chance(X)
     np.testing.assert_allclose(
         local, (model.predict_proba(moved, age) - model.predict_proba(X, age))[:, 1], atol=1e-9

@@ -15,6 +15,7 @@ from goals.study.analysis._stored_fit import StoredFit
 from goals.study.writing._folder import replacing
 from goals.study.writing._page import write_page
 from goals.study.writing._results import Results
+from goals.study.writing._traits_page import write_traits_page
 from goals.utils._files import load_arrays
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -41,6 +42,19 @@ def test_a_version_1_results_folder_opens_whole_and_can_be_replaced(tmp_path):
     assert len(results.extra("pairs")) == 3 and len(results.extra("by_group")) == 6
     write_page(folder)
     assert "the tested one too" in (folder / "summary.html").read_text(encoding="utf-8")
+    with replacing(folder) as new:
+        (new / "summary.json").write_text("{}")
+    assert [path.name for path in folder.iterdir()] == ["summary.json"]
+
+
+def test_a_version_1_folder_of_many_traits_opens_whole_and_can_be_replaced(tmp_path):
+    folder = Path(shutil.copytree(REFERENCE / "many-traits-v1", tmp_path / "results"))
+    assert Results(folder).extra("loci")["feature"].tolist() == ["v1", "v7"]
+    assert len(pd.read_parquet(folder / "associations.parquet")) == 18
+    (folder / "summary.html").unlink()
+    write_traits_page(folder)
+    page = (folder / "summary.html").read_text(encoding="utf-8")
+    assert "v7" in page and "It is constant." in page
     with replacing(folder) as new:
         (new / "summary.json").write_text("{}")
     assert [path.name for path in folder.iterdir()] == ["summary.json"]

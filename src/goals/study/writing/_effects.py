@@ -15,7 +15,7 @@ def effect_sentences(effects: pd.DataFrame | None, facts: Settings) -> list[str]
         )
     elif "transform" in facts:
         outcome += f" (on the {facts['transform']} scale)"
-    return [_sentence(row, outcome) for _, row in effects.iterrows()]
+    return [_sentence(row, outcome) for _, row in effects.fillna("").iterrows()]
 
 
 def _sentence(row: pd.Series, outcome: str) -> str:
@@ -37,11 +37,6 @@ def _sentence(row: pd.Series, outcome: str) -> str:
 
 
 def _number(value: float) -> str:
-    text = (
-        f"{value:,.0f}"
-        if abs(value) >= 100
-        else f"{value:.2g}"
-        if abs(value) < 1
-        else f"{value:.3g}"
-    )
+    digits = 2 if abs(value) < 1 else 3
+    text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.{digits}g}"
     return text.replace("-", "−")
