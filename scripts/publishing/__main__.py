@@ -19,6 +19,7 @@ ROOT = Path(__file__).parents[2]
 TABLES = (
     *("auc", "auc_differences", "timings", "claims", "proof_of_concept", "local_example", "pairs"),
     *("calibration", "interaction_tests", "learnt_weights", "learnt_weights_differences"),
+    *("local_accuracy", "feature_ranks", "failures"),
     *("*_fits", "*_robustness", "*_top_hits"),
 )
 
