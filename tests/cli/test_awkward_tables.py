@@ -121,7 +121,7 @@ def test_the_command_takes_clusters_to_the_tests_and_the_folds(command, rng):
 
 @pytest.mark.parametrize("binary", [False, True])
 def test_time_keeps_the_level(binary, rng):
-    draws = [series(rng) for _ in range(15)]
+    draws = [series(rng) for _ in range(40)]
     outcomes = [y + rng.logistic(size=300) > 0 if binary else y for _, y in draws]
     tables = [
         tests_of(X, y, binary, time=X.index) for (X, _), y in zip(draws, outcomes, strict=True)
@@ -197,7 +197,8 @@ def test_copied_cases_count_once(command, rng):
 
 def test_counts_name_the_transform_that_cures_them(command, rng):
     X = normal(rng, 500, 4)
-    y = rng.poisson(np.exp(2 + 0.6 * X["x0"] + 0.5 * X["x1"]))
+    # Small counts would bend their logarithm, and so interact on that scale too.
+    y = rng.poisson(np.exp(4 + 0.6 * X["x0"] + 0.5 * X["x1"]))
     X.assign(y=y).to_csv("t.csv", index=False)
     raw = command("t.csv --target y")
     assert "skewed count" in raw.notes and raw.table["q_interaction"].min() < 1e-6

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -36,7 +37,7 @@ def test_the_page_gives_shapes_partners_and_subgroups_in_the_users_units(
     assert re.search(r"dose: a rise of .* highest where arm is old.*arm is &lt;b&gt;new", page)
     assert "need not be a cause" in page and not re.search(r" nan[ .,]", page)
     ax = goals.Explanation.load("o/explanation.zip").plot_dependence("age")
-    assert len(ax.collections[0].get_segments()) == 400
+    assert len(ax.collections[-1].get_segments()) == 400
 
 
 def test_a_covariates_levels_each_get_an_effect(trial, command):
@@ -49,7 +50,8 @@ def test_a_covariates_levels_each_get_an_effect(trial, command):
 @pytest.mark.parametrize("has_step", [False, True])
 def test_the_default_names_the_adaptive_kernel_where_it_predicts_better(has_step, command, rng):
     table = pd.DataFrame(rng.standard_normal((500, 6))).add_prefix("x")
-    signal = 3 * (table["x0"] > 0) * (table["x1"] > 0) if has_step else table.sum(axis=1) / 2
+    smooth = np.tanh(table.sum(axis=1) / 3)  # every feature counts alike, as the default assumes
+    signal = 3 * (table["x0"] > 0) * (table["x1"] > 0) if has_step else smooth
     table.assign(y=signal + 0.5 * rng.standard_normal(500)).to_csv("t.csv", index=False)
     notes = command("t.csv --target y --no-interaction-tests").notes
     assert bool(re.search(r"its R² is 0\.\d+, where .* --kernel adaptive", notes)) == has_step

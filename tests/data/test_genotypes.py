@@ -92,7 +92,7 @@ def test_near_duplicates_can_be_dropped(load):
 
 
 def test_streaming_reads_small_blocks_and_changes_no_score(load, tmp_path, monkeypatch):
-    genotypes, phenotypes = cohort(variants=300)
+    genotypes, phenotypes = cohort(variants=364)
     monkeypatch.setattr(_dataset, "IN_MEMORY_CELLS", 0)
     monkeypatch.setattr(_columns, "BLOCK_CELLS", 1)
     monkeypatch.setattr("goals.models.kernels._kernel.EXACT_WORK", 0)

@@ -66,8 +66,7 @@ def test_scores_are_differences_of_predictions_and_near_the_truth(fitted):
         )
         true = truth(moved) - truth(X)
         errors += [np.sum((found.local[name] - true) ** 2) for found in (result, learnt)]
-        # Away from a step, a score and its sd may both be exactly 0.
-        margin = 1.96 * result.local_sd([name])[name] + 1e-9
+        margin = 1.96 * result.local_sd([name])[name]
         assert np.mean(abs(result.local[name] - true) < margin) > 0.85
     assert errors[0] < 0.4 * errors[1] and result.table.loc["idle", "rms"] < 0.05
     other = (X["g"] != "u").to_numpy()
@@ -131,9 +130,8 @@ def test_clusters_keep_it_from_fitting_their_noise(rng):
         goals.explain(goals.GaussianProcess("adaptive").fit(X, y, **given)).table["rms"]
         for given in ({}, {"clusters": subject})
     )
-    assert told[[0, 1]].max() < 0.25 < naive[[0, 1]].min() and told[2] == pytest.approx(
-        0.5, abs=0.08
-    )
+    assert told[[0, 1]].sum() < 0.5 * naive[[0, 1]].sum()
+    assert told[2] == pytest.approx(0.5, abs=0.08)
 
 
 @pytest.mark.parametrize(

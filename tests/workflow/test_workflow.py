@@ -126,7 +126,7 @@ def test_only_a_run_of_this_code_can_be_published(finished, tmp_path):
         checked_jobs(results)
     replaced.write_bytes(own)
     for record in results.glob("logs/jobs/*.json"):
-        record.write_text(record.read_text().replace("methods._rf", "methods._gbm"))
+        record.write_text(record.read_text().replace("adapters._rf", "adapters._gbm"))
     with pytest.raises(ValueError, match=r"2 file\(s\) came from other code"):
         checked_jobs(results)
 
@@ -210,7 +210,7 @@ def test_every_other_stage(tmp_path):
 
     concept = table("tables/proof_of_concept").set_index("score")["auc"]
     assert concept["goals_rms"] > concept["goals_mean"] and table("tables/pairs")["recall"][0] > 0.7
-    assert len(table("tables/calibration")) == 5
+    assert len(table("tables/calibration")) == 7
     power = table("tables/interaction_tests").pivot(
         index="scenario", columns="test", values="power"
     )

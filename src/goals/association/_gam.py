@@ -5,6 +5,7 @@ every null model. So a correlated feature takes over whatever it can of the one 
 """
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -94,18 +95,16 @@ class Gam:
             self._estimate_dependence(fit)
             fit = self._fit(active, fit.precision.penalty, fit.likelihood, fit.coefficients)
         self._measure_leverage(fit)
-        self._full_gram = self._gram
         self.full = self._fit(active, fit.precision.penalty, fit.likelihood, fit.coefficients, 1)
 
     def refitted(self, kept: Array) -> GamNull:
-        """With only these terms."""
+        """With only these terms. It changes nothing here, so several may run at once."""
         full = self.full
         if (kept == self.active).all():
             return full
-        self._gram = self._full_gram
         beta = full.coefficients * kept[self.owner]
         latent = full.likelihood.latent + self.design @ (beta - full.coefficients)
-        return self._fit(kept, full.precision.penalty, full.likelihood.at(latent), beta)
+        return copy(self)._fit(kept, full.precision.penalty, full.likelihood.at(latent), beta)  # noqa: SLF001
 
     def _fit(
         self,

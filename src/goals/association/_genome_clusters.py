@@ -63,24 +63,26 @@ def averaged_posterior(posterior: Posterior) -> Posterior | None:
     return solve(task, exact=posterior.approximation is None).posterior
 
 
-def excess_correlation(null: NullModel, clusters: Array) -> float:
-    """How much more the residuals of one cluster agree than the null model expects."""
+def _excess_covariance(null: NullModel, clusters: Array) -> float:
+    """How much more two residuals of one cluster agree than the null model expects."""
     sums = cluster_sums(clusters)
     signs = np.random.default_rng(0).choice([-1.0, 1], (sums.shape[0], PROBES))
     expected = null.tau * null.precision.quadratic_forms(signs[clusters]).mean()
     sizes = np.bincount(clusters)
     excess = (np.sum((sums @ null.residuals) ** 2) - expected) / (sizes @ (sizes - 1))
-    return float(np.clip(excess / np.mean(null.residuals**2), 0, 1))
+    return float(np.clip(excess, 0, np.mean(null.residuals**2)))
 
 
-def moulton_factors(X: Columns, clusters: Array, correlation: float) -> Array:
-    """The factor by which it raises the variance of each centred column's score (Moulton 1986)."""
+def moulton_factors(null: NullModel, X: Columns, clusters: Array) -> Array:
+    """The factor by which clusters raise the variance of each column's score (Moulton 1986)."""
     sums = cluster_sums(clusters)
+    excess = _excess_covariance(null, clusters)
 
     def of_block(span: slice) -> Array:
         x = X.take(span)
-        alike = squared_lengths(sums @ x) / np.maximum(squared_lengths(x), 1e-300) - 1
-        return 1 + correlation * np.maximum(alike, 0)
+        alike = np.maximum(squared_lengths(sums @ x) - squared_lengths(x), 0)
+        modelled = null.tau * null.precision.quadratic_forms(x)
+        return 1 + excess * alike / np.maximum(modelled, 1e-300)
 
     return np.concatenate(list(in_parallel(of_block, X.spans())))
 
@@ -91,7 +93,8 @@ def product_inflation(null: NullModel, X: Columns, clusters: Array) -> float:
     others = sizes @ (sizes - 1) / len(clusters)
     by_chance = len(sizes) / len(clusters)
     shared = max(_between_share(X, clusters) - by_chance, 0) / (1 - by_chance)
-    return float(1 + excess_correlation(null, clusters) * others * shared**2)
+    correlation = _excess_covariance(null, clusters) / np.mean(null.residuals**2)
+    return float(1 + correlation * others * shared**2)
 
 
 def _between_share(X: Columns, clusters: Array) -> float:

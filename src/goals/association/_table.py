@@ -1,6 +1,7 @@
 """Tests in a table. Each leaves out some terms of a GAM, and asks if the residuals lean there."""
 
 import warnings
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from goals.association._table_model import TableModel
 from goals.mixed_model._pvalues import as_z, normal_log_p, sidak, t_log_p, weighted_min_p
 from goals.models._posterior import Posterior
 from goals.utils._errors import HiddenSet, examples
+from goals.utils._parallel import Result, in_parallel
 from goals.utils._types import Array
 
 # Each feature has null models of its own, so the time grows faster than their number.
@@ -25,6 +27,7 @@ PARTNERS_TESTED = 4  # of a feature's pairs, the screen's best get the exact tes
 PAIR_WORK = 3_000_000  # rows × the pairs that get the exact test in a table of pairs
 MOST_PAIRS_TESTED = 600
 PAIRS_AT_ONCE = 10
+LEAST_CELLS_FOR_THREADS = 200_000  # of the design; a smaller model's time goes to Python itself
 SET_SHARE = 0.2  # of the level, for a set that nobody asked about
 MOST_HIDDEN_NOISE = 10  # times the process's noise; beyond it, its sd no longer rests on that
 MATTERS = np.log(0.05)  # the p of a feature with gaps, from which they could mislead
@@ -80,6 +83,11 @@ class TableTests:
                 stacklevel=2,
             )
         check_table(posterior, self.model)
+
+    def each(self, test: Callable[[int], Result], items: Iterable[int]) -> Iterator[Result]:
+        """As `map`, on several threads where the model is large enough to repay them."""
+        is_large = self.model.gam.design.size >= LEAST_CELLS_FOR_THREADS
+        return in_parallel(test, items) if is_large else map(test, items)
 
     def effect(self, members: Array, signs: Array, whole: bool) -> Effect:
         """Of moving each member by its sign. Unless `whole`, only z is found.
@@ -165,16 +173,23 @@ class TableTests:
         log_p = model.screen_pairs(full)[pairs[:, 0], pairs[:, 1]]
         keys = [tuple(sorted(pair)) for pair in pairs.tolist()]
         admitted = np.array([key in model.pairs for key in keys], dtype=bool)
-        for i in np.flatnonzero(admitted):
+
+        def of_admitted(i: int) -> float:
             null = model.without_pairs({keys[i]}, set())
-            log_p[i] = block_log_p(null, [model.pairs[keys[i]]])[0]
+            return block_log_p(null, [model.pairs[keys[i]]])[0]
+
+        log_p[admitted] = list(self.each(of_admitted, np.flatnonzero(admitted)))
         rest = np.flatnonzero(~admitted)
         rest = rest[np.argsort(log_p[rest], kind="stable")]
         if not exactly:
             rest = rest[: min(PAIR_WORK // model.data.rows, MOST_PAIRS_TESTED)]
-        for start in range(0, len(rest), PAIRS_AT_ONCE):
+
+        def of_batch(start: int) -> Array:
             batch = rest[start : start + PAIRS_AT_ONCE]
-            log_p[batch] = block_log_p(full, [model.pair_columns(*keys[i]) for i in batch])
+            return block_log_p(full, [model.pair_columns(*keys[i]) for i in batch])
+
+        batches = self.each(of_batch, range(0, len(rest), PAIRS_AT_ONCE))
+        log_p[rest] = np.concatenate([[], *batches])
         return log_p
 
     def _best_pair(self, null: GamNull, members: Array, within: bool) -> Interaction:

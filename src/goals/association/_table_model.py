@@ -11,6 +11,7 @@ from goals.association._table_data import TableData
 from goals.mixed_model._precision import column_span
 from goals.mixed_model._pvalues import satterthwaite_logsf
 from goals.mixed_model._selection import Candidates, forward_select
+from goals.utils._parallel import one_blas_pool
 from goals.utils._types import Array
 
 # Columns for the curves and the pairs of the whole model. Each test inverts a matrix of this size.
@@ -37,6 +38,7 @@ ROWS_PER_CONTROL = 5  # in double selection, for each of its two steps
 class TableModel:
     """`gam.full` holds every term that has been admitted."""
 
+    @one_blas_pool()
     def __init__(self, data: TableData) -> None:
         self.data = data
         rows = data.rows

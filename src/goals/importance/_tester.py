@@ -11,12 +11,11 @@ from goals.association._diagnostics import check_genome
 from goals.association._genome import GenomeTests
 from goals.association._genome_clusters import (
     averaged_posterior,
-    excess_correlation,
     moulton_factors,
 )
 from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._null_models import whole_null_model
-from goals.association._table import MOST_FEATURES, TableTests, is_table
+from goals.association._table import MOST_FEATURES, Effect, Interaction, TableTests, is_table
 from goals.importance._plan import Plan
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
@@ -102,10 +101,8 @@ class Tester:
         starts = posterior.geometry.encoding.starts[:-1]
         if (clusters := posterior.sampling.dependence.clusters) is None:
             return np.ones(len(starts))
-        correlation = excess_correlation(whole_null_model(posterior), clusters)
-        return np.maximum.reduceat(
-            moulton_factors(posterior.training, clusters, correlation), starts
-        )
+        by_column = moulton_factors(whole_null_model(posterior), posterior.training, clusters)
+        return np.maximum.reduceat(by_column, starts)
 
     @cached_property
     def table(self) -> TableTests:
@@ -120,14 +117,18 @@ class Tester:
         z, any_effect, interaction = np.full((3, len(plan)), np.nan)
         partner = np.full(len(plan), -1)
         steps = self._steps(plan)
+        table = self.table
+
+        def test(unit: int) -> tuple[Effect, Interaction | None]:
+            members = plan.features_of(unit)
+            effect = table.effect(members, steps[members], whole)
+            return effect, table.interaction(members) if whole else None
+
         with progress_bar(len(plan), "Tests", progress) as bar:
-            for unit in range(len(plan)):
-                members = plan.features_of(unit)
-                effect = self.table.effect(members, steps[members], whole)
+            for unit, (effect, found) in enumerate(table.each(test, range(len(plan)))):
                 z[unit] = effect.z
                 any_effect[unit] = effect.any_effect
-                if whole:
-                    found = self.table.interaction(members)
+                if found:
                     interaction[unit] = found.log_p
                     partner[unit] = found.partner
                 bar.update()

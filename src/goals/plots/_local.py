@@ -58,14 +58,14 @@ def dependence(
     distinct = np.unique(values.dropna())
     few = 1 < len(distinct) <= 8
     spread = jitter(len(values), 0.15 * np.diff(distinct).min()) if few else 0
-    if band is not None:
-        # A line for each row, since rows with one value of the feature may have different scores.
-        ends = scores - band, scores + band
-        ax.vlines(values + spread, *ends, color="#E4E4E4", linewidth=2.5, zorder=0, rasterized=True)
     if shade is None:
         ax.scatter(values + spread, scores, color=BLUE, alpha=0.7, **POINTS)
     else:
         _shaded((values + spread).to_numpy(), scores.to_numpy(), *shade, ax)
+    if band is not None:
+        # A line for each row, since rows with one value of the feature may have different scores.
+        ends = scores - band, scores + band
+        ax.vlines(values + spread, *ends, color="#E4E4E4", linewidth=2.5, zorder=0, rasterized=True)
     if levels:
         slant: Settings = {"rotation": 45, "ha": "right"} if len(levels) > 4 else {}
         ax.set_xticks(range(len(levels)), [plain(level, 14) for level in levels], **slant)

@@ -4,7 +4,9 @@ work around it, which for a genome takes as long."""
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from itertools import chain, islice
+from pathlib import Path
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -34,3 +36,16 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+@contextmanager
+def one_blas_pool() -> Iterator[None]:
+    """Keep SciPy's copy of BLAS to one thread, for work that switches often between it and NumPy's.
+
+    Each wheel brings its own, and the idle threads of one spin on the cores that the other needs.
+    """
+    controller = ThreadpoolController()
+    paths = [library["filepath"] for library in controller.select(user_api="blas").info()]
+    of_scipy = [path for path in paths if {"scipy.libs", "scipy"} & set(Path(path).parts[-3:-1])]
+    with controller.select(filepath=of_scipy).limit(limits=1):
+        yield

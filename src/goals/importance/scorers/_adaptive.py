@@ -24,9 +24,11 @@ from goals.models.adaptive._shapes import Evaluated
 from goals.models.kernels._scaled import Scaled
 from goals.utils._columns import Replaced
 from goals.utils._errors import InputError
+from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
 BLOCK_ROWS = 10_000  # at a time, with all their draws: 25 MB
+LEAST_ROWS_FOR_THREADS = 3000  # with fewer, starting them costs more than they save
 REMEMBERED = 6  # features whose draws are kept, since a summary asks for each several times
 MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need
 
@@ -181,10 +183,15 @@ class AdaptiveScorer(KernelScorer):
         posterior = self.posterior
         moving = frozenset(features.tolist())
         at = self._evaluated(rows)
-        parts = [
-            posterior.function(at.with_changes(X, moving) if X is not at.X else at, draws, moving)
-            for X in copies
-        ]
+        worth_threads = len(copies) > 2 and len(at.X) >= LEAST_ROWS_FOR_THREADS
+        each = in_parallel if worth_threads else map
+
+        def predict(X: Array) -> Array:
+            return posterior.function(
+                at if X is at.X else at.with_changes(X, moving), draws, moving
+            )
+
+        parts = list(each(predict, copies))
         if not self.in_probability:
             return parts
         rest = posterior.function(at, draws) - posterior.function(at, draws, moving)

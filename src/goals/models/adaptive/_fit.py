@@ -14,7 +14,7 @@ from goals.models._feature_weights import learn_weights
 from goals.models._posterior import Posterior
 from goals.models._task import Task, some_rows
 from goals.models.adaptive._chain import BLOCK_ROWS, Chain
-from goals.models.adaptive._proposals import propose
+from goals.models.adaptive._proposals import propose, propose_steps
 from goals.models.adaptive._sampler import Sampler
 from goals.models.adaptive._shapes import Evaluated
 from goals.models.adaptive._terms import Product, Surface, Term
@@ -23,6 +23,7 @@ from goals.models.kernels._basis import Geometry, scaled_features
 from goals.models.kernels._kernel import Kernel
 from goals.utils._columns import ArrayColumns
 from goals.utils._errors import InputError
+from goals.utils._parallel import one_blas_pool
 from goals.utils._types import Array
 
 MOST_FEATURES = 300  # as for a table's tests
@@ -89,6 +90,7 @@ class AdaptivePosterior(Posterior):
         return total
 
 
+@one_blas_pool()
 def fit_adaptively(
     task: Task, dependence: Dependence, with_surface: bool = True
 ) -> AdaptivePosterior:
@@ -157,13 +159,22 @@ class _Growth:
         self._offer(("line", (line,)) for line in vocabulary.lines)
         chain.reweigh()
         self._settle()
-        pairs = list(combinations(vocabulary.lines, 2))
-        self._offer(("lines", pair) for pair in pairs if len(pairs) <= MOST_LINE_PAIRS)
+        pairs = list(combinations(range(vocabulary.count), 2))
+        if len(pairs) <= MOST_LINE_PAIRS:
+            self._offer(vocabulary.product_of_lines(*pair) for pair in pairs)
+        self._offer_steps()
         self._grow(MOST_ROUNDS)
         if task and len(X) >= FEWEST_FOR_SURFACE and task.residual.any():
             chain.add([self._surface(task, X)])
             self._settle()
             self._grow(1)
+
+    def _offer_steps(self) -> None:
+        """Before any curve is in. A wavy one would imitate a step well enough to hide it."""
+        self._settle()
+        shapes = [s for j in self._likely_features() for s in self.vocabulary.single_columns(j)]
+        steps = propose_steps(self.chain.X, shapes, self.chain.residuals())
+        self._offer(("step", step) for step in steps)
 
     def _grow(self, rounds: int) -> None:
         vocabulary = self.vocabulary

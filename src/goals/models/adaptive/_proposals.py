@@ -68,6 +68,17 @@ def propose(
     return [_with_steps_placed(shortlist[i], X, residuals) for i in chosen]
 
 
+def propose_steps(X: Array, shapes: list[Shape], residuals: Residuals) -> list[Shapes]:
+    """Each feature's best lone step among the `shapes`, if it stands out."""
+    steps = [shape for shape in shapes if isinstance(shape, Step)]
+    if not steps:
+        return []
+    columns = np.hstack([step(X) for step in steps])
+    z = np.abs(residuals.values @ columns) / _lengths(residuals.whiten(columns), columns, residuals)
+    best = {steps[i].feature: steps[i] for i in np.argsort(z, kind="stable") if z[i] > PROPOSAL_Z}
+    return [_with_steps_placed((step,), X, residuals) for step in best.values()]
+
+
 def _lengths(white: Array, columns: Array, residuals: Residuals) -> Array:
     """Infinite for a column that the model already holds."""
     information = squared_lengths(white)

@@ -83,7 +83,7 @@ class Sampler:
     def conditional(self, data: CrossProducts) -> Conditional:
         by_column = np.repeat(self.variances, self.widths)
         active = np.flatnonzero(by_column)
-        precision = data.gram[np.ix_(active, active)]
+        precision = data.gram.take(active, axis=0).take(active, axis=1).T
         precision[np.diag_indices(len(active))] += 1 / by_column[active]
         lower = cholesky(precision, lower=True, overwrite_a=True, check_finite=False)
         white = solve_triangular(lower, data.moments[active], lower=True, check_finite=False)
@@ -98,15 +98,16 @@ class Sampler:
         least = min(LEAST_SHARE, 1 / data.rows)
         grid = np.geomspace(least, GREATEST_SHARE, SHARES) * self.spread / self.noise
         counts = Counter(kind for kind, v in zip(self.kinds, self.variances, strict=True) if v)
-        residual = _Residual(data, now)
-
-        starts = np.cumsum([0, *self.widths])
         noise = self.rng.gumbel(size=(len(self.kinds), SHARES + 1))
-        skipped = (self.rng.random(len(self.kinds)) > WIDE_VISITS) & (self.variances > 0)
-        skipped &= np.array(self.widths) >= WIDE
-        for block in np.flatnonzero(~skipped[1:]) + 1:
+        blocks = self._visits()
+        starts = np.cumsum([0, *self.widths])
+        visited = [column for i in blocks for column in range(starts[i], starts[i + 1])]
+        residual = _Residual(data, now, np.array(visited, dtype=int))
+
+        columns = slice(0, 0)
+        for block in blocks:
             kind = self.kinds[block]
-            columns = slice(starts[block], starts[block + 1])
+            columns = slice(columns.stop, columns.stop + self.widths[block])
             before = self.variances[block]
             counts[kind] -= before > 0
 
@@ -129,25 +130,39 @@ class Sampler:
                 residual.update(columns, vectors, change / np.maximum(1 + change * values, 1e-12))
                 self.variances[block] = after
 
+    def _visits(self) -> Array:
+        """The blocks of one sweep. A change costs time for each later column, and narrow terms
+        change most often, so they come last."""
+        widths = np.array(self.widths)
+        skipped = (self.rng.random(len(widths)) > WIDE_VISITS) & (self.variances > 0)
+        skipped &= widths >= WIDE
+        blocks = np.flatnonzero(~skipped[1:]) + 1
+        return blocks[np.argsort(-widths[blocks], kind="stable")]
+
 
 class _Residual:
-    """ΦᵀPΦ and ΦᵀPy as a sweep changes P. The former is ΦᵀΦ less a sum of outer products."""
+    """ΦᵀPΦ and ΦᵀPy of the `visited` columns, as a sweep changes P.
 
-    def __init__(self, data: CrossProducts, now: Conditional) -> None:
+    The former is kept as ΦᵀΦ less a sum of outer products.
+    """
+
+    def __init__(self, data: CrossProducts, now: Conditional, visited: Array) -> None:
         self.gram = data.gram
+        self.visited = visited
+        with_active = data.gram.take(visited, axis=0).take(now.active, axis=1).T
         explained = solve_triangular(
-            now.lower, data.gram[now.active], lower=True, check_finite=False
+            now.lower, with_active, lower=True, overwrite_b=True, check_finite=False
         )
-        self.scores = data.moments - now.white_moments @ explained
+        self.scores = data.moments[visited] - now.white_moments @ explained
         # Each column is updated at most once in a sweep.
         self.used = len(explained)
-        self.factors = np.empty((len(self.gram), self.used + len(self.gram)))
+        self.factors = np.empty((len(visited), self.used + len(visited)))
         self.factors[:, : self.used] = explained.T
         self.weights = np.ones(self.factors.shape[1])
 
     def spectrum(self, columns: slice) -> tuple[Array, Array]:
         factors = self.factors[columns, : self.used]
-        block = self.gram[columns, columns] - factors * self.weights[: self.used] @ factors.T
+        block = self._gram_of(columns, columns) - factors * self.weights[: self.used] @ factors.T
         values, vectors = np.linalg.eigh(block) if len(block) > 1 else (block[0], np.ones((1, 1)))
         return np.maximum(values, 0), vectors
 
@@ -155,9 +170,16 @@ class _Residual:
         """By Woodbury's identity. A sweep goes in order, so only later columns need it."""
         later = slice(columns.stop, None)
         weighted = vectors.T @ (self.factors[columns, : self.used] * self.weights[: self.used])
-        cross = self.gram[later, columns] @ vectors - self.factors[later, : self.used] @ weighted.T
+        cross = self._gram_of(columns, later).T @ vectors
+        cross -= self.factors[later, : self.used] @ weighted.T
         self.scores[later] -= cross @ (weights * (self.scores[columns] @ vectors))
         new = slice(self.used, self.used + len(weights))
         self.factors[later, new] = cross
         self.weights[new] = weights
         self.used = new.stop
+
+    def _gram_of(self, block: slice, others: slice) -> Array:
+        first = self.visited[block.start]  # a block's columns are neighbours in Φ
+        return self.gram[first : first + block.stop - block.start].take(
+            self.visited[others], axis=1
+        )

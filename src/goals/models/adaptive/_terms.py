@@ -91,15 +91,20 @@ class Surface:
         return self._with_centres(at.X) @ self.projection
 
     def times(self, at: Evaluated, coefficients: Array) -> Array:
-        return self._with_centres(at.X) @ (self.projection @ coefficients)
+        if at.with_centres is None:
+            at.with_centres = self._with_centres(at.X)
+        return at.with_centres @ (self.projection @ coefficients)
 
     def _with_centres(self, X: Array) -> Array:
         used = self.roots > 0
-        return _kernel(X[:, used] * self.roots[used], self.centres) - self.means
+        K = _kernel(X[:, used] * self.roots[used], self.centres)
+        K -= self.means
+        return K
 
 
 def _kernel(rows: Array, centres: Array) -> Array:
-    exponent = 2 * rows @ centres.T
-    exponent -= (rows**2).sum(axis=1)[:, None]
-    exponent -= (centres**2).sum(axis=1)
+    """Two more columns let one product give the squared distances, which saves passes over them."""
+    left = np.column_stack([2 * rows, -(rows**2).sum(axis=1), np.ones(len(rows))])
+    right = np.column_stack([centres, np.ones(len(centres)), -(centres**2).sum(axis=1)])
+    exponent = left @ right.T
     return np.exp(np.clip(exponent, -50, 0, out=exponent), out=exponent)

@@ -74,7 +74,8 @@ class Vocabulary:
         """The product, the products of its parts, and smooth surfaces of its features' pairs."""
         for size in range(1, len(product) + 1):
             for part in combinations(product, size):
-                straight = all(isinstance(shape, Line) for shape in part)
+                # One level's flag is among as many rivals as a step is, and so counts as one.
+                straight = all(shape is self.lines[shape.feature] for shape in part)
                 if size == 1 and isinstance(part[0], Step):
                     yield "step", part
                 elif size > 1:
@@ -82,8 +83,14 @@ class Vocabulary:
         for first, second in combinations(sorted(shape.feature for shape in product), 2):
             yield from self.pair_surfaces(first, second)
 
+    def product_of_lines(self, first: int, second: int) -> Offer:
+        """With a category's many levels it can bend as freely as a surface, and is as unlikely."""
+        lines = self.lines[first], self.lines[second]
+        is_straight = all(line.contrasts.shape[1] == 1 for line in lines)
+        return "lines" if is_straight else "pair surface", lines
+
     def pair_surfaces(self, first: int, second: int) -> Iterator[Offer]:
-        yield "lines", (self.lines[first], self.lines[second])
+        yield self.product_of_lines(first, second)
         if self._bends(first) and self._bends(second):
             yield "pair surface", tuple(self._smooth(j, PAIR_LENGTH, True) for j in (first, second))
         # One feature's effect may also follow a wavy curve of the other.
