@@ -36,5 +36,10 @@ def test_the_tutorial_runs_and_finds_what_it_says(tmp_path, monkeypatch):
     )
     assert names["pairs"].iloc[0, :2].tolist() == ["age", "weight"]
     assert names["result"].table.loc[["age", "weight"], "mean"].abs().max() < 0.2
+    halves = names["halves"].set_index(["feature", "group"])
+    assert halves.loc["age", "mean"].tolist() == pytest.approx([0.8, -0.8], abs=0.15)
+    assert (
+        halves.loc["age", "p_differ"].max() < 1e-6 and halves.loc["dose", "p_differ"].min() > 0.05
+    )
     assert set(names["chosen"].index[:3]) == {"dose", "age", "weight"}
     assert (tmp_path / "age.png").is_file() and (tmp_path / "trees.png").is_file()

@@ -166,6 +166,8 @@ def other_formats(command):
     rotated = [["y", "", "", *y], ["age", "", "", *age], *markers]
     text("rotated.csv", rotated, ",")
     text("cross.csv", zip(*rotated, strict=True), ",")
+    notes = [["A cross, as exported"], ["Date", "2026-03-01"]]
+    text("titled.csv", [*notes, *zip(*rotated[2:], *rotated[:2], [""] * (N + 3), strict=True)], ",")
     text("named.csv", zip(["id", "", "", *IDS], *rotated, strict=True), ";")
     text("unplaced.csv", zip(*(row[:2] + row[3:] for row in rotated), strict=True), ",")
     text("mean.geno", ([NAMES[j], "G", "A", *dosages[j]] for j in range(J)), ", ")
@@ -188,7 +190,7 @@ def test_other_programs_formats_give_the_clean_result(other_formats, command):
     for files in (
         *(
             f"{name}.csv --target y --covariates age"
-            for name in ("cross", "rotated", "named", "unplaced")
+            for name in ("cross", "rotated", "titled", "named", "unplaced")
         ),
         "mean.geno --pheno mean.pheno --covar mean.covar --map mean.anno --target PHENO1",
         "g.bed --pheno genes.bed --covar ages.txt --target y",

@@ -1,5 +1,6 @@
 """R/qtl's formats "csv" and "csvr", which hold a cross's phenotypes, map and genotypes together."""
 
+import re
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,7 @@ from goals.utils._types import Array
 
 FEWEST_MARKERS = 3  # fewer filled cells below a header are likelier to be a first row with gaps
 MOST_CODES = 10  # of genotypes: five in an intercross, and some spellings of a gap
+MOST_TITLE_ROWS = 20
 DOMINANT = ("C", "D")  # "not AA" and "not BB", beside A, H and B
 
 
@@ -25,15 +27,21 @@ def read_rqtl(
     cells: Cells, spec: DataSpec, codes: frozenset[str], log: QualityLog
 ) -> tuple[Table, Table] | None:
     """The markers and the phenotypes; None if the file is in neither format."""
-    if isinstance(cells.content, Table) or len(cells.content) < FEWEST_MARKERS:
+    if isinstance(cells.content, Table):
         return None
-    lines = np.array([line for line, _ in cells.content])
-    rows = [row for _, row in cells.content]
+    start = _first_full_row([row for _, row in cells.content])
+    content = cells.content[start:]
+    if len(content) < FEWEST_MARKERS:
+        return None
+    lines = np.array([line for line, _ in content])
+    rows = [row for _, row in content]
     rotated = [[row[i] if i < len(row) else "" for row in rows] for i in range(4)]
     if not _has_map(rows) and not _has_map(rotated):
         return None
     grid = _rectangle(cells.path, rows, lines)
     word = "line" if cells.separator else "row"
+    if start:
+        log.notice(f"{cells.path}: skipped {start} {word}(s) above the header.")
     if not _has_map(rows):
         grid, lines, word = grid.T, np.arange(1, grid.shape[1] + 1), "column"
 
@@ -71,20 +79,35 @@ def read_rqtl(
     return markers, phenotypes
 
 
+def _first_full_row(rows: list[list[str]]) -> int:
+    """Any rows above it are a title, or notes."""
+    filled = [sum(map(bool, row)) for row in rows[:MOST_TITLE_ROWS]]
+    return next((i for i, count in enumerate(filled) if count > max(filled) / 2), 0)
+
+
 def _has_map(rows: list[list[str]]) -> bool:
-    """The second row is empty under the phenotypes, and then names each marker's chromosome."""
-    names, second = rows[0], rows[1]
-    first_marker = next((i for i, cell in enumerate(second) if cell), 0)
-    chromosomes = second[first_marker : len(names)]
-    if not first_marker or len(chromosomes) < FEWEST_MARKERS or not all([*chromosomes, *names[:1]]):
+    """The second row is empty under the phenotypes, and names each marker's chromosome."""
+
+    def cells_at(row: list[str], places: list[int]) -> list[str]:
+        return [row[i] if i < len(row) else "" for i in places]
+
+    named = [i for i, name in enumerate(rows[0]) if name]
+    markers = [i for i, cell in zip(named, cells_at(rows[1], named), strict=True) if cell]
+    traits = sorted(set(named) - set(markers))
+    if not traits or len(markers) < FEWEST_MARKERS:
         return False
+    chromosomes = cells_at(rows[1], markers)
     runs = 1 + sum(a != b for a, b in pairwise(chromosomes))
-    calls = [cell for row in rows[3:] for cell in row[first_marker:][:20]]
-    in_letters = sum(cell.isalpha() for cell in calls) > len(calls) / 2
-    has_positions = not any(rows[2][:first_marker]) and all(rows[2][first_marker : len(names)])
     in_runs = runs == len(set(chromosomes)) <= len(chromosomes) / 2
-    is_map = in_runs and len(set(calls)) <= MOST_CODES and not any("." in c for c in chromosomes)
-    return is_map and (has_positions or (in_letters and any(map(str.isdigit, chromosomes))))
+    calls = [cell for row in rows[3:] for cell in cells_at(row, markers[:20])]
+    if not in_runs or len(set(calls)) > MOST_CODES:
+        return False
+    in_letters = sum(cell.isalpha() for cell in calls) > len(calls) / 2
+    positions = cells_at(rows[2], markers)
+    # Two samples without a phenotype would have the other samples' codes, and positions have not.
+    has_positions = not any(cells_at(rows[2], traits)) and not set(positions) <= {"", *calls}
+    whole = all(re.fullmatch(r"[^.]*(\.0+)?", name) for name in chromosomes)
+    return whole and (has_positions or (in_letters and any(map(str.isdigit, chromosomes))))
 
 
 def _rectangle(path: str, rows: list[list[str]], lines: Array) -> Array:

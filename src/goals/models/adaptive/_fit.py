@@ -45,6 +45,7 @@ MOST_COST = 8  # nearly equal weights have been fitted no more than a few unequa
 BURN_IN = 4  # sweeps; the chain is already near its mode, from the rounds of growth
 SWEEPS = 20  # the coefficients are integrated out, so few sweeps give a steady mean
 LENIENT_SWEEPS = 8
+ROWS_FOR_HALF_SWEEPS = 5000  # so many leave little doubt about which terms matter
 LENIENCE = 3.0  # in log odds; it about undoes the prior's claim that a kind of term is rare
 DRAWS = 320  # they give an sd within 4%
 
@@ -279,23 +280,26 @@ def _average(chain: Chain) -> tuple[Array, float]:
     """
     sampler = chain.sampler
     width = sum(sampler.widths)
+    thinning = 2 if len(chain.X) >= ROWS_FOR_HALF_SWEEPS else 1
+    strict_sweeps = SWEEPS // thinning
+    lenient_sweeps = LENIENT_SWEEPS // thinning
     for _ in range(2):
         chain.sweep(BURN_IN // 2)
         chain.reweigh()
     means = []
     noises = []
     draws = []
-    for _ in range(SWEEPS):
+    for _ in range(strict_sweeps):
         chain.sweep()
         means.append(chain.mean)
         noises.append(sampler.noise)
-        draws.append(_draws(chain, DRAWS // 2 // SWEEPS, width))
+        draws.append(_draws(chain, DRAWS // 2 // strict_sweeps, width))
     sampler.log_choices = {
         kind: max(odds - LENIENCE, 0) for kind, odds in sampler.log_choices.items()
     }
-    for _ in range(LENIENT_SWEEPS):
+    for _ in range(lenient_sweeps):
         chain.sweep()
-        draws.append(_draws(chain, DRAWS // 2 // LENIENT_SWEEPS, width))
+        draws.append(_draws(chain, DRAWS // 2 // lenient_sweeps, width))
     return np.column_stack([np.mean(means, axis=0), *draws]), float(np.mean(noises))
 
 
