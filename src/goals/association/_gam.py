@@ -9,7 +9,7 @@ from copy import copy
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from goals.mixed_model._dependence import Dependence, Whitener
 from goals.mixed_model._irls import Step, irls
@@ -191,7 +191,6 @@ class _Updates:
         self.kept = kept
         self.beta = beta
         self.next_penalty = penalty
-        self.covariance = np.zeros((len(kept), len(kept)))
         self.smooth = gam.design @ beta
         self.noise: Whitener = None  # type: ignore[assignment]
 
@@ -201,15 +200,14 @@ class _Updates:
         if self.noise is None or not outcome.is_continuous:
             self.noise = Whitener(gam.dependence, outcome.weights)
         gram = gam.gram(self.noise)
-        inside = np.ix_(self.kept, self.kept)
-        precision = gram[inside] + np.diag(penalty[self.kept])
-        half = lapack.dpotri(lapack.dpotrf(precision, lower=1)[0], lower=1)[0]
-        self.covariance[inside] = half + np.tril(half, -1).T
+        inside = np.flatnonzero(self.kept)
+        self._half_covariance = _lower_inverse(gram[inside][:, inside], penalty[inside])
 
         # One Newton step, shortened if it would move the weights far.
         working = outcome.working_response
         gradient = self._solve(working - self.smooth) @ gam.design - penalty * self.beta
-        step = self.covariance @ gradient
+        step = np.zeros(len(gradient))
+        step[inside] = blas.dsymv(1, self._half_covariance, gradient[inside], lower=1)
         change = gam.design @ step
         latent = self.smooth + change
         if gam.dependence:
@@ -221,9 +219,8 @@ class _Updates:
         latent = outcome.latent + length * (latent - outcome.latent)
         self.shared = latent - self.smooth  # the noise that clusters or neighbours in time share
 
-        used = np.bincount(
-            gam.owner, self.kept * (1 - penalty * np.diag(self.covariance)), len(gam.terms)
-        )
+        freedom = 1 - penalty[inside] * np.diag(self._half_covariance)
+        used = np.bincount(gam.owner[inside], freedom, len(gam.terms))
         self.residual_dof = max(len(latent) - used.sum(), 0.5)
         rss = np.sum(self.noise.apply((working - self.smooth)[:, None]) ** 2)
         self.tau = float(outcome.dispersion(max(rss / self.residual_dof, 1e-12), 1.0))
@@ -233,5 +230,20 @@ class _Updates:
         settled = np.abs(np.log(self.next_penalty / penalty)).max() < TOLERANCE
         return Step(latent, solution=settled and moved < SETTLED_STEP)
 
+    @property
+    def covariance(self) -> Array:
+        """Of all columns, with 0 for those that are left out. Only the last step needs it whole."""
+        half = self._half_covariance
+        whole = np.zeros((len(self.kept), len(self.kept)))
+        whole[np.ix_(self.kept, self.kept)] = half + np.tril(half, -1).T
+        return whole
+
     def _solve(self, vector: Array) -> Array:
         return self.noise.solve(vector[:, None])[:, 0]
+
+
+def _lower_inverse(gram: Array, penalty: Array) -> Array:
+    """The lower triangle of (gram + diag(penalty))⁻¹. It overwrites `gram`."""
+    gram[np.diag_indices(len(gram))] += penalty
+    factor = lapack.dpotrf(gram if gram.flags.f_contiguous else gram.T, lower=1, overwrite_a=1)[0]
+    return lapack.dpotri(factor, lower=1, overwrite_c=1)[0]

@@ -83,7 +83,9 @@ class AdaptivePosterior(Posterior):
                 continue
             if isinstance(fitted.term, Surface):
                 total += fitted.term.times(at, coefficients)
-            else:
+            elif not draws:
+                total += fitted.term.columns(at) @ coefficients
+            else:  # with many draws, one large product is far quicker than one for each term
                 products.append((fitted.term.columns(at).T, coefficients))
         if products:
             columns, stacked = map(np.vstack, zip(*products, strict=True))

@@ -80,17 +80,24 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Smooth:
-    """The leading eigenfunctions of an RBF kernel, each at its prior sd, and so smoothest first."""
+    """The leading eigenfunctions of an RBF kernel, each at its prior sd, and so smoothest first.
+
+    It is flat beyond `reach` sds from the mean.
+    """
 
     feature: int
     column: int
     centres: Array
     length: float
     projection: Array
+    reach: float
 
     @classmethod
-    def of(cls, feature: int, column: int, x: Array, length: float, with_line: bool) -> "Smooth":
+    def of(
+        cls, feature: int, column: int, x: Array, length: float, with_line: bool, reach: float
+    ) -> "Smooth":
         """Unless `with_line`, it holds only what a straight line cannot."""
+        x = np.clip(x, -reach, reach)
         centres = np.unique(x)
         if len(centres) > MOST_CENTRES:  # half where the rows are, and half evenly spread
             places = np.linspace(0, 1, MOST_CENTRES // 2)
@@ -108,10 +115,11 @@ class Smooth:
         variances, rotation = np.linalg.eigh(features.T @ features / len(x))
         kept = np.flatnonzero(variances > max(KEPT_VARIANCE * variances[-1], 1e-10))[::-1]
         projection = np.vstack([whitening, -removed]) @ rotation[:, kept]
-        return cls(feature, column, centres, length, projection)
+        return cls(feature, column, centres, length, projection, reach)
 
     def __call__(self, X: Array) -> Array:
-        rows, x = pd.factorize(X[:, self.column])  # many features have few values
+        values = np.clip(X[:, self.column], -self.reach, self.reach)
+        rows, x = pd.factorize(values)  # many features have few values
         basis = np.column_stack([_rbf(x, self.centres, self.length), np.ones(len(x)), x])
         return (basis @ self.projection)[rows]
 

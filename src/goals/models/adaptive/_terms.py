@@ -52,13 +52,15 @@ class Product:
         return frozenset(shape.feature for shape in self.shapes)
 
     def columns(self, at: Evaluated) -> Array:
-        return self.scale * _multiplied([at[shape] for shape in self.shapes], self.chosen)
+        product = _multiplied([at[shape] for shape in self.shapes], self.chosen)
+        product *= self.scale
+        return product
 
 
 def _multiplied(factors: list[Array], chosen: Array) -> Array:
     product = factors[0][:, chosen[0]]
     for factor, columns in zip(factors[1:], chosen[1:], strict=True):
-        product = product * factor[:, columns]
+        product *= factor[:, columns]
     return product
 
 

@@ -13,6 +13,8 @@ from goals.utils._types import Array
 # Length scales in sds: a broad bend, a wave, and detail such as the hours of a day.
 BROAD, WAVY, FINE = 1.5, 0.4, 0.12
 PAIR_LENGTH = 1.0  # for a surface of two features, which has less data for each part
+# In sds. Too few rows lie further out to tell a feature's own curve from its part in a pair.
+PAIR_REACH = 4
 ROWS_FOR_FINE = 2000  # with fewer, such detail cannot be told from noise
 # How seldom a table has a term of some kind. These were set on functions outside the benchmarks.
 UNUSUAL = 3
@@ -30,7 +32,7 @@ class Vocabulary:
         self.count = len(encoding.names)
         self.distinct = [len(np.unique(X[:, start])) for start in encoding.starts[:-1]]
         self.lines = [self._line(j) for j in range(self.count)]
-        self._smooths: dict[tuple[int, float, bool], Smooth] = {}
+        self._smooths: dict[tuple[int, float, bool, float], Smooth] = {}
         self._singles: dict[int, list[Shape]] = {}
 
     def log_choices(self) -> dict[str, float]:
@@ -92,13 +94,14 @@ class Vocabulary:
     def pair_surfaces(self, first: int, second: int) -> Iterator[Offer]:
         yield self.product_of_lines(first, second)
         if self._bends(first) and self._bends(second):
-            yield "pair surface", tuple(self._smooth(j, PAIR_LENGTH, True) for j in (first, second))
+            smooths = (self._smooth(j, PAIR_LENGTH, True, PAIR_REACH) for j in (first, second))
+            yield "pair surface", tuple(smooths)
         # One feature's effect may also follow a wavy curve of the other.
         length = FINE if len(self.X) >= ROWS_FOR_FINE else WAVY
         for curved, straight in ((first, second), (second, first)):
             if self._bends(curved):
                 few_values = self.distinct[curved] <= FEW_VALUES
-                smooth = self._smooth(curved, length if few_values else WAVY)
+                smooth = self._smooth(curved, length if few_values else WAVY, reach=PAIR_REACH)
                 yield "pair surface", (smooth, self.lines[straight])
 
     def _bends(self, feature: int) -> bool:
@@ -110,11 +113,15 @@ class Vocabulary:
             return Line(feature, columns, np.array([[-1.0], [1.0]]))
         return Line(feature, columns, np.eye(len(columns)))
 
-    def _smooth(self, feature: int, length: float, with_line: bool = False) -> Smooth:
-        key = feature, length, with_line
+    def _smooth(
+        self, feature: int, length: float, with_line: bool = False, reach: float = np.inf
+    ) -> Smooth:
+        key = feature, length, with_line, reach
         if key not in self._smooths:
             column = self.encoding.starts[feature]
-            self._smooths[key] = Smooth.of(feature, column, self.X[:, column], length, with_line)
+            self._smooths[key] = Smooth.of(
+                feature, column, self.X[:, column], length, with_line, reach
+            )
         return self._smooths[key]
 
     def _single_columns(self, feature: int) -> Iterator[Shape]:
