@@ -93,10 +93,11 @@ methods:
 comparison:
   scenarios: &all [friedman, ishigami, yoon_a, yoon_b, yoon_c, yoon_ab, yoon_ac, yoon_bc, strobl,
                    correlated, steps, weak]
-  methods: [goals_rms, goals_learnt, goals_adaptive, goals, rate, scanone, lasso, rf, bart, permutation, tree_shap]
+  methods: [goals_rms, goals_learnt, goals_adaptive, goals, rate, scanone, lasso, elastic_net, rf, gbm,
+            bart, permutation, tree_shap]
   replicates: 20
   reference: goals_rms
 local_accuracy:
   scenarios: *all
-  methods: [goals, goals_learnt, goals_adaptive, boosted_trees, rf]
+  methods: [goals, goals_learnt, goals_adaptive, lasso, rf, boosted_trees, bart]
   replicates: 20

@@ -49,6 +49,15 @@ claims:
     where: {method: [shap], feature: [22]}
     column: population_auc_less_goals
     holds: {at_most: -0.01}
+  local_scores_are_accurate:
+    claim: A local GOALS score measures how much that sample's response changes with the feature
+    measure: Largest error of the local scores in scenarios I to IV and VI, where 0 is perfect and 1 is no better than scoring nothing
+    table: local_accuracy
+    where: {scenario: [I, II, III, IV, VI], method: [goals]}
+    column: error
+    summary: max
+    holds: {at_most: 0.25}
+    fails: {at_least: 0.5}
   beats_penalised_regression:
     claim: GOALS outperforms the LASSO and the Elastic Net in every scenario (Figure 3)
     measure: Lowest paired z of the AUC difference

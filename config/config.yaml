@@ -67,7 +67,7 @@ scenarios:
   # Figures 1 and 2
   I:
     <<: &concept {design: normal, v2: 0.6, rho: 0.5, structure: 0.0, causal: [8, 9, 10, 23, 24, 25],
-                  additive: [23, 24, 25], batch_size: 50}
+                  additive: [23, 24, 25], batch_size: 20}
     title: "Scenario I: additive features also interact"
     interactions: [[23, 25], [24, 25]]
   II:

@@ -14,7 +14,7 @@ from goals.simulate._synthetic import families
 @pytest.fixture
 def as_if_wide(monkeypatch):
     """A few features, tested as very many are."""
-    monkeypatch.setattr("goals.association._table.MOST_FEATURES", 0)
+    monkeypatch.setattr("goals.association._table.MOST_TABLE_FEATURES", 0)
 
 
 def projection(A, fixed):

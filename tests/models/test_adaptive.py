@@ -204,3 +204,14 @@ def test_a_weight_that_matters_has_a_high_inclusion(rng):
     y = X[:, 0] + 0.6 * (X[:, 1] ** 3 - 2.4 * X[:, 1]) + 0.5 * rng.standard_normal(500)
     inclusion = goals.GaussianProcess(feature_weights="learn").fit(X, y).inclusion_
     assert inclusion[1] > 0.95 and inclusion[2:].max() < 0.5
+
+
+def test_an_effect_with_many_weak_modifiers_keeps_its_intervals_honest(rng):
+    X = pd.DataFrame(rng.standard_normal((600, 9))).add_prefix("x")
+    effect = 1 + X["x0"] + 0.15 * np.sin(2 * X.iloc[:, 1:]).sum(axis=1)
+    treated = rng.random(600) < 0.5
+    y = X.sum(axis=1) + treated * effect + 0.5 * rng.standard_normal(600)
+    model = goals.GaussianProcess("adaptive").fit(X.assign(treated=pd.Categorical(treated)), y)
+    result = goals.explain(model)
+    margin = 1.96 * result.local_sd(["treated"])["treated"]
+    assert np.mean(abs(result.local["treated"] - effect) < margin) > 0.85

@@ -104,6 +104,7 @@ class Gam:
             return full
         beta = full.coefficients * kept[self.owner]
         latent = full.likelihood.latent + self.design @ (beta - full.coefficients)
+        # A fit replaces the cached Gram matrix, so each works on a shallow copy of its own.
         return copy(self)._fit(kept, full.precision.penalty, full.likelihood.at(latent), beta)  # noqa: SLF001
 
     def _fit(

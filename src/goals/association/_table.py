@@ -15,13 +15,11 @@ from goals.association._table_data import TableData
 from goals.association._table_model import TableModel
 from goals.mixed_model._pvalues import as_z, normal_log_p, sidak, t_log_p, weighted_min_p
 from goals.models._posterior import Posterior
+from goals.models._settings import MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.utils._errors import HiddenSet, examples
 from goals.utils._parallel import Result, in_parallel
 from goals.utils._types import Array
 
-# Each feature has null models of its own, so the time grows faster than their number.
-MOST_FEATURES = 300
-MOST_COLUMNS = 600
 MOST_DOSAGES = 100  # more features than this that all lie between 0 and 2 are taken for a genome
 PARTNERS_TESTED = 4  # of a feature's pairs, the screen's best get the exact test
 PAIR_WORK = 3_000_000  # rows × the pairs that get the exact test in a table of pairs
@@ -52,7 +50,7 @@ def is_table(posterior: Posterior) -> bool:
     """Otherwise the features are tested as a genome's are."""
     samples, columns = posterior.training.shape
     features = len(posterior.geometry.encoding.names)
-    if features > MOST_FEATURES or columns > MOST_COLUMNS:
+    if features > MOST_TABLE_FEATURES or columns > MOST_TABLE_COLUMNS:
         return False
     if features <= min(MOST_DOSAGES, samples / 2) or posterior.geometry.encoding.levels:
         return True

@@ -15,7 +15,7 @@ from goals.association._genome_clusters import (
 )
 from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._null_models import whole_null_model
-from goals.association._table import MOST_FEATURES, Effect, Interaction, TableTests, is_table
+from goals.association._table import Effect, Interaction, TableTests, is_table
 from goals.importance._plan import Plan
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
@@ -27,6 +27,7 @@ from goals.mixed_model._pvalues import (
     sidak,
     weighted_min_p,
 )
+from goals.models._settings import MOST_TABLE_FEATURES
 from goals.models.adaptive._fit import AdaptivePosterior
 from goals.utils._errors import InputError
 from goals.utils._progress import progress_bar
@@ -71,7 +72,7 @@ class Tester:
             return scorer
         if sampling.dependence.time is not None:
             raise InputError(
-                f"time serves the tests of a table, which has up to {MOST_FEATURES} features and "
+                f"time serves the tests of a table, of up to {MOST_TABLE_FEATURES} features and "
                 f"no chromosomes. For a genome, name batches as clusters, or time as a covariate."
             )
         check_genome(scorer.posterior)

@@ -6,6 +6,10 @@ from goals.utils._schema import choice
 from goals.utils._types import Settings
 
 ADAPTIVE = "adaptive"
+# The largest table for the adaptive kernel and for a table's tests. The time of both grows faster
+# than the number of features. A category has a column for each level.
+MOST_TABLE_FEATURES = 300
+MOST_TABLE_COLUMNS = 600
 MODEL_SETTINGS: Settings = {
     "kernel": choice(*PROFILES, ADAPTIVE),
     "theta": {

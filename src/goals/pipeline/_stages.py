@@ -64,6 +64,7 @@ STAGES = {
         "Local scores against the true ones (ours)",
         ("local_accuracy", "local_accuracy_replicates"),
         compares=True,
+        paper_size=(20, 2000, 25),  # the sizes of Figures 1 and 2
     ),
     "calibration": Stage("calibration", "Error and power of the tests (ours)", ("calibration",)),
     "interaction_tests": Stage(

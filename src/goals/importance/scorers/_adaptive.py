@@ -19,6 +19,7 @@ from goals.importance.scorers._switches import level_switches
 from goals.mixed_model._precision import squared_lengths
 from goals.models._fitting import solve
 from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
+from goals.models.adaptive._chain import BLOCK_ROWS
 from goals.models.adaptive._fit import AdaptivePosterior
 from goals.models.adaptive._shapes import Evaluated
 from goals.models.kernels._scaled import Scaled
@@ -27,7 +28,6 @@ from goals.utils._errors import InputError
 from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
-BLOCK_ROWS = 10_000  # at a time, with all their draws: 25 MB
 LEAST_ROWS_FOR_THREADS = 3000  # with fewer, starting them costs more than they save
 REMEMBERED = 6  # features whose draws are kept, since a summary asks for each several times
 MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need

@@ -19,6 +19,9 @@ SETTINGS = {
     "engine": choice("auto", "stochtree"),
 }
 DIGITS = 9  # a chain would magnify the rounding error of a change of units
+# A longer chain is thinned to about this. Neighbouring draws are nearly the same, and predicting
+# from each takes far longer than sampling it.
+PREDICTED_DRAWS = 200
 STEPS = 2**20  # over a feature's range
 
 
@@ -38,7 +41,8 @@ def score(design: Design, y: Array, *, seed: int, threads: int, **options: Any) 
 
 def predictor(design: Design, y: Array, *, threads: int, engine: str, **options: Any) -> Predictor:
     """Posterior draws. They are always stochtree's, since our sampler keeps no trees."""
-    model = _library_chain(design, y, **options)
+    thinning = max(options["draws"] // PREDICTED_DRAWS, 1)
+    model = _library_chain(design, y, thinning=thinning, **options)
 
     def predict(rows: Any) -> Array:
         draws = model.predict(_positive(design, design.encode(rows)), terms="y_hat")
@@ -63,7 +67,7 @@ def run_chain(
 
 
 def _library_chain(
-    design: Design, y: Array, *, seed: int, trees: int, burn_in: int, draws: int
+    design: Design, y: Array, *, seed: int, trees: int, burn_in: int, draws: int, thinning: int = 1
 ) -> Any:
     from stochtree import BARTModel
 
@@ -76,8 +80,8 @@ def _library_chain(
             y_train=standard_target(y).round(DIGITS),
             num_gfr=0,
             num_burnin=burn_in,
-            num_mcmc=draws,
-            general_params={"random_seed": seed, "num_threads": 1},
+            num_mcmc=draws // thinning,
+            general_params={"random_seed": seed, "num_threads": 1, "keep_every": thinning},
             mean_forest_params={"num_trees": trees, "sample_sigma2_leaf": False},
         )
     return model

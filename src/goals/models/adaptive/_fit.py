@@ -1,6 +1,7 @@
 """Fit the adaptive model: offer terms, grow more from the residuals, and then average over them."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -12,12 +13,13 @@ from goals.mixed_model._irls import fit_fixed_effects
 from goals.mixed_model._likelihood import Likelihood
 from goals.models._feature_weights import learn_weights
 from goals.models._posterior import Posterior
+from goals.models._settings import MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.models._task import Task, some_rows
 from goals.models.adaptive._chain import BLOCK_ROWS, Chain
 from goals.models.adaptive._proposals import propose, propose_steps
 from goals.models.adaptive._sampler import Sampler
 from goals.models.adaptive._shapes import Evaluated
-from goals.models.adaptive._terms import Product, Surface, Term
+from goals.models.adaptive._terms import Product, Surface, Term, VaryingCoefficient
 from goals.models.adaptive._vocabulary import Offer, Vocabulary
 from goals.models.kernels._basis import Geometry, scaled_features
 from goals.models.kernels._kernel import Kernel
@@ -26,8 +28,6 @@ from goals.utils._errors import InputError
 from goals.utils._parallel import one_blas_pool
 from goals.utils._types import Array
 
-MOST_FEATURES = 300  # as for a table's tests
-MOST_COLUMNS = 600
 # Of many features, the likeliest get curves and join products. The others keep their lines.
 MOST_CURVED = 30
 MOST_LINE_PAIRS = 150  # up to here every pair of lines is offered, whatever the residuals say
@@ -42,10 +42,11 @@ NEGLIGIBLE_WEIGHT = 1e-3  # of the weights' sum. Such a feature is left out of t
 # The surface's weights have seen y, which flatters it. Each costs this much of its log odds.
 COST_OF_WEIGHT = 1.0
 MOST_COST = 8  # nearly equal weights have been fitted no more than a few unequal ones
+MOST_VARYING = 3  # shapes, those in the most products, that get a varying coefficient
 BURN_IN = 4  # sweeps; the chain is already near its mode, from the rounds of growth
 SWEEPS = 20  # the coefficients are integrated out, so few sweeps give a steady mean
 LENIENT_SWEEPS = 8
-ROWS_FOR_HALF_SWEEPS = 5000  # so many leave little doubt about which terms matter
+MANY_ROWS = 5000  # so many leave little doubt about which terms matter
 LENIENCE = 3.0  # in log odds; it about undoes the prior's claim that a kind of term is rare
 DRAWS = 320  # they give an sd within 4%
 
@@ -141,11 +142,12 @@ def fit_adaptively(
 
 def _check_size(task: Task) -> None:
     features, columns = len(task.encoding.names), task.source.shape[1]
-    if features > MOST_FEATURES or columns > MOST_COLUMNS:
+    if features > MOST_TABLE_FEATURES or columns > MOST_TABLE_COLUMNS:
         raise InputError(
-            f"The adaptive kernel takes up to {MOST_FEATURES} features, or {MOST_COLUMNS} columns "
-            f"with a category's levels, and here are {features:,} in {columns:,}. Among so many, "
-            f"learn the weights of the rbf kernel instead (--feature-weights learn)."
+            f"The adaptive kernel takes up to {MOST_TABLE_FEATURES} features, or "
+            f"{MOST_TABLE_COLUMNS} columns with a category's levels, and here are {features:,} in "
+            f"{columns:,}. Among so many, learn the weights of the rbf kernel instead "
+            f"(--feature-weights learn)."
         )
 
 
@@ -165,16 +167,39 @@ class _Growth:
         pairs = list(combinations(range(vocabulary.count), 2))
         if len(pairs) <= MOST_LINE_PAIRS:
             self._offer(vocabulary.product_of_lines(*pair) for pair in pairs)
+            self._settle()
         self._offer_steps()
         self._grow(MOST_ROUNDS)
         if task and len(X) >= FEWEST_FOR_SURFACE and task.residual.any():
             chain.add([self._surface(task, X)])
             self._settle()
             self._grow(1)
+        if len(X) < MANY_ROWS:
+            self._offer_varying_coefficients()
+
+    def _offer_varying_coefficients(self) -> None:
+        """What interacts with a few features often does so weakly with more.
+
+        Without these terms the model would be sure that it does not, and its intervals too narrow.
+        """
+        vocabulary = self.vocabulary
+        at = self.chain.at
+        included = [term for term in self._included() if isinstance(term, Product)]
+        interacting = Counter(
+            shape
+            for term in included
+            for shape in term.shapes
+            if len(term.shapes) > 1 and at[shape].shape[1] == 1
+        )
+        in_model = {feature for term in included for feature in term.features}
+        terms = []
+        for shape, _ in interacting.most_common(MOST_VARYING):
+            modifiers = vocabulary.lines_and_curves(sorted(in_model - {shape.feature}))
+            terms.append(VaryingCoefficient.of(shape, modifiers, at))
+        self.chain.add(terms)
 
     def _offer_steps(self) -> None:
         """Before any curve is in. A wavy one would imitate a step well enough to hide it."""
-        self._settle()
         shapes = [s for j in self._likely_features() for s in self.vocabulary.single_columns(j)]
         steps = propose_steps(self.chain.X, shapes, self.chain.residuals())
         self._offer(("step", step) for step in steps)
@@ -282,7 +307,7 @@ def _average(chain: Chain) -> tuple[Array, float]:
     """
     sampler = chain.sampler
     width = sum(sampler.widths)
-    thinning = 2 if len(chain.X) >= ROWS_FOR_HALF_SWEEPS else 1
+    thinning = 2 if len(chain.X) >= MANY_ROWS else 1
     strict_sweeps = SWEEPS // thinning
     lenient_sweeps = LENIENT_SWEEPS // thinning
     for _ in range(2):
@@ -299,6 +324,7 @@ def _average(chain: Chain) -> tuple[Array, float]:
     sampler.log_choices = {
         kind: max(odds - LENIENCE, 0) for kind, odds in sampler.log_choices.items()
     }
+    sampler.log_choices[VaryingCoefficient.kind] = -LENIENCE  # that is, taken to be there
     for _ in range(lenient_sweeps):
         chain.sweep()
         draws.append(_draws(chain, DRAWS // 2 // lenient_sweeps, width))

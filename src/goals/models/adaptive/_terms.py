@@ -9,6 +9,7 @@ from goals.models.adaptive._shapes import Evaluated, Shape
 from goals.utils._types import Array
 
 MOST_TENSOR_COLUMNS = 60  # of a product of bases; the rest have very little prior variance
+MOST_VARYING_COLUMNS = 80  # of a varying coefficient, likewise
 SURFACE_VARIANCE = 1e-7  # of its largest eigenvalue. A nearly flat kernel needs its small ones.
 
 
@@ -62,6 +63,38 @@ def _multiplied(factors: list[Array], chosen: Array) -> Array:
     for factor, columns in zip(factors[1:], chosen[1:], strict=True):
         product *= factor[:, columns]
     return product
+
+
+@dataclass(frozen=True, eq=False)
+class VaryingCoefficient:
+    """The effect of one `shape`, as a sum of other features' shapes (Hastie and Tibshirani 1993).
+
+    It holds many small interactions at once, none of which could be told from noise alone.
+    """
+
+    shape: Shape
+    modifiers: tuple[Shape, ...]
+    projection: Array
+    kind: str = "varying coefficient"
+
+    @classmethod
+    def of(cls, shape: Shape, modifiers: tuple[Shape, ...], at: Evaluated) -> "VaryingCoefficient":
+        """Each modifier has the same prior variance. Only the leading components are kept."""
+        blocks = [at[modifier] for modifier in modifiers]
+        sds = [np.sqrt(block.var(axis=0).sum() or 1) for block in blocks]
+        scales = 1 / np.repeat(sds, [block.shape[1] for block in blocks])
+        basis = np.hstack(blocks) * scales
+        rotation = np.linalg.eigh(basis.T @ basis)[1][:, -MOST_VARYING_COLUMNS:]
+        variance = (at[shape] * (basis @ rotation)).var(axis=0).sum() or 1
+        return cls(shape, modifiers, scales[:, None] * rotation / np.sqrt(variance))
+
+    @property
+    def features(self) -> frozenset[int]:
+        return frozenset(shape.feature for shape in (self.shape, *self.modifiers))
+
+    def columns(self, at: Evaluated) -> Array:
+        basis = np.hstack([at[other] for other in self.modifiers])
+        return at[self.shape] * (basis @ self.projection)
 
 
 @dataclass(frozen=True, eq=False)

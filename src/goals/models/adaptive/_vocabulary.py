@@ -54,6 +54,7 @@ class Vocabulary:
             "product": pairs * steps**2 * RARE,
             "triple": pairs * count * steps**2 * RARE,
             "pair surface": pairs * RARE,
+            "varying coefficient": UNUSUAL,
         }
         return {kind: float(np.log(number)) for kind, number in choices.items()}
 
@@ -103,6 +104,11 @@ class Vocabulary:
                 few_values = self.distinct[curved] <= FEW_VALUES
                 smooth = self._smooth(curved, length if few_values else WAVY, reach=PAIR_REACH)
                 yield "pair surface", (smooth, self.lines[straight])
+
+    def lines_and_curves(self, features: list[int]) -> Shapes:
+        curved = [j for j in features if self._bends(j) and self.distinct[j] > 3]
+        curves = (self._smooth(j, WAVY, reach=PAIR_REACH) for j in curved)
+        return (*(self.lines[j] for j in features), *curves)
 
     def _bends(self, feature: int) -> bool:
         return feature not in self.encoding.levels and self.distinct[feature] > 2
