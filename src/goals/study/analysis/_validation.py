@@ -14,9 +14,8 @@ from sklearn.model_selection import KFold, StratifiedGroupKFold, StratifiedKFold
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded
 from goals.models._sampling import identical_rows
-from goals.models._settings import ADAPTIVE
+from goals.models._settings import ADAPTIVE, MOST_TABLE_COLUMNS
 from goals.models._task import some_rows
-from goals.models.adaptive._fit import MOST_COLUMNS
 from goals.study.analysis._data import encoded
 from goals.study.analysis._fit import Fit
 from goals.utils._columns import RowSubset
@@ -69,7 +68,7 @@ def adaptive_gain(fit: Fit, seed: int) -> Gain | None:
     """Both models on one split of some rows; None unless the adaptive kernel is clearly better."""
     source, encoding = encoded(fit.data)
     binary = fit.data.roles.binary
-    if source.shape[1] > MOST_COLUMNS:
+    if source.shape[1] > MOST_TABLE_COLUMNS:
         return None
     rows = np.sort(some_rows(len(fit.y), TRIAL_ROWS))
     groups = fold_groups(fit, DEFAULT_FOLDS)
