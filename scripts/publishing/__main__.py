@@ -22,10 +22,24 @@ TABLES = (
     *("local_accuracy", "feature_ranks", "failures"),
     *("*_fits", "*_robustness", "*_top_hits"),
 )
+# These runs have the paper's stages, whose files would otherwise take the same names.
+PREFIXED = ("benchmarks", "stress")
 
 
 def _git(*arguments: str) -> str:
     return subprocess.check_output(["git", *arguments], cwd=ROOT, text=True)
+
+
+def _copy_results(run: Path, new: Path) -> None:
+    prefix = f"{run.name}_" if run.name in PREFIXED else ""
+    for pattern in ("figures/*.png", *(f"tables/{name}.tsv" for name in TABLES)):
+        for path in run.glob(pattern):
+            if path.suffix == ".tsv" and len(path.read_bytes().splitlines()) < 2:
+                continue  # such as the failures of a run that had none
+            copy = new / path.parent.name / (prefix + path.name)
+            if copy.exists():
+                raise InputError(f"{path} has the name of another run's file.")
+            shutil.copy(path, copy)
 
 
 def publish(runs: list[Path]) -> None:
@@ -38,9 +52,7 @@ def publish(runs: list[Path]) -> None:
         for folder in ("figures", "tables", "configs"):
             (new / folder).mkdir(parents=True)
         for run in runs:
-            for pattern in ("figures/*.png", *(f"tables/{name}.tsv" for name in TABLES)):
-                for path in run.glob(pattern):
-                    shutil.copy(path, new / path.relative_to(run))
+            _copy_results(run, new)
             for path in run.glob("studies/*/all_targets/*/[ts]*.png"):  # traits and shared
                 shutil.copy(path, new / f"figures/{path.parts[-4]}_{path.name}")
             for path in run.glob("*config.resolved.yaml"):

@@ -14,7 +14,9 @@ from goals.utils._types import Array
 
 CONTENDERS = 1000  # features outside the best set that get a weight above the background's
 COVERAGE = 0.95  # of a credible set, as in SuSiE (Wang et al. 2020)
-MOST_LEAN = 30  # times the background's weight, so that a hint cannot rival a member
+# Features with hints of interacting get up to so many times the background's weight, which is worth
+# about 0.01 of AUC on Figure 3's traits. With more, a hint could rival a member.
+MOST_LEAN = 30
 RISEN = 2  # times its start; a weight that stayed lower has found nothing
 OCCAM = 2.5  # about ln of the prior's width over the posterior's, for one fitted weight
 ALL_FITTED = 32  # up to here, every feature's weight is fitted

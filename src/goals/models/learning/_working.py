@@ -21,7 +21,9 @@ AMPLITUDE = 0.5, 2.5
 BACKGROUND = -1.0, 2.5
 TYPICAL_EFFECT = np.log(0.02), 2.0
 EFFECT_SPREAD = 0.8  # of the members' log effect sizes: a factor of about two
-LENIENCE = 2.0  # in log odds, so that a member needs a chance of 12%
+# In log odds, so that a member needs a chance of 12%. A doubtful partner can reveal others, which
+# is worth about 0.01 of AUC on Figure 3's traits. This and the priors above were set by hand.
+LENIENCE = 2.0
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,68 @@
+"""The commands of the README and the guides, run as they are written."""
+
+import re
+
+import pandas as pd
+import pytest
+from configs import ROOT
+from manual import check_output, follow, section
+from public import public_data
+
+PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_output_that_was_not_printed_is_noticed():
+    check_output("a 1.0\n...\nc 2e-9", "a   1.01\nb\nc 2.1e-9")
+    for shown in ("a 2.0", "c 2e-9\na 1.0", "d"):
+        with pytest.raises(AssertionError):
+            check_output(shown, "a 1.0\nc 2e-9")
+
+
+def test_the_readmes_scenario_gives_a_rising_power_curve(tmp_path):
+    follow(section("README.md", "A scenario of your own"), tmp_path)
+    auc = pd.read_csv(tmp_path / "results/curve/tables/auc.tsv", sep="\t")
+    by_size = auc.groupby("samples")["auc"].mean()
+    assert len(auc) == 9 and by_size[300] > by_size[50]
+
+
+def test_the_readmes_bicycles_show_the_hour_with_the_working_day(tmp_path):
+    data = public_data("Bikeshare.csv", "the bicycle hires")
+    printed = follow(section("README.md", "Data of your own"), tmp_path, data)
+    pairs = pd.read_csv(tmp_path / "bike/pairs.tsv", sep="\t")
+    assert pairs.loc[0, ["first", "second"]].tolist() == ["hr", "workingday"]
+    assert "cannot be trusted" not in printed and (tmp_path / "bike/summary.html").is_file()
+
+
+def test_the_guide_to_the_paper(tmp_path):
+    public_data("mice.RData", "the mouse data")
+    printed = follow((ROOT / "docs/guide-paper.md").read_text(encoding="utf-8"), tmp_path)
+    assert printed.count("Nothing was run") == 3
+
+
+def test_the_guide_to_a_method(tmp_path):
+    follow((ROOT / "docs/guide-method.md").read_text(encoding="utf-8"), tmp_path)
+    assert "knn" in (tmp_path / "results/knn/index.html").read_text(encoding="utf-8")
+
+
+def test_the_guide_to_a_table(tmp_path):
+    follow(section("docs/guide-data.md", "A table"), tmp_path)
+    assert "Its effect depends on sex" in (tmp_path / "diabetes/summary.html").read_text("utf-8")
+
+
+def test_the_guide_to_a_genome_finds_the_published_loci(tmp_path, yeast_folder):
+    follow(section("docs/guide-data.md", "A genome"), tmp_path, yeast_folder)
+    loci = pd.read_csv(tmp_path / "copper/loci.tsv", sep="\t").head(3)
+    published = pd.read_csv(yeast_folder / "yeast_qtl.tsv", sep="\t")
+    strongest = published[published["trait"] == "Copper"].nlargest(3, "lod")
+    assert loci["chromosome"].str[3:].astype(int).tolist() == strongest["chromosome"].tolist()
+    assert strongest["position"].between(loci["start"].values, loci["end"].values).all()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_link_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in {re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles}
