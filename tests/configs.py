@@ -9,7 +9,7 @@ import pandas as pd
 import yaml
 
 from goals.pipeline._config import resolve_config
-from goals.pipeline._config_files import load_defaults, merged
+from goals.pipeline._config_files import LOADER, load_defaults, merged
 from goals.pipeline._notes import config_notes
 
 ROOT = Path(__file__).parents[1]
@@ -23,7 +23,7 @@ comparison: {scenarios: [mine], methods: [goals, scanone], replicates: 2}
 
 
 def given(*texts):
-    return merged(*map(yaml.safe_load, texts))
+    return merged(*(yaml.load(text, LOADER) for text in texts))
 
 
 def resolve(*texts):

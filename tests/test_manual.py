@@ -2,11 +2,14 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 from configs import ROOT
 from manual import check_output, follow, section
 from public import public_data
+
+from goals.data.public._yeast import places
 
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -51,11 +54,23 @@ def test_the_guide_to_a_table(tmp_path):
 
 def test_the_guide_to_a_genome_finds_the_published_loci(tmp_path, yeast_folder):
     follow(section("docs/guide-data.md", "A genome"), tmp_path, yeast_folder)
-    loci = pd.read_csv(tmp_path / "copper/loci.tsv", sep="\t").head(3)
-    published = pd.read_csv(yeast_folder / "yeast_qtl.tsv", sep="\t")
-    strongest = published[published["trait"] == "Copper"].nlargest(3, "lod")
-    assert loci["chromosome"].str[3:].astype(int).tolist() == strongest["chromosome"].tolist()
-    assert strongest["position"].between(loci["start"].values, loci["end"].values).all()
+    table, loci = (pd.read_csv(tmp_path / f"copper/{n}.tsv", sep="\t") for n in ("global", "loci"))
+    known = pd.read_csv(yeast_folder / "yeast_qtl.tsv", sep="\t").query("trait == 'Copper'")
+    known["chromosome"] = known["chromosome"].map("chr{:02}".format)
+    bundled = places(pd.Index(table["feature"]))  # the map that the bundled study makes
+    assert (bundled["chromosome"].str.zfill(2).radd("chr") == table["chromosome"].values).all()
+    assert (bundled["position"] == table["position"].values).all()
+
+    def near(first, second, distance):
+        same = first["chromosome"].to_numpy()[:, None] == second["chromosome"].to_numpy()
+        gaps = np.abs(first["position"].to_numpy()[:, None] - second["position"].to_numpy())
+        return (same & (gaps <= distance)).any(axis=1)
+
+    assert near(known.nlargest(3, "lod"), loci.head(3), 5000).all()
+    assert near(known, table[table["q"] < 0.05], 30_000).mean() > 0.85
+    assert len(loci) > len(known) / 2 and near(loci, known, 60_000).mean() > 0.8
+    page = (tmp_path / "copper/summary.html").read_text(encoding="utf-8")
+    assert page.index(loci["feature"][0]) < page.index("Leading features")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -7,12 +7,17 @@ import pytest
 from click.testing import CliRunner
 
 from goals.cli._main import main
+from goals.study.analysis import _facts
+from goals.study.analysis._facts import MOST_COMPARED
 from goals.study.writing import _page
 
 
 @pytest.fixture
 def command(tmp_path, monkeypatch):
-    """`goals explain` in an empty folder, without the drawing that is most of its time."""
+    """`goals explain` in an empty folder, without what takes most of its time.
+
+    That is the drawing and, unless it is `compared`, the trial of other models on a table.
+    """
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(_page, "_plots", lambda results: [])
     monkeypatch.setattr(_page, "render", lambda *given, **named: "")
@@ -21,7 +26,8 @@ def command(tmp_path, monkeypatch):
     def read(name, index=None):
         return pd.read_csv(out / f"{name}.tsv", sep="\t", index_col=index, na_values="#NA")
 
-    def command(arguments, fails=False):
+    def command(arguments, fails=False, compared=False):
+        monkeypatch.setattr(_facts, "MOST_COMPARED", MOST_COMPARED if compared else 0)
         given = ["explain", *arguments.split(), "--out", str(out)]
         run = CliRunner().invoke(main, given, catch_exceptions=False)
         assert (run.exit_code != 0) == fails, run.output

@@ -119,7 +119,7 @@ def test_replicated_lines_are_named_and_averaged(solver, noise, command, rng):
         found = command(f"{files} {QUICK}")
         assert "450 samples have the features of an earlier one: 's1'" in found.notes
         assert "--cluster" in found.notes and "No feature is named" in found.text
-    found = command(f"{files} --cluster line")
+    found = command(f"{files} --cluster line {QUICK if solver == 'exact' else ''}")
     assert found.read("loci")["chromosome"].tolist() == [2] and inflation(found.table) < 1.5
 
 

@@ -53,5 +53,5 @@ def test_the_default_names_the_adaptive_kernel_where_it_predicts_better(has_step
     smooth = np.tanh(table.sum(axis=1) / 3)  # every feature counts alike, as the default assumes
     signal = 3 * (table["x0"] > 0) * (table["x1"] > 0) if has_step else smooth
     table.assign(y=signal + 0.5 * rng.standard_normal(500)).to_csv("t.csv", index=False)
-    notes = command("t.csv --target y --no-interaction-tests").notes
+    notes = command("t.csv --target y --no-interaction-tests", compared=True).notes
     assert bool(re.search(r"its R² is 0\.\d+, where .* --kernel adaptive", notes)) == has_step

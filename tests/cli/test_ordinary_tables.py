@@ -21,13 +21,6 @@ def test_features_that_add_nothing_to_a_covariate_get_a_notice(command, rng):
     assert found.loo_r2 > 0.8 and "The features add nothing" in found.notes
 
 
-def test_trees_show_what_equal_weights_miss_in_the_bicycle_hires(command):
-    hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")
-    hires.sample(1500, random_state=0).to_csv("t.csv", index=False)
-    found = command("t.csv --target bikers --no-interaction-tests")
-    assert found.trees_r2 > 0.85 > found.loo_r2 and "--kernel adaptive" in found.notes
-
-
 def test_a_binary_outcome_has_a_held_out_auc(command):
     path = public_data("titanic.csv", "the Titanic's passengers") / "titanic.csv"
     found = command(f"{path} --target survived --outcome binary --shift inward")
@@ -52,12 +45,13 @@ def test_on_the_titanic_class_matters_and_interacts_with_sex(command):
     assert found.read("environment").query("q < 0.01")["feature"].iloc[0] == "pclass"
 
 
-def test_hour_and_working_day_are_the_first_pair_of_the_bicycle_hires(command, rng):
+def test_the_bicycle_hires_show_their_first_pair_and_what_equal_weights_miss(command, rng):
     hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")[::5]
     hires.join(
         pd.DataFrame(rng.standard_normal((len(hires), 5)), hires.index).add_prefix("noise")
     ).to_csv("t.csv", index=False)
-    found = command("t.csv --target bikers")
+    found = command("t.csv --target bikers", compared=True)
+    assert found.trees_r2 > 0.85 > found.loo_r2 and "--kernel adaptive" in found.notes
     assert found.read("pairs").loc[0, ["first", "second"]].tolist() == ["hr", "workingday"]
     assert (
         found.table.filter(like="noise", axis=0)[["q", "q_any", "q_interaction"]].min(axis=None)

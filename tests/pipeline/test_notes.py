@@ -79,7 +79,8 @@ def test_a_shipped_config_and_its_record_resolve_alike_without_notes(path, monke
     monkeypatch.chdir(ROOT)
     monkeypatch.setattr("shutil.which", lambda program: program)  # R may be absent
     text = path.read_text(encoding="utf-8")
-    record = yaml.safe_dump(resolve(text), sort_keys=False)
-    assert resolve(record) == resolve(text)
+    resolved = resolve(text)
+    record = yaml.safe_dump(resolved, sort_keys=False)
+    assert resolve(record) == resolved
     for found in (notes(text), notes(record)):
         assert [note for note in found if not note.startswith("designs.clinic: ")] == []

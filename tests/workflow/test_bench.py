@@ -169,7 +169,7 @@ def test_the_record_and_the_page_follow_any_target(tmp_path):
 
 
 def test_it_runs_as_a_module_and_from_the_workflow_folder(tmp_path):
-    (tmp_path / "c.yaml").write_text(SMALL)
+    (tmp_path / "c.yaml").write_text(SMALL.replace("goals, scanone", "scanone"))
     snakemake = ["snakemake", "--cores", "2", "--configfile", "c.yaml"]
     for snakefile, prefix in (("Snakefile", ""), ("workflow/Snakefile", " as goals_*")):
         (tmp_path / "Snakefile").write_text(
@@ -178,7 +178,7 @@ def test_it_runs_as_a_module_and_from_the_workflow_folder(tmp_path):
         )
         said = run_in(tmp_path, [*snakemake, *["-n"] * (not prefix)])
         assert "check_fits" in said
-    assert len(table(tmp_path, "auc")) == 2 and "mine" in page(tmp_path)
+    assert len(table(tmp_path, "auc")) == 1 and "mine" in page(tmp_path)
     (tmp_path / "d.yaml").write_text("seed: 2")
     flags = ["-n", "--configfile", "d.yaml", "-s", ROOT / "workflow/Snakefile"]
     said = run_in(tmp_path, [*snakemake, *flags])

@@ -253,18 +253,18 @@ def test_a_failed_job_shows_its_cause_and_its_log(tmp_path):
 
 
 def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
-    """A study with more groups than a command line can hold, in a checkout that then changes."""
+    """A study with longer settings than a command line can hold, in a checkout that then changes."""
     first = tmp_path / "first"
     for name in ("src", "workflow", "config", "profiles", "envs"):
         shutil.copytree(ROOT / name, first / name)
     shutil.copy(ROOT / "Snakefile", first)
-    groups = {f"pathway {i} {'x' * 150}": ["age", "bmi"] for i in range(1000)}
+    groups = {f"pathway {i} {'x' * 5000}": ["age", "bmi"] for i in range(30)}
     study = {"feature_groups": groups, "methods": ["rate"], "permutations": 0, "shapley": False}
     config = yaml.safe_dump({"stages": ["comparison", "studies"], "studies": {"diabetes": study}})
     config = config, "comparison: {methods: [goals], replicates: 1}"
     run(first, *config, source=first)
     folder = first / "results/tiny/studies/diabetes/progression/goals/recommended"
-    assert len(pd.read_csv(folder / "groups.tsv", sep="\t")) == 1000
+    assert len(pd.read_csv(folder / "groups.tsv", sep="\t")) == 30
     moved = first.rename(tmp_path / "moved")
 
     def reruns(name, old, new):

@@ -92,11 +92,11 @@ def _warn_of_series(residuals: Array, y: Array) -> None:
 
 
 def _warn_of_clusters(posterior: Posterior, model: TableModel, residuals: Array) -> bool:
-    numbers = [x[:, 0] for x in model.data.variables if x.shape[1] == 1]
+    numbers = [x[:, 0] for x in model.data.variables if x.shape[1] == 1 and len(np.unique(x)) > 2]
     groupings = list(_groupings(posterior, model))
     for description, groups in groupings:
         # Curves of features that belong to the cluster would have absorbed its effect.
-        belong = sum(len(np.unique(x)) > 2 and is_constant_within(x, groups) for x in numbers)
+        belong = sum(is_constant_within(x, groups) for x in numbers)
         values = _linear_residuals(model) if belong > 1 else residuals
         correlation, p = _intraclass_correlation(values, groups)
         if correlation > LEAST_INTRACLASS and p < LEVEL / len(groupings):

@@ -111,7 +111,9 @@ class TableData:
 
 
 def is_constant_within(values: Array, clusters: Array) -> bool:
-    spread = values - (cluster_means(clusters) @ values)[clusters]
+    one_of_each = np.empty((clusters.max() + 1, *values.shape[1:]))
+    one_of_each[clusters] = values
+    spread = values - one_of_each[clusters]
     return bool(np.abs(spread).max() <= 1e-9 * np.abs(values).max())
 
 

@@ -2,11 +2,19 @@
 
 import ast
 import hashlib
+import json
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
+from goals.utils._files import write_text
+
 SOURCE_ROOT = Path(__file__).parents[2]
+TEMPLATE_SUFFIX = ".html.jinja"
 
 
 @cache
@@ -27,21 +35,40 @@ def closure(*modules: str) -> set[str]:
     return seen
 
 
+@cache
 def _path(module: str) -> Path:
     return SOURCE_ROOT.joinpath(*module.split(".")).with_suffix(".py")
 
 
 @cache
 def _read(module: str) -> tuple[str, list[str]]:
-    """A digest of the parsed module and of the templates that it names; and what it imports."""
+    """A digest of the parsed module and of the templates that it names; and what it imports.
+
+    Parsing all modules would add a second to every run, so the user's cache keeps the results.
+    """
     path = _path(module)
+    source = path.read_bytes()
+    if TEMPLATE_SUFFIX.encode() in source:  # its digest depends on other files too
+        return _parse(path, source)
+    key = hashlib.sha256(sys.version.encode() + Path(__file__).read_bytes() + source).hexdigest()
+    kept = user_cache_path("goals") / "fingerprints" / f"{key}.json"
+    with suppress(OSError, ValueError):
+        digest, imports = json.loads(kept.read_bytes())
+        return digest, imports
+    parsed = _parse(path, source)
+    with suppress(OSError):
+        write_text(kept, json.dumps(parsed))
+    return parsed
+
+
+def _parse(path: Path, source: bytes) -> tuple[str, list[str]]:
     imports: list[str] = []
     templates: list[Path] = []
-    tree = ast.parse(path.read_bytes())
+    tree = ast.parse(source)
     for node in _without_docstrings(tree):
         if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("goals."):
             imports += [str(node.module), *(f"{node.module}.{name.name}" for name in node.names)]
-        elif isinstance(node, ast.Constant) and str(node.value).endswith(".html.jinja"):
+        elif isinstance(node, ast.Constant) and str(node.value).endswith(TEMPLATE_SUFFIX):
             templates += path.parent.glob(str(node.value))
     parts = [ast.dump(tree), *(template.read_text(encoding="utf-8") for template in templates)]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest(), imports

@@ -1,5 +1,6 @@
 """The warm process that `_warm` speaks to. It ends, with its jobs, when its input closes."""
 
+import gc
 import json
 import os
 import select
@@ -50,9 +51,14 @@ def start() -> "subprocess.Popen[bytes] | None":
 
 def _serve(listener: socket.socket) -> None:
     try:
+        # What the libraries load lives as long as the process. Searching it for garbage would slow
+        # the imports, and make every fork copy its pages.
+        gc.disable()
         for name in LIBRARIES:
             with suppress(ImportError):  # the job that needs it will say so
                 import_module(name)
+        gc.freeze()
+        gc.enable()
         signal.signal(signal.SIGCHLD, signal.SIG_IGN)
         while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:
             with listener.accept()[0] as connection:
