@@ -87,6 +87,7 @@ scenarios:
     v2: 0.15
 
 methods:
+  goals: {title: "GOALS, as published"}
   # The paper's GBM has trees of one split, which cannot fit an interaction.
   boosted_trees: {method: gbm, trees: 300, depth: 4, learning_rate: 0.03, title: "Boosted trees, depth 4"}
 

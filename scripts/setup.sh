@@ -57,5 +57,8 @@ install() {
         echo "The installation failed. docs/workflow.md lists the platforms that lack wheels." >&2
         return 1
     fi
+    # pip compiles the other packages, but not an editable one. Where Python writes no bytecode
+    # itself, as in many containers, every job would otherwise compile it again.
+    "$venv/bin/python" -m compileall -q "$root/src" || true
     echo "$wanted" >"$stamp"
 }

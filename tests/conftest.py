@@ -1,4 +1,5 @@
 import os
+from contextlib import nullcontext
 
 import matplotlib
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 from hypothesis import settings
 from public import public_data
 from threadpoolctl import threadpool_limits
+
+from goals.steps import _server
 
 os.environ["OMP_NUM_THREADS"] = "1"  # for the libraries that load later, such as xgboost
 matplotlib.use("Agg")
@@ -49,3 +52,10 @@ def mouse_folder():
 @pytest.fixture(scope="session")
 def yeast_folder():
     return public_data("yeast_qtl.tsv", "the yeast cross and its published loci")
+
+
+@pytest.fixture(scope="session")
+def warm_process():
+    """One for all runs of the workflow, since starting it takes as long as a tiny run's jobs."""
+    with _server.start() or nullcontext():
+        yield

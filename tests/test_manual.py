@@ -11,6 +11,7 @@ from public import public_data
 
 from goals.data.public._yeast import places
 
+pytestmark = pytest.mark.usefixtures("warm_process")
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -29,8 +30,12 @@ def test_the_readmes_scenario_gives_a_rising_power_curve(tmp_path):
 
 
 def test_the_readmes_bicycles_show_the_hour_with_the_working_day(tmp_path):
-    data = public_data("Bikeshare.csv", "the bicycle hires")
-    printed = follow(section("README.md", "Data of your own"), tmp_path, data)
+    """The server has only the summer's hours, which take a quarter of the time."""
+    hires = pd.read_csv(public_data("Bikeshare.csv", "the bicycle hires") / "Bikeshare.csv")
+    served = tmp_path / "served"
+    served.mkdir()
+    hires.query("150 < day < 210").to_csv(served / "Bikeshare.csv", index=False)
+    printed = follow(section("README.md", "Data of your own"), tmp_path, served)
     pairs = pd.read_csv(tmp_path / "bike/pairs.tsv", sep="\t")
     assert pairs.loc[0, ["first", "second"]].tolist() == ["hr", "workingday"]
     assert "cannot be trusted" not in printed and (tmp_path / "bike/summary.html").is_file()

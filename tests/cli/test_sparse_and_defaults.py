@@ -70,7 +70,7 @@ def test_a_large_genome_is_approximate_unless_it_needs_the_exact_solver(
     assert found.solver == "approximate" and "--solver exact" in found.notes
     assert sorted(Path("out").iterdir()) == files and list(found.table) == list(exact.table)
     assert found.table["z"].corr(exact.table["z"]) > 0.995
-    write_cohort(Path("g"), 100, 330)
+    write_cohort(Path("g"), 100, 330, causes=5)
     monkeypatch.setattr(_memory, "MOST_IN_EXACT_GENOME", 99)
     assert command(ONE).solver == "approximate"
     for flag in ("--all-local", "--drop-near-duplicates", "--kernel laplacian", "--solver exact"):

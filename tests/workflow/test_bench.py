@@ -13,6 +13,7 @@ from benchmarks.linked_cohort import write_cohort
 from browser import rendered
 from configs import ROOT, SMALL, run, run_in, table
 
+pytestmark = pytest.mark.usefixtures("warm_process")
 CURVE = """
 name: t
 seed: 4242

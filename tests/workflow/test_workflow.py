@@ -18,6 +18,9 @@ from files import cohort, write_plink, write_vcf
 from publishing.records import checked_jobs, costs
 from snakemake.utils import update_config
 
+from goals.steps._warm import ADDRESS
+
+pytestmark = pytest.mark.usefixtures("warm_process")
 ROOT = Path(__file__).parents[2]
 TINY = """
 name: tiny
@@ -252,8 +255,9 @@ def test_a_failed_job_shows_its_cause_and_its_log(tmp_path):
     assert "Log: results/tiny/logs/studies/diabetes/progression/fits/recommended.log" in output
 
 
-def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
-    """A study with longer settings than a command line can hold, in a checkout that then changes."""
+def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path, monkeypatch):
+    """A study with more settings than a command line can hold, in a checkout that then changes."""
+    monkeypatch.setenv(ADDRESS, "")  # the shared warm process would run this checkout's code
     first = tmp_path / "first"
     for name in ("src", "workflow", "config", "profiles", "envs"):
         shutil.copytree(ROOT / name, first / name)
@@ -334,7 +338,8 @@ def test_a_stage_that_does_not_run_refuses_nothing(tmp_path):
     assert "fit" in run(tmp_path, absent, "pairs: {scenarios: [absent]}", flags=["-n"])
 
 
-def test_one_job_means_one_core_and_ctrl_c_gets_one_line(tmp_path):
+def test_one_job_means_one_core_and_ctrl_c_gets_one_line(tmp_path, monkeypatch):
+    monkeypatch.setenv(ADDRESS, "")  # so that the run has a warm process of its own to end
     arguments = [*command(tmp_path, "methods: {rf: {trees: 500000}}")[:-2], "-j", "1"]
     with subprocess.Popen(
         arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True

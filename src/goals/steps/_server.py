@@ -26,8 +26,11 @@ LIBRARIES = (
 
 
 def start() -> "subprocess.Popen[bytes] | None":
-    """Jobs that start later find it through the environment. Forking is safe only on Linux."""
-    if sys.platform != "linux":
+    """Jobs that start later find it through the environment. Forking is safe only on Linux.
+
+    If the environment names one already, as for a series of small runs, that one serves.
+    """
+    if sys.platform != "linux" or os.path.exists(os.environ.get(ADDRESS, "")):
         return None
     folder = tempfile.mkdtemp(prefix="goals-")  # which only this user can enter
     with socket.socket(socket.AF_UNIX) as listener:
@@ -83,6 +86,8 @@ def _run(connection: socket.socket) -> int:
         os.dup2(given, stream)
     request = json.loads(connection.makefile("rb").readline())
     os.environ.update(request["environment"])
+    os.chdir(request["folder"])
+    sys.path[0] = request["folder"]  # as `python -m` would have it, for the user's own modules
     threading.Thread(target=_end_with, args=[connection], daemon=True).start()
     try:
         threadpool_limits(request["threads"])  # those loaded already did not see the environment

@@ -21,7 +21,12 @@ def delegate(path: str, threads: str) -> int | None:
             connection.connect(os.environ[ADDRESS])
         except OSError:
             return None
-        request = {"path": path, "threads": int(threads), "environment": dict(os.environ)}
+        request = {
+            "path": path,
+            "threads": int(threads),
+            "folder": os.getcwd(),
+            "environment": dict(os.environ),
+        }
         socket.send_fds(connection, [b"."], [sys.stdout.fileno(), sys.stderr.fileno()])
         connection.sendall(json.dumps(request).encode() + b"\n")
         if status := connection.recv(1):
