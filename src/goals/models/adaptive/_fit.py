@@ -38,6 +38,7 @@ MOST_OFFERED_COLUMNS = 1800  # beyond it no further surfaces are offered, to bou
 WEIGHT_ROWS = 700  # on which the surface's weights are learnt, in about a second
 FEWEST_FOR_SURFACE = 30  # rows
 INDUCING_POINTS = 400
+MOST_USED_WHOLE = 1000  # rows; up to here all serve for both, which is a little more accurate
 NEGLIGIBLE_WEIGHT = 1e-3  # of the weights' sum. Such a feature is left out of the surface.
 # The surface's weights have seen y, which flatters it. Each costs this much of its log odds.
 COST_OF_WEIGHT = 1.0
@@ -269,16 +270,17 @@ class _Growth:
 
     def _surface(self, task: Task, X: Array) -> Surface:
         drawn = task.likelihood.most_informative_first(some_rows(len(X), len(X)))
+        is_small = len(X) <= MOST_USED_WHOLE
+        for_weights = drawn if is_small else drawn[:WEIGHT_ROWS]
+        inducing = drawn if is_small else drawn[:INDUCING_POINTS]
         with warnings.catch_warnings(action="ignore"):  # the sampler will judge the result
-            _, weights = learn_weights(
-                replace(task.on_rows(np.sort(drawn[:WEIGHT_ROWS])), kernel="rbf")
-            )
+            _, weights = learn_weights(replace(task.on_rows(np.sort(for_weights)), kernel="rbf"))
         weights = np.where(weights > NEGLIGIBLE_WEIGHT * weights.sum(), weights, 0)
         effective_count = weights.sum() ** 2 / (weights @ weights)
         self.chain.sampler.log_choices["surface"] = COST_OF_WEIGHT * min(effective_count, MOST_COST)
         roots = np.repeat(np.sqrt(weights), np.diff(task.encoding.starts))
         features = frozenset(np.flatnonzero(weights).tolist())
-        return Surface.of(features, roots, self.chain.X, X[drawn[:INDUCING_POINTS]])
+        return Surface.of(features, roots, self.chain.X, X[inducing])
 
 
 def _on_all_rows(
