@@ -5,5 +5,5 @@
 #   pip install --requirement envs/requirements.txt --editable .
 # The pins come second because conda copies this file, which breaks relative paths in it.
 name: goals
-channels: [conda-forge, nodefaults]
+channels: [conda-forge]  # without `nodefaults`, which conda 26.7 takes for a channel
 dependencies: [python=3.11, pip]
