@@ -1,3 +1,4 @@
+import gc
 import os
 from contextlib import nullcontext
 
@@ -17,7 +18,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-@pytest.fixture(autouse=True)
+def pytest_collection_finish():
+    gc.freeze()  # the libraries are loaded now, and need not be searched for garbage again
+
+
+@pytest.fixture(autouse=True, scope="session")
 def one_thread():
     """Test workers share the cores."""
     with threadpool_limits(1):
