@@ -87,7 +87,8 @@ def _run(connection: socket.socket) -> int:
     request = json.loads(connection.makefile("rb").readline())
     os.environ.update(request["environment"])
     os.chdir(request["folder"])
-    sys.path[0] = request["folder"]  # as `python -m` would have it, for the user's own modules
+    if not sys.flags.safe_path:
+        sys.path[0] = request["folder"]  # as `python -m` would have it, for the user's own modules
     threading.Thread(target=_end_with, args=[connection], daemon=True).start()
     try:
         threadpool_limits(request["threads"])  # those loaded already did not see the environment
