@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
+from forked import goals_in
 
 from goals.pipeline._config import resolve_config
 from goals.pipeline._config_files import LOADER, load_defaults, merged
@@ -46,10 +47,9 @@ def run_in(folder, arguments, fails=False, **environment):
     return done.stdout + done.stderr
 
 
-def run(folder, *texts, flags=(), fails=False, **environment):
+def run(folder, *texts, flags=(), fails=False):
     (folder / "c.yaml").write_text(yaml.safe_dump(given(*texts), sort_keys=False), "utf-8")
-    arguments = ["goals", "run", *flags, "--cores", "2", "--configfile", "c.yaml"]
-    return run_in(folder, arguments, fails, **environment)
+    return goals_in(folder, ["run", *flags, "--cores", "2", "--configfile", "c.yaml"], fails)
 
 
 def table(folder, name):

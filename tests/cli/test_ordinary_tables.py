@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from public import public_data
 
+from goals.study.analysis import _facts
+
 
 def test_a_shift_out_of_range_names_the_option(command, rng):
     table = pd.DataFrame(rng.standard_normal((600, 3)), columns=list("abc"))
@@ -45,7 +47,9 @@ def test_on_the_titanic_class_matters_and_interacts_with_sex(command):
     assert found.read("environment").query("q < 0.01")["feature"].iloc[0] == "pclass"
 
 
-def test_the_bicycle_hires_show_their_first_pair_and_what_equal_weights_miss(command, rng):
+def test_the_bicycles_show_their_first_pair_and_what_equal_weights_miss(command, rng, monkeypatch):
+    # Boosted trees are the yardstick here. The slower trial of the adaptive kernel has its own test.
+    monkeypatch.setattr(_facts, "adaptive_gain", lambda fit, seed: None)
     hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")[::5]
     hires.join(
         pd.DataFrame(rng.standard_normal((len(hires), 5)), hires.index).add_prefix("noise")

@@ -15,6 +15,7 @@ import pytest
 import yaml
 from browser import rendered
 from files import cohort, write_plink, write_vcf
+from forked import goals_in
 from publishing.records import checked_jobs, costs
 from snakemake.utils import update_config
 
@@ -22,6 +23,7 @@ from goals.steps._warm import ADDRESS
 
 pytestmark = pytest.mark.usefixtures("warm_process")
 ROOT = Path(__file__).parents[2]
+GOALS = [sys.executable, "-m", "goals"]
 TINY = """
 name: tiny
 stages: [comparison]
@@ -65,20 +67,28 @@ studies:
 """
 
 
-def command(folder, *changes, cores=2):
+def options(folder, *changes, cores=2):
     config = {}
     for text in (TINY, *changes):
         update_config(config, yaml.safe_load(text))
     (folder / "my config.yaml").write_text(yaml.safe_dump(config))
-    goals = [sys.executable, "-m", "goals"]
-    return [*goals, "run", "--configfile", "my config.yaml", "--cores", str(cores)]
+    return ["run", "--configfile", "my config.yaml", "--cores", str(cores)]
 
 
-def run(folder, *changes, cores=2, flags=(), fails=False, source=None):
-    arguments = [*command(folder, *changes, cores=cores), *flags]
-    environment = os.environ | ({"PYTHONPATH": str(source / "src")} if source else {})
-    done = subprocess.run(arguments, cwd=folder, env=environment, capture_output=True, text=True)
-    assert (done.returncode != 0) == fails, done.stderr
+def run(folder, *changes, cores=2, flags=(), fails=False):
+    return goals_in(folder, [*options(folder, *changes, cores=cores), *flags], fails)
+
+
+def run_checkout(folder, *changes, flags=()):
+    """With the code that is in the folder."""
+    done = subprocess.run(
+        [*GOALS, *options(folder, *changes), *flags],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": str(folder / "src")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr
 
 
@@ -173,7 +183,7 @@ def test_another_scenario_refits_nothing(finished):
 
 
 def test_a_killed_run_resumes_and_cores_and_batches_change_no_score(finished, tmp_path):
-    arguments = command(tmp_path, "batch_size: 3", cores=1)
+    arguments = [*GOALS, *options(tmp_path, "batch_size: 3", cores=1)]
     with subprocess.Popen(
         arguments, cwd=tmp_path, stderr=subprocess.DEVNULL, start_new_session=True
     ) as job:
@@ -266,7 +276,7 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path, monkeypatch):
     study = {"feature_groups": groups, "methods": ["rate"], "permutations": 0, "shapley": False}
     config = yaml.safe_dump({"stages": ["comparison", "studies"], "studies": {"diabetes": study}})
     config = config, "comparison: {methods: [goals], replicates: 1}"
-    run(first, *config, source=first)
+    run_checkout(first, *config)
     folder = first / "results/tiny/studies/diabetes/progression/goals/recommended"
     assert len(pd.read_csv(folder / "groups.tsv", sep="\t")) == 30
     moved = first.rename(tmp_path / "moved")
@@ -276,7 +286,7 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path, monkeypatch):
         text = path.read_text(encoding="utf-8")
         assert old in text
         path.write_text(text.replace(old, new, 1), encoding="utf-8")
-        plan = run(moved, *config, flags=["-n"], source=moved)
+        plan = run_checkout(moved, *config, flags=["-n"])
         path.write_text(text, encoding="utf-8")
         return set(re.findall(r"^ +\d+  (\w+)  ", plan, re.MULTILINE)) - {
             "all",
@@ -329,18 +339,14 @@ def test_a_stage_that_does_not_run_refuses_nothing(tmp_path):
     change = """{stages: [studies], models: {recommended: {feature_weights: learn}},
                  studies: {diabetes: {permutations: 0}}}"""
     assert "study_fit" in run(tmp_path, change, flags=["-n"])
-    named = [*command(tmp_path, change), "-n", "calibration"]
-    assert (
-        "calibration.model"
-        in subprocess.run(named, cwd=tmp_path, capture_output=True, text=True).stderr
-    )
+    assert "calibration.model" in run(tmp_path, change, flags=["-n", "calibration"], fails=True)
     absent = "{analyse: [own], studies: {own: {data: {path: absent.csv}, traits: {y: {}}}}}"
     assert "fit" in run(tmp_path, absent, "pairs: {scenarios: [absent]}", flags=["-n"])
 
 
 def test_one_job_means_one_core_and_ctrl_c_gets_one_line(tmp_path, monkeypatch):
     monkeypatch.setenv(ADDRESS, "")  # so that the run has a warm process of its own to end
-    arguments = [*command(tmp_path, "methods: {rf: {trees: 500000}}")[:-2], "-j", "1"]
+    arguments = [*GOALS, *options(tmp_path, "methods: {rf: {trees: 500000}}")[:-2], "-j", "1"]
     with subprocess.Popen(
         arguments, cwd=tmp_path, stderr=subprocess.PIPE, text=True, start_new_session=True
     ) as job:
