@@ -53,7 +53,8 @@ def wide() -> None:
     panel(458_868)
 
 
-def cohort(samples: int = 20_000, variants: int = 40_000) -> None:
+def cohort(samples: int = 20_000, variants: int = 40_000, compared: int = 5) -> None:
+    """`compared` is how many of our runs to make, of which the first two are the quick ones."""
     causes = [f"v{j}" for j in write_cohort(Path("g"), samples, variants, traits=10)[0]]
     runs = {
         "equal": PLAIN,
@@ -62,6 +63,7 @@ def cohort(samples: int = 20_000, variants: int = 40_000) -> None:
         "with_interaction_tests": "--target t0",
         "ten_traits": "--all-targets",
     }
+    runs = dict(list(runs.items())[:compared])
     rows = [explain(name, flags) for name, flags in runs.items()]
     show("Ours", rows)
     bolt = "bolt --bfile=g --phenoFile=g.pheno --phenoCol=t0 --lmmInfOnly --statsFile=bolt.tsv"
@@ -70,8 +72,10 @@ def cohort(samples: int = 20_000, variants: int = 40_000) -> None:
         | in_new_process(_run, [*bolt.split(), f"--numThreads={os.cpu_count()}"])
     )
     theirs = pd.read_csv("bolt.tsv", sep="\t", index_col="SNP")
-    z = {name: table_of(name)["z"] for name in list(runs)[:4]}
-    z["ten_traits"] = _many("ten_traits").loc["t0", "z"]
+    z = {
+        name: _many(name).loc["t0", "z"] if name == "ten_traits" else table_of(name)["z"]
+        for name in runs
+    }
     z["BOLT-LMM"] = theirs["BETA"] / theirs["SE"]
     for row in rows:
         own = z[row["run"]].loc[theirs.index]

@@ -48,7 +48,7 @@ def test_on_the_titanic_class_matters_and_interacts_with_sex(command):
 
 
 def test_the_bicycles_show_their_first_pair_and_what_equal_weights_miss(command, rng, monkeypatch):
-    # Boosted trees are the yardstick here. The slower trial of the adaptive kernel has its own test.
+    # Boosted trees are the yardstick here. The trial of the adaptive kernel has its own test.
     monkeypatch.setattr(_facts, "adaptive_gain", lambda fit, seed: None)
     hires = pd.read_csv(public_data("bike.csv", "the bicycle hires") / "bike.csv")[::5]
     hires.join(
