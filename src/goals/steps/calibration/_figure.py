@@ -16,8 +16,8 @@ from goals.utils._types import Array
 
 PANELS = {
     "unlinked_type_i_error": "Type I error, unlinked",
-    "type_i_error": "Any non-causal feature",
-    "family_wise_error": "The same, family-wise",
+    "type_i_error": "Type I error, any null feature",
+    "family_wise_error": "Family-wise error",
     "power": "Power",
     "family_wise_power": "Power, family-wise",
 }
@@ -29,10 +29,13 @@ def run(job: Job) -> None:
     table = with_swept_columns(job, _error_table(job))
     write_tsv(job.output["table"], table, digits=6)
     tests = {name: style for name, style in TESTS.items() if (table["test"] == name).any()}
+    panels = dict(PANELS)
+    if table["unlinked_type_i_error"].equals(table["type_i_error"]):  # as without chromosomes
+        del panels["unlinked_type_i_error"]
 
     def draw(canvas: Canvas, first: int) -> None:
-        grid = canvas.subplots(1, len(PANELS), sharey=True)
-        for i, (ax, (column, title)) in enumerate(zip(grid, PANELS.items(), strict=True)):
+        grid = canvas.subplots(1, len(panels), sharey=True)
+        for i, (ax, (column, title)) in enumerate(zip(grid, panels.items(), strict=True)):
             rates(table, column, titles, ax, tests)
             panel_title(ax, first + i, title)
             ax.set_xlabel("Rate, with 95% interval")
@@ -50,7 +53,7 @@ def run(job: Job) -> None:
         Measure("family_wise_power", "Family-wise power"),
     ]
     parts = [
-        Part(13, 1.6 + 0.6 * len(titles), len(PANELS) if titles else 0, draw),
+        Part(13, 1.6 + 0.6 * len(titles), len(panels) if titles else 0, draw),
         sweep_part(table, job.settings["sweeps"], measures, as_series(tests)),
     ]
     save_parts(parts, job.output["png"], job.output["pdf"])
