@@ -51,7 +51,7 @@ def expression() -> None:
     loci = pd.read_csv(folder / "loci.tsv", sep="\t")
     places = pd.DataFrame(
         read_r(_expression.FILE)["yeast"]["exp.pos"].astype(float),
-        index=_expression.load()[1].columns[1:],
+        index=list(_expression.load()[1].columns)[1:],
         columns=["chromosome", "start", "end"],
     )
     genes = places.loc[loci["trait"]]
