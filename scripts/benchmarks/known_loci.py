@@ -50,7 +50,7 @@ def expression() -> None:
     folder = RESULTS / "expression/studies/expression/all_targets/recommended"
     loci = pd.read_csv(folder / "loci.tsv", sep="\t")
     places = pd.DataFrame(
-        read_r(_expression.FILE)["yeast"]["exp.pos"].astype(float),
+        read_r(_expression.FILE)["yeast"]["exp.pos"].to_numpy(float),
         index=list(_expression.load()[1].columns)[1:],
         columns=["chromosome", "start", "end"],
     )
