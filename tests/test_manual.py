@@ -2,9 +2,9 @@
 
 import re
 
-import numpy as np
 import pandas as pd
 import pytest
+from benchmarks.known_loci import near
 from configs import ROOT
 from manual import check_output, follow, section
 from public import public_data
@@ -65,11 +65,6 @@ def test_the_guide_to_a_genome_finds_the_published_loci(tmp_path, yeast_folder):
     bundled = places(pd.Index(table["feature"]))  # the map that the bundled study makes
     assert (bundled["chromosome"].str.zfill(2).radd("chr") == table["chromosome"].values).all()
     assert (bundled["position"] == table["position"].values).all()
-
-    def near(first, second, distance):
-        same = first["chromosome"].to_numpy()[:, None] == second["chromosome"].to_numpy()
-        gaps = np.abs(first["position"].to_numpy()[:, None] - second["position"].to_numpy())
-        return (same & (gaps <= distance)).any(axis=1)
 
     assert near(known.nlargest(3, "lod"), loci.head(3), 5000).all()
     assert near(known, table[table["q"] < 0.05], 30_000).mean() > 0.85

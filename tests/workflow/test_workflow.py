@@ -14,6 +14,7 @@ import pandas as pd
 import pytest
 import yaml
 from browser import rendered
+from configs import run_in
 from files import cohort, write_plink, write_vcf
 from forked import goals_in
 from publishing.records import checked_jobs, costs
@@ -81,15 +82,8 @@ def run(folder, *changes, cores=2, flags=(), fails=False):
 
 def run_checkout(folder, *changes, flags=()):
     """With the code that is in the folder."""
-    done = subprocess.run(
-        [*GOALS, *options(folder, *changes), *flags],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(folder / "src")},
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stderr
-    return done.stdout + done.stderr
+    arguments = ["goals", *options(folder, *changes), *flags]
+    return run_in(folder, arguments, PYTHONPATH=str(folder / "src"))
 
 
 def planned_fits(folder, change):
