@@ -240,14 +240,13 @@ def test_every_other_stage(tmp_path):
     assert "own_robustness.png" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_configs_that_share_a_folder_keep_their_own_records(tmp_path):
-    first = "comparison: {methods: [scanone], replicates: 1}"
-    run(tmp_path, first)
+def test_configs_that_share_a_folder_keep_their_own_records(finished, tmp_path):
+    shutil.copytree(finished, tmp_path, dirs_exist_ok=True)
     folder = tmp_path / "results/tiny"
     before = [(folder / name).read_bytes() for name in ("index.html", "config.resolved.yaml")]
     second = "{record: more, stages: [learnt_weights]}"
     own = "learnt_weights: {scenarios: [additive], methods: [scanone], reference: scanone}"
-    assert "more.index.html" in run(tmp_path, first, second, own)
+    assert "more.index.html" in run(tmp_path, second, own)
     assert before == [(folder / n).read_bytes() for n in ("index.html", "config.resolved.yaml")]
     assert (folder / "more.config.resolved.yaml").is_file() and len(checked_jobs(folder))
 
