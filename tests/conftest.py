@@ -16,6 +16,12 @@ os.environ["OMP_NUM_THREADS"] = "1"  # for the libraries that load later, such a
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+SLOWEST = ("test_workflow.py", "test_manual.py", "test_bench.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files start first, so that no worker is left with one at the end."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST)
 
 
 def pytest_collection_finish():

@@ -12,7 +12,12 @@ from pathlib import Path
 from goals.cli._main import main
 
 PROCESSES = multiprocessing.get_context("forkserver")
-PROCESSES.set_forkserver_preload(["goals.cli._main", "goals.cli._run", "goals.pipeline._config"])
+PROCESSES.set_forkserver_preload(
+    [
+        *("goals.cli._main", "goals.cli._run", "goals.pipeline._config"),
+        *("snakemake.report", "smart_open"),  # which Snakemake loads only once it has started
+    ]
+)
 
 
 def goals_in(folder, arguments, fails=False):

@@ -1,6 +1,6 @@
 """Learnt weights: scripts/benchmark learnt, or learnt:PART for one part. Only `cost` is timed.
 
-`rivals` reads the traits and scores of a run of config/learnt.yaml.
+`rivals` reads the traits and scores of a run of config/learnt.yaml, and so runs only when named.
 """
 
 import sys
@@ -164,5 +164,5 @@ def _show_means(title: str, rows: list[dict[str, float]]) -> None:
 PARTS = {part.__name__: part for part in (cost, polygenic, noise, pair, yeast, rivals)}
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or PARTS:
+    for name in sys.argv[1:] or [name for name in PARTS if name != "rivals"]:
         PARTS[name]()

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from goals.cli._main import main
-from goals.study.analysis import _facts
+from goals.study.analysis import _facts, _one_trait
 from goals.study.analysis._facts import MOST_COMPARED
 from goals.study.writing import _page
 
@@ -16,11 +16,14 @@ from goals.study.writing import _page
 def command(tmp_path, monkeypatch):
     """`goals explain` in an empty folder, without what takes most of its time.
 
-    That is the drawing and, unless it is `compared`, the trial of other models on a table.
+    That is the drawing, the local scores of all but a genome's leading variants and, unless it is
+    `compared`, the trial of other models on a table.
     """
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(_page, "_plots", lambda results: [])
     monkeypatch.setattr(_page, "render", lambda *given, **named: "")
+    monkeypatch.setattr(_one_trait, "FEW_FEATURES", 100)
+    monkeypatch.setattr(_one_trait, "TOP_LOCAL", 10)
     out = tmp_path / "out"
 
     def read(name, index=None):
