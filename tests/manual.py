@@ -1,7 +1,7 @@
 """Follow a page of the manual as its reader would, in a stand-in for a checkout.
 
 A block marked `file=NAME` is saved, a block of `sh` is run, and a block of `text` is what the
-commands before it print. Those marked `sh long` take hours, and so get a dry run.
+commands before it print. Those marked `sh long` work at the paper's size, and so get a dry run.
 """
 
 import os
