@@ -164,7 +164,8 @@ def test_the_record_and_the_page_follow_any_target(tmp_path):
     for seed, target in ((2, "comparison"), (3, "results/t/tables/auc.tsv")):
         said = run(tmp_path, SMALL, easy, f"seed: {seed}", flags=[target])
         assert recorded()[0] == seed and recorded()[1] != first[1]
-        assert "results of local_accuracy are still those of earlier settings" in said
+        assert said.count("results of local_accuracy are still those of earlier settings") == 1
+        assert said.count("Open results/t/index.html") == 1 and "Jobid" not in said
         stated = re.findall(r"seed:</span> (\d+)", page(tmp_path))
         assert stated == [str(seed), "4242"] and "made with other settings" in page(tmp_path)
 

@@ -54,4 +54,6 @@ def finish_run():
 
 def run_here(name, settings, outputs):
     """A target such as one file has no job for the record or the page, and both must follow it."""
+    # A job gives the root logger a handler, which would print Snakemake's whole log once more.
+    logger.propagate = False
     run_job(JOB_FILES.write([step_module(name)], settings, {}, outputs, None), 1)
