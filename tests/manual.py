@@ -2,6 +2,7 @@
 
 A block marked `file=NAME` is saved, a block of `sh` is run, and a block of `text` is what the
 commands before it print. Those marked `sh long` work at the paper's size, and so get a dry run.
+Output marked `text sampled` has the Monte Carlo error of the adaptive kernel's sampler.
 """
 
 import os
@@ -19,6 +20,8 @@ from configs import ROOT
 
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*\.?\d*(?:e[-+]\d+)?(?!\w)")
+# How far another processor or number of threads may move a number, by the mark of its block.
+TOLERANCES = {"": 0.15, "sampled": 0.4}
 DOWNLOADS = "https://raw.githubusercontent.com"
 
 
@@ -70,7 +73,7 @@ def follow(text, folder, data=None):
                 script = f"{body.rstrip()} --dry-run" if mark == "long" else body
                 printed.append(_run(script.replace(DOWNLOADS, address), folder))
             elif language == "text":
-                check_output(body, printed[-1])
+                check_output(body, printed[-1], mark)
     return "".join(printed)
 
 
@@ -87,19 +90,21 @@ def _run(script, folder):
     return done.stdout
 
 
-def check_output(shown, printed):
+def check_output(shown, printed, mark=""):
     """Every line that is shown must have been printed, in that order. `...` skips some."""
     lines = iter(printed.splitlines())
     for line in shown.splitlines():
-        assert line == "..." or any(_agree(line, other) for other in lines), f"{line}\n{printed}"
+        if line != "...":
+            found = any(_agree(line, other, TOLERANCES[mark]) for other in lines)
+            assert found, f"{line}\n{printed}"
 
 
-def _agree(first, second):
-    """In their words, and in their numbers up to what another processor's rounding can change."""
+def _agree(first, second, tolerance):
+    """In their words, and in their numbers up to that share."""
     if NUMBER.sub("#", first).split() != NUMBER.sub("#", second).split():
         return False
     shown, printed = (
         [float(number.replace(",", "")) for number in NUMBER.findall(line)]
         for line in (first, second)
     )
-    return np.allclose(shown, printed, rtol=0.15, atol=0)
+    return np.allclose(shown, printed, rtol=tolerance, atol=0)
