@@ -6,6 +6,7 @@
 import os
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,7 @@ def table_trait(kind: str, rng: np.random.Generator) -> tuple[Array, Array]:
 
 
 def tables(traits: int = 500, seed: int = 1000) -> None:
+    warnings.filterwarnings("ignore", "The target .* is skewed")  # as some are meant to be
     rows = []
     for kind in KINDS:
         found, process = (
