@@ -22,6 +22,9 @@ learnt_weights:
   replicates: 3
   reference: goals_learnt
 local_accuracy: {scenarios: [accuracy_example], methods: [goals, goals_learnt], replicates: 3}
+selection: {scenarios: [accuracy_example], methods: [goals_test, least_squares, lasso], replicates: 20}
+attribution: {scenarios: [accuracy_example], methods: [goals_rms, tree_shap], replicates: 5}
+pair_ranking: {scenarios: [accuracy_example], methods: [goals_rms, tree_shap], replicates: 5}
 calibration:
   scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
               sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]
@@ -127,6 +130,8 @@ methods:
   goals_rms: {method: goals, summary: rms, title: GOALS rms}
   goals_learnt: {method: goals, feature_weights: learn, summary: rms, title: "GOALS, learnt (ours)"}
   goals_adaptive: {method: goals, kernel: adaptive, summary: rms, title: "GOALS, adaptive (ours)"}
+  goals_test: {}
+  least_squares: {}
   rate: {title: "RATE, least squares"}
   rate_covariance: {method: rate, projection: covariance, title: "RATE, covariance"}
   scanone: {}

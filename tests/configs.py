@@ -9,9 +9,9 @@ import pandas as pd
 import yaml
 from forked import goals_in
 
-from goals.pipeline._config import resolve_config
-from goals.pipeline._config_files import LOADER, load_defaults, merged
-from goals.pipeline._notes import config_notes
+from goals.pipeline.config._files import LOADER, load_defaults, merged
+from goals.pipeline.config._notes import config_notes
+from goals.pipeline.config._resolve import resolve_config
 
 ROOT = Path(__file__).parents[1]
 SMALL = """

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 import pandas as pd
-
-from goals.pipeline._code import fingerprint
-from goals.pipeline._job_files import RECORDS
 from goals.steps._record import checksum
+
+from goals.pipeline.jobs._code import fingerprint
+from goals.pipeline.jobs._job_files import RECORDS
 from goals.utils._errors import InputError, examples
 
 

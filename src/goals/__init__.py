@@ -13,18 +13,22 @@ if TYPE_CHECKING:
     from goals.importance._rate import rate
     from goals.importance._result import Explanation
     from goals.importance._shapley import shapley
+    from goals.methods._returned import MethodResult
     from goals.models._classifier import GaussianProcessClassifier
     from goals.models._gaussian_process import GaussianProcess
     from goals.models._network import BayesianNetwork
     from goals.plots._pairs import plot_interactions
+    from goals.steps.bench._loading import load_replicate
 
 __all__ = [
     "BayesianNetwork",
     "Explanation",
     "GaussianProcess",
     "GaussianProcessClassifier",
+    "MethodResult",
     "explain",
     "interactions",
+    "load_replicate",
     "methods",
     "plot_interactions",
     "rate",
@@ -37,8 +41,10 @@ _HOMES = {
     "Explanation": "importance._result",
     "GaussianProcess": "models._gaussian_process",
     "GaussianProcessClassifier": "models._classifier",
+    "MethodResult": "methods._returned",
     "explain": "importance._explain",
     "interactions": "importance._interactions",
+    "load_replicate": "steps.bench._loading",
     "plot_interactions": "plots._pairs",
     "rate": "importance._rate",
     "shapley": "importance._shapley",

@@ -1,13 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from goals.evaluate._error_rates import error_rates
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 from goals.evaluate._claims import judge_claims
-from goals.evaluate._error_rates import error_rates
 from goals.evaluate._roc import average_precision, evaluate
 from goals.evaluate._summaries import between_group_share, paired_differences
 

@@ -8,12 +8,12 @@ import pytest
 from configs import ROOT, SMALL, resolve
 
 from goals.cli._run import _joined_repeats
-from goals.pipeline._config_files import check_config_file
 from goals.pipeline._described import described
 from goals.pipeline._installed import installed_copy_note
-from goals.pipeline._job_files import digest
-from goals.pipeline._simulation import Simulation
-from goals.pipeline._written import default_config
+from goals.pipeline.config._files import check_config_file
+from goals.pipeline.config._written import default_config
+from goals.pipeline.jobs._job_files import digest
+from goals.pipeline.jobs._simulation import Simulation
 from goals.simulate._kinds import design_options
 from goals.simulate._random_table import normal
 from goals.simulate._traits import simulate_trait

@@ -1,7 +1,7 @@
 import pytest
 
 from goals.methods._registry import MODULES
-from goals.pipeline._code import SOURCE_ROOT, closure
+from goals.pipeline.jobs._code import SOURCE_ROOT, closure
 
 DRAWING = ("figure", "page", "local", "overview")
 STEPS = [

@@ -5,9 +5,9 @@ import yaml
 from configs import ROOT, resolve
 
 from goals.methods._registry import MODULES, load_method
-from goals.pipeline._batches import plan_batches
 from goals.pipeline._report import small_tables
-from goals.pipeline._studies import Study
+from goals.pipeline.jobs._batches import plan_batches
+from goals.pipeline.jobs._studies import Study
 from goals.utils._errors import InputError
 from goals.utils._memory import MemoryEstimate
 

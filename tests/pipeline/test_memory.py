@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from goals.pipeline import _sizes, _studies
-from goals.pipeline._config import resolve_config
+from goals.pipeline.config._resolve import resolve_config
 from goals.steps._job import Job
 from goals.steps.studies import _data
 from goals.utils import _memory

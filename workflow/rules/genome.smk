@@ -6,7 +6,7 @@ SCAN = f"{RESULTS}/studies/{{study}}/{{trait}}/scan"
 
 rule genome_listing:
     input:
-        after=lambda w: GENOMES[w.study].sources(w.file),
+        sources=lambda w: by_content(GENOMES[w.study].sources(w.file)),
     output:
         listing=f"{RESULTS}/studies/{{study}}/.listings/{{file}}.parquet",
     log:
@@ -16,16 +16,16 @@ rule genome_listing:
     resources:
         mem_mb=growing(genome_memory),
     params:
-        **step("genome.listing", lambda w: {"path": GENOMES[w.study].file(w.file)}),
+        **job("genome._listing", lambda w: GENOMES[w.study].file(w.file)),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps genome._listing {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule genome_chunk:
     input:
         fits=lambda w: STUDIES[w.study].first_folders(),
         listing=lambda w: GENOMES[w.study].listing(w.chunk),
-        after=lambda w: GENOMES[w.study].sources(w.chunk),
+        sources=lambda w: by_content(GENOMES[w.study].sources(w.chunk)),
     output:
         table=f"{RESULTS}/studies/{{study}}/.chunks/{{chunk}}.parquet",
     log:
@@ -37,9 +37,9 @@ rule genome_chunk:
         mem_mb=growing(genome_memory),
         runtime=growing(lambda w: GENOMES[w.study].chunk_minutes(w.chunk)),
     params:
-        **step("genome.chunk", lambda w: GENOMES[w.study].chunk(w.chunk)),
+        **job("genome._chunk", lambda w: GENOMES[w.study].chunk(w.chunk)),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps genome._chunk {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule genome_gather:
@@ -57,9 +57,9 @@ rule genome_gather:
     resources:
         mem_mb=growing(genome_memory),
     params:
-        **step("genome.gather", lambda w: {"trait": w.trait}),
+        **job("genome._gather", lambda w: {"trait": w.trait}),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps genome._gather {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule genome_figure:
@@ -75,6 +75,6 @@ rule genome_figure:
     resources:
         mem_mb=growing(genome_memory),
     params:
-        **step("genome.figure", lambda w: {"title": STUDIES[w.study].titles[w.trait]}),
+        **job("genome._figure", lambda w: {"title": STUDIES[w.study].titles[w.trait]}),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps genome._figure {params.job:q} {threads} > {log:q} 2>&1"

@@ -1,18 +1,21 @@
-# What happens around the jobs: notes and a memory budget before them, the record and page after.
+# What happens around the jobs: notes before them, and the record and the page after.
 
-import psutil
-
-from goals.utils._memory import available_bytes
-from goals.pipeline._report import closing_lines
 from goals.pipeline._described import is_outdated
 from goals.pipeline._installed import installed_copy_note
 from goals.pipeline._lock import hold_lock
-from goals.pipeline._notes import config_notes
+from goals.pipeline._report import closing_lines
+from goals.pipeline.config._notes import config_notes
 from goals.steps._job import run_job
 from goals.steps._server import start as start_warm_process
+from goals.utils._digests import keep_remembered
 
-if workflow.is_main_process:
-    logger.info(f"Results go to {RESULTS}", extra={"run": (PAGE, shown_stages())})
+
+def announce(targets):
+    if not workflow.is_main_process:
+        return
+    logger.info(
+        f"Results go to {RESULTS}", extra={"run": (PAGE, shown_stages()), "targets": targets}
+    )
     notes = [*config_notes(CONFIG, GIVEN, ROOT, requested_stages()), installed_copy_note(ROOT)]
     # `goals run` has joined them. Snakemake's own command keeps only the last.
     repeats = sum(word.startswith("--configfile") for word in sys.argv)
@@ -20,12 +23,6 @@ if workflow.is_main_process:
         notes.append("only the last --configfile counts. Write --configfile a.yaml b.yaml.")
     for note in filter(None, notes):
         logger.warning(f"Note: {note}")
-
-# Without a budget, only the cores would limit how many large fits run side by side.
-if workflow.is_main_process and not workflow.non_local_exec:
-    if not any(name.startswith("mem") for name in workflow.global_resources.keys()):
-        machine_gb = psutil.virtual_memory().total / 1e9
-        workflow.register_resource("mem_mb", int(available_bytes(machine_gb) / 1e6))
 
 
 def start_run():
@@ -36,24 +33,24 @@ def start_run():
     except InputError as error:
         raise WorkflowError(str(error)) from None
     JOB_FILES.remove_unused()
+    keep_remembered()
     if workflow.local_exec and not (IN_CONDA or workflow.touch):
         WARM_PROCESS = start_warm_process()
     PLANNED = {job.rule.name for job in workflow.dag.needrun_jobs()}
     if "provenance" not in PLANNED:
-        run_here("report.provenance", provenance_settings(), RECORD)
+        run_here("report._provenance", provenance_settings(), RECORD)
 
 
 def finish_run():
     if "page" not in PLANNED:
-        run_here("report.page", page_of_run(), {"page": PAGE})
+        run_here("report._page", page_of_run(), {"page": PAGE})
     for stage in shown_stages():
         if stage in DESCRIBED and is_outdated(RESULTS, stage, DESCRIBED[stage]):
             logger.warning(f"Note: the results of {stage} are still those of earlier settings.")
     logger.info("\n".join(closing_lines(PAGE, shown_stages())))
 
 
-def run_here(name, settings, outputs):
+def run_here(step, settings, outputs):
     """A target such as one file has no job for the record or the page, and both must follow it."""
-    # A job gives the root logger a handler, which would print Snakemake's whole log once more.
-    logger.propagate = False
-    run_job(JOB_FILES.write([step_module(name)], settings, {}, outputs, None), 1)
+    name = f"goals.steps.{step}"
+    run_job(name, JOB_FILES.write([name], settings, {}, outputs, {}), 1)

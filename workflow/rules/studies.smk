@@ -11,15 +11,13 @@ TRAIT_TABLES = {
     for study in STUDIES.values()
     for trait, entry in study.traits.items()
 }
-BY_TRAIT = {name: study for name, study in STUDIES.items() if study.traits}
-LOCAL_FIGURES = {study.entry["local_figure"]: study for study in BY_TRAIT.values()}
-ROBUST_STUDIES = [name for name, study in STUDIES.items() if study.entry["robustness"]]
+LOCAL_FIGURES = {study.entry["local_figure"]: study for study in STUDIES.values() if study.traits}
 RATE_LABELS = [label for label, entry in CONFIG["methods"].items() if entry["method"] == "rate"]
 
 
 rule study_fit:
     input:
-        after=lambda w: STUDIES[w.study].sources,
+        sources=lambda w: by_content(STUDIES[w.study].sources),
     output:
         folder=directory(f"{RESULTS}/studies/{{study}}/{{trait}}/fits/{{model}}"),
     log:
@@ -31,13 +29,13 @@ rule study_fit:
         mem_mb=growing(study_memory),
         runtime=growing(lambda w: STUDIES[w.study].fit_minutes(w.model)),
     params:
-        **step(
-            "studies.fit",
+        **job(
+            "studies._fit",
             lambda w: STUDIES[w.study].goals(w.trait, w.model),
             lambda w: STUDIES[w.study].modules,
         ),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._fit {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_goals:
@@ -51,14 +49,14 @@ rule study_goals:
         ENVIRONMENT
     params:
         # A result loads its plots by name, so they cannot be found from its imports.
-        **step("studies.page", lambda w: {}, lambda w: ["goals.plots._local"]),
+        **job("studies._page", lambda w: {}, lambda w: ["goals.plots._local"]),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._page {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_all_targets:
     input:
-        after=lambda w: STUDIES[w.study].sources,
+        sources=lambda w: by_content(STUDIES[w.study].sources),
     output:
         folder=directory(f"{RESULTS}/studies/{{study}}/.all_targets/{{model}}"),
     log:
@@ -70,13 +68,13 @@ rule study_all_targets:
         mem_mb=growing(study_memory),
         runtime=growing(lambda w: 20 * STUDIES[w.study].fit_minutes(w.model)),
     params:
-        **step(
-            "studies.many",
+        **job(
+            "studies._many",
             lambda w: STUDIES[w.study].all_targets(w.model),
             lambda w: STUDIES[w.study].modules,
         ),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._many {params.job:q} {threads} > {log:q} 2>&1"
 
 
 use rule study_goals as study_all_targets_page with:
@@ -100,14 +98,14 @@ rule study_rate:
     conda:
         ENVIRONMENT
     params:
-        **step("studies.rate", lambda w: {"projection": CONFIG["methods"][w.method]["projection"]}),
+        **job("studies._rate", lambda w: {"projection": CONFIG["methods"][w.method]["projection"]}),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._rate {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_method:
     input:
-        after=lambda w: STUDIES[w.study].sources,
+        sources=lambda w: by_content(STUDIES[w.study].sources),
     output:
         scores=f"{RESULTS}/studies/{{study}}/{{trait}}/methods/{{method}}.tsv",
     log:
@@ -121,18 +119,18 @@ rule study_method:
         mem_mb=growing(study_memory),
         runtime=growing(lambda w: minutes(STUDIES[w.study].shape, products=20, passes=20_000)),
     params:
-        **step(
-            "studies.method",
+        **job(
+            "studies._method",
             lambda w: STUDIES[w.study].method(w.trait, w.method),
-            lambda w: STUDIES[w.study].modules + method_modules(CONFIG, w.method),
+            lambda w: STUDIES[w.study].modules + method_modules(CONFIG["methods"][w.method]),
         ),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._method {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_robustness:
     input:
-        after=lambda w: STUDIES[w.study].sources,
+        sources=lambda w: by_content(STUDIES[w.study].sources),
     output:
         table=f"{RESULTS}/studies/{{study}}/{{trait}}/robustness.tsv",
     log:
@@ -144,13 +142,13 @@ rule study_robustness:
         mem_mb=growing(study_memory),
         runtime=growing(lambda w: minutes(STUDIES[w.study].shape, products=60)),
     params:
-        **step(
-            "studies.robustness",
+        **job(
+            "studies._robustness",
             lambda w: STUDIES[w.study].robustness(w.trait),
             lambda w: STUDIES[w.study].modules,
         ),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._robustness {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_figure:
@@ -165,9 +163,9 @@ rule study_figure:
     conda:
         ENVIRONMENT
     params:
-        **step("studies.figure", lambda w: Study.figure(*TRAIT_FIGURES[w.name])),
+        **job("studies._figure", lambda w: Study.figure(*TRAIT_FIGURES[w.name])),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._figure {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_table:
@@ -183,9 +181,9 @@ rule study_table:
     conda:
         ENVIRONMENT
     params:
-        **step("studies.table", lambda w: study_contents(TRAIT_TABLES[w.name][0])),
+        **job("studies._table", lambda w: study_contents(TRAIT_TABLES[w.name][0])),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._table {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_local:
@@ -201,15 +199,15 @@ rule study_local:
     conda:
         ENVIRONMENT
     params:
-        **step(
-            "studies.local",
+        **job(
+            "studies._local",
             lambda w: {
                 "titles": LOCAL_FIGURES[w.name].titles,
                 "group": LOCAL_FIGURES[w.name].entry["group"],
             },
         ),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._local {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_overview:
@@ -226,9 +224,9 @@ rule study_overview:
     conda:
         ENVIRONMENT
     params:
-        **step("studies.overview", lambda w: study_contents(STUDIES[w.study])),
+        **job("studies._overview", lambda w: study_contents(STUDIES[w.study])),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._overview {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule robustness_figure:
@@ -242,32 +240,33 @@ rule robustness_figure:
     log:
         f"{RESULTS}/logs/studies/{{study}}/robustness.log",
     wildcard_constraints:
-        study=one_of(ROBUST_STUDIES),
+        study=one_of(STUDIES),
     conda:
         ENVIRONMENT
     params:
-        **step(
-            "studies.robustness_figure",
+        **job(
+            "studies._robustness_figure",
             lambda w: {"titles": STUDIES[w.study].titles, "model": STUDIES[w.study].first_model},
         ),
     shell:
-        COMMAND
+        "{PYTHON:q} -m goals.steps studies._robustness_figure {params.job:q} {threads} > {log:q} 2>&1"
 
 
-STAGE_FILES["studies"] = [
-    *(
-        path
-        for name in GENOMES
-        for path in expand(
-            rules.genome_gather.output + rules.genome_figure.output,
-            study=name,
-            trait=STUDIES[name].traits,
-        )
-    ),
-    *(folder for study in STUDIES.values() for folder in study.pages()),
-    *expand(rules.study_figure.output, name=TRAIT_FIGURES),
-    *expand(rules.study_table.output, name=TRAIT_TABLES),
-    *expand(rules.study_local.output, name=LOCAL_FIGURES),
-    *expand(rules.study_overview.output, study=BY_TRAIT),
-    *expand(rules.robustness_figure.output, study=ROBUST_STUDIES),
-]
+NAMED_RULES = {"figure": rules.study_figure, "table": rules.study_table, "local": rules.study_local}
+TARGETS["studies"] = []
+for name, study in STUDIES.items():
+    files = list(study.pages())
+    for output, kind in study.named_outputs().items():
+        own = expand(NAMED_RULES[kind].output, name=output)
+        files += own
+        if re.fullmatch(r"(fig|table)S?\d+", output):  # a name in the paper
+            TARGETS[output] = own
+    if study.traits:
+        files += expand(rules.study_overview.output, study=name)
+    if study.entry["robustness"]:
+        files += expand(rules.robustness_figure.output, study=name)
+    if name in GENOMES:
+        scans = rules.genome_gather.output + rules.genome_figure.output
+        files += expand(scans, study=name, trait=study.traits)
+    if name in CONFIG["analyse"]:
+        TARGETS["studies"] += files

@@ -1,19 +1,18 @@
-# What can be asked for by name. Each stage's target also brings the record and the page up to date.
+# What can be asked for by name. Each also brings the record and the page up to date.
 
+if "comparison" in CONFIG:
+    TARGETS["simulate"] = SIMULATION.trait_files("comparison")
+    TARGETS["scores"] = SIMULATION.fit_files("comparison")
 
-def final_files(wildcards):
-    results = [path for stage in awaited_stages() for path in STAGE_FILES[stage]]
-    checked = [CHECKED] if awaited_stages(COMPARING_STAGES) else []
-    return [*results, *RECORD.values(), PAGE, *checked]
-
-
-for stage in TARGETS:
+for target in dict.fromkeys([*TARGETS, *NEEDS]):
 
     rule:
         name:
-            stage
+            target
         input:
             # A stage that is not listed may have settings that cannot work. Naming it is an error.
-            partial(refuse, stage),
-            STAGE_FILES.get(stage, []),
+            partial(refuse, target),
             final_files,
+
+
+announce(sorted(TARGETS))

@@ -13,7 +13,8 @@ $defs:
   some_names: &some_names {<<: *names, minItems: 1}
   text: &text {type: string}
   path: &path {type: string, minLength: 1}
-  count: &count {type: integer, minimum: 1}
+  count: &count {type: integer, minimum: 1, maximum: 1000000000}
+  replicates: &replicates {<<: *count, maximum: 1000000}
   share: &share {type: number, minimum: 0, maximum: 1}
   shift: &shift {type: number, not: {const: 0}, description: a number other than 0}
   feature: &feature
@@ -32,7 +33,7 @@ $defs:
     properties: {at_least: {type: number}, at_most: {type: number}}
   simulated: &simulated
     scenarios: *some_names
-    replicates: *count
+    replicates: *replicates
     model: *name
     xi: {<<: *shift, default: 1.0}
   scenario: &scenario
@@ -47,6 +48,15 @@ $defs:
         type: [string, "null"]
         pattern: '^.+:[^\W\d]\w*$'
         description: a file and a function in it, such as traits.py:threshold
+      plasmode:
+        <<: *record
+        type: [object, "null"]
+        required: [target]
+        properties:
+          target: *text
+          transform: {enum: [log, null], default: null}
+          learner: {enum: [trees, network], default: trees}
+          share: {<<: *share, exclusiveMinimum: 0, default: 0.5}
       arguments: {type: object, x-free: true}
       sweep:
         type: [object, "null"]
@@ -95,7 +105,7 @@ properties:
   stages:
     type: array
     uniqueItems: true
-    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, local_accuracy, calibration, interaction_tests, studies, claims]}
+    items: {enum: [comparison, proof_of_concept, local_example, pairs, learnt_weights, selection, attribution, pair_ranking, local_accuracy, calibration, interaction_tests, studies, claims]}
 
   designs:
     <<: *named
@@ -103,15 +113,18 @@ properties:
       <<: *record
       required: [kind]
       properties:
-        kind: {enum: [normal, uniform, table, independent, populations, coalescent, families, mice, plink]}
-        samples: {type: [integer, "null"], minimum: 10}
-        features: {type: integer, minimum: 2}
+        kind: {enum: [normal, uniform, table, public, independent, populations, coalescent, families, mice, plink]}
+        samples: {type: [integer, "null"], minimum: 10, maximum: 1000000000}
+        features: {<<: *count, minimum: 2}
         populations: {<<: *count, default: 3}
         fst: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.02}
         siblings: {type: integer, minimum: 2, default: 5}
         segments: {<<: *count, default: 35}
         min_maf: {type: number, minimum: 0, exclusiveMaximum: 0.5, default: 0.01}
         path: *path
+        table: {enum: [auto, college, hitters, abalone, wine]}
+        # Filled in from the plasmodes, and listed so that a resolved config can be run again.
+        outcomes: *texts
         chromosomes: {type: array, items: {type: [string, integer]}, default: []}
         # The defaults of these depend on the kind, and are in goals/simulate/_kinds.py.
         range: {type: array, items: {type: number}, minItems: 2, maxItems: 2}
@@ -148,6 +161,15 @@ properties:
         method: *text
         title: *text
         timeout: {type: [number, "null"], exclusiveMinimum: 0}
+        sweep:
+          type: [object, "null"]
+          x-free: true
+          propertyNames: *name
+          additionalProperties:
+            type: array
+            minItems: 1
+            items: {anyOf: [{type: [number, boolean, "null"]}, *name]}
+            description: a list of numbers or single words
 
   models:
     <<: *named
@@ -161,19 +183,25 @@ properties:
 
   comparison: &compared
     <<: *record
-    properties:
+    properties: &listed
       scenarios: *some_names
       methods: *some_names
-      replicates: *count
+      replicates: *replicates
       reference: *name
 
   learnt_weights: *compared
+  attribution: *compared
+  pair_ranking: *compared
+  selection:
+    <<: *record
+    properties:
+      <<: *listed
+      level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.05}
+      fdr: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1, default: 0.1}
   local_accuracy:
     <<: *record
     properties:
-      scenarios: *some_names
-      methods: *some_names
-      replicates: *count
+      <<: *listed
       xi: {<<: *shift, default: 1.0}
       shift: {enum: [inward, forward], default: inward}
   proof_of_concept: {<<: *record, properties: *simulated}
@@ -204,7 +232,7 @@ properties:
     <<: *record
     properties:
       scenarios: *some_names
-      replicates: *count
+      replicates: *replicates
       model: *name
       level: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
       dependence: {type: boolean, default: true}

@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import sys
+import textwrap
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -23,6 +24,7 @@ CAUSE_LINES = 4
 BAR = "{percentage:3.0f}% |{bar}| {n}/{total} jobs, {elapsed}{postfix}"
 # Snakemake's words around a failed job, which say less than the job's own log.
 ECHO = re.compile(r"non-zero exit|job execution failed|did not complete succ|exited with", re.I)
+UNKNOWN = re.compile(r"No rule to produce (.*?) \(if you use")
 
 
 class LogHandler(LogHandlerBase):
@@ -39,6 +41,7 @@ class LogHandler(LogHandlerBase):
         self.failures = 0
         self.failed = self.finished = self.closed = False
         self.planned: dict[str, list[str]] = defaultdict(list)
+        self.targets: list[str] = []
         self.log_file: str | None = None
 
     def emit(self, record: logging.LogRecord) -> None:
@@ -48,6 +51,7 @@ class LogHandler(LogHandlerBase):
         event = fields.get("event")
         text = record.getMessage().strip()
         self.run = fields.get("run", self.run)
+        self.targets = fields.get("targets", self.targets)
         for handler in logger.handlers:
             self.log_file = getattr(handler, "baseFilename", self.log_file)
         if event == LogEvent.JOB_INFO:
@@ -58,7 +62,10 @@ class LogHandler(LogHandlerBase):
             self._failure(fields)
         elif record.levelno >= logging.WARNING:
             self.failed |= event == LogEvent.ERROR
-            if not ECHO.search(text):
+            if unknown := UNKNOWN.search(text):
+                hint = f"The targets are {', '.join(self.targets)}, and any file under results/."
+                self._say(textwrap.fill(f"Error: {unknown[1]!r} is not a target. {hint}", 100))
+            elif not ECHO.search(text):
                 self._say(_plain(text))
 
     def close(self) -> None:
@@ -95,7 +102,9 @@ class LogHandler(LogHandlerBase):
         if self.failures <= FAILURES_SHOWN:
             logs = [re.sub(r" \(.*\)$", "", str(path)) for path in job["log"]]
             lines = [line for path in logs[:1] for line in _cause(Path(path))]
-            lines = lines or [job.get("rule_msg") or "It wrote nothing. Was it killed?"]
+            lines = lines or [
+                job.get("rule_msg") or "It wrote nothing. Was it killed, or is the disk full?"
+            ]
             details = "".join(f"\n  {line}" for line in [*lines, *(f"Log: {p}" for p in logs)])
             self._say(f"A job of rule {job['rule_name']} failed:{details}")
 

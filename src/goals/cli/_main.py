@@ -9,14 +9,7 @@ import click
 
 from goals.cli._explain import explain
 from goals.utils._errors import InputError
-
-PACKAGE = Path(__file__).parents[1]
-
-
-def workflow_root() -> Path:
-    """The workflow bundled in the wheel, or the checkout's own in an editable install."""
-    bundled = PACKAGE / "_bundle"
-    return bundled if bundled.is_dir() else PACKAGE.parents[1]
+from goals.utils._root import workflow_root
 
 
 class _Commands(click.Group):
@@ -53,6 +46,7 @@ def run(arguments: tuple[str, ...]) -> None:
     For example: goals run --configfile goals.yaml
 
     --snakemake-output shows Snakemake's own output in place of the progress bar.
+    --retry-failed makes the fits that failed again.
     """
     try:
         from goals.cli._run import run_workflow

@@ -6,9 +6,10 @@ from snakemake import cli
 from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from goals.cli import _display
-from goals.pipeline._config_files import check_config_file
+from goals.pipeline.config._files import check_config_file
 
 OWN_OUTPUT = "--snakemake-output"
+RETRY = "--retry-failed"
 # With any of these, Snakemake's own output is what was asked for.
 SPEAKS = (
     *("verbose", "debug_dag", "printshellcmds", "logger", "lint", "report", "reporter", "dag"),
@@ -29,7 +30,10 @@ LISTS = {
 
 
 def run_workflow(arguments: list[str]) -> None:
-    given = _joined_repeats([argument for argument in arguments if argument != OWN_OUTPUT])
+    retry = ["--config", "retry_failed=True"] * (RETRY in arguments)
+    given = _joined_repeats(
+        [*(word for word in arguments if word not in (OWN_OUTPUT, RETRY)), *retry]
+    )
     registry = LoggerPluginRegistry()
     registry.register_plugin(f"{registry.module_prefix}goals", _display)
     options = vars(cli.get_argument_parser().parse_args(given))

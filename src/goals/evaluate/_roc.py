@@ -1,7 +1,6 @@
 """ROC curves and their areas. Tied scores enter together, as one diagonal step."""
 
 import numpy as np
-import pandas as pd
 
 from goals.utils._types import Array
 
@@ -48,46 +47,3 @@ def precision_at_recall(scores: Array, causal: Array, recall: Array) -> Array:
 def average_precision(scores: Array, causal: Array) -> float:
     each = np.arange(1, causal.sum() + 1) / causal.sum()
     return float(precision_at_recall(scores, causal, each).mean())
-
-
-def precision_curve(scores: Array, causal: Array) -> pd.DataFrame:
-    """From replicates × features: the mean precision on a grid of recall."""
-    each = [precision_at_recall(*pair, RECALLS) for pair in zip(scores, causal, strict=True)]
-    return pd.DataFrame({"recall": RECALLS, "precision": _mean(each)})
-
-
-def evaluate(scores: Array, causal: Array) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """From replicates × features: each replicate's areas, and the mean curve on a grid of FPR."""
-    curves = [roc_curve(*replicate) for replicate in zip(scores, causal, strict=True)]
-    areas = pd.DataFrame(
-        {
-            "replicate": np.arange(1, len(curves) + 1),
-            "auc": [area(*curve) for curve in curves],
-            "pauc": [area(*curve, PARTIAL_LIMIT) for curve in curves],
-            "average_precision": list(map(average_precision, scores, causal)),
-            "power": [np.interp(POWER_AT, *curve) for curve in curves],
-        },
-        dtype=float,
-    )
-    mean = _mean([np.interp(GRID, *curve) for curve in curves])
-    return areas, pd.DataFrame({"fpr": GRID, "tpr": mean})
-
-
-def feature_ranks(scores: Array, causal: Array) -> pd.DataFrame:
-    """From replicates × features: how often each is causal, and its mean score and rank from 1."""
-    ranks = pd.DataFrame(scores).rank(axis=1, ascending=False)
-    columns = {"causal": causal.mean(axis=0), "score": scores.mean(axis=0)}
-    return pd.DataFrame(columns | {"rank": ranks.mean(), "rank_se": ranks.sem()})
-
-
-def ranking_fault(scores: Array) -> str:
-    """Why these scores rank nothing; or an empty text, if they do."""
-    if (missing := np.isnan(scores).sum()) > 0:
-        return f"{missing:,} of its {len(scores):,} scores are missing (NaN)."
-    return (
-        f"it gave constant scores: all are {scores[0]:zg}." if (scores == scores[0]).all() else ""
-    )
-
-
-def _mean(curves: list[Array]) -> Array | float:
-    return np.mean(curves, axis=0) if curves else np.nan

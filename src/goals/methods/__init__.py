@@ -22,7 +22,7 @@ def score(
     Parameters
     ----------
     method : "goals", "rate", "scanone", "lasso", "elastic_net", "rf", "gbm", "bart",
-        "network", "estimator", "permutation" or "tree_shap"
+        "network", "estimator", "permutation", "tree_shap", "least_squares" or "goals_test"
     X : array of shape (samples, features)
     y : array of shape (samples,)
     seed : fixes every random choice
@@ -42,6 +42,7 @@ def score(
     >>> int(goals.methods.score("scanone", X, y).argmax())
     0
     """
+    from goals.methods._result import feature_scores
     from goals.utils._frames import as_pandas
 
     plain = {key: v.tolist() if hasattr(v, "tolist") else v for key, v in settings.items()}
@@ -60,6 +61,6 @@ def score(
     if np.ptp(target) == 0:
         raise InputError("y is constant, so no feature can explain it.")
     with threadpool_limits(threads):
-        return load_method(method).score(
-            Design(features), target, seed=seed, threads=threads, **resolved
+        return feature_scores(
+            load_method(method), Design(features), target, seed=seed, threads=threads, **resolved
         )

@@ -10,6 +10,7 @@ import pandas as pd
 from goals.models._encoding import Encoding
 from goals.models.kernels._scaled import moments
 from goals.utils._columns import ArrayColumns
+from goals.utils._errors import InputError
 from goals.utils._types import Array
 
 T = TypeVar("T")
@@ -21,8 +22,13 @@ class Design:
     """X has a column for each numeric feature, and one for each level of a category.
 
     `table` gives the same features in their own units, with NaN in the gaps. It is a function
-    because most methods never ask, and a genome's table is large.
+    because most methods never ask, and a genome's table is large. A test may also use the
+    `clusters`, `time` and `chromosomes`, of which a user would tell it.
     """
+
+    clusters: Array | None = None
+    time: Array | None = None
+    chromosomes: Array | None = None
 
     def __init__(
         self,
@@ -100,6 +106,15 @@ class Design:
     def correlations(self, y: Array) -> Array:
         """Each column's correlation with y; 0 for a constant one."""
         return standard_target(y) @ self.standard / len(y)
+
+
+def predictions_of(model: Any) -> Callable[[Any], Array]:
+    """For a classifier, the probability of the second class, and not its label."""
+    if not hasattr(model, "classes_"):
+        return model.predict
+    if len(model.classes_) != 2 or not hasattr(model, "predict_proba"):
+        raise InputError("a classifier must have two classes, and the method predict_proba.")
+    return lambda rows: np.asarray(model.predict_proba(rows))[:, 1]
 
 
 def standard_target(y: Array) -> Array:

@@ -15,6 +15,8 @@ from goals.models._classifier import GaussianProcessClassifier
 from goals.models._encoding import Encoded
 from goals.models._feature_weights import given_weights
 from goals.models._gaussian_process import GaussianProcess
+from goals.models._posterior import posterior_of
+from goals.models._sampling import dependence_of
 from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
 from goals.utils._columns import ArrayColumns
@@ -43,6 +45,15 @@ def fit_process(
     if isinstance(feature_weights, dict) and any(isinstance(k, str) for k in feature_weights):
         feature_weights = given_weights(feature_weights, design.frame.columns)
     return kind(kernel, theta, noise, True, feature_weights).fit(X, y)
+
+
+def fit_for_tests(design: Design, y: Array, **settings: Any) -> GaussianProcess:
+    """Its tests know of the design's gaps, clusters and time."""
+    model = fit_process(design, y, **settings)
+    sampling = posterior_of(model).sampling
+    sampling.gaps = design.gaps
+    sampling.dependence = dependence_of(design.clusters, design.time, len(y))
+    return model
 
 
 def _basis(design: Design, wanted: Factor) -> Basis:

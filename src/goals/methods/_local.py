@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import combinations, product
 from types import ModuleType
 from typing import Any
 
@@ -56,6 +57,25 @@ def by_prediction(predict: Predictor, shifts: Shifts, wanted: Array) -> LocalSco
         np.stack([intervals[feature] for feature in wanted], axis=-1),
         np.stack([mean_intervals[feature] for feature in wanted], axis=-1),
     )
+
+
+def pairs_by_prediction(predict: Predictor, shifts: Shifts) -> Array:
+    """Features × features: the rms over rows of what two shifts do beyond the sum of each."""
+    X = shifts.X
+
+    def at(rows: pd.DataFrame) -> Array:
+        return _checked(predict(rows), len(rows)).mean(axis=0)
+
+    before = at(X)
+    moves = [[(m, at(_moved(X, m))) for m in shifts.moves(j)] for j in range(X.shape[1])]
+    pairs = np.zeros((X.shape[1], X.shape[1]))
+    for j, k in combinations(range(X.shape[1]), 2):
+        beyond = sum(
+            first.weights * second.weights * (at(_moved(_moved(X, first), second)) - a - b + before)
+            for (first, a), (second, b) in product(moves[j], moves[k])
+        )
+        pairs[j, k] = pairs[k, j] = np.sqrt(np.mean(np.square(beyond)))
+    return pairs
 
 
 def _draws_by_feature(predict: Predictor, shifts: Shifts) -> Iterator[tuple[int, Array]]:

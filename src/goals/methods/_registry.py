@@ -1,11 +1,15 @@
 """Where each method lives.
 
-A method's module has TITLE, CITATION, SETTINGS (JSON-schema properties with defaults) and
-`score(design, y, *, seed, threads, **settings)`, which gives a number for each feature. It imports
-heavy libraries inside its functions, because the Snakefile reads SETTINGS. It may add:
+A method's module has TITLE, CITATION, SETTINGS (JSON-schema properties with defaults) and one of:
 
-- `predictor`, which takes the same and gives a `Predictor`, or else `local_scores`. Either lets the
-  method's local scores be measured;
+- `score(design, y, *, seed, threads, **settings)`, which gives a number for each feature;
+- `result(design, y, wanted, *, seed, threads, **settings)`, which gives arrays named as the parts
+  of a `MethodResult`. GIVES lists those other than the scores.
+
+It imports heavy libraries inside its functions, because the Snakefile reads SETTINGS. It may add:
+
+- `predictor`, which is called as `score` and gives a `Predictor`, or else `local_scores`. Either
+  lets the method's local scores be measured;
 - `factors(**settings)`, the work that depends on the design alone;
 - `check(**settings)`, which refuses at the dry run what could not work;
 - `user_files(**settings)`, the files whose change reruns it.
@@ -20,6 +24,8 @@ from goals.utils._types import Settings
 
 MODULES = {
     "goals": "goals.methods.adapters._goals",
+    "goals_test": "goals.methods.adapters._goals_test",
+    "least_squares": "goals.methods.adapters._least_squares",
     "rate": "goals.methods.adapters._rate",
     "scanone": "goals.methods.adapters._scanone",
     "lasso": "goals.methods.adapters._lasso",
@@ -42,9 +48,22 @@ def load_method(name: str) -> ModuleType:
     return import_module(MODULES[name])
 
 
+def parts_given(name: str) -> tuple[str, ...]:
+    """Whatever predicts has local scores and pairs, by the GOALS operator."""
+    module = load_method(name)
+    by_prediction = ("attributions", "pairs") if hasattr(module, "predictor") else ()
+    local = ("local",) if by_prediction or hasattr(module, "local_scores") else ()
+    return ("scores", *local, *getattr(module, "GIVES", by_prediction))
+
+
 def method_settings(name: str, settings: Settings, place: str) -> Settings:
     """The checked settings of a method, with its defaults."""
     return complete(settings, load_method(name).SETTINGS, place)
+
+
+def method_options(entry: Settings) -> Settings:
+    """Of a config's entry, the keys that are the method's own."""
+    return {k: v for k, v in entry.items() if k not in ("method", "title", "timeout", "sweep")}
 
 
 def runs_users_code(name: str, settings: Settings) -> bool:

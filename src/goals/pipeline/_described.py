@@ -5,11 +5,10 @@ from pathlib import Path
 
 import yaml
 
-from goals.pipeline._scenario_notes import idle_scenario_keys
-from goals.pipeline._simulation import stage_points
 from goals.pipeline._sizes import design_notices, design_shape
-from goals.pipeline._stages import STAGES, stage_scenarios
-from goals.pipeline._sweeps import sweep_points
+from goals.pipeline._stages import STAGES, figure_names, stage_scenarios
+from goals.pipeline._sweeps import stage_points, sweep_points
+from goals.simulate._idle import idle_scenario_keys
 from goals.simulate._kinds import KINDS, is_papers
 from goals.utils._types import Settings
 
@@ -25,9 +24,12 @@ def described(config: Settings, stage: str, defaults: Settings) -> Settings:
     shapes = sorted({design_shape(point.design) for point in stage_points(config, stage)})
     paper = STAGES[stage].paper
     as_in_paper = paper and all(_is_papers(config, name, stage, defaults) for name in names)
-    fitted = "methods" if STAGES[stage].compares else "models"
+    if stage == "comparison":
+        as_in_paper = as_in_paper and set(options["methods"]) == set(defaults[stage]["methods"])
+    fitted = "methods" if STAGES[stage].needs else "models"
     return {
-        "title": STAGES[stage].title + (f" (the paper's {paper})" if as_in_paper else ""),
+        "title": STAGES[stage].title + (f" (the paper's Figure {paper})" if as_in_paper else ""),
+        "figure": figure_names(stage)[-1 if as_in_paper else 0],
         "seed": config["seed"],
         "sizes": [f"{samples:,} × {features:,}" for samples, features in shapes],
         "options": options,
@@ -50,7 +52,7 @@ def stored_settings(results: str | Path, stage: str) -> Settings | None:
 
 def is_outdated(results: str | Path, stage: str, current: Settings) -> bool:
     """Whether the folder holds results of this stage that other settings made."""
-    has_results = Path(results, "tables", f"{STAGES[stage].tables[0]}.tsv").exists()
+    has_results = Path(results, "tables", f"{next(iter(STAGES[stage].tables))}.tsv").exists()
     return has_results and stored_settings(results, stage) != current
 
 
@@ -65,6 +67,7 @@ def _scenario(config: Settings, name: str) -> Settings:
 
 def _design(design: Settings) -> Settings:
     settings = {key: design.get(key) for key in ("kind", *KINDS[design["kind"]].keys)}
+    settings.pop("outcomes", None)
     notices = design_notices(design)
     return settings | ({"notices": notices} if notices else {})
 

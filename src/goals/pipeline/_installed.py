@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from goals.pipeline._code import SOURCE_ROOT
+from goals.pipeline.jobs._code import SOURCE_ROOT
 
 
 def installed_copy_note(root: Path) -> str | None:

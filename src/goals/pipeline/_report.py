@@ -9,10 +9,11 @@ from types import SimpleNamespace
 
 import jinja2
 
-from goals.pipeline._simulation import stage_points
+from goals.pipeline._described import stored_settings
 from goals.pipeline._sizes import design_shape
-from goals.pipeline._stages import STAGES
-from goals.pipeline._studies import Study
+from goals.pipeline._stages import STAGES, figure_names
+from goals.pipeline._sweeps import stage_points
+from goals.pipeline.jobs._studies import Study
 from goals.utils._types import Settings
 
 RECORD_FILES = {
@@ -54,7 +55,6 @@ def page_settings(
         template = jinja2.Template((captions / f"{name}.rst").read_text(encoding="utf-8"))
         return " ".join(template.render(snakemake=SimpleNamespace(config=config)).split())
 
-    studies = studies if "studies" in stages else []
     simulated = {stage: described[stage] for stage in STAGES if stage in stages}
     return {
         "name": config.get("record", config["name"]),
@@ -62,7 +62,8 @@ def page_settings(
         "record": [Path(record_path(config, name)).name for name in RECORD_FILES.values()],
         "stages": stages,
         "simulated": simulated,
-        "captions": {stage: caption(STAGES[stage].figure) for stage in simulated},
+        "captions": {stage: caption(figure_names(stage)[0]) for stage in simulated},
+        "keys": {stage: caption(next(iter(STAGES[stage].tables.values()))) for stage in simulated},
         "figures": {
             name: {"title": title, "caption": caption(kind)}
             for name, kind, title in _study_figures(studies)
@@ -111,14 +112,23 @@ def _rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(stream, delimiter="\t"))
 
 
+def failed_files(folder: str) -> set[str]:
+    return {f"{folder}/{row['file']}" for row in _rows(Path(folder, "tables/failures.tsv"))}
+
+
 def closing_lines(page: str, stages: list[str]) -> list[str]:
     folder = Path(page).parent
     lines = failure_lines(folder, stages)[:FAILURES_NAMED]
     if lines:
         lines.append(
-            f"Failed fits are in no mean. {folder / 'tables/failures.tsv'} lists them all."
+            f"Failed fits are in no mean. {folder / 'tables/failures.tsv'} lists them all. Once "
+            f"their cause is mended, --retry-failed fits them again."
         )
-    if figures := sorted(path.stem for path in folder.glob("figures/[!.]*.png")):
+    figures = sorted(path.stem for path in folder.glob("figures/[!.]*.png"))
+    if made_with := stored_settings(folder, "comparison"):  # its figure has two names
+        spare = set(figure_names("comparison")) - {made_with.get("figure")}
+        figures = [name for name in figures if name not in spare]
+    if figures:
         listed = f"Figures in {folder / 'figures'}: {', '.join(figures)}"
         lines += textwrap.wrap(listed, 100, subsequent_indent="  ", max_lines=6)
     if "claims" in stages and (rows := _rows(folder / "tables/claims.tsv")):

@@ -17,6 +17,7 @@ from goals.data.genotypes._paths import (
     plink_files,
 )
 from goals.data.public._bundled import BUNDLED
+from goals.data.public._tables import TABLES
 from goals.data.tables._compression import unpacked
 from goals.simulate._kinds import KINDS, design_options
 from goals.utils._errors import examples
@@ -48,6 +49,9 @@ def data_files(data: Settings) -> list[str]:
 def design_shape(design: Settings) -> Shape:
     if design["kind"] in BUNDLED:
         return BUNDLED[design["kind"]][1]
+    if design["kind"] == "public":
+        table = TABLES[design["table"]]
+        return design["samples"] or table.rows, len(table.features)
     if design["kind"] == "plink":
         return _file_shape(design["path"])
     if design["kind"] == "table":

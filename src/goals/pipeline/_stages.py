@@ -1,49 +1,62 @@
-"""The simulated stages: what each needs of a config, and what it draws."""
+"""The simulated stages: what each fits, and the names of what it writes."""
 
 from dataclasses import dataclass
 
 from goals.utils._types import Settings
 
+PER_REPLICATE = ("replicates", "roc", "curves")  # kinds of table that are too long to print
+
 
 @dataclass(frozen=True)
 class Stage:
-    """A stage either `compares` the methods that it lists, or fits one model.
+    """`tables` has each file's name and its kind, with the main one first.
 
-    `paper` names the paper's figure, and `paper_scenarios` the scenarios that belong in it.
+    A stage that compares methods `needs` one of these parts of each one's result. Any other fits
+    one model. `like` names the stage whose measures and figure it shares. `paper` is the number of
+    the paper's figure, and `paper_scenarios` are those that belong in it.
     """
 
-    figure: str
     title: str
-    tables: tuple[str, ...]
-    compares: bool = False
-    paper: str | None = None
+    tables: dict[str, str]
+    needs: tuple[str, ...] = ()
+    like: str | None = None
+    paper: int | None = None
     paper_scenarios: tuple[str, ...] = ()
     paper_size: tuple[int, int, int] | None = None  # replicates, samples and features
+
+    @property
+    def summaries(self) -> list[str]:
+        return [name for name, kind in self.tables.items() if kind not in PER_REPLICATE]
+
+
+def _alone(name: str) -> dict[str, str]:
+    return {name: name}
+
+
+def _paired(name: str) -> dict[str, str]:
+    return {name: name, f"{name}_differences": "differences", f"{name}_replicates": "replicates"}
 
 
 STAGES = {
     "proof_of_concept": Stage(
-        "fig1",
         "Global scores in small simulations",
-        ("proof_of_concept",),
-        paper="Figure 1",
+        _alone("proof_of_concept"),
+        paper=1,
         paper_scenarios=("I", "II", "III", "IV", "V"),
         paper_size=(100, 2000, 25),
     ),
     "local_example": Stage(
-        "fig2",
         "Local scores in two populations",
-        ("local_example",),
-        paper="Figure 2",
+        _alone("local_example"),
+        paper=2,
         paper_scenarios=("VI", "VI_normal"),
         paper_size=(1, 2000, 25),
     ),
     "comparison": Stage(
-        "fig3",
         "How well each method ranks causes",
-        ("auc", "auc_differences", "auc_replicates", "timings", "roc", "feature_ranks"),
-        compares=True,
-        paper="Figure 3",
+        _paired("auc") | _alone("timings") | _alone("roc") | _alone("feature_ranks"),
+        needs=("scores",),
+        paper=3,
         paper_scenarios=(
             "additive",
             "additive_structure",
@@ -52,46 +65,63 @@ STAGES = {
         ),
         paper_size=(100, 2938, 5747),
     ),
-    "pairs": Stage("pairs", "Scores of pairs (ours)", ("pairs",), paper_size=(100, 2000, 25)),
+    "pairs": Stage("Scores of pairs (ours)", _alone("pairs"), paper_size=(100, 2000, 25)),
     "learnt_weights": Stage(
-        "learnt_weights",
         "Learnt weights beside other methods (ours)",
-        ("learnt_weights", "learnt_weights_differences", "learnt_weights_curves"),
-        compares=True,
+        {
+            "learnt_weights": "auc",
+            "learnt_weights_differences": "differences",
+            "learnt_weights_curves": "curves",
+        },
+        needs=("scores",),
+        like="comparison",
+    ),
+    "selection": Stage(
+        "False and true discoveries (ours)", _paired("selection"), needs=("p", "selected")
+    ),
+    "attribution": Stage(
+        "Which features act in each row (ours)", _paired("attribution"), needs=("attributions",)
+    ),
+    "pair_ranking": Stage(
+        "How well each method ranks pairs (ours)", _paired("pair_ranking"), needs=("pairs",)
     ),
     "local_accuracy": Stage(
-        "local_accuracy",
         "Local scores against the true ones (ours)",
-        ("local_accuracy", "local_accuracy_replicates"),
-        compares=True,
+        _paired("local_accuracy"),
+        needs=("local",),
         paper_size=(20, 2000, 25),  # the sizes of Figures 1 and 2
     ),
-    "calibration": Stage("calibration", "Error and power of the tests (ours)", ("calibration",)),
+    "calibration": Stage("Error and power of the tests (ours)", _alone("calibration")),
     "interaction_tests": Stage(
-        "interaction_tests",
-        "Error and power of the tests of interactions (ours)",
-        ("interaction_tests",),
+        "Error and power of the tests of interactions (ours)", _alone("interaction_tests")
     ),
 }
 RANKING_STAGES = ("comparison", "learnt_weights")
-COMPARING_STAGES = tuple(name for name, stage in STAGES.items() if stage.compares)
-TARGETS = (*STAGES, "studies", "claims")
+PAPERS_STUDY = "mice"
+
+
+def figure_names(stage: str) -> list[str]:
+    """Any comparison is also saved as fig3, where earlier releases put it."""
+    if stage == "comparison":
+        return [stage, "fig3"]
+    return [f"fig{STAGES[stage].paper}" if STAGES[stage].paper else stage]
 
 
 def stage_scenarios(options: Settings) -> list[str]:
     return options.get("scenarios") or [options["scenario"]]
 
 
-def running_stages(config: Settings, targets: list[str]) -> list[str]:
-    """The stages that these targets name, or else those that the config lists.
-
-    Another Snakefile may have put a prefix before the names, as in `goals_comparison`.
-    """
-
-    def is_named(name: str) -> bool:
-        return any(target == name or target.endswith(f"_{name}") for target in targets)
-
-    named = [name for name in TARGETS if is_named(name)]
-    if named and not is_named("all") and not is_named("claims"):
-        return named
-    return list(dict.fromkeys([*config["stages"], *named]))
+def used_entries(config: Settings, stages: list[str]) -> dict[str, set[str]]:
+    """By section of the config: the names that these stages use."""
+    options = [config[stage] for stage in stages if stage in STAGES and stage in config]
+    analysed = config["analyse"] if "studies" in stages else []
+    studies = [config["studies"][name] for name in analysed]
+    scenarios = {name for stage in options for name in stage_scenarios(stage)}
+    return {
+        "scenarios": scenarios,
+        "designs": {config["scenarios"][name]["design"] for name in scenarios},
+        "methods": {label for user in options + studies for label in user.get("methods", [])},
+        "models": {stage["model"] for stage in options if "model" in stage}
+        | {name for study in studies for name in study["models"]},
+        "studies": set(analysed),
+    }

@@ -3,6 +3,7 @@
 import ast
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from functools import reduce
 from typing import Any
 
@@ -36,8 +37,6 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.FloorDiv: np.floor_divide,
     ast.Mod: np.mod,
     ast.Pow: np.power,
-    ast.BitAnd: np.logical_and,
-    ast.BitOr: np.logical_or,
     ast.And: np.logical_and,
     ast.Or: np.logical_or,
     ast.UAdd: np.positive,
@@ -67,6 +66,9 @@ REFUSED = {
     ast.GeneratorExp: "a comprehension",
 }
 QUOTED_NAME = re.compile(r"`([^`]+)`")
+TEXT_OR_SIGN = re.compile(r"""'[^']*'|"[^"]*"|[&|]""")
+# As in pandas, these bind more loosely than a comparison. In Python they would bind more tightly.
+WORDS = {"&": " and ", "|": " or "}
 
 
 class Formula:
@@ -80,9 +82,14 @@ class Formula:
                 f"a formula may have at most {LONGEST:,} characters. Use a `function`."
             )
         plain = QUOTED_NAME.sub(self._stand_in, text)
+        plain = TEXT_OR_SIGN.sub(lambda found: WORDS.get(found[0], found[0]), plain)
         plain = re.sub(r"\s", " ", plain).strip()
         try:
             self._tree = ast.parse(plain, mode="eval").body
+            for node in ast.walk(self._tree):
+                _check_kind(node)
+        except InputError:
+            raise
         except SyntaxError as error:
             place = f" near {plain[error.offset - 1 :][:20]!r}" if error.offset else ""
             raise InputError(f"{text!r} is not a formula: {error.msg}{place}.") from None
@@ -90,8 +97,6 @@ class Formula:
             raise InputError(
                 "the formula is too deeply nested to read. Use a `function`."
             ) from None
-        for node in ast.walk(self._tree):
-            _check_kind(node)
 
     @property
     def names(self) -> list[str]:
@@ -142,7 +147,7 @@ class _Evaluation:
     def _value(self, node: ast.expr) -> Any:
         match node:
             case ast.Constant(value=int() | float() as value):
-                return float(str(value)) if type(value) is int else value
+                return float(Decimal(value))  # a huge whole number becomes infinite
             case ast.Constant(value=str() as label):
                 raise InputError(f"the text {label!r} can only be compared with a category.")
             case ast.Name():
@@ -188,7 +193,10 @@ class _Evaluation:
                 raise InputError(f"{category.name!r} is a category, whose levels have no order.")
             found = category.isin([_level(category, option) for option in options]).to_numpy()
         elif is_membership:
-            found = np.isin(self.number(left), [self.number(option) for option in options])
+            members = [self.number(option) for option in options]
+            if any(member.ndim for member in members):
+                raise InputError("the list after `in` may hold no feature. Compare with ==.")
+            found = np.isin(self.number(left), members)
         elif type(operator) in OPERATORS:
             return OPERATORS[type(operator)](self.number(left), self.number(right))
         else:

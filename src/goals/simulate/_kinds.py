@@ -44,12 +44,14 @@ FILE_OPTIONS: Settings = {
     "decimal": None,
     "sheet": None,
     "features_in_rows": False,
+    "outcomes": [],  # no key of a config: the targets of the design's plasmodes
 }
 _GENOTYPES = "goals.simulate._synthetic"
 KINDS = {
     "normal": Kind("goals.simulate._random_table", SIZE, TABLE_SHAPE),
     "uniform": Kind("goals.simulate._random_table", SIZE, TABLE_SHAPE | {"range": [0.0, 1.0]}),
     "table": Kind("goals.simulate._user_table", ("path",), FILE_OPTIONS),
+    "public": Kind("goals.simulate._user_table", ("table",), {"samples": None}),
     "independent": Kind(_GENOTYPES, (*SIZE, "min_maf")),
     "populations": Kind(_GENOTYPES, (*SIZE, "populations", "fst", "min_maf")),
     "coalescent": Kind(_GENOTYPES, (*SIZE, "populations", "fst", "segments", "min_maf")),
@@ -72,4 +74,4 @@ def is_papers(design: Settings) -> bool:
     """Whether it holds genotypes or independent normal columns, as the paper's designs do."""
     if design["kind"] == "normal":
         return all(design[key] == default for key, default in TABLE_SHAPE.items())
-    return design["kind"] not in ("uniform", "table")
+    return design["kind"] not in ("uniform", "table", "public")

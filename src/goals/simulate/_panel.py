@@ -24,7 +24,8 @@ class Panel:
     """`values` are complete and in the features' own units, with a category's as codes from 0.
 
     `level_names` lists every category's levels in turn, and `level_owners` the column of each.
-    `gaps` marks the cells that methods do not see. It is empty if there are none.
+    `gaps` marks the cells that methods do not see. It is empty if there are none. `outcomes` has a
+    row for each of a real table's columns from which a plasmode learns.
     """
 
     values: Array
@@ -35,6 +36,8 @@ class Panel:
     level_names: Array = field(default_factory=_no_text)
     level_owners: Array = field(default_factory=lambda: np.empty(0, dtype=int))
     gaps: Array = field(default_factory=lambda: np.empty(0, dtype=bool))
+    outcome_names: Array = field(default_factory=_no_text)
+    outcomes: Array = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def of(

@@ -3,17 +3,20 @@
 from goals.utils._types import Settings
 
 NEGLIGIBLE = 1e-12  # a share of variance that is only rounding error
-# The keys that shape the paper's signal. A formula or a function replaces them all.
+# The keys that shape the paper's signal. A signal of any other source replaces them all.
 PAPER_KEYS = ("rho", "causal", "additive", "interactions", "hubs", "effects", "subpopulation")
+# A plasmode takes these from the real outcome.
+REAL_KEYS = ("v2", "noise", "noise_df", "noise_scale", "autocorrelation")
+SOURCES = ("formula", "function", "plasmode")
 
 
 def has_own_signal(scenario: Settings) -> bool:
-    return bool(scenario.get("formula") or scenario.get("function"))
+    return any(map(scenario.get, SOURCES))
 
 
 def variance_shares(scenario: Settings) -> dict[str, float]:
     """The terms that have a share. The noise's is negative if the others take too much."""
-    v2 = scenario["v2"]
+    v2 = 0.0 if scenario.get("plasmode") else scenario["v2"]
     environment = scenario.get("environment", 0.0)
     if has_own_signal(scenario):
         shares = {"signal": v2}

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -18,6 +19,8 @@ from goals.utils._user_code import call_function
 
 ROUNDING = 1e-9  # a change below this share of the signal's largest value is no change
 FEWEST_PROBES = 2000  # rows on which pairs are sought, so that a rare interaction shows
+SHUFFLES = 20  # that must all change nothing, before a named feature counts as having no effect
+Function = Callable[[pd.DataFrame], Array]
 
 
 class Signal(ABC):
@@ -27,6 +30,11 @@ class Signal(ABC):
     terms: dict[str, Array]
     causal: Array
     pairs: Array
+
+    @property
+    def movers(self) -> Array:
+        """The positions of the features whose shifts might change f."""
+        return np.flatnonzero(self.causal)
 
     @abstractmethod
     def change(self, feature: int, column: pd.Series) -> Array:
@@ -40,30 +48,37 @@ def scale_factor(values: Array, term: str, share: float) -> float:
     return np.sqrt(share / values.var())
 
 
-class UserSignal(Signal):
-    """A scenario's `formula` or `function`, scaled to explain v² of the trait."""
+class FunctionSignal(Signal):
+    """A signal that is known only as a function of rows, so that its truth is found by trial."""
 
-    def __init__(self, panel: Panel, scenario: Settings, rng: Generator) -> None:
-        self.X = panel.frame
-        self.key = "formula" if scenario.get("formula") else "function"
-        self.causal = np.zeros(self.X.shape[1], dtype=bool)
+    def __init__(self, X: pd.DataFrame, key: str) -> None:
+        self.X = X
+        self.key = key
+        self.causal = np.zeros(X.shape[1], dtype=bool)
         self.pairs = np.empty((0, 2), dtype=int)
         self.terms = {}
-        # It is drawn even without a signal, so that every v² of a sweep has the same noise.
-        seed = int(rng.integers(2**31))
-        if not scenario["v2"]:
-            return
-        build = _from_formula if self.key == "formula" else _from_function
-        self._function, named = build(scenario, self.X, seed)
-        self.causal[named] = True
+
+    def adopt(
+        self, function: Function, named: Any, probes: Generator, share: float | None = None
+    ) -> None:
+        """It may use the `named` features. With a `share`, it is scaled to explain that of y."""
+        self._function = function
         self._values = self._at(self.X, "rows of the design")
-        self._factor = scale_factor(self._values, self.key, scenario["v2"])
+        self._factor = 1.0 if share is None else scale_factor(self._values, self.key, share)
         self.terms = {"signal": (self._values - self._values.mean()) * self._factor}
         self._tolerance = ROUNDING * np.abs(self._values).max()
-        probes = np.random.default_rng(seed)
+        self._named = np.unique(named)
         if self.key == "function":
-            self._check_causal(probes)
+            self._check_named(probes)
         self.pairs = self._interacting_pairs(probes)
+        self.causal[self.pairs.ravel()] = True
+        for feature in self._named[~self.causal[self._named]]:
+            self.causal[feature] = self._depends_on(feature, probes)
+
+    @property
+    def movers(self) -> Array:
+        """A threshold beyond the data makes no feature causal, but a shift may cross it."""
+        return self._named if self.terms else np.empty(0, dtype=int)
 
     def change(self, feature: int, column: pd.Series) -> Array:
         moved = self.X.copy()
@@ -87,15 +102,20 @@ class UserSignal(Signal):
             )
         return values
 
-    def _check_causal(self, rng: Generator) -> None:
+    def _depends_on(self, feature: int, rng: Generator) -> bool:
+        return any(
+            self._changes(np.array([feature]), rng.permutation(len(self.X)))
+            for _ in range(SHUFFLES)
+        )
+
+    def _changes(self, features: Array, order: Array) -> bool:
+        shuffled = self._function(_with_rows(self.X, self.X.iloc[order], features))
+        return not np.allclose(shuffled, self._values, rtol=0, atol=self._tolerance)
+
+    def _check_named(self, rng: Generator) -> None:
         """Shuffling the features that the function calls idle must change nothing."""
-        idle = np.flatnonzero(~self.causal)
-        order = rng.permutation(len(self.X))
-
-        def changes(features: Array) -> bool:
-            shuffled = self._function(_with_rows(self.X, self.X.iloc[order], features))
-            return not np.allclose(shuffled, self._values, rtol=0, atol=self._tolerance)
-
+        idle = np.setdiff1d(np.arange(self.X.shape[1]), self._named)
+        changes = partial(self._changes, order=rng.permutation(len(self.X)))
         if changes(idle[:0]):
             raise InputError("function: it gives other values on each call. Draw from its `seed`.")
         if changes(idle):
@@ -108,12 +128,12 @@ class UserSignal(Signal):
     def _interacting_pairs(self, rng: Generator) -> Array:
         """Two features interact if changing both is not the sum of changing each."""
         # Whole shuffles keep each column's mean and sd, which a function may use.
-        copies = -(-FEWEST_PROBES // len(self.X)) if self.key == "formula" else 1
+        copies = -(-FEWEST_PROBES // len(self.X)) if self.key != "function" else 1
         rows = np.tile(np.arange(len(self.X)), copies)
         start = self.X.iloc[rows].reset_index(drop=True)
         donors = self.X.iloc[rng.permutation(rows)]
         base = self._function(start)
-        features = np.flatnonzero(self.causal).tolist()
+        features = self._named.tolist()
 
         def change(*moved: int) -> Array:
             return self._function(_with_rows(start, donors, np.array(moved))) - base
@@ -128,7 +148,17 @@ class UserSignal(Signal):
         return np.array(pairs, dtype=int).reshape(-1, 2)
 
 
-Function = Callable[[pd.DataFrame], Array]
+class UserSignal(FunctionSignal):
+    """A scenario's `formula` or `function`, scaled to explain v² of the trait."""
+
+    def __init__(self, panel: Panel, scenario: Settings, rng: Generator) -> None:
+        super().__init__(panel.frame, "formula" if scenario.get("formula") else "function")
+        # It is drawn even without a signal, so that every v² of a sweep has the same noise.
+        seed = int(rng.integers(2**31))
+        if scenario["v2"]:
+            build = _from_formula if self.key == "formula" else _from_function
+            function, named = build(scenario, self.X, seed)
+            self.adopt(function, named, np.random.default_rng(seed), scenario["v2"])
 
 
 def _from_formula(scenario: Settings, X: pd.DataFrame, seed: int) -> tuple[Function, list[int]]:

@@ -11,9 +11,12 @@ from goals.simulate._formula import Formula
 from goals.simulate._noise import Noise, draw_noise
 from goals.simulate._panel import Panel
 from goals.simulate._paper_signal import PaperSignal
+from goals.simulate._plasmode import PlasmodeSignal
 from goals.simulate._shares import has_own_signal, variance_shares
-from goals.simulate._signals import Signal, UserSignal, scale_factor
+from goals.simulate._signals import ROUNDING, Signal, UserSignal, scale_factor
 from goals.utils._types import Array, Settings
+
+TRIED = 21  # values of a number, from its least to its greatest
 
 
 @dataclass(frozen=True)
@@ -41,13 +44,27 @@ class Trait:
         """The true local scores at the rows X. Those of a binary trait are changes in the chance
         of being a case."""
         scores = np.zeros(X.shape)
-        for feature in np.flatnonzero(self.causal).tolist():
+        for feature in self.signal.movers.tolist():
             for move in shifts.moves(feature):
                 change = self.signal.change(feature, move.applied_to(X))
                 if self.prevalence is not None:
                     change = self._chance(change) - self._chance(0.0)
                 scores[:, feature] += move.weights * change
         return scores
+
+    def acting(self, X: pd.DataFrame) -> Array:
+        """Rows × features: whether another value of that feature alone would change the row's f."""
+        acts = np.zeros(X.shape, dtype=bool)
+        least = ROUNDING * max(np.abs(term).max() for term in self.terms.values())
+        for feature in np.flatnonzero(self.signal.causal).tolist():
+            column = X.iloc[:, feature]
+            values = column.drop_duplicates().sort_values()
+            if not isinstance(column.dtype, pd.CategoricalDtype):
+                values = values.iloc[np.unique(np.linspace(0, len(values) - 1, TRIED).astype(int))]
+            for value in values:
+                moved = pd.Series(value, X.index, column.dtype, column.name)
+                acts[:, feature] |= np.abs(self.signal.change(feature, moved)) > least
+        return acts
 
     @property
     def _total(self) -> Array:
@@ -67,7 +84,11 @@ class Trait:
 
 def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
     shares = variance_shares(scenario)
-    signal = (UserSignal if has_own_signal(scenario) else PaperSignal)(panel, scenario, rng)
+    signal: Signal
+    if scenario.get("plasmode"):
+        signal = PlasmodeSignal(panel, scenario["plasmode"], rng)
+    else:
+        signal = (UserSignal if has_own_signal(scenario) else PaperSignal)(panel, scenario, rng)
     terms = dict(signal.terms)
     causal = signal.causal.copy()
 
@@ -79,8 +100,11 @@ def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
     if "environment" in shares:
         add_term("environment", rng.standard_normal(panel.population.max() + 1)[panel.population])
     noise = None
-    if "noise" in shares:
+    if isinstance(signal, PlasmodeSignal):
+        noise = signal.noise
+    elif "noise" in shares:
         noise = draw_noise(panel, scenario, shares["noise"], rng)
+    if noise:
         terms["noise"] = noise.values
     if noise and scenario.get("prevalence") and scenario.get("noise_scale"):
         # A wider noise changes the chance of passing the threshold, so these have an effect too.

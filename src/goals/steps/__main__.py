@@ -1,4 +1,7 @@
-"""The command of every rule: python -m goals.steps JOB_FILE THREADS."""
+"""What a rule runs: python -m goals.steps MODULE JOB_FILE THREADS.
+
+MODULE is one of this package's, such as bench._fit, and JOB_FILE holds its settings and paths.
+"""
 
 import signal
 import sys
@@ -6,9 +9,11 @@ import sys
 from goals.steps._warm import delegate
 
 signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C needs no traceback in a job's log
-if (status := delegate(*sys.argv[1:])) is not None:
+arguments = f"goals.steps.{sys.argv[1]}", sys.argv[2], int(sys.argv[3])
+if (status := delegate(*arguments)) is not None:
     sys.exit(status)
 
-from goals.steps._job import run_job  # noqa: E402
+from goals.steps._job import log_to_stderr, run_job  # noqa: E402
 
-run_job(sys.argv[1], int(sys.argv[2]))
+log_to_stderr()
+run_job(*arguments)

@@ -29,6 +29,10 @@ class JobFault(InputError):
     """What is wrong with the job itself, and not with the method that it fits."""
 
 
+class NoResult(InputError):
+    """A fit ended well, and gave nothing that can be measured."""
+
+
 @dataclass(frozen=True)
 class Outcome:
     """A fit's `results`, or else the `cause` of its failure. Running out of time is no crash."""
@@ -45,19 +49,6 @@ def isolated_fits(job: Job, prepare: Preparation, count: int) -> list[Outcome]:
     while len(outcomes) < count:
         outcomes += _from_one_process(job, prepare, range(len(outcomes), count))
     return outcomes
-
-
-def outcome_arrays(job: Job, outcomes: list[Outcome], blanks: Arrays) -> Arrays:
-    """A row a replicate. `blanks` stand for the results of a fit that failed."""
-    return {
-        **{
-            name: np.array([outcome.results.get(name, blank) for outcome in outcomes])
-            for name, blank in blanks.items()
-        },
-        "seconds": np.array([outcome.seconds for outcome in outcomes]),
-        "failure": np.array([outcome.cause for outcome in outcomes]),
-        "fatal": np.array([o.crashed and job.settings["built_in"] for o in outcomes]),
-    }
 
 
 def _from_one_process(job: Job, prepare: Preparation, indices: range) -> Iterator[Outcome]:
@@ -127,7 +118,8 @@ def _attempt(fit: Callable[[int], Arrays], index: int, built_in: bool) -> Outcom
             raise JobFault(f"The fit ran out of memory. {error}") from None
         traceback.print_exc()
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        return Outcome(cause=" ".join(f"{kind}{error}".split())[:LONGEST_CAUSE], crashed=True)
+        cause = " ".join(f"{kind}{error}".split())[:LONGEST_CAUSE]
+        return Outcome(cause=cause, crashed=not isinstance(error, NoResult))
 
 
 def _cpu_seconds() -> float:

@@ -1,18 +1,20 @@
-"""What a step is given, and how it is run."""
+"""What a step is given, how it is run, and the record that it leaves of its cost and its files."""
 
 import json
 import logging
+import os
 import sys
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import yaml
-
-from goals.steps._record import recorded
+from goals.utils._digests import sha256
 from goals.utils._errors import InputError
 from goals.utils._files import FORMAT_VERSION, write_text
+from goals.utils._memory import peak_gb
 
 
 @dataclass(frozen=True)
@@ -22,23 +24,42 @@ class Job:
     settings: dict[str, Any]
     input: dict[str, Any]
     output: dict[str, Any]
-    threads: int
+    threads: int = 1
     memory_gb: float | None = None
 
 
-def run_job(path: str, threads: int) -> None:
+def log_to_stderr() -> None:
+    """For a process that runs one job, whose log that is."""
     logging.basicConfig(format="%(message)s")
     logging.getLogger("goals").setLevel(logging.INFO)
+
+
+def run_job(step: str, path: str, threads: int) -> None:
     given = json.loads(Path(path).read_text(encoding="utf-8"))
     job = Job(given["settings"], given["input"], given["output"], threads, given["memory_gb"])
-    facts = {key: given[key] for key in ("modules", "code")}
+    start = time.time()
     try:
-        with recorded(given["record"], facts, job.output):
-            import_module(given["modules"][0]).run(job)
-            if "settings" in job.output:  # the job that makes a stage's tables also says how
-                text = yaml.safe_dump(
-                    job.settings["described"], sort_keys=False, allow_unicode=True
-                )
-                write_text(job.output["settings"], f"# Format version {FORMAT_VERSION}\n{text}")
+        import_module(step).run(job)
+        record = {
+            "format_version": FORMAT_VERSION,
+            "modules": given["modules"],
+            "code": given["code"],
+            "files": {file.as_posix(): sha256(file) for file in _files(job.output)},
+            "start": start,
+            "end": time.time(),
+            "cpu_seconds": sum(os.times()[:4]),  # with its children's, which make the fits
+            "peak_gb": max(peak_gb(), peak_gb(children=True)),
+        }
+        write_text(given["record"], json.dumps(record))
     except InputError as error:
         sys.exit(f"Error: {error}")
+    except OSError as error:
+        if not error.filename:
+            raise
+        sys.exit(f"Error: {error.filename}: {error.strerror}.")
+
+
+def _files(outputs: dict[str, Any]) -> Iterator[Path]:
+    for named in outputs.values():
+        for place in map(Path, [named] if isinstance(named, str) else named):
+            yield from filter(Path.is_file, (place, *place.rglob("*")))

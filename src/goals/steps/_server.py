@@ -21,7 +21,7 @@ LIBRARIES = (
     *("pandas", "scipy.stats", "jsonschema", "jinja2", "tqdm", "narwhals", "threadpoolctl"),
     *("sklearn.gaussian_process", "sklearn.neural_network", "sklearn.ensemble", "sklearn.compose"),
     *("matplotlib.figure", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"),
-    "numba",
+    *("numba", "pyarrow.parquet"),
 )
 
 
@@ -79,7 +79,7 @@ def _serve(listener: socket.socket) -> None:
 def _run(connection: socket.socket) -> int:
     from threadpoolctl import threadpool_limits
 
-    from goals.steps._job import run_job
+    from goals.steps._job import log_to_stderr, run_job
 
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     for stream, given in zip((1, 2), socket.recv_fds(connection, 1, 2)[1], strict=True):
@@ -92,7 +92,8 @@ def _run(connection: socket.socket) -> int:
     threading.Thread(target=_end_with, args=[connection], daemon=True).start()
     try:
         threadpool_limits(request["threads"])  # those loaded already did not see the environment
-        run_job(request["path"], request["threads"])
+        log_to_stderr()
+        run_job(request["step"], request["path"], request["threads"])
     except SystemExit as stop:
         print(stop.code, file=sys.stderr)
         return 1

@@ -12,7 +12,7 @@ import sys
 ADDRESS = "GOALS_WARM_SOCKET"
 
 
-def delegate(path: str, threads: str) -> int | None:
+def delegate(step: str, path: str, threads: int) -> int | None:
     """The job's exit status, or None if no warm process is there to run it."""
     if ADDRESS not in os.environ:
         return None
@@ -22,8 +22,9 @@ def delegate(path: str, threads: str) -> int | None:
         except OSError:
             return None
         request = {
+            "step": step,
             "path": path,
-            "threads": int(threads),
+            "threads": threads,
             "folder": os.getcwd(),
             "environment": dict(os.environ),
         }

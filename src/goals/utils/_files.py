@@ -1,5 +1,6 @@
 """Atomic writes, and the array archive that workflow stages hand to each other."""
 
+import errno
 import os
 import shutil
 import uuid
@@ -26,6 +27,10 @@ def atomic(path: str | Path) -> Iterator[Path]:
     try:
         yield scratch
         os.replace(scratch, target)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):  # which name no file, or the scratch one
+            raise OSError(error.errno, os.strerror(error.errno), str(target)) from None
+        raise
     finally:
         scratch.unlink(missing_ok=True)
 
@@ -60,9 +65,13 @@ def load_arrays(path: str | Path) -> Arrays:
         version = int(arrays.pop("format_version"))
     except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
         raise InputError(f"{path}: this file is damaged, or GOALS did not write it.") from error
+    check_version(path, version)
+    return arrays
+
+
+def check_version(path: str | Path, version: int) -> None:
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path}: the file has format version {version}, but this release reads up to "
             f"version {FORMAT_VERSION}. Upgrade GOALS."
         )
-    return arrays

@@ -1,4 +1,4 @@
-"""Write tables atomically, as TSV and as XLSX."""
+"""Write tables atomically, as TSV, LaTeX, Parquet and XLSX."""
 
 from decimal import Decimal
 from math import isfinite
@@ -7,10 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from goals.utils._files import atomic
+from goals.utils._errors import InputError
+from goals.utils._files import FORMAT_VERSION, atomic, check_version, write_text
 from goals.utils._numbers import LEAST_LOG, p_columns, with_decimals
 
 SHEET_ROWS = 1_048_576
+LATEX_ESCAPES = str.maketrans(
+    {sign: f"\\{sign}" for sign in "&%$#_{}"}
+    | {sign: f"{{{sign}}}" for sign in "[*"}  # which the end of the row before would take up
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " ", "\r": " "}
+)
 
 
 def write_tsv(
@@ -33,6 +40,52 @@ def read_tsv(path: str | Path, *text: str) -> pd.DataFrame:
             given = pd.read_csv(path, sep="\t", usecols=[name], dtype=str)[name]
             table[name] = with_decimals(table[name].to_numpy(), tiny, map(Decimal, given[tiny]))
     return table
+
+
+def write_summary(path: str | Path, table: pd.DataFrame) -> None:
+    """As TSV, and as LaTeX beside it."""
+    write_tsv(path, table, digits=6)
+    write_latex(Path(path).with_suffix(".tex"), table)
+
+
+def write_parquet(path: str | Path, table: pd.DataFrame) -> None:
+    versioned = table.reset_index(drop=True)
+    versioned.attrs = {"format_version": FORMAT_VERSION}
+    with atomic(path) as scratch:
+        versioned.to_parquet(scratch, compression="zstd")
+
+
+def read_parquet(path: str | Path) -> pd.DataFrame:
+    try:
+        table = pd.read_parquet(path)
+    except ValueError as error:
+        raise InputError(f"{path}: this file is damaged, or GOALS did not write it.") from error
+    check_version(path, table.attrs.get("format_version", FORMAT_VERSION))
+    return table
+
+
+def write_latex(path: str | Path, table: pd.DataFrame) -> None:
+    """A tabular for the package booktabs. A standard error stands in brackets after its mean."""
+
+    def cell(value: object) -> str:
+        if pd.isna(value):
+            return "--"
+        if isinstance(value, float):
+            return f"${value:z.3f}$" if abs(value) < 1000 else f"${value:.0f}$"
+        return str(value).translate(LATEX_ESCAPES)
+
+    columns: dict[str, list[str]] = {}
+    for name, values in table.items():
+        if name.endswith("_se") and (mean := name.removesuffix("_se")) in columns:
+            pairs = zip(columns[mean], values, strict=True)
+            columns[mean] = [text if pd.isna(se) else f"{text} ({cell(se)})" for text, se in pairs]
+        else:
+            columns[name] = list(map(cell, values))
+    aligned = "".join("r" if table[name].dtype.kind in "fi" else "l" for name in columns)
+    rows = [map(cell, columns), *zip(*columns.values(), strict=True)]
+    header, *body = (" & ".join(row) + r" \\" for row in rows)
+    lines = [rf"\begin{{tabular}}{{{aligned}}}", r"\toprule", header, r"\midrule", *body]
+    write_text(path, "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""]))
 
 
 def write_xlsx(path: str | Path, sheets: dict[str, pd.DataFrame]) -> None:

@@ -16,7 +16,9 @@ from importlib.util import find_spec, module_from_spec, spec_from_file_location
 from pathlib import Path
 from typing import Any
 
+from goals.utils._digests import content_digest
 from goals.utils._errors import InputError, suggestion
+from goals.utils._root import workflow_root
 from goals.utils._types import Settings
 
 FUNCTION_SCHEMA: Settings = {
@@ -56,7 +58,8 @@ def call_function(reference: str, *inputs: Any, seed: int, arguments: Settings) 
 def source_file(location: str) -> Path | None:
     """The file behind a path or a module's name. The folder of the run counts as importable."""
     if location.endswith(".py"):
-        return Path(location) if Path(location).is_file() else None
+        bundled = [workflow_root() / location] if location.startswith("config/") else []
+        return next(filter(Path.is_file, (Path(location), *bundled)), None)
     import_from_here()
     try:
         spec = find_spec(location)
@@ -71,18 +74,21 @@ def import_from_here() -> None:
 
 
 def files_digest(paths: Iterable[Path]) -> str:
-    """It changes with these files' contents, and with those of the user's files they import."""
+    """It changes with these files' contents, and with those of the packages that they import."""
     digests: dict[Path, str] = {}
     pending = [path.resolve() for path in paths]
     while pending:
         path = pending.pop()
-        if path in digests:
-            continue
-        with path.open("rb") as stream:
-            digests[path] = hashlib.file_digest(stream, "sha256").hexdigest()
-        if path.suffix == ".py":
-            pending.extend(_imported_neighbours(path))
+        if path not in digests:
+            digests[path] = content_digest(path)
+            # What a library imports in turn would be most of what is installed.
+            if path.suffix == ".py" and not is_installed(path):
+                pending.extend(_imported_files(path))
     return hashlib.sha256("".join(sorted(digests.values())).encode()).hexdigest()[:16]
+
+
+def is_installed(path: Path) -> bool:
+    return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
 @cache
@@ -142,8 +148,8 @@ def _check_parameters(
             raise InputError(f"{reference} needs {name!r}. Give it under `arguments`.")
 
 
-def _imported_neighbours(path: Path) -> Iterator[Path]:
-    """The modules and packages that it imports from its own folder, or from that of the run."""
+def _imported_files(path: Path) -> Iterator[Path]:
+    """Those of the modules and packages that it imports, other than Python's own and this one."""
     try:
         tree = _parse(path)
     except InputError:  # the job that runs it will say so
@@ -155,8 +161,10 @@ def _imported_neighbours(path: Path) -> Iterator[Path]:
             names = [node.module] if node.module else [alias.name for alias in node.names]
         else:
             continue
-        for name in names:
-            spec = PathFinder.find_spec(name.split(".")[0], [str(path.parent), os.getcwd()])
+        for name in {name.split(".")[0] for name in names}:
+            spec = PathFinder.find_spec(name, [str(path.parent), os.getcwd()])
+            if spec is None and name not in {*sys.stdlib_module_names, "goals", "__main__"}:
+                spec = find_spec(name)
             if spec and spec.submodule_search_locations:
                 for folder in spec.submodule_search_locations:
                     yield from Path(folder).resolve().rglob("*.py")

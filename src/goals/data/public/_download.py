@@ -4,8 +4,6 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-import pooch
-
 from goals.utils._errors import InputError
 
 
@@ -16,6 +14,8 @@ class PublicFile:
     sha256: str
 
     def fetch(self) -> Path:
+        import pooch  # which a dry run need not wait for
+
         folder = os.environ.get("GOALS_DATA")
         if folder and (local := Path(folder, self.name)).is_file():
             if pooch.file_hash(str(local)) != self.sha256:

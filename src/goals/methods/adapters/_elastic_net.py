@@ -5,5 +5,6 @@ from goals.methods.engines import _glmnet
 TITLE = "Elastic Net"
 CITATION = "Zou and Hastie (2005)"
 SETTINGS = _glmnet.settings(mixing=0.5)
-score = _glmnet.score
+GIVES = ("selected", "attributions")
+result = _glmnet.result
 predictor = _glmnet.predictor

@@ -1,14 +1,13 @@
 """GOALS on any regressor that follows scikit-learn's interface, named by its import path."""
 
-import sysconfig
 from pathlib import Path
 from typing import Any
 
-from goals.methods._design import Design, Predictor
+from goals.methods._design import Design, Predictor, predictions_of
 from goals.methods._factor_specs import SHIFT_SETTINGS
 from goals.models._by_name import build_estimator
 from goals.utils._types import Array, Settings
-from goals.utils._user_code import source_file
+from goals.utils._user_code import is_installed, source_file
 
 TITLE = "GOALS, any model"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
@@ -26,8 +25,7 @@ def user_files(*, estimator: str, **_: object) -> list[Path]:
     """The estimator's module, unless it is a library's or ours."""
     package = estimator.replace(":", ".").split(".")[0]
     path = source_file(package)
-    libraries = (sysconfig.get_path(name) for name in ("purelib", "platlib"))
-    if path is None or package == "goals" or any(map(path.is_relative_to, libraries)):
+    if path is None or package == "goals" or is_installed(path):
         return []
     return sorted(path.parent.rglob("*.py")) if path.name == "__init__.py" else [path]
 
@@ -57,5 +55,5 @@ def score(
 def predictor(
     design: Design, y: Array, *, seed: int, estimator: str, arguments: Settings, **_: Any
 ) -> Predictor:
-    model = build_estimator(estimator, arguments, seed).fit(design.standard, y)
-    return lambda rows: model.predict(design.encode(rows))
+    predict = predictions_of(build_estimator(estimator, arguments, seed).fit(design.standard, y))
+    return lambda rows: predict(design.encode(rows))

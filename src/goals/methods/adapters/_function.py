@@ -1,15 +1,16 @@
 """The user's own method, as a Python function: score(X, y, *, seed, **arguments)."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from goals.methods._design import Design, Predictor
-from goals.methods._returned import feature_scores
+from goals.methods._design import Design, Predictor, predictions_of
+from goals.methods._returned import as_arrays
 from goals.utils._errors import InputError
 from goals.utils._schema import choice
-from goals.utils._types import Array, Settings
+from goals.utils._types import Array, Arrays, Settings
 from goals.utils._user_code import FUNCTION_SCHEMA, call_function, check_function, source_file
 
 TITLE = "Your function"
@@ -20,6 +21,7 @@ SETTINGS = {
     "arguments": {"type": "object", "x-free": True, "default": {}},
     "gaps": choice("fill", "keep"),
 }
+GIVES = ("p", "selected", "attributions", "pairs")
 
 
 def check(*, arguments: Settings, **options: Any) -> None:
@@ -34,13 +36,15 @@ def user_files(**options: Any) -> list[Path]:
     return [path for path in found if path]
 
 
-def score(design: Design, y: Array, *, seed: int, function: str, **options: Any) -> Array:
-    return feature_scores(_call(function, design, y, seed, options), design.frame.columns)
+def result(
+    design: Design, y: Array, wanted: Collection[str], *, seed: int, function: str, **options: Any
+) -> Arrays:
+    return as_arrays(_call(function, design, y, seed, options), design.frame)
 
 
 def predictor(design: Design, y: Array, *, seed: int, local: str, **options: Any) -> Predictor:
     fitted = _call(local, design, y, seed, options)
-    predict = getattr(fitted, "predict", fitted)
+    predict = predictions_of(fitted) if hasattr(fitted, "predict") else fitted
     if not callable(predict):
         raise InputError(f"{local} must return a fitted model, or a function of rows.")
     return predict

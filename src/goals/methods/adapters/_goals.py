@@ -1,5 +1,6 @@
 """GOALS on a Gaussian process: the magnitude of the mean local score, or its root mean square."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from goals.methods._design import Design
 from goals.methods._factor_specs import SHIFT_SETTINGS, Factor
 from goals.models._settings import ADAPTIVE, MODEL_SETTINGS, WEIGHT_SETTINGS
 from goals.utils._schema import choice
-from goals.utils._types import Array
+from goals.utils._types import Array, Arrays
 
 if TYPE_CHECKING:
     from goals.importance._shifts import Shifts
@@ -18,6 +19,7 @@ TITLE = "GOALS"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
 SETTINGS = MODEL_SETTINGS | SHIFT_SETTINGS | WEIGHT_SETTINGS
 SETTINGS |= {"outcome": choice("continuous", "binary")}
+GIVES = ("attributions", "pairs")
 PAPERS = "equal", "continuous"
 
 
@@ -41,9 +43,10 @@ def factors(
     )
 
 
-def score(
+def result(
     design: Design,
     y: Array,
+    wanted: Collection[str],
     *,
     seed: int,
     threads: int,
@@ -54,8 +57,9 @@ def score(
     summary: str,
     feature_weights: Any,
     outcome: str,
-) -> Array:
-    from goals.importance._explain import global_scores
+) -> Arrays:
+    from goals.importance._explain import explain, global_scores
+    from goals.importance._interactions import interactions
     from goals.methods._factors import factor, fit_process
 
     model = fit_process(
@@ -70,8 +74,18 @@ def score(
     if (
         summary == "mean" and (feature_weights, outcome) == PAPERS and kernel != ADAPTIVE
     ):  # linear in α, so a trait needs one matrix–vector product
-        return np.abs(model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"])
-    return global_scores(model, xi=xi)[summary].abs().to_numpy()
+        scores = model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"]
+    else:
+        scores = global_scores(model, xi=xi)[summary].to_numpy()
+    found = {"scores": np.abs(scores)}
+    if "attributions" in wanted:
+        found["attributions"] = explain(model, xi=xi).local.to_numpy()
+    if "pairs" in wanted:
+        table = interactions(model, xi=xi)
+        found["pairs"] = np.zeros((len(scores), len(scores)))
+        size = table["rms" if summary == "rms" else "score"].abs()
+        found["pairs"][table["first"], table["second"]] = size
+    return found
 
 
 def local_scores(

@@ -5,5 +5,6 @@ from goals.methods.engines import _glmnet
 TITLE = "LASSO"
 CITATION = "Tibshirani (1996)"
 SETTINGS = _glmnet.settings(mixing=1.0)
-score = _glmnet.score
+GIVES = ("selected", "attributions")
+result = _glmnet.result
 predictor = _glmnet.predictor

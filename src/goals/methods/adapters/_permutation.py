@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from goals.methods._design import Design, standard_target
+from goals.methods._design import Design, predictions_of, standard_target
 from goals.methods.adapters import _estimator
 from goals.models._by_name import build_estimator
 from goals.utils._errors import InputError
@@ -34,20 +34,23 @@ def score(
     repeats: int,
 ) -> Array:
     """scikit-learn's version cannot shuffle a category's columns together, and predicts once for
-    every shuffle."""
+    every shuffle. A classifier's squared error is that of its probabilities: the Brier score."""
+    from sklearn.base import is_classifier
     from sklearn.model_selection import KFold
 
     if 2 * folds > len(y):
         raise InputError(f"{folds} folds of two rows or more need more than {len(y)} samples.")
     X = design.standard
-    target = standard_target(y)
+    classifies = is_classifier(build_estimator(estimator, arguments, seed))
+    target = np.unique(y, return_inverse=True)[1] if classifies else standard_target(y)
     rng = np.random.default_rng(seed)
     features = np.repeat(np.arange(len(design.encoding.names)), repeats)
     rises = np.zeros(len(features))
     for train, test in KFold(folds, shuffle=True, random_state=seed).split(X):
         model = build_estimator(estimator, arguments, seed).fit(X[train], target[train])
+        predict = predictions_of(model)
         held_out = X[test]
-        before = np.sum((np.ravel(model.predict(held_out)) - target[test]) ** 2)
+        before = np.sum((np.ravel(predict(held_out)) - target[test]) ** 2)
         size = max(BATCH_CELLS // held_out.size, 1)
         for start in range(0, len(features), size):
             batch = features[start : start + size]
@@ -55,6 +58,6 @@ def score(
             for copy, feature in zip(copies, batch, strict=True):
                 columns = design.encoding.columns_of(feature)
                 copy[:, columns] = rng.permutation(held_out[:, columns])
-            predicted = np.reshape(model.predict(np.concatenate(copies)), (len(batch), -1))
+            predicted = np.reshape(predict(np.concatenate(copies)), (len(batch), -1))
             rises[start : start + size] += np.sum((predicted - target[test]) ** 2, axis=1) - before
-    return rises.reshape(-1, repeats).mean(axis=1) * y.var() / len(y)
+    return rises.reshape(-1, repeats).mean(axis=1) * (1 if classifies else y.var()) / len(y)

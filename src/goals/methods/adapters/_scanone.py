@@ -1,23 +1,26 @@
 """SCANONE: one simple linear regression per feature, scored by −log₁₀ p."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from goals.methods._design import Design
-from goals.utils._types import Array, Settings
+from goals.utils._types import Array, Arrays, Settings
 
 TITLE = "SCANONE"
 CITATION = "Yandell et al. (2007)"
 SETTINGS: Settings = {}
+GIVES = ("p",)
 
 
-def score(design: Design, y: Array, *, seed: int, threads: int) -> Array:
+def result(design: Design, y: Array, wanted: Collection[str] = (), **_: object) -> Arrays:
     if len(y) < 3:
         raise ValueError("SCANONE needs at least 3 samples.")
     unexplained = np.clip(1 - design.correlations(y) ** 2, np.finfo(float).eps, 1)
     log_p = _log_p(unexplained, (len(y) - 2) / 2, 0.5)[design.encoding.starts[:-1]]
     for feature in design.encoding.levels:
         log_p[feature] = _levels_log_p(design.X[:, design.encoding.columns_of(feature)], y)
-    return np.abs(log_p) / np.log(10)
+    return {"scores": np.abs(log_p) / np.log(10), "p": np.exp(log_p)}
 
 
 def _levels_log_p(one_hot: Array, y: Array) -> float:

@@ -4,6 +4,7 @@ Each fold is fitted on the columns likeliest to enter, and the optimality condit
 the rest. Genotypes go in as a sparse matrix, which moves coefficients within glmnet's tolerance.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,7 @@ from scipy.sparse import csc_matrix, issparse
 from goals.methods._design import Design, Predictor
 from goals.utils._errors import InputError
 from goals.utils._schema import choice, count, fraction
-from goals.utils._types import Array, Settings
+from goals.utils._types import Array, Arrays, Settings
 
 GRID_SIZE = 100  # penalties, as in R's glmnet
 # The error has turned once its minimum lies this many steps back, and the rise since then
@@ -43,11 +44,18 @@ class Selection:
     steps: int
 
 
-def score(design: Design, y: Array, *, seed: int, threads: int, **options: Any) -> Array:
-    """Coefficients per standard deviation; or per allele, where that is every feature's unit."""
-    size = np.abs(select(design, y, seed=seed, **options).coefficients)
+def result(
+    design: Design, y: Array, wanted: Collection[str], *, threads: int, **options: Any
+) -> Arrays:
+    """Scores are per standard deviation; or per allele, where that is every feature's unit."""
+    coefficients = select(design, y, **options).coefficients
+    size = np.abs(coefficients)
     dosages = design.shared("dosages", lambda: np.isin(design.X, (0, 1, 2)).all())
-    return design.by_feature(size / design.spread if dosages else size, np.maximum)
+    scores = design.by_feature(size / design.spread if dosages else size, np.maximum)
+    found = {"scores": scores, "selected": (scores > 0).astype(float)}
+    if "attributions" in wanted:
+        found["attributions"] = design.by_feature(design.standard * coefficients)
+    return found
 
 
 def predictor(design: Design, y: Array, *, seed: int, threads: int, **options: Any) -> Predictor:

@@ -6,4 +6,4 @@ from goals.study.writing._listing import write_listing
 
 
 def run(job: Job) -> None:
-    write_listing(DataSpec(**job.settings), job.output["listing"])
+    write_listing(DataSpec(path=job.settings["path"]), job.output["listing"])

@@ -10,7 +10,7 @@ from goals.utils._tables import read_tsv
 
 def run(job: Job) -> None:
     results = Path(job.settings["results"])
-    failures = read_tsv(job.input["failures"], "stage", "method", "cause", "fatal")
+    failures = read_tsv(results / "tables/failures.tsv", "stage", "method", "cause", "fatal")
     crashes = failures[
         (failures["fatal"] == "yes") & failures["stage"].isin(job.settings["stages"])
     ]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from goals.evaluate._claims import judge_claims
 from goals.steps._job import Job
-from goals.utils._tables import write_tsv
+from goals.utils._tables import write_latex, write_tsv
 
 
 def run(job: Job) -> None:
@@ -16,3 +16,4 @@ def run(job: Job) -> None:
     }
     verdicts = judge_claims(job.settings["claims"], tables, job.settings["small_tables"])
     write_tsv(job.output["table"], verdicts, digits=4)
+    write_latex(job.output["latex"], verdicts[["claim", "value", "holds_if", "verdict"]])

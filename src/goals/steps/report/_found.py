@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from goals.pipeline._sweeps import titled
 from goals.study.writing._findings import PAIR_LEVEL, findings_of
 from goals.study.writing._results import Results
 from goals.utils._tables import read_tsv
@@ -14,6 +15,8 @@ from goals.utils._types import Settings
 CONTESTS = {
     "comparison": ("auc", "auc", "The highest AUC"),
     "learnt_weights": ("learnt_weights", "auc", "With learnt weights among them, the highest AUC"),
+    "attribution": ("attribution", "auc", "The highest AUC of attributions"),
+    "pair_ranking": ("pair_ranking", "auc", "The highest AUC of pairs"),
     "local_accuracy": ("local_accuracy", "error", "The least error of local scores"),
 }
 # By stage: each test that it measures, the column of its error, and what it is a test of.
@@ -37,23 +40,36 @@ def leaders(tables: Path, stage: str, settings: Settings) -> Settings | None:
     lines = []
     for _, rows in table.groupby(["scenario", *swept], sort=False, dropna=False):
         scenario = settings["scenarios"][rows["scenario"].iloc[0]]
-        values = (f"{key} = {rows[key].iloc[0]:g}" for key in scenario.get("sweep", {}))
+        title = titled(scenario["title"], {k: rows[k].iloc[0] for k in scenario.get("sweep") or {}})
         best = rows[rows["leading"] == "yes"].sort_values(column, ascending=column == "error")
-        verdict = _verdict(best, column, settings["methods"])
-        lines.append(f"{', '.join([scenario['title'], *values])}: {verdict}")
+        lines.append(f"{title}: {_verdict(best, column, settings['methods'])}")
     return {"opening": opening, "lines": lines}
 
 
 def _verdict(best: pd.DataFrame, column: str, methods: Settings) -> str:
-    named = [f"{methods[row['method']]['title']} ({row[column]:.3f})" for _, row in best.iterrows()]
+    named = [f"{_title(row, methods)} ({row[column]:.3f})" for _, row in best.iterrows()]
     if len(named) < 2:
-        return f"{named[0]}." if named else "every fit failed."
+        return f"{named[0]}." if named else "no fit could be measured."
     if len(named) > MOST_TIED:
         named = [*named[: MOST_TIED - 1], f"{len(named) - MOST_TIED + 1} more"]
     return f"a tie, within their error, between {'; '.join(named[:-1])} and {named[-1]}."
 
 
-def of_tests(tables: Path, stage: str) -> Iterator[str]:
+def _title(row: pd.Series, methods: Settings) -> str:
+    method = methods[row["method"]]
+    return titled(method["title"], {key: row[key] for key in method.get("sweep", {})})
+
+
+def of_tests(tables: Path, stage: str, settings: Settings) -> Iterator[str]:
+    if stage == "selection":
+        table = read_tsv(tables / "selection.tsv", "scenario", "method").dropna(subset="fdr")
+        titles = [_title(row, settings["methods"]) for _, row in table.iterrows()]
+        for title, rows in table.groupby(pd.Series(titles, table.index), sort=False):
+            error = f"Its p values pass {_range(rows['type_i'])} of features without an effect."
+            yield (
+                f"{title} selects {_range(rows['power'])} of the causes, at a false discovery rate "
+                f"of {_range(rows['fdr'])}. {error * bool(rows['type_i'].count())}"
+            )
     for test, column, what in TESTS.get(stage, []):
         rows = read_tsv(tables / f"{stage}.tsv", "scenario").query(f"test == '{test}'")
         if len(rows):

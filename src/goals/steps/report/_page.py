@@ -4,30 +4,18 @@ import json
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from goals.pipeline._described import is_outdated, stored_settings
 from goals.pipeline._report import failure_lines
-from goals.pipeline._stages import STAGES
+from goals.pipeline._stages import STAGES, figure_names
 from goals.plots._html import embedded, listing, render
 from goals.steps._job import Job
 from goals.steps.report._found import leaders, of_study, of_tests
 from goals.utils._files import write_text
-from goals.utils._tables import read_tsv
+from goals.utils._tables import read_tsv, write_tsv
 from goals.utils._types import Settings
 
-# By stage: the columns of its main table that the page leaves to the file, and a key to the rest.
-SHOWN = {
-    "comparison": (
-        ["pauc_se", "average_precision_se", "leading"],
-        "Means over replicates, with their standard errors (se). pauc is the area up to a false "
-        "positive rate of 0.2, and power the true positive rate at one of 0.05.",
-    ),
-    "local_accuracy": (
-        ["coverage_se", "mean_coverage_se", "width_se", "leading"],
-        "Means over replicates. error is Σ(estimate − truth)² / Σ truth², so 1 is no better than "
-        "scoring nothing. coverage and mean_coverage are the shares of 95% intervals that hold a "
-        "true local score and a true mean, among features with an effect.",
-    ),
-}
 SECTIONS = {"scenarios": "Scenario", "designs": "Design", "methods": "Method", "models": "Model"}
 
 
@@ -36,10 +24,11 @@ def run(job: Job) -> None:
     settings = job.settings
     page = Path(job.output["page"])
     folder = page.parent
+    _gather_failures(folder)
     stages = [
         found
         for stage, current in settings["simulated"].items()
-        if (found := _stage(folder, stage, current, settings["captions"][stage]))
+        if (found := _stage(folder, stage, current, settings))
     ]
     figures = {
         name: figure | {"image": embedded(path), "wide": True}
@@ -70,30 +59,43 @@ def run(job: Job) -> None:
     write_text(page, text)
 
 
-def _stage(folder: Path, stage: str, current: Settings, caption: str) -> Settings | None:
+def _gather_failures(folder: Path) -> None:
+    """One table of the failed fits of every stage whose results are in the folder."""
+    lists = [path for stage in STAGES if (path := folder / f"logs/failures/{stage}.tsv").exists()]
+    parts = [pd.read_csv(path, sep="\t", dtype=str, keep_default_na=False) for path in lists]
+    if parts:
+        table = pd.concat(parts)
+        last = list(parts[0].columns[parts[0].columns.get_loc("replicate") :])
+        keys = table.columns.drop(["method", *last])
+        write_tsv(folder / "tables/failures.tsv", table[[*keys, "method", *last]])
+
+
+def _stage(folder: Path, stage: str, current: Settings, page: Settings) -> Settings | None:
     """A stage is described by the settings that made its results, which may not be today's."""
     made_with = stored_settings(folder, stage)
-    name = STAGES[stage].figure
+    name = (made_with or {}).get("figure", figure_names(stage)[-1])
     if made_with is None or not (png := folder / f"figures/{name}.png").exists():
         return None
-    table = key = None
-    if stage in SHOWN:
-        hidden, key = SHOWN[stage]
-        path = folder / f"tables/{STAGES[stage].tables[0]}.tsv"
-        table = listing(read_tsv(path, "scenario", "method").drop(columns=hidden))
+    table = None
+    if STAGES[stage].needs:
+        main = read_tsv(
+            folder / f"tables/{next(iter(STAGES[stage].tables))}.tsv", "scenario", "method"
+        )
+        table = listing(main.dropna(axis=1, how="all").drop(columns="leading", errors="ignore"))
     return {
         "name": name,
         "made_with": made_with,
         "figure": {
             "image": embedded(png),
             "wide": True,
-            "caption": caption * (made_with == current),
+            "caption": page["captions"][stage] * (made_with == current),
         },
         "leaders": leaders(folder / "tables", stage, made_with),
-        "sentences": list(of_tests(folder / "tables", stage)),
+        "sentences": list(of_tests(folder / "tables", stage, made_with)),
         "table": table,
-        "key": key,
-        "files": [f"{table}.tsv" for table in STAGES[stage].tables],
+        "key": page["keys"][stage],
+        "files": [f"{table}.tsv" for table in STAGES[stage].tables]
+        + [f"{table}.tex" for table in STAGES[stage].summaries[:1]],
         "settings": _setting_rows(stage, made_with),
     }
 

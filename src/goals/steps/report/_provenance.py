@@ -10,6 +10,7 @@ import yaml
 
 from goals.methods._registry import load_method
 from goals.pipeline._seed_table import seed_table
+from goals.pipeline._stages import used_entries
 from goals.steps._job import Job
 from goals.utils._files import FORMAT_VERSION, write_text
 from goals.utils._tables import write_tsv
@@ -20,10 +21,13 @@ def run(job: Job) -> None:
     text = yaml.safe_dump(config, sort_keys=False, allow_unicode=True, default_flow_style=None)
     write_text(job.output["config"], f"# GOALS run, format version {FORMAT_VERSION}\n{text}")
     write_tsv(job.output["seeds"], pd.DataFrame(seed_table(config, job.settings["stages"])))
-    names = dict.fromkeys(entry["method"] for entry in config["methods"].values())
+    used = used_entries(config, job.settings["stages"])
+    names = sorted({config["methods"][label]["method"] for label in used["methods"]})
+    names = list(dict.fromkeys(["goals"] * bool(used["models"]) + names))
     citations = [(name, load_method(name).CITATION) for name in names]
     by_method = pd.DataFrame(citations, columns=["method", "citation"])
-    cited = [(name, s["citation"]) for name, s in config["scenarios"].items() if "citation" in s]
+    ran = {name: config["scenarios"][name] for name in sorted(used["scenarios"])}
+    cited = [(name, entry["citation"]) for name, entry in ran.items() if "citation" in entry]
     by_scenario = pd.DataFrame(cited, columns=["scenario", "citation"])
     write_tsv(job.output["citations"], pd.concat([by_method, by_scenario]))
     versions = {"python": platform.python_version()}

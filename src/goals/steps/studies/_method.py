@@ -9,6 +9,7 @@ import pandas as pd
 
 from goals.data._dataset import Dataset
 from goals.methods._design import Design
+from goals.methods._result import feature_scores
 from goals.models._encoding import Encoding
 from goals.steps._isolated import isolated_fits
 from goals.steps._job import Job
@@ -42,7 +43,7 @@ def _prepare(job: Job) -> Callable[[int], Arrays]:
     options = job.settings["options"] | {"seed": job.settings["seed"], "threads": job.threads}
 
     def fit(index: int) -> Arrays:
-        scores = import_module(job.settings["module"]).score(design, y, **options)
+        scores = feature_scores(import_module(job.settings["module"]), design, y, **options)
         if not whole:
             scores = np.maximum.reduceat(scores, encoding.starts[:-1])
         return {"feature": encoding.names.to_numpy(), "score": scores}

@@ -5,7 +5,8 @@ import pandas as pd
 from goals.plots._robustness import against_noise
 from goals.plots._style import panel_title, saved_figure
 from goals.steps._job import Job
-from goals.utils._tables import read_tsv, write_tsv
+from goals.steps.studies._values import robustness_of
+from goals.utils._tables import write_summary
 
 VARIANTS = {
     "as_configured": "as configured",
@@ -17,11 +18,8 @@ VARIANTS = {
 
 def run(job: Job) -> None:
     titles = job.settings["titles"]
-    text = ("model", "noise_setting", "feature", "chromosome", "top_in")
-    tables = dict(zip(titles, (read_tsv(path, *text) for path in job.input["tables"]), strict=True))
-    write_tsv(
-        job.output["table"], pd.concat(tables, names=["trait"]).reset_index("trait"), digits=6
-    )
+    tables = dict(zip(titles, map(robustness_of, titles, job.input["tables"]), strict=True))
+    write_summary(job.output["table"], pd.concat(tables.values()))
     with saved_figure(
         11.5, 3.1 * len(titles) + 0.3, job.output["png"], job.output["pdf"]
     ) as figure:

@@ -1,1 +1,0 @@
-"""The steps of workflow/rules/proof_of_concept.smk."""
