@@ -21,10 +21,14 @@ learnt_weights:
   methods: [goals_learnt, goals, scanone, gbm]
   replicates: 3
   reference: goals_learnt
-local_accuracy: {scenarios: [accuracy_example], methods: [goals, goals_learnt], replicates: 3}
-selection: {scenarios: [accuracy_example], methods: [goals_test, least_squares, lasso], replicates: 20}
-attribution: {scenarios: [accuracy_example], methods: [goals_rms, tree_shap], replicates: 5}
-pair_ranking: {scenarios: [accuracy_example], methods: [goals_rms, tree_shap], replicates: 5}
+local_accuracy: {scenarios: [accuracy_example], methods: [goals, goals_learnt], replicates: 3, reference: goals}
+selection:
+  scenarios: [accuracy_example]
+  methods: [goals_test, least_squares, lasso]
+  replicates: 20
+  reference: goals_test
+attribution: {scenarios: [accuracy_example], methods: [goals_rms, tree_shap], replicates: 5, reference: goals_rms}
+pair_ranking: {scenarios: [accuracy_example], methods: [goals_rms, tree_shap], replicates: 5, reference: goals_rms}
 calibration:
   scenarios: [noise_unlinked, noise_linked, polygenic_unlinked, polygenic_linked,
               sparse_unlinked, sparse_linked, sparse_stratified, sparse_siblings]

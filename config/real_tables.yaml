@@ -41,3 +41,4 @@ local_accuracy:
   scenarios: *all
   methods: [goals_adaptive, goals_learnt, goals, boosted_trees, least_squares]
   replicates: 4
+  reference: boosted_trees

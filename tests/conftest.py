@@ -16,7 +16,13 @@ os.environ["OMP_NUM_THREADS"] = "1"  # for the libraries that load later, such a
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-SLOWEST = ("test_workflow.py", "test_manual.py", "test_bench.py")
+SLOWEST = (
+    "test_publishing.py",
+    "test_own_test.py",
+    "test_workflow.py",
+    "test_manual.py",
+    "test_bench.py",
+)
 
 
 def pytest_collection_modifyitems(items):

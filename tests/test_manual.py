@@ -1,6 +1,7 @@
 """The commands of the README and the guides, run as they are written."""
 
 import re
+import shutil
 
 import pandas as pd
 import pytest
@@ -47,9 +48,12 @@ def test_the_guide_to_the_paper(tmp_path):
     assert printed.count("Nothing was run") == 3
 
 
-def test_the_guide_to_a_method(tmp_path):
-    follow((ROOT / "docs/guide-method.md").read_text(encoding="utf-8"), tmp_path)
-    assert "knn" in (tmp_path / "results/knn/index.html").read_text(encoding="utf-8")
+@pytest.mark.parametrize("title", ["A test", "The same from R", "A ranking"])
+def test_the_guide_to_a_method(title, tmp_path):
+    if title.endswith("R") and not shutil.which("Rscript"):
+        pytest.skip("needs Rscript on the PATH")
+    printed = follow(section("docs/guide-method.md", title), tmp_path)
+    assert "index.html" in printed and "failed" not in printed
 
 
 def test_the_guide_to_a_table(tmp_path):

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from publishing.quotes import QUOTE, pages, refreshed
+from publishing.index import index_page
+from publishing.quotes import QUOTE, pages, published_tables, refreshed
 from publishing.records import costs
 
 ROOT = Path(__file__).parents[1]
@@ -14,9 +15,24 @@ def test_a_quoted_number_follows_its_table(tmp_path):
     (tmp_path / "t.tsv").write_text("a\tb\tv\nx\ty z\t0.1234\ny z\tx\t1234.5\n")
     text = "9.9<!--t.v a=x %-->, 0.00<!--t.v b=y+z - -->, 1<!--t.v b=x--> and 7"
     wanted = "12.3<!--t.v a=x %-->, −0.12<!--t.v b=y+z - -->, 1,234<!--t.v b=x--> and 7"
-    assert refreshed(text, tmp_path) == wanted
+    tables = {"t": tmp_path / "t.tsv"}
+    assert refreshed(text, tables) == wanted
     with pytest.raises(ValueError, match="names 2 rows"):
-        refreshed("1<!--t.v x-->", tmp_path)
+        refreshed("1<!--t.v x-->", tables)
+
+
+def test_marks_and_means_follow_their_table(tmp_path):
+    (tmp_path / "t.tsv").write_text(
+        "s\tm\tv\tleading\tfailed\np\ta\t1\tno\t2\np\tb\t8\tyes\t0\nq\ta\t4\tno\t0\nq\tb\t2\tno\t0"
+    )
+    text = "**0<!--t.v p a @lead-->** none<!--t.v p b @lead--> 0.0<!--t.v @geometric a /b-->"
+    wanted = "1<!--t.v p a @lead--> † **8.000<!--t.v p b @lead-->** 0.5<!--t.v @geometric a /b-->"
+    assert refreshed(text, {"t": tmp_path / "t.tsv"}) == wanted
+
+
+def test_the_index_is_up_to_date(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    assert index_page() == (ROOT / "results/published/README.md").read_text(encoding="utf-8")
 
 
 def test_wall_time_counts_overlaps_once_and_pauses_never():
@@ -29,4 +45,4 @@ def test_wall_time_counts_overlaps_once_and_pauses_never():
 def test_the_docs_quote_the_published_tables(page):
     text = page.read_text(encoding="utf-8")
     assert len(QUOTE.findall(text)) == text.count("<!--")
-    assert refreshed(text, ROOT / "results/published/tables") == text
+    assert refreshed(text, published_tables()) == text

@@ -12,6 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from goals.methods._design import Design
 from goals.methods._registry import load_method, method_settings
+from goals.methods._result import feature_scores
 from goals.utils._types import Array
 
 TREES, STOCK_TREES, R_TREES = 500, 8, 2
@@ -42,7 +43,7 @@ R_CALLS = {
 
 def fit_time(design: Design, y: Array, name: str, options: dict[str, Any]) -> float:
     settings = method_settings(name, options, name)
-    return seconds(load_method(name).score, design, y, seed=0, threads=1, **settings)
+    return seconds(feature_scores, load_method(name), design, y, seed=0, threads=1, **settings)
 
 
 def r_time(X: Array, y: Array, name: str) -> float:

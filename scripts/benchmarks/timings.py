@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 import goals
 from goals.methods._design import Design
 from goals.methods._registry import load_method, method_settings
+from goals.methods._result import feature_scores
 
 # A first small fit pays for imports, compilation and the recoding of X, as a job does once.
 WARM_UP = {"lasso": {"folds": 3}, "rf": {"trees": 1}, "gbm": {"trees": 1}}
@@ -24,7 +25,7 @@ def seconds(work, *arguments, **options):
 
 def fit_time(name, y, **options):
     settings = method_settings(name, options, name)
-    return seconds(load_method(name).score, design, y, seed=0, threads=1, **settings)
+    return seconds(feature_scores, load_method(name), design, y, seed=0, threads=1, **settings)
 
 
 data, found = np.load(sys.argv[1]), {}

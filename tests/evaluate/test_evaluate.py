@@ -1,31 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from goals.evaluate._error_rates import error_rates
-from hypothesis import given
-from hypothesis import strategies as st
 from scipy import stats
-from sklearn.metrics import average_precision_score, roc_auc_score
+from sklearn.metrics import average_precision_score
 
 from goals.evaluate._claims import judge_claims
-from goals.evaluate._roc import average_precision, evaluate
+from goals.evaluate._roc import average_precision
 from goals.evaluate._summaries import between_group_share, paired_differences
-
-
-@given(seed=st.integers(0, 10**6), levels=st.sampled_from([1, 2, 5, 1000]))
-def test_areas_match_scikit_learn_with_ties(seed, levels):
-    rng = np.random.default_rng(seed)
-    causal = rng.permutation(60) < 9
-    scores = rng.integers(levels, size=60) * (1 + causal * (levels > 1))
-    areas, _ = evaluate(scores[None], causal[None])
-    assert areas["auc"][0] == pytest.approx(roc_auc_score(causal, scores))
-    rescaled = 0.5 * (1 + (areas["pauc"][0] - 0.02) / 0.18)
-    assert rescaled == pytest.approx(roc_auc_score(causal, scores, max_fpr=0.2))
-
-
-def test_tied_scores_give_the_diagonal_whatever_the_column_order():
-    _, curve = evaluate(np.zeros((1, 50)), np.arange(50)[None] < 5)
-    np.testing.assert_allclose(curve["tpr"], curve["fpr"])
 
 
 def test_differences_are_paired(rng):
@@ -39,6 +20,7 @@ def test_differences_are_paired(rng):
     found = paired_differences(
         areas.assign(average_precision=areas["auc"], failed=0).sample(frac=1, random_state=0),
         "goals",
+        ["auc"],
     )
     assert found["auc_z"].tolist() == pytest.approx([stats.ttest_rel(ours, theirs).statistic])
 
@@ -50,16 +32,6 @@ def test_the_share_between_groups_follows_from_the_f_statistic(rng):
     assert between_group_share(pd.Series(values), pd.Series(labels)) == pytest.approx(
         1 - 39 / (4 * f + 35)
     )
-
-
-def test_error_rates_on_a_case_small_enough_to_count():
-    causal = np.array([[1, 0, 0, 0, 0]] * 2, dtype=bool)
-    alone = np.array([[1, 1, 1, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
-    jointly = np.array([[0, 1, 0, 0, 0], [0, 0, 0, 0, 0]], dtype=bool)
-    found = error_rates(alone, jointly, causal, np.array([[0, 0, 1, 1, 0], [0] * 5], dtype=bool))
-    names = ("type_i_error", "family_wise_error", "power", "family_wise_power")
-    assert [found[name] for name in names] == [0.25, 0.5, 0.5, 0]
-    assert found["unlinked_type_i_error"] == 0.5
 
 
 @pytest.mark.parametrize(

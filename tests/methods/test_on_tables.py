@@ -16,7 +16,8 @@ import goals
 from goals.importance._shifts import Shifts
 from goals.methods._design import Design
 from goals.methods._local import by_prediction, local_scores
-from goals.methods._registry import MODULES, load_method, method_settings
+from goals.methods._registry import MODULES, load_method, method_settings, parts_given
+from goals.methods._result import feature_scores
 from goals.utils._errors import InputError
 
 QUICK = {
@@ -42,7 +43,7 @@ def options(name, **given):
 
 
 def score(name, X, y, **given):
-    return load_method(name).score(Design.of_table(X), y, **options(name, **given))
+    return feature_scores(load_method(name), Design.of_table(X), y, **options(name, **given))
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
@@ -51,9 +52,7 @@ def test_every_method_ranks_a_number_and_a_category_first(name, table):
     assert scores.shape == (5,) and set(np.argsort(scores)[-2:]) == {0, 1}
 
 
-@pytest.mark.parametrize(
-    "name", [n for n in BUILT_IN if n not in ("rate", "scanone", "permutation", "tree_shap")]
-)
+@pytest.mark.parametrize("name", [name for name in BUILT_IN if "local" in parts_given(name)])
 def test_local_scores_are_near_the_true_ones(name, table):
     design = Design.of_table(table[0])
     shifts, wanted = Shifts(design.frame, 1, "inward"), np.array([0, 1])

@@ -81,6 +81,11 @@ def own(text):
         ([own("method: command, command: sh run.sh")], "own.command: .* not a list of words"),
         ([own("method: estimator, estimator: sklearn.svm.SVRR")], "own: .*'sklearn.svm.SVRR'"),
         ([own("method: permutation, arguments: {tree: 1}")], "methods.own: The arguments"),
+        ([own("method: rf, sweep: {tree: [1]}")], "own.sweep: unknown key 'tree'"),
+        ([own("method: rf, sweep: {trees: [1, 0]}")], "own.sweep.trees: 0 is less"),
+        ([own("method: rf, sweep: {trees: [2, 2]}")], "listed twice"),
+        (["{stages: [selection], selection: {methods: [rf]}}"], "'rf' cannot give p values"),
+        (["comparison: {replicates: 1e30}"], "greater than the maximum"),
         ([LOCAL % "scanone"], "'scanone' cannot give local scores"),
         ([own("method: function, function: 'mine.py:score'"), LOCAL % "own"], "the key `local`"),
     ],
@@ -109,7 +114,7 @@ def jobs(*texts):
         found["design", plan.design_of(point)] = digest(plan.design(plan.design_of(point)))
         found["traits", point] = digest(plan.traits(point, "1-2"))
         for method in config["comparison"]["methods"]:
-            found[method, point] = digest(plan.fit(point, method, "1-2"))
+            found[method, point] = digest(plan.fit("scores", point, method, "1-2"))
     return found
 
 
@@ -165,6 +170,12 @@ def test_editing_a_users_file_reruns_that_method_alone(method, edited, tmp_path)
         ("comparison:\n\u00a0\u00a0replicates: 2", "line 2: it has a no-break"),
         ("name: a\nseed:\u00a02", "line 2: it has a no-break"),
         ("stages: [a,\u00a0b]", "line 1: it has a no-break"),
+        ("a: &a [1, *a]", "line 1: this anchor holds an alias of itself"),
+        ("seed: " + "9" * 5000, "line 1: a whole number may have at most"),
+        (
+            "a0: &a0 [1, 1]" + "".join(f"\na{i + 1}: &a{i + 1} [*a{i}, *a{i}]" for i in range(40)),
+            "line 19: its aliases stand for more than",
+        ),
         ("name: a\nstages: [a\nseed: 1", "line 3: this is not valid YAML"),
     ],
 )
@@ -178,6 +189,18 @@ def test_merged_keys_and_special_spaces_within_text_are_no_faults(tmp_path):
     text = "a: &a {v2: 1}\nb: {<<: *a, v2: 2, title: 10\u00a0kg}\nc: 'x:\u00a0y'  # z:\tw\n"
     (tmp_path / "c.yaml").write_text(text, encoding="utf-8")
     assert check_config_file("c.yaml") is None
+
+
+def test_editing_a_package_that_a_method_imports_reruns_it(tmp_path, monkeypatch):
+    package = tmp_path / "elsewhere/site-packages/kit"
+    package.mkdir(parents=True)
+    (package / "__init__.py").touch()
+    monkeypatch.syspath_prepend(package.parent)
+    (tmp_path / "helper.py").write_text("import kit")
+    method = own("method: function, function: 'mine.py:score'")
+    before = jobs(method)
+    (package / "core.py").write_text("A = 2")
+    assert jobs(method)["own", "mine"] != before["own", "mine"]
 
 
 def test_repeated_options_are_joined():

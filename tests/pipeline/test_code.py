@@ -3,7 +3,7 @@ import pytest
 from goals.methods._registry import MODULES
 from goals.pipeline.jobs._code import SOURCE_ROOT, closure
 
-DRAWING = ("figure", "page", "local", "overview")
+DRAWING = ("figure", "plot", "page", "local", "overview")
 STEPS = [
     f"goals.steps.{path.parent.name}.{path.stem}"
     for path in sorted(SOURCE_ROOT.glob("goals/steps/*/_[a-z]*.py"))
@@ -11,7 +11,9 @@ STEPS = [
 
 
 def test_a_fit_depends_on_its_own_code_only():
-    names = {name.rpartition(".")[2] for name in closure("goals.steps.fit._scores", MODULES["rf"])}
+    names = {
+        name.rpartition(".")[2] for name in closure("goals.steps.bench.fits._method", MODULES["rf"])
+    }
     assert "_level_forest" in names and not names & {"_bart", "_kernels", "_registry"}
 
 

@@ -8,8 +8,9 @@ import psutil
 import pytest
 import yaml
 
-from goals.pipeline import _sizes, _studies
+from goals.pipeline import _sizes
 from goals.pipeline.config._resolve import resolve_config
+from goals.pipeline.jobs import _studies
 from goals.steps._job import Job
 from goals.steps.studies import _data
 from goals.utils import _memory
@@ -62,6 +63,7 @@ def test_a_job_stays_within_what_its_rule_asked_for(
     config = resolve_config(config, ROOT)
     monkeypatch.setattr(_studies, "study_shape", lambda data: shape)
     monkeypatch.setattr(_data, "load_dataset", lambda spec, roles, needs: (spec, needs))
+    monkeypatch.setattr(_studies, "content_digest", str)
     planned = _studies.Study(config, "results", "s")
     planned.sources = ["cohort.bed"]
     asked = planned.job_memory("recommended", None) / 1000

@@ -68,6 +68,12 @@ def test_version_1_workflow_files_open():
     assert (np.argsort(fits["scores"][0]) == np.argsort(np.abs(correlations))).all()
 
 
+def test_version_1_local_scores_open():
+    fits = load_arrays(REFERENCE / "local_scores-v1.npz")
+    assert fits["error"].mean() == pytest.approx(0.234319, abs=1e-6)
+    assert fits["drawn"].shape == (3, 2, 2, 600) and not any(fits["failure"])
+
+
 def test_a_version_1_fit_tests_the_features_that_it_was_fitted_to():
     """Features a, b and c lie on chromosomes 1, 1 and 2."""
     fit = StoredFit.load(REFERENCE / "fit-v1.npz")

@@ -122,14 +122,13 @@ def test_failed_fits_are_recorded_and_the_rest_goes_on(tmp_path):
     (tmp_path / "unreliable.py").write_text(UNRELIABLE)
     said = run(tmp_path, SMALL, FAILING)
     areas = table(tmp_path, "auc").set_index("method")
-    assert areas["failed"].tolist() == [0, 4, 2, 4, 4, 4]
-    assert areas["replicates"].tolist() == [4, 0, 2, 0, 0, 0]
+    assert areas["failed"].tolist() == [0, 0, 2, 4, 4, 4]
+    assert areas["replicates"].tolist() == [4, 4, 2, 0, 0, 0]
     each = table(tmp_path, "auc_replicates").query("method == 'flaky'")["auc"]
     assert areas["auc"]["flaky"] == pytest.approx(each.iloc[[0, 2]].mean(), abs=1e-5)
-    assert areas["auc"].isna().sum() == 4
+    assert areas["auc"].isna().sum() == 3 and areas["auc"]["flat"] == 0.5
     causes = table(tmp_path, "failures").groupby("method")["cause"].agg(" ".join)
     for method, words in {
-        "flat": ["constant scores"],
         "flaky": ["ValueError: no luck"],
         "hangs": ["timed out after 0.3 s"],
         "each": ["signal 6", "SystemExit: 3", "missing", "wrong length"],

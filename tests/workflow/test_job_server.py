@@ -15,6 +15,13 @@ from goals.steps import _server
 from goals.steps._warm import ADDRESS
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="jobs are forked on Linux only")
+CLIENT = """
+import signal, sys
+from goals.steps._warm import delegate
+
+signal.signal(signal.SIGINT, signal.SIG_DFL)
+sys.exit(delegate("step", "job.json", 2))
+"""
 STEP = """
 import os, time, pathlib, threadpoolctl
 from goals.utils._errors import InputError
@@ -39,9 +46,9 @@ def server(tmp_path, monkeypatch):
 
 def submit(what):
     """The command of a rule; and the numbers of its job, that job's parent and its threads."""
-    job = {"settings": {"do": what}, "input": {}, "output": {}, "modules": ["step"], "code": ""}
+    job = {"settings": {"do": what}, "input": {}, "output": {}}
     Path("job.json").write_text(json.dumps(job | {"record": "record.json", "memory_gb": None}))
-    command = [sys.executable, "-m", "goals.steps", "job.json", "2"]
+    command = [sys.executable, "-c", CLIENT]
     client = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     return client, *map(int, client.stdout.readline().split())
 

@@ -119,29 +119,23 @@ def test_a_run_writes_its_results_and_then_has_nothing_to_do(finished):
     assert "Nothing to be done.\nFigures in" in run(finished)
 
 
-def test_only_a_run_of_this_code_can_be_published(finished, tmp_path):
-    results = Path(shutil.copytree(finished / "results/tiny", tmp_path / "tiny"))
-    table = costs(checked_jobs(results)).set_index("stage")
-    assert table.loc["fit: rf", "jobs"] == 2 and table.loc["all", "cpu_minutes"] > 0
-    copied = shutil.copy(results / "scores/interactions_structure/rf/1-2.npz", results / "scores")
-    with pytest.raises(ValueError, match=r"no job of this run made 'scores/1-2\.npz'"):
-        checked_jobs(results)
-    replaced = results / "scores/interactions_structure/goals/1-2.npz"
-    own = replaced.read_bytes()
-    os.replace(copied, replaced)
+def test_only_what_a_job_made_can_be_published(finished, tmp_path, monkeypatch):
+    shutil.copytree(finished / "results", tmp_path / "results")
+    monkeypatch.chdir(tmp_path)
+    results = Path("results/tiny")
+    fits = results / "scores/interactions_structure"
+    parts = {("comparison", name): [fits / name] for name in ("goals", "rf")}
+    table = costs(checked_jobs(results, parts)).set_index("stage")
+    assert table.loc["comparison: rf", "jobs"] == 2 and table.loc["all", "cpu_minutes"] > 0
+    shutil.copy(fits / "rf/1-2.npz", fits / "goals")
     with pytest.raises(ValueError, match=r"no job of this run made '.*/goals/1-2\.npz'"):
-        checked_jobs(results)
-    replaced.write_bytes(own)
-    for record in results.glob("logs/jobs/*.json"):
-        record.write_text(record.read_text().replace("adapters._rf", "adapters._gbm"))
-    with pytest.raises(ValueError, match=r"2 file\(s\) came from other code"):
-        checked_jobs(results)
+        checked_jobs(results, parts)
 
 
 def test_a_run_is_brief_and_says_where_everything_is(finished):
     lines = (finished / "output.txt").read_text().splitlines()
     assert len(lines) < 30 and lines[-1] == "Open results/tiny/index.html"
-    assert lines[-2] == "Figures in results/tiny/figures: fig3"
+    assert lines[-2] == "Figures in results/tiny/figures: comparison"
     log = re.search(r"The full log is (.*)", "\n".join(lines))[1]
     assert "rule fit:" in (finished / log).read_text()
     plan = run(finished, "methods: {rf: {trees: 6}}", flags=["--dry-run"])
@@ -197,7 +191,7 @@ def test_a_killed_run_resumes_and_cores_and_batches_change_no_score(finished, tm
 def test_the_report_is_one_file_with_figures_tables_and_captions(finished):
     run(finished, flags=["--report", "report.html"])
     page = (finished / "report.html").read_text(encoding="utf-8")
-    assert all(text in page for text in ("fig3.png", "auc.tsv", "Mean ROC curves over 3"))
+    assert all(text in page for text in ("comparison.png", "auc.tsv", "Mean ROC curves over 3"))
 
 
 def test_a_bad_config_stops_before_any_job(tmp_path):
@@ -248,7 +242,7 @@ def test_configs_that_share_a_folder_keep_their_own_records(finished, tmp_path):
     own = "learnt_weights: {scenarios: [additive], methods: [scanone], reference: scanone}"
     assert "more.index.html" in run(tmp_path, second, own)
     assert before == [(folder / n).read_bytes() for n in ("index.html", "config.resolved.yaml")]
-    assert (folder / "more.config.resolved.yaml").is_file() and len(checked_jobs(folder))
+    assert (folder / "more.config.resolved.yaml").is_file()
 
 
 def test_a_failed_job_shows_its_cause_and_its_log(tmp_path):
@@ -289,7 +283,7 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path, monkeypatch):
 
     assert reruns("utils/_errors.py", '"""The', '# A comment.\n\n"""Now the') == set()
     assert reruns("study/writing/summary.html.jinja", "Plots", "Figures") == {"study_goals"}
-    drawing = {"roc_figure", "study_goals", "study_figure", "study_local", "study_overview"}
+    drawing = {"comparison_figure", "study_goals", "study_figure", "study_local", "study_overview"}
     assert reruns("plots/_style.py", "9.5", "10") == drawing
     assert {"fit", "study_fit"} < reruns("mixed_model/_reml.py", "81", "91")
 

@@ -26,7 +26,7 @@ rule design:
             lambda w: [SIMULATION.design(w.design)["module"]],
         ),
     shell:
-        "{PYTHON:q} -m goals.steps bench._design {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps bench._design {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule factor:
@@ -47,7 +47,7 @@ rule factor:
     params:
         **job("bench._factor", lambda w: SIMULATION.factor(w.factor)),
     shell:
-        "{PYTHON:q} -m goals.steps bench._factor {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps bench._factor {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule traits:
@@ -67,7 +67,7 @@ rule traits:
     params:
         **job("bench._traits", lambda w: SIMULATION.traits(w.scenario, w.batch)),
     shell:
-        "{PYTHON:q} -m goals.steps bench._traits {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps bench._traits {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule fit:
@@ -98,7 +98,7 @@ rule fit:
             lambda w: SIMULATION.fit_modules(w.folder, w.method),
         ),
     shell:
-        "{PYTHON:q} -m goals.steps bench._fit {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps bench._fit {params.job:q} {threads} > {log:q} 2>&1"
 
 
 for stage in SIMULATION.stages:
@@ -125,7 +125,7 @@ for stage in SIMULATION.stages:
                 lambda w, s=stage: [SIMULATION.drawing(s)["measures"]],
             ),
         shell:
-            "{PYTHON:q} -m goals.steps bench._tabulate {params.job:q} {threads} > {log:q} 2>&1"
+            "{params.python:q} -m goals.steps bench._tabulate {params.job:q} {threads} > {log:q} 2>&1"
 
     rule:
         name:
@@ -145,7 +145,7 @@ for stage in SIMULATION.stages:
                 lambda w, s=stage: [SIMULATION.drawing(s)[key] for key in ("measures", "figure")],
             ),
         shell:
-            "{PYTHON:q} -m goals.steps bench._plot {params.job:q} {threads} > {log:q} 2>&1"
+            "{params.python:q} -m goals.steps bench._plot {params.job:q} {threads} > {log:q} 2>&1"
 
     TARGETS[stage] = [*stage_tables(stage), *stage_figure(stage).values()]
     if STAGES[stage].paper:

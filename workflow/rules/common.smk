@@ -72,7 +72,6 @@ if IN_CONDA:
     if not (ROOT / "pyproject.toml").exists():
         raise WorkflowError("Conda deployment installs GOALS from a checkout, so run it from one.")
     os.environ.update(GOALS_CHECKOUT=str(ROOT))  # for environment.post-deploy.sh
-PYTHON = "python" if IN_CONDA else sys.executable
 # Matrix products gain little beyond this. Snakemake lowers it to the cores that it has.
 ALGEBRA_THREADS = 8
 
@@ -95,22 +94,20 @@ def job(step, settings, modules=lambda wildcards: []):
     gives only what the result depends on, and `modules` what the step imports by name.
     """
 
-    def code(wildcards):
-        return [f"goals.steps.{step}", *modules(wildcards)]
-
     def job_file(wildcards, input, output, resources):
         if workflow.executor_plugin is None or workflow.dryrun:
             return "JOB_FILE"
         paths = dict(input.items()), dict(output.items())
         try:
-            return JOB_FILES.write(code(wildcards), settings(wildcards), *paths, resources)
+            return JOB_FILES.write(settings(wildcards), *paths, resources)
         except OSError as error:
             raise WorkflowError(f"{error.filename}: {error.strerror}.") from None
 
     return {
         "settings": lambda wildcards: digest(settings(wildcards)),
-        "code": lambda wildcards: fingerprint(*code(wildcards)),
+        "code": lambda wildcards: fingerprint(f"goals.steps.{step}", *modules(wildcards)),
         "job": job_file,
+        "python": lambda wildcards, input: "python" if IN_CONDA else sys.executable,
     }
 
 

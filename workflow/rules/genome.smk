@@ -18,7 +18,7 @@ rule genome_listing:
     params:
         **job("genome._listing", lambda w: GENOMES[w.study].file(w.file)),
     shell:
-        "{PYTHON:q} -m goals.steps genome._listing {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps genome._listing {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule genome_chunk:
@@ -39,7 +39,7 @@ rule genome_chunk:
     params:
         **job("genome._chunk", lambda w: GENOMES[w.study].chunk(w.chunk)),
     shell:
-        "{PYTHON:q} -m goals.steps genome._chunk {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps genome._chunk {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule genome_gather:
@@ -59,7 +59,7 @@ rule genome_gather:
     params:
         **job("genome._gather", lambda w: {"trait": w.trait}),
     shell:
-        "{PYTHON:q} -m goals.steps genome._gather {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps genome._gather {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule genome_figure:
@@ -77,4 +77,4 @@ rule genome_figure:
     params:
         **job("genome._figure", lambda w: {"title": STUDIES[w.study].titles[w.trait]}),
     shell:
-        "{PYTHON:q} -m goals.steps genome._figure {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps genome._figure {params.job:q} {threads} > {log:q} 2>&1"

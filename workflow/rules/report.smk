@@ -19,7 +19,7 @@ rule judge_claims:
             lambda w: {"claims": CONFIG["claims"], "small_tables": small_tables(CONFIG)},
         ),
     shell:
-        "{PYTHON:q} -m goals.steps report._claims {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps report._claims {params.job:q} {threads} > {log:q} 2>&1"
 
 
 TARGETS["claims"] = list(rules.judge_claims.output)
@@ -40,7 +40,7 @@ rule provenance:
     params:
         **job("report._provenance", lambda w: provenance_settings()),
     shell:
-        "{PYTHON:q} -m goals.steps report._provenance {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps report._provenance {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule page:
@@ -57,7 +57,7 @@ rule page:
     params:
         **job("report._page", lambda w: page_of_run()),
     shell:
-        "{PYTHON:q} -m goals.steps report._page {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps report._page {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule check_fits:
@@ -75,4 +75,4 @@ rule check_fits:
     params:
         **job("report._check", lambda w: {"results": RESULTS, "stages": fitted_stages()}),
     shell:
-        "{PYTHON:q} -m goals.steps report._check {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps report._check {params.job:q} {threads} > {log:q} 2>&1"

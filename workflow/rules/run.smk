@@ -52,5 +52,4 @@ def finish_run():
 
 def run_here(step, settings, outputs):
     """A target such as one file has no job for the record or the page, and both must follow it."""
-    name = f"goals.steps.{step}"
-    run_job(name, JOB_FILES.write([name], settings, {}, outputs, {}), 1)
+    run_job(f"goals.steps.{step}", JOB_FILES.write(settings, {}, outputs, {}), 1)

@@ -35,7 +35,7 @@ rule study_fit:
             lambda w: STUDIES[w.study].modules,
         ),
     shell:
-        "{PYTHON:q} -m goals.steps studies._fit {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._fit {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_goals:
@@ -51,7 +51,7 @@ rule study_goals:
         # A result loads its plots by name, so they cannot be found from its imports.
         **job("studies._page", lambda w: {}, lambda w: ["goals.plots._local"]),
     shell:
-        "{PYTHON:q} -m goals.steps studies._page {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._page {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_all_targets:
@@ -74,7 +74,7 @@ rule study_all_targets:
             lambda w: STUDIES[w.study].modules,
         ),
     shell:
-        "{PYTHON:q} -m goals.steps studies._many {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._many {params.job:q} {threads} > {log:q} 2>&1"
 
 
 use rule study_goals as study_all_targets_page with:
@@ -100,7 +100,7 @@ rule study_rate:
     params:
         **job("studies._rate", lambda w: {"projection": CONFIG["methods"][w.method]["projection"]}),
     shell:
-        "{PYTHON:q} -m goals.steps studies._rate {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._rate {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_method:
@@ -125,7 +125,7 @@ rule study_method:
             lambda w: STUDIES[w.study].modules + method_modules(CONFIG["methods"][w.method]),
         ),
     shell:
-        "{PYTHON:q} -m goals.steps studies._method {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._method {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_robustness:
@@ -148,7 +148,7 @@ rule study_robustness:
             lambda w: STUDIES[w.study].modules,
         ),
     shell:
-        "{PYTHON:q} -m goals.steps studies._robustness {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._robustness {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_figure:
@@ -165,7 +165,7 @@ rule study_figure:
     params:
         **job("studies._figure", lambda w: Study.figure(*TRAIT_FIGURES[w.name])),
     shell:
-        "{PYTHON:q} -m goals.steps studies._figure {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._figure {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_table:
@@ -183,7 +183,7 @@ rule study_table:
     params:
         **job("studies._table", lambda w: study_contents(TRAIT_TABLES[w.name][0])),
     shell:
-        "{PYTHON:q} -m goals.steps studies._table {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._table {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_local:
@@ -207,7 +207,7 @@ rule study_local:
             },
         ),
     shell:
-        "{PYTHON:q} -m goals.steps studies._local {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._local {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule study_overview:
@@ -226,7 +226,7 @@ rule study_overview:
     params:
         **job("studies._overview", lambda w: study_contents(STUDIES[w.study])),
     shell:
-        "{PYTHON:q} -m goals.steps studies._overview {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._overview {params.job:q} {threads} > {log:q} 2>&1"
 
 
 rule robustness_figure:
@@ -249,7 +249,7 @@ rule robustness_figure:
             lambda w: {"titles": STUDIES[w.study].titles, "model": STUDIES[w.study].first_model},
         ),
     shell:
-        "{PYTHON:q} -m goals.steps studies._robustness_figure {params.job:q} {threads} > {log:q} 2>&1"
+        "{params.python:q} -m goals.steps studies._robustness_figure {params.job:q} {threads} > {log:q} 2>&1"
 
 
 NAMED_RULES = {"figure": rules.study_figure, "table": rules.study_table, "local": rules.study_local}

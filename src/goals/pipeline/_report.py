@@ -94,9 +94,9 @@ def _study_figures(studies: list[Study]) -> Iterator[tuple[str, str, str]]:
 def failure_lines(folder: Path, stages: list[str]) -> list[str]:
     """A sentence for each method with failed fits, which gives its commonest cause."""
     causes: dict[str, Counter[str]] = defaultdict(Counter)
-    for row in _rows(folder / "tables/failures.tsv"):
-        if row.get("stage") in stages:
-            causes[row["method"]][row["cause"]] += 1
+    rows = [row for row in _rows(folder / "tables/failures.tsv") if row.get("stage") in stages]
+    for row in {(row["file"], row["replicate"]): row for row in rows}.values():  # stages share fits
+        causes[row["method"]][row["cause"]] += 1
     lines = []
     for method, counts in causes.items():
         others = f" (and {len(counts) - 1} other cause(s))" if len(counts) > 1 else ""

@@ -42,8 +42,7 @@ def run_job(step: str, path: str, threads: int) -> None:
         import_module(step).run(job)
         record = {
             "format_version": FORMAT_VERSION,
-            "modules": given["modules"],
-            "code": given["code"],
+            "step": step,
             "files": {file.as_posix(): sha256(file) for file in _files(job.output)},
             "start": start,
             "end": time.time(),

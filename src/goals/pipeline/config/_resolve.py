@@ -164,8 +164,8 @@ def _check_stage(config: Settings, stage: str, schema: Settings) -> None:
     _known(config, place, stage_scenarios(options), "scenarios")
     if STAGES[stage].needs:
         _check_methods(config, f"{stage}.methods", options["methods"], STAGES[stage].needs)
-        _known(config, f"{stage}.reference", [options.get("reference", "goals")], "methods")
-        if options.get("reference") not in options["methods"]:
+        _known(config, f"{stage}.reference", [options["reference"]], "methods")
+        if options["reference"] not in options["methods"]:
             options["reference"] = options["methods"][0]
     else:
         _check_model(config, stage)

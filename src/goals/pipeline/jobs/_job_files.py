@@ -5,7 +5,6 @@ import json
 from pathlib import Path
 from typing import Any
 
-from goals.pipeline.jobs._code import fingerprint
 from goals.utils._files import write_text
 from goals.utils._types import Settings
 
@@ -24,24 +23,14 @@ class JobFiles:
         self.folder = Path(".snakemake", "jobs", run)
         self._used: set[Path] = set()
 
-    def write(
-        self,
-        modules: list[str],
-        settings: Settings,
-        inputs: Settings,
-        outputs: Settings,
-        resources: Any,
-    ) -> str:
-        """`modules` are the step, and then what it imports by name."""
+    def write(self, settings: Settings, inputs: Settings, outputs: Settings, resources: Any) -> str:
         megabytes = resources.get("mem_mb")
         job: Settings = {
             "settings": settings,
             "input": inputs,
             "output": outputs,
-            "modules": modules,
             "memory_gb": megabytes / 1000 if type(megabytes) is int else None,
         }
-        job["code"] = fingerprint(*modules)
         job["record"] = str(self.records / f"{digest(outputs)}.json")
         path = self.folder / f"{digest(job)}.json"
         if not path.exists():

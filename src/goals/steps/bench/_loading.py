@@ -47,8 +47,9 @@ def load_replicate(
     Examples
     --------
     >>> import goals
-    >>> one = goals.load_replicate("results/mine", "friedman", 3)  # doctest: +SKIP
-    >>> my_method(one.X, one.y, seed=one.seed)  # doctest: +SKIP
+    >>> def repeat_the_third(method):
+    ...     one = goals.load_replicate("results/mine", "friedman", 3)
+    ...     return method(one.X, one.y, seed=one.seed)
     """
     folder = Path(results)
     records = sorted(folder.glob("*config.resolved.yaml"), key=lambda path: len(path.name))
