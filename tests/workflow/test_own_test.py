@@ -88,7 +88,8 @@ def test_a_users_file_is_known_by_its_content(folder):
 def test_a_dry_run_writes_no_file(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     run(tmp_path, SMALL, flags=["-n"])
-    shutil.rmtree(tmp_path / "cache/snakemake")  # its own copies of the rule files
+    for own in ("cache/snakemake", ".snakemake/iocache"):  # what Snakemake keeps for itself
+        shutil.rmtree(tmp_path / own, ignore_errors=True)
     written = [path.name for path in tmp_path.rglob("*") if path.is_file()]
     assert written == ["c.yaml"] and not (tmp_path / "results").exists()
 
