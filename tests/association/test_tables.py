@@ -5,29 +5,62 @@ import pandas as pd
 import pytest
 from benchmarks.interactions import KINDS, table_trait
 from scipy import stats
+from scipy.linalg import block_diag
 
 import goals
+from goals.association._gam import _lower_inverse
 
 TESTS = {"uncertainty": True, "interaction_tests": True}
-# The least share of traits that pass 5%, or else the most, for p, p_any and p_interaction.
-SHARES = {
-    "one of a pure pair": (-0.15, 0.85, 0.9),
-    "acts through its square": (-0.15, 0.95, -0.12),
-    "a common flag": (0.9, 0.9, -0.12),
-    "curved, with a twin": (-0.15, 0.9, -0.12),
+# The least power of p, p_any and p_interaction. Without one, the test's null hypothesis holds.
+POWER = {
+    "one of a pure pair": (None, 0.85, 0.9),
+    "acts through its square": (None, 0.95, None),
+    "a common flag": (0.9, 0.9, None),
+    "curved, with a twin": (None, 0.9, None),
 }
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_error_and_power(kind, rng):
-    process = goals.GaussianProcessClassifier if "binary" in kind else goals.GaussianProcess
-    tables = [
-        goals.explain(process(noise=1).fit(*table_trait(kind, rng)), groups={0: [0]}, **TESTS).table
-        for _ in range(50)
-    ]
-    passed = (pd.concat(tables)[["p", "p_any", "p_interaction"]] < 0.05).mean()
-    for share, bound in zip(passed, SHARES.get(kind, (-0.17, -0.12, -0.12)), strict=True):
-        assert share >= bound if bound > 0 else share <= -bound
+def p_values(X, y, feature=0):
+    process = goals.GaussianProcessClassifier if y.dtype == bool else goals.GaussianProcess
+    model = process("linear", noise=1).fit(X, y)
+    table = goals.explain(model, groups={0: [feature]}, **TESTS).table
+    return table[["p", "p_any", "p_interaction"]].to_numpy()[0]
+
+
+@pytest.mark.filterwarnings("ignore:The target", "ignore:Neighbouring")
+def test_error_and_power(rng):
+    false = []
+    for kind in KINDS:
+        passed = np.array([p_values(*table_trait(kind, rng)) for _ in range(80)]) < 0.05
+        for column, least in zip(passed.T, POWER.get(kind, [None] * 3), strict=True):
+            if least:
+                assert column.mean() >= least, kind
+            else:
+                false.append(column.sum())
+    # An exact test would fail either bound about once in a hundred seeds.
+    assert max(false) <= stats.binom.isf(0.01 / len(false), 80, 0.05)
+    assert sum(false) / (80 * len(false)) <= 0.065
+
+
+@pytest.mark.filterwarnings("ignore:Other features nearly")
+def test_a_feature_that_is_a_surface_of_the_causes_does_not_pass_for_them(rng):
+    """f has a ridge that no sum of curves and pairs can follow, and so has the null feature."""
+    found = []
+    for _ in range(40):
+        X = rng.standard_normal((400, 5))
+        ridge = np.sin(X[:, 1] + X[:, 2] + X[:, 3])
+        X[:, 0] = ridge + 0.5 * X[:, 0]
+        found.append(p_values(X, ridge + 0.5 * rng.standard_normal(400)))
+    assert np.median(found, axis=0).min() > 0.2 and np.min(found) > 1e-4
+
+
+def test_a_gram_matrix_that_rounding_has_made_indefinite_is_still_inverted(rng):
+    columns = rng.standard_normal((20, 3))
+    gram = columns.T @ columns
+    padded = block_diag(gram, [[-1e-18]])
+    inverse = _lower_inverse(padded, np.zeros(4))
+    np.testing.assert_allclose(inverse[:3, :3], np.tril(np.linalg.inv(gram)), atol=1e-10)
+    assert np.isfinite(inverse).all() and inverse[3, 3] > 0
 
 
 @pytest.fixture

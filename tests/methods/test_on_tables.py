@@ -13,7 +13,7 @@ from configs import ROOT, run_in
 from scipy import stats
 
 import goals
-from goals.importance._shifts import Shifts
+from goals.importance._operator import Shifts
 from goals.methods._design import Design
 from goals.methods._local import by_prediction, local_scores
 from goals.methods._registry import MODULES, load_method, method_settings, parts_given

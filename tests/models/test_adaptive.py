@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.optimize import approx_fprime, minimize
 from scipy.special import expit, softmax
+from sklearn.datasets import load_diabetes
 from threadpoolctl import threadpool_limits
 
 import goals
-from goals.models.adaptive import _chain, _fit, _sampler
+from goals.models.adaptive import _chain, _fit, _matern, _sampler
 from goals.models.adaptive._sampler import CrossProducts, Sampler
 
 
@@ -215,3 +217,29 @@ def test_an_effect_with_many_weak_modifiers_keeps_its_intervals_honest(rng):
     result = goals.explain(model)
     margin = 1.96 * result.local_sd(["treated"])["treated"]
     assert np.mean(abs(result.local["treated"] - effect) < margin) > 0.85
+
+
+@pytest.mark.parametrize("change", ["order", "threads"])
+def test_scores_depend_on_neither_the_columns_order_nor_the_threads(change):
+    X, y = load_diabetes(return_X_y=True, as_frame=True, scaled=False)
+    first = goals.explain(goals.GaussianProcess("adaptive").fit(X, y), uncertainty=True)
+    with threadpool_limits(2 if change == "threads" else 1):
+        other = X.iloc[:, ::-1] if change == "order" else X
+        second = goals.explain(goals.GaussianProcess("adaptive").fit(other, y))
+    moved = (second.local - first.local) / first.local_sd(list(X))
+    assert moved.abs().max().max() < 0.1
+
+
+def test_the_gradient_of_the_marginal_likelihood_is_that_of_finite_differences(rng, monkeypatch):
+    errors = []
+
+    def checked(objective, start, **options):
+        point = start + 0.3 * rng.standard_normal(len(start))
+        slopes = approx_fprime(point, lambda logs: objective(logs)[0], 1e-6)
+        errors.append(np.abs(objective(point)[1] - slopes).max())
+        return minimize(objective, start, **options)
+
+    monkeypatch.setattr(_matern, "minimize", checked)
+    X = pd.DataFrame(rng.standard_normal((80, 3))).assign(g=pd.Categorical(np.arange(80) % 3))
+    goals.GaussianProcess("adaptive").fit(X.rename(columns=str), X[0] + rng.standard_normal(80))
+    assert max(errors) < 1e-3

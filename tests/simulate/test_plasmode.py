@@ -7,7 +7,7 @@ from configs import ROOT, resolve
 from public import public_data
 
 from goals.data.public._tables import TABLES
-from goals.importance._shifts import Shifts
+from goals.importance._operator import Shifts
 from goals.simulate._formula import Formula
 from goals.simulate._kinds import design_options
 from goals.simulate._traits import simulate_trait

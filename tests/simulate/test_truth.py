@@ -6,7 +6,7 @@ from configs import ROOT
 from scipy import stats
 
 import goals
-from goals.importance._shifts import Shifts
+from goals.importance._operator import Shifts
 from goals.simulate import _random_table, _user_table
 from goals.simulate._kinds import FILE_OPTIONS, TABLE_SHAPE, design_options
 from goals.simulate._panel import Panel

@@ -3,12 +3,14 @@
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from goals.association._nuisance import Nuisance
 from goals.association._table_model import TableModel
 from goals.mixed_model._precision import project_out, squared_lengths
 from goals.utils._types import Array
 
 EXACT_VIF = 1000  # such as shares that sum to 1, even after rounding to two decimals
 NEAR_VIF = 10  # the textbook limit
+DETERMINED_VIF = 100  # the others then leave a tenth of a feature's sd
 LINKED = 0.3  # the partial correlation from which two such features belong to one set
 SPARE_ROWS = 10  # with fewer rows beyond the columns, chance alone makes them collinear
 
@@ -28,3 +30,23 @@ def collinear_sets(model: TableModel, features: int, least_vif: float) -> list[A
     _, component = connected_components(linked | (owner[:, None] == owner), directed=False)
     sets = [np.unique(owner[component == number]) for number in np.unique(component[inflated])]
     return [members for members in sets if len(members) > 1]
+
+
+def nearly_determined(nuisance: Nuisance, features: int) -> list[tuple[Array, Array]]:
+    """Sets of nearly collinear features, each with the members of which almost nothing is left.
+
+    A feature that is a curved function of others forms a set with those closest to it.
+    """
+    model = nuisance.model
+    determined = []
+    for j in range(features):
+        line = model.bases[j].plain
+        left = nuisance.residuals(np.array([j]))[0][:, : line.shape[1]]
+        if DETERMINED_VIF * np.sum(left**2) < np.sum(line**2):
+            determined.append(j)
+    sets = collinear_sets(model, features, NEAR_VIF)
+    for j in determined:
+        if not any(j in members for members in sets):
+            closest = nuisance.related_to(np.array([j]))[:2]
+            sets.append(np.union1d([j], closest[closest < features]))
+    return [(members, members[np.isin(members, determined)]) for members in sets]

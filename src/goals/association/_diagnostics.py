@@ -11,6 +11,7 @@ from goals.association._table_data import is_constant_within
 from goals.association._table_model import TableModel
 from goals.mixed_model._dependence import cluster_means
 from goals.mixed_model._precision import column_span, project_out
+from goals.models._data import Data
 from goals.models._posterior import Posterior
 from goals.models._sampling import identical_rows
 from goals.utils._columns import Columns
@@ -27,15 +28,15 @@ REPEATED_SHARE = 0.05  # of the samples; a few twins change no test
 FEWEST_DOF = 3  # below it, even a perfect fit is hardly evidence
 
 
-def check_table(posterior: Posterior, model: TableModel) -> None:
-    sampling = posterior.sampling
+def check_table(given: Data, model: TableModel) -> None:
+    sampling = given.sampling
     null = model.gam.full
     if min(null.residual_dof, null.between_dof) < FEWEST_DOF:
         what = "rows" if null.residual_dof < FEWEST_DOF else "clusters"
         _unreliable(f"There are too few {what} beyond the features to measure the noise by.")
     if sampling.y is None or sampling.dependence:
         return
-    if (copies := identical_rows(posterior.training.source, sampling.y)) is not None:
+    if (copies := identical_rows(given.source, sampling.y)) is not None:
         warnings.warn(
             f"{len(copies) - copies.max() - 1:,} rows are identical to an earlier one, in the "
             f"features and the target. The tests count each once, and folds keep them together. "
@@ -43,7 +44,7 @@ def check_table(posterior: Posterior, model: TableModel) -> None:
             stacklevel=2,
         )
     residuals = null.white_residuals
-    if not _warn_of_clusters(posterior, model, residuals):
+    if not _warn_of_clusters(given, model, residuals):
         _warn_of_series(residuals, sampling.y)
 
 
@@ -91,9 +92,9 @@ def _warn_of_series(residuals: Array, y: Array) -> None:
         )
 
 
-def _warn_of_clusters(posterior: Posterior, model: TableModel, residuals: Array) -> bool:
+def _warn_of_clusters(given: Data, model: TableModel, residuals: Array) -> bool:
     numbers = [x[:, 0] for x in model.data.variables if x.shape[1] == 1 and len(np.unique(x)) > 2]
-    groupings = list(_groupings(posterior, model))
+    groupings = list(_groupings(given, model))
     for description, groups in groupings:
         # Curves of features that belong to the cluster would have absorbed its effect.
         belong = sum(is_constant_within(x, groups) for x in numbers)
@@ -108,19 +109,19 @@ def _warn_of_clusters(posterior: Posterior, model: TableModel, residuals: Array)
     return False
 
 
-def _groupings(posterior: Posterior, model: TableModel) -> Iterator[tuple[str, Array]]:
+def _groupings(given: Data, model: TableModel) -> Iterator[tuple[str, Array]]:
     """The labels, and the features whose ties come in runs or are shared with another feature."""
     data = model.data
 
     def could_be_clusters(groups: Array) -> bool:
         return FEWEST_GROUPS <= groups.max() + 1 <= 0.75 * len(groups)
 
-    for name, labels in posterior.sampling.labels.items():
+    for name, labels in given.sampling.labels.items():
         groups = pd.factorize(labels[data.origins], use_na_sentinel=False)[0]
         if could_be_clusters(groups):
             yield f"the labels of {name!r}", groups
     seen = set()
-    for name, x in zip(posterior.geometry.encoding.names, data.variables, strict=False):
+    for name, x in zip(given.encoding.names, data.variables, strict=False):
         groups = pd.factorize(x[:, 0])[0]
         if could_be_clusters(groups):
             in_runs = np.count_nonzero(np.diff(groups)) < 1.5 * groups.max()

@@ -26,6 +26,7 @@ SETTLED_STEP = 0.01  # of the log-odds, in their noise's sds
 LEAST_VARIANCE = 4
 LEAST_FOR_LINES = 40
 FLAT = 1e-6  # the penalty of a fixed effect, which only keeps collinear ones solvable
+ROUNDING = 1e-13  # of a Gram matrix, as a share of its largest eigenvalue
 STALE_WEIGHTS = 0.03  # a mean change in the weights, up to which their Gram matrix still serves
 BLOCK_ROWS = 10_000  # so that no copy of a long design is made
 MOST_LEVERAGE = 0.9  # or a row that a term fits exactly would have an infinite variance
@@ -246,5 +247,9 @@ class _Updates:
 def _lower_inverse(gram: Array, penalty: Array) -> Array:
     """The lower triangle of (gram + diag(penalty))⁻¹. It overwrites `gram`."""
     gram[np.diag_indices(len(gram))] += penalty
-    factor = lapack.dpotrf(gram if gram.flags.f_contiguous else gram.T, lower=1, overwrite_a=1)[0]
+    factor, failed = lapack.dpotrf(gram, lower=1)
+    if failed:
+        # Rounding has outweighed the penalty of columns that determine each other.
+        values, vectors = np.linalg.eigh(gram)
+        return np.tril(vectors / np.maximum(values, ROUNDING * values[-1]) @ vectors.T)
     return lapack.dpotri(factor, lower=1, overwrite_c=1)[0]

@@ -76,15 +76,16 @@ class SmoothBasis:
     def up_to(self, roughness: float) -> Array:
         return self.columns[:, : np.count_nonzero(self.roughness <= roughness)]
 
-    def times(self, other: "SmoothBasis", most: int) -> Array:
-        """The plainest products: about `most`, with all that tie.
+    def times(self, other: "SmoothBasis", most: int, factors: tuple[Array, Array]) -> Array:
+        """The plainest products of the `factors`, which stand for the two bases' columns: about
+        `most`, with all that tie.
 
         Of related features, a product can pass for either one's curve, so those are taken out.
         """
         roughness = np.outer(self.roughness, other.roughness)
         limit = np.sort(roughness, axis=None)[:most].max(initial=0)
         first, second = np.nonzero(roughness <= limit)
-        products = self.columns[:, first] * other.columns[:, second]
+        products = factors[0][:, first] * factors[1][:, second]
         products -= products.mean(axis=0)
         mine = self.columns * self.roughness
         theirs = other.columns * other.roughness

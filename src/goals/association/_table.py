@@ -1,4 +1,5 @@
-"""Tests in a table. Each leaves out some terms of a GAM, and asks if the residuals lean there."""
+"""Tests in a table. Each leaves some terms out of a GAM, and asks if its residuals lean towards
+what the other features cannot predict of those terms."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -7,14 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from goals.association._block_test import KNOWN_SCALE, block_log_p, with_clusters
-from goals.association._collinear import EXACT_VIF, NEAR_VIF, collinear_sets
+from goals.association._collinear import EXACT_VIF, collinear_sets, nearly_determined
 from goals.association._diagnostics import check_table
 from goals.association._gam import GamNull
+from goals.association._nuisance import Nuisance
 from goals.association._scan import LEVEL
 from goals.association._table_data import TableData
 from goals.association._table_model import TableModel
 from goals.mixed_model._pvalues import as_z, normal_log_p, sidak, t_log_p, weighted_min_p
-from goals.models._posterior import Posterior
+from goals.models._data import Data
 from goals.models._settings import MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.utils._errors import HiddenSet, examples
 from goals.utils._parallel import Result, in_parallel
@@ -24,7 +26,7 @@ MOST_DOSAGES = 100  # more features than this that all lie between 0 and 2 are t
 PARTNERS_TESTED = 4  # of a feature's pairs, the screen's best get the exact test
 PAIR_WORK = 3_000_000  # rows × the pairs that get the exact test in a table of pairs
 MOST_PAIRS_TESTED = 600
-PAIRS_AT_ONCE = 10
+BATCH_CELLS = 2_000_000  # of the pairs' columns that are tested at once
 LEAST_CELLS_FOR_THREADS = 200_000  # of the design; a smaller model's time goes to Python itself
 SET_SHARE = 0.2  # of the level, for a set that nobody asked about
 MOST_HIDDEN_NOISE = 10  # times the process's noise; beyond it, its sd no longer rests on that
@@ -46,32 +48,35 @@ class Interaction:
     partner: int  # the likeliest, or −1
 
 
-def is_table(posterior: Posterior) -> bool:
+def is_table(data: Data) -> bool:
     """Otherwise the features are tested as a genome's are."""
-    samples, columns = posterior.training.shape
-    features = len(posterior.geometry.encoding.names)
+    samples, columns = data.source.shape
+    features = len(data.encoding.names)
     if features > MOST_TABLE_FEATURES or columns > MOST_TABLE_COLUMNS:
         return False
-    if features <= min(MOST_DOSAGES, samples / 2) or posterior.geometry.encoding.levels:
+    if features <= min(MOST_DOSAGES, samples / 2) or data.encoding.levels:
         return True
-    values = posterior.training.source.take(slice(None))
+    values = data.source.take(slice(None))
     whole = np.abs(values - values.round()) < 1e-6
     return not (values.min() >= 0 and 1 < values.max() <= 2 + 1e-6 and whole.mean() > 0.5)
 
 
 class TableTests:
-    """They see y and the features, but not the process or its weights.
+    """They are functions of the data, and see no fit.
 
     `others` are further variables, such as an environment, which are numbered after the features.
     """
 
-    def __init__(self, posterior: Posterior, others: tuple[Array, ...] = ()) -> None:
-        self.names = posterior.geometry.encoding.names
-        data, predicted = TableData.of(posterior, others).with_gaps_predicted()
+    def __init__(self, given: Data, others: tuple[Array, ...] = ()) -> None:
+        self.given = given
+        self.names = given.encoding.names
+        data, predicted = TableData.of(given, others).with_gaps_predicted()
         self.model = TableModel(data)
+        self.nuisance = Nuisance(self.model)
         self.dependent_sets: list[Array] = []
         if (complete := self._complete_rows(predicted)) is not None:
             self.model = TableModel(data.on_rows(complete))
+            self.nuisance = Nuisance(self.model)
         self.dependent_sets = collinear_sets(self.model, len(self.names), EXACT_VIF)
         for members in self.dependent_sets:
             warnings.warn(
@@ -80,7 +85,7 @@ class TableTests:
                 f"the test of them all together.",
                 stacklevel=2,
             )
-        check_table(posterior, self.model)
+        check_table(given, self.model)
 
     def each(self, test: Callable[[int], Result], items: Iterable[int]) -> Iterator[Result]:
         """As `map`, on several threads where the model is large enough to repay them."""
@@ -95,52 +100,62 @@ class TableTests:
         sets = [found for found in self.dependent_sets if np.isin(members, found).any()]
         together = np.unique(np.concatenate([members, *sets]))
         null = self.model.without(together)
-        lines = [self.model.bases[j].plain for j in members]
-        z = _average_z(null, lines, signs)
+        tested = dict(zip(together.tolist(), self.nuisance.residuals(together), strict=True))
+        lines = {
+            j: columns[:, : self.model.bases[j].plain.shape[1]] for j, columns in tested.items()
+        }
+        z = _average_z(null, [lines[j] for j in members], signs)
         if len(together) > len(members):
-            z = np.copysign(
-                _levels_z(null, np.hstack([self.model.bases[j].plain for j in together])), z
-            )
+            z = np.copysign(_levels_z(null, np.hstack(list(lines.values()))), z)
         if not whole:
             return Effect(z, np.nan)
 
         # A lone feature's line has had its test. A group's lines may cancel, and so count again.
-        bases = [self.model.bases[j] for j in together]
-        first = bases[0].plain.shape[1] if len(bases) == 1 else 0
-        curves = np.hstack([basis.columns for basis in bases])[:, first:][
-            :, : self._most_columns(null)
-        ]
-        parabola = bases[0].plain[:, :1] ** [1, 2] if bases[0].tails.size else None
+        basis = self.model.bases[together[0]]
+        first = basis.plain.shape[1] if len(together) == 1 else 0
+        curves = np.hstack(list(tested.values()))[:, first:][:, : self._most_columns(null)]
+        parabola = basis.plain[:, :1] ** [1, 2] if basis.tails.size else None
         parts = [
             normal_log_p(np.array(z)),
             block_log_p(null, [curves], beside=parabola)[0],
-            np.array(self._best_pair(null, together, within=True).log_p),
+            np.array(self._best_pair(null, tested, within=True).log_p),
         ]
         return Effect(z, float(weighted_min_p(parts, [1, 1, 1])))
 
     def warn_of_hidden_sets(self, log_p: Array) -> None:
         """`log_p` is each feature's. Nearly collinear ones may matter though none passes alone."""
         level = np.log(LEVEL / len(log_p))
-        for members in collinear_sets(self.model, len(self.names), NEAR_VIF):
-            if log_p[members].min() < level:
+        for members, determined in nearly_determined(self.nuisance, len(self.names)):
+            if any(np.isin(members, known).all() for known in self.dependent_sets):
+                determined = determined[:0]  # which has been said
+            is_hidden = log_p[members].min() >= level
+            determined = determined[log_p[determined] >= level]
+            if not is_hidden and not len(determined):
                 continue
-            lines = np.hstack([self.model.bases[j].plain for j in members])
-            together = normal_log_p(np.array(_levels_z(self.model.without(members), lines)))
-            if together < level + np.log(SET_SHARE):
+            together = self.effect(members, np.ones(len(members)), True).any_effect
+            named = examples(self.names[members], 12)
+            p = f"p = {np.exp(np.maximum(together, -700)):.1g}"
+            if is_hidden and together < level + np.log(SET_SHARE):
                 warnings.warn(
-                    f"{examples(self.names[members], 12)} are nearly collinear. None can be shown "
-                    f"to matter given the others, but together they do "
-                    f"(p = {np.exp(np.maximum(together, -700)):.1g}).",
+                    f"{named} are nearly collinear. None can be shown to matter given the others, "
+                    f"but together they do ({p}).",
                     HiddenSet,
                     stacklevel=2,
                 )
+            elif len(determined):
+                warnings.warn(
+                    f"Other features nearly determine {examples(self.names[determined], 12)}, so "
+                    f"a large p says little there. As a set, {named} have {p}.",
+                    stacklevel=2,
+                )
 
-    def design_effects(self, posterior: Posterior) -> Array:
-        """By what factor shared noise raises the variance of each feature's slope (Kish 1965)."""
+    def design_effects(self, assumed_noise: float) -> Array:
+        """By what factor shared noise raises the variance of each feature's slope (Kish 1965), for
+        a fit that took the noise to have this variance."""
         model = self.model
         null = model.gam.full
         if not model.gam.dependence:  # each cluster has become one row
-            return np.full(len(self.names), len(posterior.residual) / model.data.rows)
+            return np.full(len(self.names), len(self.given.residual) / model.data.rows)
         weights = null.noise.weights
         independent = (
             np.mean(1 / weights) + model.gam.dependence.cluster + model.gam.dependence.serial
@@ -152,17 +167,16 @@ class TableTests:
                 effects[j] = max(shared / independent / np.sum(basis.plain**2), 1)
         if null.likelihood.is_continuous:
             # The process may have taken part of that noise for signal.
-            noise = null.tau * independent * posterior.residual.var()
-            effects *= np.clip(
-                noise / max(posterior.tau * posterior.noise, 1e-300), 1, MOST_HIDDEN_NOISE
-            )
+            noise = null.tau * independent * self.given.residual.var()
+            effects *= np.clip(noise / max(assumed_noise, 1e-300), 1, MOST_HIDDEN_NOISE)
         return effects
 
     def interaction(self, members: Array) -> Interaction:
         """The members keep their curves, and the pairs among themselves."""
         inside = set(members.tolist())
         across = {pair for pair in self.model.pairs if len(set(pair) & inside) == 1}
-        return self._best_pair(self.model.without_pairs(across, inside), members, within=False)
+        tested = dict(zip(members.tolist(), self.nuisance.residuals(members), strict=True))
+        return self._best_pair(self.model.without_pairs(across, inside), tested, within=False)
 
     def of_pairs(self, pairs: Array, exactly: bool = False) -> Array:
         """ln p of each, given every other term. The weakest keep the screen's rough p."""
@@ -172,9 +186,12 @@ class TableTests:
         keys = [tuple(sorted(pair)) for pair in pairs.tolist()]
         admitted = np.array([key in model.pairs for key in keys], dtype=bool)
 
+        def columns(i: int) -> Array:
+            residuals = (self.nuisance.residuals(np.array([j]))[0] for j in keys[i])
+            return model.pair_columns(keys[i][0], keys[i][1], *residuals)
+
         def of_admitted(i: int) -> float:
-            null = model.without_pairs({keys[i]}, set())
-            return block_log_p(null, [model.pairs[keys[i]]])[0]
+            return block_log_p(model.without_pairs({keys[i]}, set()), [columns(i)])[0]
 
         log_p[admitted] = list(self.each(of_admitted, np.flatnonzero(admitted)))
         rest = np.flatnonzero(~admitted)
@@ -182,16 +199,18 @@ class TableTests:
         if not exactly:
             rest = rest[: min(PAIR_WORK // model.data.rows, MOST_PAIRS_TESTED)]
 
-        def of_batch(start: int) -> Array:
-            batch = rest[start : start + PAIRS_AT_ONCE]
-            return block_log_p(full, [model.pair_columns(*keys[i]) for i in batch])
+        size = max(BATCH_CELLS // (model.data.rows * model.pair_width), 1)
 
-        batches = self.each(of_batch, range(0, len(rest), PAIRS_AT_ONCE))
+        def of_batch(start: int) -> Array:
+            return block_log_p(full, list(map(columns, rest[start : start + size])))
+
+        batches = self.each(of_batch, range(0, len(rest), size))
         log_p[rest] = np.concatenate([[], *batches])
         return log_p
 
-    def _best_pair(self, null: GamNull, members: Array, within: bool) -> Interaction:
+    def _best_pair(self, null: GamNull, tested: dict[int, Array], within: bool) -> Interaction:
         """Allowing for all that could have been it. `within` counts the members' own pairs."""
+        members = np.array(list(tested))
         screen = self.model.screen_pairs(null, members)
         counted_once = np.tri(len(members), k=-1) * within
         screen[:, members] = np.where(counted_once, screen[:, members], np.inf)
@@ -200,7 +219,10 @@ class TableTests:
             return Interaction(0.0, -1)
         best = np.argsort(screen, axis=None, kind="stable")[: min(PARTNERS_TESTED, count)]
         places, partners = np.unravel_index(best, screen.shape)
-        blocks = list(map(self.model.pair_columns, members[places], partners))
+        blocks = [
+            self.model.pair_columns(j, k, tested[j])
+            for j, k in zip(members[places], partners, strict=True)
+        ]
         log_p = block_log_p(null, blocks)
         return Interaction(float(sidak(log_p.min(), count)), int(partners[log_p.argmin()]))
 

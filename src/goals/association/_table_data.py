@@ -9,7 +9,7 @@ from goals.mixed_model._dependence import Dependence, cluster_means
 from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._precision import column_span
 from goals.mixed_model._selection import Candidates, forward_select
-from goals.models._posterior import Posterior
+from goals.models._data import Data
 from goals.models._sampling import identical_rows
 from goals.utils._types import Array
 
@@ -38,25 +38,24 @@ class TableData:
     origins: Array
 
     @classmethod
-    def of(cls, posterior: Posterior, others: tuple[Array, ...] = ()) -> "TableData":
+    def of(cls, given: Data, others: tuple[Array, ...] = ()) -> "TableData":
         """`others` are further variables, which are numbered after the features."""
-        encoding = posterior.geometry.encoding
-        source = posterior.training.source
-        sampling = posterior.sampling
-        variables = [source.take(encoding.columns_of(j)) for j in range(len(encoding.names))]
-        for j in np.flatnonzero(np.isinf(posterior.training.scale[encoding.starts[:-1]])):
-            variables[j] = np.zeros((source.shape[0], 1))  # it was given a weight of 0
-        y = posterior.residual
+        encoding = given.encoding
+        sampling = given.sampling
+        variables = [given.source.take(encoding.columns_of(j)) for j in range(len(encoding.names))]
+        for j in given.ignored:
+            variables[j] = np.zeros((len(given.residual), 1))
+        y = given.residual
         data = cls(
             [*variables, *others],
-            posterior.covariates,
+            given.covariates,
             sampling.covariates,
-            posterior.likelihood.starting_at_zero(y / (y.std() or 1)),
+            given.likelihood.starting_at_zero(y / (y.std() or 1)),
             sampling.dependence,
             sampling.gaps,
             np.arange(len(y)),
         )
-        return data._independent(posterior)
+        return data._independent(given)
 
     @property
     def rows(self) -> int:
@@ -83,16 +82,16 @@ class TableData:
                 variables[j] = np.where(gaps, fitted[0], variables[j][:, 0])[:, None]
         return replace(self, variables=variables), predicted
 
-    def _independent(self, posterior: Posterior) -> "TableData":
+    def _independent(self, given: Data) -> "TableData":
         """Copies of a row count once. So does a cluster whose rows all have the same y."""
-        y = posterior.sampling.y
+        y = given.sampling.y
         clusters = self.dependence.clusters
         if y is None:
             return self
         if clusters is not None and is_constant_within(y, clusters):
             means = cluster_means(clusters)
             return self._mapped(lambda values: means @ values, Dependence())
-        copies = identical_rows(posterior.training.source, y)
+        copies = identical_rows(given.source, y)
         return self if copies is None else self.on_rows(np.unique(copies, return_index=True)[1])
 
     def _mapped(self, rows_of: Callable[[Array], Array], dependence: Dependence) -> "TableData":

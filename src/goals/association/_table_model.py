@@ -28,8 +28,8 @@ ROWS_PER_CURVE = 25  # with fewer, idle curves would use up the residual degrees
 ROWS_PER_LINE = 2
 EVENTS_PER_LINE = 4
 # A term that gets in by chance makes the noise look smaller. One such term is harmless with this
-# many rows, and with fewer the screens are stricter in proportion.
-ROWS_PER_FALSE_TERM = 300
+# many rows, even for the smallest p, and with fewer the screens are stricter in proportion.
+ROWS_PER_FALSE_TERM = 2000
 LENIENT_P = 0.01  # the most lenient that a screen gets
 SCREEN_ROUNDS = 3  # a strong term hides weaker ones until it is in the model
 ROWS_PER_CONTROL = 5  # in double selection, for each of its two steps
@@ -95,8 +95,11 @@ class TableModel:
         kept = np.array([term.variables not in pairs for term in self.gam.terms])
         return self.gam.refitted(kept & (self.gam.active | self._lines_of(members)))
 
-    def pair_columns(self, first: int, second: int) -> Array:
-        return self.bases[first].times(self.bases[second], self.pair_width)
+    def pair_columns(self, first: int, second: int, *residuals: Array) -> Array:
+        """`residuals` take the place of the first variable's columns, and then of the second's."""
+        mine, theirs = self.bases[first], self.bases[second]
+        factors = [*residuals, *[mine.columns, theirs.columns][len(residuals) :]]
+        return mine.times(theirs, self.pair_width, (factors[0], factors[1]))
 
     def screen_pairs(self, null: GamNull, members: Array | None = None) -> Array:
         """Members × variables: a rough ln p for each pair, from a few thin products."""

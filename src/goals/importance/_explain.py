@@ -9,9 +9,15 @@ import numpy as np
 import pandas as pd
 
 from goals.importance._collect import collect, false_sign_rate, weight_columns
+from goals.importance._observed import (
+    aligned_dependence,
+    aligned_target,
+    can_be_tested,
+    observed_data,
+)
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
-from goals.importance._scored import Origin, Scored
+from goals.importance._scored import Origin, Scored, has_sd
 from goals.importance._significance import check_request, chromosome_labels, run_test
 from goals.importance._tester import Tester
 from goals.importance.scorers._adaptive import AdaptiveScorer
@@ -21,6 +27,7 @@ from goals.importance.scorers._network import NetworkScorer
 from goals.importance.scorers._outputs import best_of, class_position
 from goals.importance.scorers._prediction import PredictionScorer
 from goals.importance.scorers._probability import ProbabilityScorer
+from goals.importance.scorers._refits import RefitScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
@@ -47,6 +54,10 @@ def explain(
     X: Any = None,
     xi: Any = DEFAULT_XI,
     *,
+    y: Any = None,
+    refits: int = 0,
+    clusters: Any = None,
+    time: Any = None,
     shift: str = "forward",
     groups: Mapping[Any, Any] | None = None,
     sign: str = "slope",
@@ -72,12 +83,17 @@ def explain(
     xi : the shift
         A number; one per feature (a sequence, or a dict by name where others get 1);
         or one per sample (shape (samples, 1) or (samples, features)).
+    y : the outcome at the rows X, which gives any model the tests of a table
+        They are about the data, and not about the model. A Gaussian process knows its own y.
+    refits : the number of bootstrap samples of X and y to which a clone of the model is fitted
+        They give sd to any scikit-learn model that was fitted to X and y. 100 is enough.
+    clusters, time : with `y`, a label and a number or date for each row, by which rows share noise
     shift : "forward", as in the paper, or "inward"
         With "inward", a row whose shift would leave the feature's observed range steps the other
         way, and its score's sign is turned. Use it for flags and other bounded features.
     groups : {name: features}, to score each group by shifting its features together
     sign : "slope" for shifted less original, or "paper" for the reverse
-    uncertainty : add the posterior columns sd and lfsr, and for a Gaussian process z, p and q
+    uncertainty : add sd and lfsr, from a posterior or `refits`; and z, p and q, given a y
     interaction_tests : with `uncertainty`, add p_any (does it matter at all, given the others?)
         and p_interaction (does its effect depend on others?), each with its q
     test : "auto", "sparse" or "background"
@@ -120,13 +136,32 @@ def explain(
     if not isinstance(local, int | np.integer) or local < 0:
         raise InputError(f"local={local!r} is not True, False or a number of features.")
     check_request(test, chromosomes, uncertainty, interaction_tests)
-    scorer = make_scorer(model, X, target_class, batch_size, levels, scale)
-    asked = test != "auto" or chromosomes is not None or interaction_tests
-    tester = (
-        make_tester(scorer, chromosomes)
-        if asked or (uncertainty and isinstance(scorer, KernelScorer))
-        else None
+    scorer = make_scorer(
+        model, X, target_class, batch_size, levels, scale, by_prediction=bool(refits)
     )
+    tester = None
+    if y is None and (refits or clusters is not None or time is not None):
+        raise InputError("refits, clusters and time need y, the outcome at the rows X.")
+    if y is not None and (
+        clusters is not None or time is not None or not _was_fitted_to(scorer, y)
+    ):
+        if test != "auto" or chromosomes is not None:
+            raise InputError("test and chromosomes concern a Gaussian process and its own y.")
+        if not uncertainty and not refits:
+            raise InputError("y serves the tests and refits. Add uncertainty=True, or refits.")
+        y = aligned_target(y, scorer.samples)
+        dependence = aligned_dependence(clusters, time, scorer.samples)
+        if refits:
+            scorer = RefitScorer(scorer, y, refits, dependence, progress)
+        if uncertainty and (can_be_tested(scorer) or interaction_tests or not refits):
+            tester = Tester(scorer, None, observed_data(scorer, y, target_class, dependence))
+    elif (
+        test != "auto"
+        or chromosomes is not None
+        or interaction_tests
+        or (uncertainty and isinstance(scorer, KernelScorer))
+    ):
+        tester = make_tester(scorer, chromosomes)
     if tester:
         _warn_of_target(tester)
     plan = plan_for(scorer, xi, xi_unit, groups, shift)
@@ -135,7 +170,7 @@ def explain(
         scorer,
         plan,
         SIGNS[sign] * scorer.sign,
-        uncertainty,
+        uncertainty or bool(refits),
         tester,
         test,
         interaction_tests,
@@ -147,10 +182,19 @@ def explain(
     return Explanation(scored)
 
 
+def _was_fitted_to(scorer: Scorer, y: Any) -> bool:
+    """Whether this is a process at its training rows, whose own tests know of its covariates."""
+    if not isinstance(scorer, KernelScorer) or not scorer.rows.training:
+        return False
+    given = aligned_target(y, scorer.samples)
+    if hasattr(scorer.model, "classes_"):
+        given = given == scorer.model.classes_[1]
+    return np.array_equal(given, scorer.posterior.sampling.y)  # type: ignore[arg-type]
+
+
 def _warn_of_target(tester: Tester) -> None:
-    posterior = tester.scorer.posterior
-    y = posterior.sampling.y
-    if y is not None and posterior.likelihood.is_continuous:
+    y = tester.data.sampling.y
+    if y is not None and tester.data.likelihood.is_continuous:
         for notice in scale_notices(pd.DataFrame({"y": y})):
             warnings.warn(notice, stacklevel=3)
 
@@ -166,7 +210,8 @@ def score_plan(
     local: bool = False,
     progress: bool | None = None,
 ) -> Scored:
-    columns, scores = collect(scorer, plan, sign, uncertainty, local, progress)
+    with_sd = uncertainty and (tester is None or has_sd(scorer))
+    columns, scores = collect(scorer, plan, sign, with_sd, local, progress)
     if not columns["rms"].any():
         warnings.warn(
             "Every score is 0: no shift changed a prediction. A tree model responds only when "
@@ -182,8 +227,9 @@ def score_plan(
         partners = {plan.names[u]: scorer.encoding.names[j] for u, j in tested.partners.items()}
         columns = {k: v for k, v in columns.items() if k not in ("null_sd", "centred_sd")}
         widening = pd.Series(np.sqrt(tester.design_effects(plan)), plan.names)
-        columns["sd"] = columns["sd"] * widening.to_numpy()
-        columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
+        if with_sd:
+            columns["sd"] = columns["sd"] * widening.to_numpy()
+            columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
         columns = columns | tested.columns
         name = tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates, widening=widening)
@@ -193,7 +239,9 @@ def score_plan(
 
 def make_tester(scorer: Scorer, chromosomes: Any) -> Tester:
     if not isinstance(scorer, KernelScorer):
-        raise InputError("test, chromosomes and tests of interactions need a Gaussian process.")
+        raise InputError(
+            "These tests need a Gaussian process. For another model, pass y= to goals.explain."
+        )
     if chromosomes is None:
         return Tester(scorer, None)
     given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
@@ -224,6 +272,7 @@ def make_scorer(
     batch_size: int | None = None,
     levels: Mapping[Any, Any] | None = None,
     scale: str | None = None,
+    by_prediction: bool = False,
 ) -> Scorer:
     if scale not in (None, "probability", "log_odds"):
         raise InputError(f'scale={scale!r} is not "probability" or "log_odds".')
@@ -233,13 +282,15 @@ def make_scorer(
     X, restore = as_pandas(X)
     X, order = in_model_order(X, model)
     scorer: Scorer | None = None
+    if by_prediction and isinstance(model, KernelModel | BayesianNetwork):
+        raise InputError("This model has a posterior, and needs no refits. Pass uncertainty=True.")
     if isinstance(model, KernelModel) and isinstance(posterior_of(model), AdaptivePosterior):
         scorer = _adaptive_scorer(model, X, target_class, scale)
     elif isinstance(model, KernelModel) and hasattr(model, "classes_"):
         scorer = (KernelScorer if scale == "log_odds" else ProbabilityScorer).of(model, X)
         assert scorer
         scorer.sign = 1 if class_position(model, target_class) else -1
-    elif target_class is None:
+    elif target_class is None and not by_prediction:
         network = isinstance(model, BayesianNetwork)
         scorer = NetworkScorer(model, X) if network else KernelScorer.of(model, X)
     if scorer is None:

@@ -14,6 +14,8 @@ from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._significance import LEARNT
 from goals.importance._subgroups import INTERVAL_Z, subgroup_effects
+from goals.importance._support import supported
+from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.utils._errors import InputError
 from goals.utils._types import Array
@@ -59,6 +61,8 @@ class Explanation:
         size = f"{len(self.local):,} samples and {len(self.table):,} features"
         test = f" (test: {self.test})" if self.test else ""
         note = f"\n{LEARNT}" if {"inclusion", "sd"} <= set(self.table) else ""
+        if self.test and self._origin and not isinstance(self._origin.scorer, KernelScorer):
+            note = "\nThe p values are about the data, and are the same for every model."
         return f"Explanation of {size}{test}\n{self.table.head(10)}{note}"
 
     def covariance(self, features: Any) -> pd.DataFrame:
@@ -86,6 +90,18 @@ class Explanation:
         variances = [scorer.local_variances(plan, unit) for unit in range(len(plan))]
         sd = np.sqrt(variances).T * self._widening(plan)
         return pd.DataFrame(sd, self.local.index, plan.names)
+
+    def support(self, features: Any = None) -> pd.DataFrame:
+        """Whether each shift stays among the rows that are explained. Where it does not, the score
+        is about a row that does not occur. Each column's mean is that feature's share.
+
+        Returns
+        -------
+        DataFrame of samples × features, of True and False
+        """
+        scorer, plan = self._source("Support", None)
+        plan = plan if features is None else plan.only(locate(plan.names, features, "features"))
+        return pd.DataFrame(supported(scorer, plan), self.local.index, plan.names)
 
     def local_draws(self, feature: Any, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         """Joint posterior draws of one feature's local scores.

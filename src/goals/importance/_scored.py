@@ -11,6 +11,7 @@ from goals.association._scan import Scan
 from goals.importance._plan import Plan
 from goals.importance._significance import Directions
 from goals.importance._tester import Tester
+from goals.importance.scorers._drawn import DrawnScorer
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._network import NetworkScorer
 from goals.importance.scorers._scorer import Scorer
@@ -18,6 +19,10 @@ from goals.mixed_model._score_test import Association
 from goals.models._encoding import level_name
 from goals.utils._numbers import from_logs
 from goals.utils._types import Array
+
+
+def has_sd(scorer: Scorer) -> bool:
+    return isinstance(scorer, KernelScorer | NetworkScorer | DrawnScorer)
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class Origin:
 
     @property
     def has_posterior(self) -> bool:
-        return self.sign is not None and isinstance(self.scorer, KernelScorer | NetworkScorer)
+        return self.sign is not None and has_sd(self.scorer)
 
     def widening_of(self, plan: Plan) -> Array:
         """Of these units' sds, where rows share their noise."""

@@ -1,8 +1,9 @@
-"""Every test of a fitted process, by the route that suits its features: a table's or a genome's."""
+"""Every test beside a model's scores, by a table's route or by a genome's."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._null_models import whole_null_model
 from goals.association._table import Effect, Interaction, TableTests, is_table
 from goals.importance._plan import Plan
+from goals.importance.scorers._drawn import DrawnScorer
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
 from goals.mixed_model._dependence import cluster_means
@@ -27,8 +29,8 @@ from goals.mixed_model._pvalues import (
     sidak,
     weighted_min_p,
 )
+from goals.models._data import Data
 from goals.models._settings import MOST_TABLE_FEATURES
-from goals.models.adaptive._fit import AdaptivePosterior
 from goals.utils._errors import InputError
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array, Arrays
@@ -54,10 +56,13 @@ class Tester:
     Every p and q that it gives is a logarithm.
     """
 
-    def __init__(self, scorer: KernelScorer, labels: Array | None) -> None:
+    def __init__(self, scorer: Any, labels: Array | None, data: Data | None = None) -> None:
+        """`data` is a table to test, beside any model. Without it, the scorer is a process's."""
         self.scorer = scorer
         self.labels = labels
-        self.is_table = labels is None and is_table(scorer.posterior)
+        self.of_process = data is None
+        self.data = data or scorer.posterior.data
+        self.is_table = labels is None and (data is not None or is_table(self.data))
 
     @property
     def has_learnt_weights(self) -> bool:
@@ -86,11 +91,14 @@ class Tester:
 
     def design_effects(self, plan: Plan) -> Array:
         """By what clusters or time multiply the variance of each unit's scores."""
+        # Draws have allowed for them already, and other models' sds know nothing of them.
+        if not (self.data.sampling.dependence and self.of_process) or isinstance(
+            self.scorer, DrawnScorer
+        ):
+            return np.ones(len(plan))
         posterior = self.scorer.posterior
-        if not posterior.sampling.dependence or isinstance(posterior, AdaptivePosterior):
-            return np.ones(len(plan))  # the adaptive fit has allowed for them itself
         if self.is_table:
-            by_feature = self.table.design_effects(posterior)
+            by_feature = self.table.design_effects(posterior.tau * posterior.noise)
         else:
             by_feature = self.moulton_factors * len(posterior.residual) / self.unbiased.rows.count
         return np.maximum.reduceat(by_feature[plan.members], plan.bounds[:-1])
@@ -107,7 +115,7 @@ class Tester:
 
     @cached_property
     def table(self) -> TableTests:
-        return TableTests(self.scorer.posterior)
+        return TableTests(self.data)
 
     @cached_property
     def genome(self) -> GenomeTests:
@@ -180,7 +188,7 @@ class Tester:
             return p_and_q(self.genome.with_environment(values))
         count = len(self.scorer.encoding.names)
         pairs = np.column_stack([np.arange(count), np.full(count, count)])
-        return p_and_q(TableTests(self.scorer.posterior, (values,)).of_pairs(pairs, exactly=True))
+        return p_and_q(TableTests(self.data, (values,)).of_pairs(pairs, exactly=True))
 
     def _steps(self, plan: Plan) -> Array:
         """Each feature's mean shift in sds. A category's points from its reference to the rest."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.importance._shifts import Move, Shifts
+from goals.importance._operator import Move, Shifts
 from goals.methods._design import Design, Predictor
 from goals.utils._errors import InputError
 from goals.utils._types import Array
@@ -67,11 +67,11 @@ def pairs_by_prediction(predict: Predictor, shifts: Shifts) -> Array:
         return _checked(predict(rows), len(rows)).mean(axis=0)
 
     before = at(X)
-    moves = [[(m, at(_moved(X, m))) for m in shifts.moves(j)] for j in range(X.shape[1])]
+    moves = [[(m, at(m.rows(X))) for m in shifts.moves(j)] for j in range(X.shape[1])]
     pairs = np.zeros((X.shape[1], X.shape[1]))
     for j, k in combinations(range(X.shape[1]), 2):
         beyond = sum(
-            first.weights * second.weights * (at(_moved(_moved(X, first), second)) - a - b + before)
+            first.weights * second.weights * (at(second.rows(first.rows(X))) - a - b + before)
             for (first, a), (second, b) in product(moves[j], moves[k])
         )
         pairs[j, k] = pairs[k, j] = np.sqrt(np.mean(np.square(beyond)))
@@ -86,19 +86,13 @@ def _draws_by_feature(predict: Predictor, shifts: Shifts) -> Iterator[tuple[int,
         batch += shifts.moves(feature)
         if len(batch) * X.size < BATCH_CELLS and feature < X.shape[1] - 1:
             continue
-        rows = pd.concat([X, *(_moved(X, move) for move in batch)], ignore_index=True)
+        rows = pd.concat([X, *(move.rows(X) for move in batch)], ignore_index=True)
         before, *after = np.split(_checked(predict(rows), len(rows)), 1 + len(batch), axis=1)
         totals: dict[int, Array] = {}
         for move, predicted in zip(batch, after, strict=True):
             totals[move.feature] = totals.get(move.feature, 0) + move.weights * (predicted - before)
         yield from totals.items()
         batch = []
-
-
-def _moved(X: pd.DataFrame, move: Move) -> pd.DataFrame:
-    moved = X.copy(deep=False)
-    moved.isetitem(move.feature, move.applied_to(X))
-    return moved
 
 
 def _checked(predictions: Any, rows: int) -> Array:

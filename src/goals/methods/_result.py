@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from goals.importance._shifts import Shifts
+from goals.importance._operator import Shifts, local_scores
 from goals.methods._design import Design
-from goals.methods._local import by_prediction, pairs_by_prediction
+from goals.methods._local import pairs_by_prediction
 from goals.utils._errors import InputError
 from goals.utils._types import Array, Arrays
 
@@ -41,7 +41,7 @@ def _from_predictions(
     shifts = Shifts(design.frame, options.get("xi", 1.0), "forward")
     found = {}
     if "attributions" in wanted:
-        found["attributions"] = by_prediction(predict, shifts, np.array([])).scores
+        found["attributions"] = local_scores(lambda X: np.atleast_2d(predict(X)).mean(0), shifts)
     if "pairs" in wanted:
         found["pairs"] = pairs_by_prediction(predict, shifts)
     return found

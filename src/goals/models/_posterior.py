@@ -10,6 +10,7 @@ import pandas as pd
 
 from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.mixed_model._null_model import NullModel
+from goals.models._data import Data
 from goals.models._sampling import Sampling
 from goals.models.kernels._basis import Geometry
 from goals.models.kernels._scaled import Scaled
@@ -63,6 +64,13 @@ class Posterior:
     single: bool = False
     sampling: Sampling = field(default_factory=Sampling)
     addend: "tuple[Array, Posterior] | None" = None
+
+    @property
+    def data(self) -> Data:
+        encoding = self.geometry.encoding
+        ignored = np.flatnonzero(np.isinf(self.training.scale[encoding.starts[:-1]]))
+        outcome = self.residual, self.covariates, self.likelihood, self.sampling
+        return Data(self.training.source, encoding, *outcome, ignored)
 
     def whiten(self, M: Array) -> Array:
         """W M, where M has a row per centre."""

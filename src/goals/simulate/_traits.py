@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from goals.importance._shifts import Shifts
+from goals.importance._operator import Shifts
 from goals.simulate._formula import Formula
 from goals.simulate._noise import Noise, draw_noise
 from goals.simulate._panel import Panel

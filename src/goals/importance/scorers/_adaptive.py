@@ -12,11 +12,10 @@ from numpy.random import Generator
 from scipy.special import expit
 
 from goals.importance._plan import Plan
+from goals.importance.scorers._drawn import DrawnScorer
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
-from goals.importance.scorers._scorer import Scores
 from goals.importance.scorers._switches import level_switches
-from goals.mixed_model._precision import squared_lengths
 from goals.models._fitting import solve
 from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
 from goals.models.adaptive._chain import BLOCK_ROWS
@@ -33,45 +32,15 @@ REMEMBERED = 6  # features whose draws are kept, since a summary asks for each s
 MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need
 
 
-class AdaptiveScorer(KernelScorer):
+class AdaptiveScorer(DrawnScorer, KernelScorer):
     """With `in_probability`, each draw of the log-odds is carried over to the probability."""
 
     posterior: AdaptivePosterior
     in_probability = False
 
-    def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
-        for unit in range(len(plan)):
-            local = np.empty((self.rows.count, 1))
-            totals = np.zeros(1)
-            for rows, values in self._local(plan, unit, draws=uncertainty):
-                local[rows] = values[:, :1]
-                totals = totals + values.sum(axis=0)
-            sd = (
-                np.linalg.norm(_deviations(totals[None]), axis=1) / len(local)
-                if uncertainty
-                else None
-            )
-            yield Scores(np.array([unit]), local, sd)
-
-    def local_variances(self, plan: Plan, unit: int) -> Array:
-        blocks = self._local(plan, unit, draws=True)
-        return np.concatenate([squared_lengths(_deviations(values).T) for _, values in blocks])
-
-    def local_root(self, plan: Plan, unit: int) -> Array:
-        return np.vstack([_deviations(values) for _, values in self._local(plan, unit, draws=True)])
-
-    def sum_variances(self, plan: Plan, unit: int, weights: Array) -> Array:
-        blocks = self._local(plan, unit, draws=True)
-        sums = np.sum([weights[:, rows] @ values for rows, values in blocks], axis=0)
-        return squared_lengths(_deviations(sums).T)
-
     @property
     def has_cheap_intervals(self) -> bool:
         return True
-
-    def covariance(self, plan: Plan) -> Array:
-        root = np.array([self.local_root(plan, unit).mean(axis=0) for unit in range(len(plan))])
-        return root @ root.T
 
     def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
         levels = len(self.encoding.levels[feature])
@@ -134,7 +103,6 @@ class AdaptiveScorer(KernelScorer):
         return {}
 
     def _local(self, plan: Plan, unit: int, draws: bool) -> Iterable[tuple[slice, Array]]:
-        """Blocks of rows × the posterior mean and, if asked, the draws."""
         if not draws or self.rows.count > BLOCK_ROWS:
             return self._shifted(plan, unit, draws)
         key = plan.features_of(unit).tobytes(), plan.shifts_of(unit).tobytes(), plan.limits is None
@@ -197,8 +165,3 @@ class AdaptiveScorer(KernelScorer):
         rest = posterior.function(at, draws) - posterior.function(at, draws, moving)
         rest += self._fixed[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
         return [expit(rest + part) for part in parts]
-
-
-def _deviations(values: Array) -> Array:
-    """From rows × the mean and the draws: R, where RRᵀ is the rows' covariance."""
-    return (values[:, 1:] - values[:, :1]) / np.sqrt(values.shape[1] - 1)

@@ -143,9 +143,10 @@ class PredictionScorer(Scorer):
                 )
             yield Scores(np.array([unit]), local[:, None])
 
-    def refitted(self, y: Array) -> Scorer:
+    def refitted(self, y: Array, rows: Array | slice = slice(None)) -> "PredictionScorer":
+        """Fitted to this y at these rows, and still explained at all of them."""
         X = self.X if self._takes_frames else self.X.to_numpy()
-        model = clone(self.model).fit(self._given(self.X), y)
+        model = clone(self.model).fit(self._given(self.X.iloc[rows]), y)
         levels = {
             self.X.columns[feature]: named_levels
             for feature, named_levels in self.encoding.levels.items()

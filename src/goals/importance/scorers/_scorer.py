@@ -122,8 +122,8 @@ class Scorer(ABC):
     def no_posterior(self) -> InputError:
         return InputError(
             f"{getattr(self.model, '__name__', type(self.model).__name__)} has no posterior, so it "
-            f"cannot give uncertainty. That needs a GaussianProcess, a BayesianNetwork or "
-            f"scikit-learn's GaussianProcessRegressor with an RBF kernel."
+            f"cannot give uncertainty by itself. Pass y= to goals.explain for p values, and "
+            f"refits= too for the sd of its scores."
         )
 
     def null_maxima(

@@ -12,7 +12,7 @@ from goals.utils._schema import choice
 from goals.utils._types import Array, Arrays
 
 if TYPE_CHECKING:
-    from goals.importance._shifts import Shifts
+    from goals.importance._operator import Shifts
     from goals.methods._local import LocalScores
 
 TITLE = "GOALS"

@@ -1,5 +1,5 @@
-"""The adaptive kernel, which is ours: curves, steps and products beside a smooth surface.
+"""The adaptive kernel, which is ours: the average of two models. One is a sparse sum of curves,
+steps and products, and the other a rough Matérn surface.
 
-Each term has a finite basis, so the cost is linear in the rows. Scores average over which terms are
-in the model, and their intervals include that uncertainty.
+Each term has a finite basis, so the cost is linear in the rows.
 """

@@ -1,12 +1,14 @@
 """The sampler at work on some rows: their columns, weights and cross-products."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import solve_triangular
 
 from goals.mixed_model._dependence import Dependence, Whitener
 from goals.mixed_model._likelihood import Likelihood
+from goals.mixed_model._precision import squared_lengths
 from goals.models.adaptive._proposals import Residuals
 from goals.models.adaptive._sampler import FLAT, CrossProducts, Sampler
 from goals.models.adaptive._shapes import Evaluated
@@ -16,6 +18,7 @@ from goals.utils._types import Array
 BLOCK_ROWS = 10_000  # so that a long table's columns never exist all at once
 LONGEST_STEP = 2.5  # of the log-odds between two sets of weights, against overshooting
 SAME_DEPENDENCE = 0.07  # in a correlation; GLS loses almost nothing by such an error
+MOST_LEVERAGE = 0.99
 MOST_FREE_LINES = 30  # in the REML fit of clusters and time; the other terms keep their fit there
 
 
@@ -78,6 +81,23 @@ class Chain:
     def mean(self) -> Array:
         """The coefficients, given the present variances."""
         return self.now.mean(len(self.data.gram))
+
+    def draws(self, count: int) -> Array:
+        """Of the coefficients, given the present variances."""
+        now = self.now
+        errors = self.sampler.rng.standard_normal((len(now.active), count))
+        white = now.white_moments[:, None] + np.sqrt(self.sampler.noise) * errors
+        return now.coefficients(white, len(self.data.gram))
+
+    def held_out(self) -> Array:
+        """Whitened leave-one-out residuals, at the present variances. A long table gives some."""
+        rows = slice(None, None, 1 if self.dependence else -(-len(self.X) // BLOCK_ROWS))
+        columns = self._columns_of(rows) if self._columns is None else self._columns
+        both = np.column_stack([columns[:, self.now.active], self.outcome.working_response[rows]])
+        white = Whitener(self.dependence, self.outcome.weights[rows]).apply(both)
+        half = solve_triangular(self.now.lower, white[:, :-1].T, lower=True, check_finite=False)
+        leverage = np.minimum(squared_lengths(half), MOST_LEVERAGE)
+        return (white[:, -1] - self.now.white_moments @ half) / (1 - leverage)
 
     def predictor(self, coefficients: Array) -> Array:
         if self._columns is not None:
@@ -142,6 +162,20 @@ class Chain:
     def _columns_of(self, rows: Array | slice) -> Array:
         at = Evaluated(self.X[rows])
         return np.hstack([self.fixed[rows], *(term.columns(at) for term in self.terms)])
+
+
+@dataclass(frozen=True)
+class Member:
+    """One fitted model of the average. `coefficients` has the posterior mean and then the draws."""
+
+    chain: Chain
+    coefficients: Array
+    noise: float
+    held_out: Array
+
+    @property
+    def fitted(self) -> Array:
+        return self.chain.predictor(self.coefficients[:, 0])
 
 
 def _is_near(first: Dependence, second: Dependence) -> bool:

@@ -6,9 +6,11 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from goals.models.kernels._warped import Warp, whitening
 from goals.utils._types import Array
 
 MOST_CENTRES = 48  # of a smooth basis: more than its shortest length scale can tell apart
+ROUGH_DECAY = 0.4  # of the exponential kernel, for each sd
 KEPT_VARIANCE = 2e-4  # of its largest eigenvalue; rougher columns could never be estimated
 
 
@@ -106,15 +108,15 @@ class Smooth:
             )
         values, vectors = np.linalg.eigh(_rbf(centres, centres, length))
         usable = values > 1e-9 * values[-1]
-        whitening = vectors[:, usable] / np.sqrt(values[usable])
+        white = vectors[:, usable] / np.sqrt(values[usable])
 
         plain = np.column_stack([np.ones(len(x)), x * (not with_line)])
-        features = _rbf(x, centres, length) @ whitening
+        features = _rbf(x, centres, length) @ white
         removed = np.linalg.lstsq(plain, features)[0]
         features -= plain @ removed
         variances, rotation = np.linalg.eigh(features.T @ features / len(x))
         kept = np.flatnonzero(variances > max(KEPT_VARIANCE * variances[-1], 1e-10))[::-1]
-        projection = np.vstack([whitening, -removed]) @ rotation[:, kept]
+        projection = np.vstack([white, -removed]) @ rotation[:, kept]
         return cls(feature, column, centres, length, projection, reach)
 
     def __call__(self, X: Array) -> Array:
@@ -122,6 +124,45 @@ class Smooth:
         rows, x = pd.factorize(values)  # many features have few values
         basis = np.column_stack([_rbf(x, self.centres, self.length), np.ones(len(x)), x])
         return (basis @ self.projection)[rows]
+
+
+@dataclass(frozen=True, eq=False)
+class Warped:
+    feature: int
+    column: int
+    warp: Warp
+
+    @classmethod
+    def of(cls, feature: int, column: int, X: Array) -> "Warped":
+        return cls(feature, column, Warp.of(X[:, column]))
+
+    def __call__(self, X: Array) -> Array:
+        return self.warp(X[:, [self.column]])
+
+
+@dataclass(frozen=True, eq=False)
+class Rough:
+    """An exponential kernel on a warped number, at knots along its quantiles."""
+
+    feature: int
+    warped: Warped
+    knots: Array
+    projection: Array
+
+    @classmethod
+    def of(cls, warped: Warped, X: Array, most: int) -> "Rough":
+        x = warped(X)[:, 0]
+        knots = np.unique(x)
+        if len(knots) > most:
+            knots = np.unique(np.quantile(x, np.linspace(0, 1, most), method="nearest"))
+        return cls(warped.feature, warped, knots, whitening(_exponential(knots, knots)))
+
+    def __call__(self, X: Array) -> Array:
+        return _exponential(self.warped(X)[:, 0], self.knots) @ self.projection
+
+
+def _exponential(x: Array, knots: Array) -> Array:
+    return np.exp(-ROUGH_DECAY * np.abs(x[:, None] - knots))
 
 
 def _rbf(x: Array, centres: Array, length: float) -> Array:

@@ -6,11 +6,11 @@ from typing import Protocol
 import numpy as np
 
 from goals.models.adaptive._shapes import Evaluated, Shape
+from goals.models.kernels._warped import matern, whitening
 from goals.utils._types import Array
 
 MOST_TENSOR_COLUMNS = 60  # of a product of bases; the rest have very little prior variance
 MOST_VARYING_COLUMNS = 80  # of a varying coefficient, likewise
-SURFACE_VARIANCE = 1e-7  # of its largest eigenvalue. A nearly flat kernel needs its small ones.
 
 
 class Term(Protocol):
@@ -23,7 +23,7 @@ class Term(Protocol):
     def features(self) -> frozenset[int]: ...
 
     def columns(self, at: Evaluated) -> Array:
-        """Their variances over the training rows sum to 1."""
+        """In the sparse model, their variances over the training rows sum to 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,11 @@ class Product:
         chosen = np.array(np.unravel_index(best, sizes.shape))
         variance = _multiplied(factors, chosen).var(axis=0).sum()
         return cls(kind, shapes, chosen, variance**-0.5) if variance > 1e-10 else None
+
+    @classmethod
+    def alone(cls, shape: Shape, X: Array) -> "Product":
+        """One shape, at its own scale."""
+        return cls("", (shape,), np.arange(shape(X[:1]).shape[1])[None], 1.0)
 
     @property
     def features(self) -> frozenset[int]:
@@ -99,47 +104,32 @@ class VaryingCoefficient:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """An RBF kernel with a weight for each feature (ARD), on inducing points (Nyström).
+    """A Matérn kernel with a weight for each of its `places` (ARD), on inducing points."""
 
-    `roots` are the square roots of the encoded columns' weights.
-    """
-
-    features: frozenset[int]
+    places: list[Shape]
     roots: Array
     centres: Array
     projection: Array
-    means: Array
     kind: str = "surface"
 
     @classmethod
-    def of(cls, features: frozenset[int], roots: Array, X: Array, centres: Array) -> "Surface":
-        used = roots > 0
-        centres = centres[:, used] * roots[used]
-        values, vectors = np.linalg.eigh(_kernel(centres, centres))
-        usable = values > SURFACE_VARIANCE * values[-1]
-        projection = vectors[:, usable] / np.sqrt(values[usable])
-        K = _kernel(X[:, used] * roots[used], centres)
-        scale = ((K @ projection).var(axis=0).sum() or 1) ** -0.5
-        return cls(features, roots, centres, scale * projection, K.mean(axis=0))
+    def of(cls, places: list[Shape], weights: Array, inducing: Array) -> "Surface":
+        roots = np.sqrt(3 * weights)
+        centres = _scaled(places, roots, Evaluated(inducing))
+        return cls(places, roots, centres, whitening(matern(centres, centres)))
+
+    @property
+    def features(self) -> frozenset[int]:
+        return frozenset(shape.feature for shape in self.places)
 
     def columns(self, at: Evaluated) -> Array:
-        return self._with_centres(at.X) @ self.projection
+        return matern(_scaled(self.places, self.roots, at), self.centres) @ self.projection
 
     def times(self, at: Evaluated, coefficients: Array) -> Array:
         if at.with_centres is None:
-            at.with_centres = self._with_centres(at.X)
+            at.with_centres = matern(_scaled(self.places, self.roots, at), self.centres)
         return at.with_centres @ (self.projection @ coefficients)
 
-    def _with_centres(self, X: Array) -> Array:
-        used = self.roots > 0
-        K = _kernel(X[:, used] * self.roots[used], self.centres)
-        K -= self.means
-        return K
 
-
-def _kernel(rows: Array, centres: Array) -> Array:
-    """Two more columns let one product give the squared distances, which saves passes over them."""
-    left = np.column_stack([2 * rows, -(rows**2).sum(axis=1), np.ones(len(rows))])
-    right = np.column_stack([centres, np.ones(len(centres)), -(centres**2).sum(axis=1)])
-    exponent = left @ right.T
-    return np.exp(np.clip(exponent, -50, 0, out=exponent), out=exponent)
+def _scaled(places: list[Shape], roots: Array, at: Evaluated) -> Array:
+    return np.hstack([root * at[shape] for shape, root in zip(places, roots, strict=True)])

@@ -1,13 +1,13 @@
 """Which terms a table is offered: each feature's curves, and what goes with a proposed product."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import combinations
 
 import numpy as np
 
 from goals.models._encoding import Encoding
 from goals.models.adaptive._proposals import COARSE_STEPS, Shapes, coarse_steps
-from goals.models.adaptive._shapes import Line, Parabola, Shape, Smooth, Step
+from goals.models.adaptive._shapes import Line, Parabola, Shape, Smooth, Step, Warped
 from goals.utils._types import Array
 
 # Length scales in sds: a broad bend, a wave, and detail such as the hours of a day.
@@ -19,6 +19,7 @@ ROWS_FOR_FINE = 2000  # with fewer, such detail cannot be told from noise
 # How seldom a table has a term of some kind. These were set on functions outside the benchmarks.
 UNUSUAL = 3
 RARE = 15
+SKEWED = 1.0
 FEW_VALUES = 31  # such as the hours of a day or the days of a month, which may each differ
 MOST_LEVELS_IN_PRODUCTS = 12  # the commonest levels of a category, each as a flag
 
@@ -26,14 +27,23 @@ Offer = tuple[str, Shapes]  # a kind of term, and its shapes
 
 
 class Vocabulary:
-    def __init__(self, X: Array, encoding: Encoding) -> None:
+    def __init__(self, X: Array, encoding: Encoding, y: Array) -> None:
         self.X = X
         self.encoding = encoding
         self.count = len(encoding.names)
         self.distinct = [len(np.unique(X[:, start])) for start in encoding.starts[:-1]]
         self.lines = [self._line(j) for j in range(self.count)]
+        self._factors = [self._factor(j) for j in range(self.count)]
+        # A search takes another path if its features come in another order. So they come by their
+        # correlation with y, wherever they stand in the table.
+        closeness = np.abs(y @ X) / np.maximum(X.std(axis=0), 1e-12)
+        closest = np.maximum.reduceat(closeness, encoding.starts[:-1])
+        self.order: list[int] = np.argsort(-closest, kind="stable").tolist()
         self._smooths: dict[tuple[int, float, bool, float], Smooth] = {}
         self._singles: dict[int, list[Shape]] = {}
+
+    def in_order(self, features: Iterable[int]) -> list[int]:
+        return sorted(features, key=self.order.index)
 
     def log_choices(self) -> dict[str, float]:
         """For each kind, ln of the prior odds against its first term.
@@ -78,19 +88,19 @@ class Vocabulary:
         for size in range(1, len(product) + 1):
             for part in combinations(product, size):
                 # One level's flag is among as many rivals as a step is, and so counts as one.
-                straight = all(shape is self.lines[shape.feature] for shape in part)
+                straight = all(shape is self._factors[shape.feature] for shape in part)
                 if size == 1 and isinstance(part[0], Step):
                     yield "step", part
                 elif size > 1:
                     yield "triple" if size > 2 else "lines" if straight else "product", part
-        for first, second in combinations(sorted(shape.feature for shape in product), 2):
+        for first, second in combinations(self.in_order(shape.feature for shape in product), 2):
             yield from self.pair_surfaces(first, second)
 
     def product_of_lines(self, first: int, second: int) -> Offer:
         """With a category's many levels it can bend as freely as a surface, and is as unlikely."""
-        lines = self.lines[first], self.lines[second]
-        is_straight = all(line.contrasts.shape[1] == 1 for line in lines)
-        return "lines" if is_straight else "pair surface", lines
+        is_straight = all(self.lines[j].contrasts.shape[1] == 1 for j in (first, second))
+        factors = self._factors[first], self._factors[second]
+        return "lines" if is_straight else "pair surface", factors
 
     def pair_surfaces(self, first: int, second: int) -> Iterator[Offer]:
         yield self.product_of_lines(first, second)
@@ -103,12 +113,12 @@ class Vocabulary:
             if self._bends(curved):
                 few_values = self.distinct[curved] <= FEW_VALUES
                 smooth = self._smooth(curved, length if few_values else WAVY, reach=PAIR_REACH)
-                yield "pair surface", (smooth, self.lines[straight])
+                yield "pair surface", (smooth, self._factors[straight])
 
     def lines_and_curves(self, features: list[int]) -> Shapes:
         curved = [j for j in features if self._bends(j) and self.distinct[j] > 3]
         curves = (self._smooth(j, WAVY, reach=PAIR_REACH) for j in curved)
-        return (*(self.lines[j] for j in features), *curves)
+        return (*(self._factors[j] for j in features), *curves)
 
     def _bends(self, feature: int) -> bool:
         return feature not in self.encoding.levels and self.distinct[feature] > 2
@@ -118,6 +128,13 @@ class Vocabulary:
         if len(columns) == 2:  # two levels have one contrast
             return Line(feature, columns, np.array([[-1.0], [1.0]]))
         return Line(feature, columns, np.eye(len(columns)))
+
+    def _factor(self, feature: int) -> Shape:
+        """What stands for its line in a product, where a long tail would swamp every other row."""
+        column = self.encoding.starts[feature]
+        if self._bends(feature) and abs(np.mean(self.X[:, column] ** 3)) > SKEWED:
+            return Warped.of(feature, column, self.X)
+        return self.lines[feature]
 
     def _smooth(
         self, feature: int, length: float, with_line: bool = False, reach: float = np.inf
@@ -137,7 +154,7 @@ class Vocabulary:
             for column in columns[commonest[:MOST_LEVELS_IN_PRODUCTS]]:
                 yield Line(feature, np.array([column]), np.ones((1, 1)))
             return
-        yield self.lines[feature]
+        yield self._factors[feature]
         if self._bends(feature):
             x = self.X[:, columns[0]]
             yield Parabola(feature, columns[0], float(np.mean(x**3)))

@@ -148,7 +148,7 @@ def _studies(reading: Reading) -> Idle:
         if study["covariates"] and not study["robustness"] and not adjusts:
             yield f"{place}.covariates", "no model has `adjust` on"
         if "test" in written and all(model["estimator"] for model in models):
-            yield f"{place}.test", "only a Gaussian process gives p values"
+            yield f"{place}.test", "it concerns a Gaussian process"
         for label in study["methods"]:
             if config["methods"][label]["method"] != "rate" and label != "goals":
                 continue

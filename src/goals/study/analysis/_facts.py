@@ -10,6 +10,7 @@ from goals.association._scan import CHROMOSOME_OUT, REGRESSION
 from goals.data._dataset import Dataset
 from goals.importance._scored import Scored
 from goals.importance._significance import LEARNT
+from goals.importance._support import supported
 from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
 from goals.models._process import Process
@@ -35,6 +36,7 @@ BETTER = {"r2": 0.05, "auc": 0.03}  # gaps beyond the usual error of cross-valid
 NO_SIGNAL = 1000  # σ² over the kernel's variance, at which the features explain 0.1%
 FEWEST_TO_TELL_APART = 50  # features; with fewer, different samples often have the same row
 LEADING = 10  # the features that the summary shows
+LEAST_SUPPORT = 0.5
 OFTEN = 0.25  # of the rows; for a uniform feature, a shift of one sd takes about this many beyond
 MANY_LOCI = 10  # about where the loci explain enough variance for the sparse test to gain power
 
@@ -83,6 +85,27 @@ def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
         log.notice(
             f"For {examples(named)} the shift takes over a quarter of the rows beyond the "
             f"observed range, where the fit is a guess. --shift inward keeps them inside."
+        )
+
+
+def note_support(fit: Fit, scored: Scored, table: pd.DataFrame) -> None:
+    """Of shifts that leave the data though they stay within the feature's own range."""
+    origin = scored.origin
+    assert origin
+    leading = table[:LEADING]
+    if "q_any" in table:  # or a large score that the data cannot vouch for
+        leading = leading[(leading["q_any"] < 0.05) | (leading["rms"] > leading["rms"].max() / 4)]
+    plan = origin.plan.only(origin.plan.names.get_indexer(leading.index))
+    inward = replace(plan, limits=origin.scorer.observed_range())
+    shares = pd.Series(supported(origin.scorer, inward).mean(axis=0), plan.names)
+    if len(
+        few := leading["support"][(shares < LEAST_SUPPORT) & (leading["support"] < LEAST_SUPPORT)]
+    ):
+        named = ", ".join(f"{name!r} ({share:.0%})" for name, share in few.items())
+        fit.data.log.notice(
+            f"Few shifts stay among the data for {named}. Given the other features, such rows do "
+            f"not occur, so those scores are the model's guess. support.tsv marks the rows, and a "
+            f"smaller --xi keeps more of them among the data."
         )
 
 

@@ -9,15 +9,19 @@ import numpy as np
 from sklearn.base import clone
 
 from goals.data._dataset import Dataset
-from goals.importance._explain import make_scorer, plan_for, score_plan
+from goals.importance._explain import make_scorer, make_tester, plan_for, score_plan
+from goals.importance._observed import can_be_tested, observed_data
 from goals.importance._plan import locate
 from goals.importance._scored import Scored
+from goals.importance._tester import Tester
+from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.models._by_name import build_estimator
 from goals.models._classifier import GaussianProcessClassifier
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._posterior import posterior_of
 from goals.models._process import basis_of
+from goals.models._sampling import dependence_of
 from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
 from goals.study.analysis._data import adjusted_target
@@ -81,8 +85,6 @@ class Fit:
             )
             self.model = self._fitted(process, data.X)
         else:
-            if data.dependence.size:
-                data.log.notice("cluster and time reach only the folds: this model has no tests.")
             self.X = data.frame()
             self.y = adjusted_target(data)
             try:
@@ -116,6 +118,21 @@ class Fit:
 
     def scorer(self, options: Options) -> Scorer:
         return make_scorer(self.model, self.X, scale=options.scale)
+
+    def tester(self, options: Options) -> Tester | None:
+        """An estimator gets a table's tests, which are about the data, and none in a genome."""
+        data = self.data
+        scorer = self.scorer(options)
+        if isinstance(scorer, KernelScorer):
+            places = data.positions
+            return make_tester(scorer, None if places is None else places["chromosome"])
+        if not (data.is_table and can_be_tested(scorer)):
+            return None
+        shared = data.dependence
+        dependence = dependence_of(shared.get("clusters"), shared.get("time"), len(data.y))
+        observed = observed_data(scorer, data.y.to_numpy(), None, dependence, data.covariates)
+        observed.sampling.gaps = data.gaps()
+        return Tester(scorer, None, observed)
 
     def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:
         scorer = more["tester"].scorer if more.get("tester") else self.scorer(options)

@@ -8,11 +8,12 @@ import pandas as pd
 
 from goals.association._scan import SPARSE
 from goals.data._dataset import Dataset
-from goals.importance._explain import keep_local, make_tester
+from goals.importance._explain import keep_local
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
 from goals.importance._significance import MARGINAL, check_sparse
+from goals.importance._support import why_unknown
 from goals.models._gaussian_process import GaussianProcess
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import needs_exact
@@ -20,7 +21,7 @@ from goals.models._process import Process
 from goals.models._settings import ADAPTIVE
 from goals.models._sklearn import from_sklearn
 from goals.study.analysis._effects import describe_effects, effects_by_level
-from goals.study.analysis._facts import describe, note_leads, note_scores
+from goals.study.analysis._facts import describe, note_leads, note_scores, note_support
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.analysis._interactions import interaction_tables, partners_in
 from goals.utils._errors import HiddenSet, UnreliableTests
@@ -71,14 +72,16 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
     streamed = data.solver != "exact" and fit.X is None
     everything = (options.all_local and not streamed) or data.X.shape[1] <= FEW_FEATURES
     testing: Settings = {"uncertainty": bayesian}
-    tester = None
-    if bayesian and not isinstance(model, BayesianNetwork):
-        places = data.positions
-        tester = make_tester(fit.scorer(options), None if places is None else places["chromosome"])
+    if tester := fit.tester(options):
         wanted = options.interaction_tests is not False
         testing |= {"tester": tester, "test": options.test, "interaction_tests": wanted}
-    elif options.interaction_tests:
-        data.log.notice("interaction_tests has no effect: only a Gaussian process gives p values.")
+        if not tester.of_process:
+            if options.test != "auto":
+                data.log.notice("test has no effect: it concerns a Gaussian process.")
+            testing["test"] = "auto"
+            data.log.notice("The p values are about the data, and are the same for every model.")
+    elif options.interaction_tests or data.dependence.size:
+        data.log.notice("In a genome only a Gaussian process has tests, so this model has none.")
     scored = fit.score(options, local=everything, **testing)
     table = scored.for_files(Explanation(scored).table).sort_values(
         options.rank_by, key=np.abs, ascending=False, kind="stable"
@@ -117,6 +120,11 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         scored = _with_effects(fit, options, scored, table, extras)
     facts = describe(fit, options)
     note_scores(fit, scored, table.index)
+    if data.is_table and scored.origin and not why_unknown(scored.origin.scorer):
+        support = result.support()
+        table = table.assign(support=support.mean())
+        extras["support"] = with_index(support.astype(np.int8), "sample")
+        note_support(fit, scored, table)
     if "set" in table:
         extras["sets"] = _sets(table)
     if result.test:

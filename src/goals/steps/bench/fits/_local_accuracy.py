@@ -5,7 +5,7 @@ from importlib import import_module
 import numpy as np
 
 from goals.evaluate.stages._local_accuracy import OF_SCORES
-from goals.importance._shifts import Shifts
+from goals.importance._operator import Shifts
 from goals.methods._local import local_scores
 from goals.steps._isolated import JobFault, NoResult
 from goals.steps.bench._replicates import Replicate, trait_of

@@ -1,9 +1,10 @@
-"""The shifts behind local scores, as changes to a table in its own units.
+"""The GOALS operator, stated plainly for any function f of a table's rows.
 
-A benchmark applies the same ones to the true function and to every method's fit.
+The local score of feature j at row x is f(x + ξeⱼ) − f(x). The scorers are faster ways to these
+numbers, and the bench applies the same shifts to the true f and to every method's fit.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,17 +17,34 @@ from goals.models._encoding import Encoding
 from goals.utils._types import Array
 
 
+def local_scores(f: Callable[[pd.DataFrame], Array], shifts: "Shifts") -> Array:
+    """Rows × features."""
+    X = shifts.X
+    before = f(X)
+    scores = np.zeros(X.shape)
+    for feature in range(X.shape[1]):
+        for move in shifts.moves(feature):
+            scores[:, feature] += move.weights * (f(move.rows(X)) - before)
+    return scores
+
+
 @dataclass(frozen=True)
 class Move:
     """A feature's local scores are the sum, over its moves, of `weights` × the change in f.
 
-    A number moves by `steps`, and a category to one `level`.
+    A number moves by `steps`, and a category to one `level`. An inward step that turns back has
+    the weight −1.
     """
 
     feature: int
     weights: Array
     steps: Array | None = None
     level: Any = None
+
+    def rows(self, X: pd.DataFrame) -> pd.DataFrame:
+        moved = X.copy(deep=False)
+        moved.isetitem(self.feature, self.applied_to(X))
+        return moved
 
     def applied_to(self, X: pd.DataFrame) -> pd.Series:
         column = X.iloc[:, self.feature]
