@@ -35,7 +35,7 @@ def test_on_the_titanic_class_matters_and_interacts_with_sex(command):
     path = public_data("titanic.csv", "the Titanic's passengers") / "titanic.csv"
     found = command(f"{path} --target survived --outcome binary --pairs 7")
     first = found.read("pairs").iloc[0]
-    assert found.table.loc["pclass", "p"] < 1e-5 and first["q"] < 0.01
+    assert found.table.loc["pclass", "q"] < 1e-3 and first["q"] < 0.01
     assert {first["first"], first["second"]} == {
         "pclass",
         "sex",

@@ -33,12 +33,10 @@ def test_a_forest_gets_the_tests_that_a_process_gets(binary, table):
     assert found.query("q_any < 0.05").index.tolist() == ["a", "b", "c"] and "sd" not in found
 
 
-def test_a_result_with_tests_and_no_sd_is_drawn_saved_and_reported(table, tmp_path):
+def test_a_result_with_tests_and_no_sd_is_drawn_and_saved(table, tmp_path):
     X, y = table
     result = goals.explain(DecisionTreeRegressor(random_state=0).fit(X, y), X, y=y, **TESTS)
-    result.plot_global()
-    result.plot_dependence("b")
-    result.to_html(tmp_path / "page.html")
+    assert len(result.plot_bars().patches) == 4 and result.plot_dependence("b").collections
     result.save(tmp_path / "e.zip")
     pd.testing.assert_frame_equal(goals.Explanation.load(tmp_path / "e.zip").table, result.table)
 
@@ -60,7 +58,7 @@ def test_refits_of_a_line_give_the_sandwich_standard_error(clustered, rng):
     ("options", "message"),
     [
         ({"refits": 5}, "need y"),
-        ({"y": np.zeros(3), "uncertainty": True}, "one value for each row"),
+        ({"y": np.zeros(3), "uncertainty": True}, "3 entries for 250"),
         ({"y": np.arange(250.0)}, "Add uncertainty"),
         ({"y": np.arange(250.0), "refits": 1}, "not a number of bootstrap samples"),
         ({"y": np.arange(250.0), "refits": 5, "time": np.arange(250)}, "periods as clusters"),

@@ -37,16 +37,20 @@ def nearly_determined(nuisance: Nuisance, features: int) -> list[tuple[Array, Ar
 
     A feature that is a curved function of others forms a set with those closest to it.
     """
-    model = nuisance.model
-    determined = []
-    for j in range(features):
-        line = model.bases[j].plain
-        left = nuisance.residuals(np.array([j]))[0][:, : line.shape[1]]
-        if DETERMINED_VIF * np.sum(left**2) < np.sum(line**2):
-            determined.append(j)
-    sets = collinear_sets(model, features, NEAR_VIF)
+    determined = [j for j in range(features) if is_determined(nuisance, j)]
+    sets = collinear_sets(nuisance.model, features, NEAR_VIF)
     for j in determined:
         if not any(j in members for members in sets):
-            closest = nuisance.related_to(np.array([j]))[:2]
-            sets.append(np.union1d([j], closest[closest < features]))
+            members = with_closest(nuisance, j)
+            sets.append(members[members < features])
     return [(members, members[np.isin(members, determined)]) for members in sets]
+
+
+def is_determined(nuisance: Nuisance, variable: int) -> bool:
+    line = nuisance.model.bases[variable].plain
+    left = nuisance.residuals(np.array([variable]))[0][:, : line.shape[1]]
+    return bool(DETERMINED_VIF * np.sum(left**2) < np.sum(line**2))
+
+
+def with_closest(nuisance: Nuisance, variable: int) -> Array:
+    return np.union1d([variable], nuisance.related_to(np.array([variable]))[:2])

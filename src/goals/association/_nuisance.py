@@ -19,13 +19,16 @@ from goals.models.kernels._warped import Warp, matern, whitening
 from goals.utils._types import Array
 
 RELATED_P = 0.01  # that an independent feature is taken to be related to any other
-JOINING_P = 0.05  # once one is related, a weaker one may well matter given it
+JOINING_P = 0.5  # once one is related, one that seems not to be may well matter given it
 MOST_RELATED = 20
 ROWS_PER_RELATED_COLUMN = 4
 INDUCING_POINTS = 400
 PENALTIES = np.geomspace(1e-3, 1e5, 33)[:, None]
 # REML's penalty predicts best, but leaves behind the shrunken part, which is what biases a test.
 UNDERSMOOTHING = 0.2
+# That bias is harmless where y is too noisy to show it. So the ridge is no rougher than it would be
+# for an error of the null model with so many times y's variance, or this variance in log-odds.
+GREATEST_ERROR = 5
 
 
 class Nuisance:
@@ -74,7 +77,8 @@ class Nuisance:
         values = np.maximum(values, 0)
         scores = vectors.T @ gram[:width, width:]
         penalties = _reml_penalties(values, scores, np.diag(gram)[width:], len(F) - count)
-        fitted = vectors @ (scores / (values[:, None] + UNDERSMOOTHING * penalties))
+        penalties = np.maximum(UNDERSMOOTHING * penalties, self._least_penalty)
+        fitted = vectors @ (scores / (values[:, None] + penalties))
         weights = np.vstack([-fitted, np.eye(F.shape[1])])
         return design @ np.vstack([-slopes @ weights, weights])
 
@@ -82,6 +86,12 @@ class Nuisance:
         places = np.hstack([self._places[k] for k in related]) * np.sqrt(3 / len(related))
         centres = places[some_rows(len(places), INDUCING_POINTS)]
         return matern(places, centres) @ whitening(matern(centres, centres))
+
+    @cached_property
+    def _least_penalty(self) -> float:
+        outcome = self.model.data.outcome
+        spread = outcome.observed.var() if outcome.is_continuous else 1
+        return self.model.gam.full.tau / (GREATEST_ERROR * spread)
 
     @cached_property
     def _places(self) -> list[Array]:

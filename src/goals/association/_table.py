@@ -4,11 +4,18 @@ what the other features cannot predict of those terms."""
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
 from goals.association._block_test import KNOWN_SCALE, block_log_p, with_clusters
-from goals.association._collinear import EXACT_VIF, collinear_sets, nearly_determined
+from goals.association._collinear import (
+    EXACT_VIF,
+    collinear_sets,
+    is_determined,
+    nearly_determined,
+    with_closest,
+)
 from goals.association._diagnostics import check_table
 from goals.association._gam import GamNull
 from goals.association._nuisance import Nuisance
@@ -186,9 +193,15 @@ class TableTests:
         keys = [tuple(sorted(pair)) for pair in pairs.tolist()]
         admitted = np.array([key in model.pairs for key in keys], dtype=bool)
 
+        @cache
+        def factor(j: int) -> Array:
+            """A feature that others determine stands for their set."""
+            is_left = not is_determined(self.nuisance, j)
+            members = np.array([j]) if is_left else with_closest(self.nuisance, j)
+            return self.nuisance.residuals(members)[members.tolist().index(j)]
+
         def columns(i: int) -> Array:
-            residuals = (self.nuisance.residuals(np.array([j]))[0] for j in keys[i])
-            return model.pair_columns(keys[i][0], keys[i][1], *residuals)
+            return model.pair_columns(keys[i][0], keys[i][1], *map(factor, keys[i]))
 
         def of_admitted(i: int) -> float:
             return block_log_p(model.without_pairs({keys[i]}, set()), [columns(i)])[0]
