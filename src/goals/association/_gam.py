@@ -4,7 +4,6 @@ Each curve and each pair has a normal prior with a variance of its own, which is
 every null model. So a correlated feature takes over whatever it can of the one that is left out.
 """
 
-from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field
 
@@ -28,7 +27,6 @@ LEAST_FOR_LINES = 40
 FLAT = 1e-6  # the penalty of a fixed effect, which only keeps collinear ones solvable
 ROUNDING = 1e-13  # of a Gram matrix, as a share of its largest eigenvalue
 STALE_WEIGHTS = 0.03  # a mean change in the weights, up to which their Gram matrix still serves
-BLOCK_ROWS = 10_000  # so that no copy of a long design is made
 MOST_LEVERAGE = 0.9  # or a row that a term fits exactly would have an infinite variance
 DEPENDENCE_WORK = 3e7  # multiplications for one trial of REML, of which there are about a hundred
 
@@ -148,22 +146,14 @@ class Gam:
             or np.abs(weights - self._gram[0]).sum() > STALE_WEIGHTS * weights.sum()
         ):
             gram = np.zeros((len(self.owner),) * 2)
-            for _, white in self._white_blocks(noise):
+            for _, white in noise.in_blocks(self.design.__getitem__):
                 gram += white.T @ white
             self._gram = weights, gram
         return self._gram[1]
 
-    def _white_blocks(self, noise: Whitener) -> Iterator[tuple[slice, Array]]:
-        if noise.dependence:
-            yield slice(None), noise.apply(self.design)
-            return
-        for start in range(0, len(self.design), BLOCK_ROWS):
-            rows = slice(start, start + BLOCK_ROWS)
-            yield rows, self.design[rows] * np.sqrt(noise.weights[rows, None])
-
     def _measure_leverage(self, fit: GamNull) -> None:
         covariance = fit.precision.covariance
-        for rows, white in self._white_blocks(fit.noise):
+        for rows, white in fit.noise.in_blocks(self.design.__getitem__):
             self._leverage[rows] = np.einsum("ij,ij->i", white @ covariance, white)
             if fit.noise.between is not None:
                 means = fit.noise.between @ white

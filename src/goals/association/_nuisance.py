@@ -9,9 +9,12 @@ This is the idea of the generalised covariance measure (Shah and Peters 2020).
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.special import chdtrc
 
+from goals.association._smooth_basis import SmoothBasis
 from goals.association._table_model import SCREENED, TableModel
+from goals.mixed_model._dependence import Whitener, row_blocks
 from goals.mixed_model._precision import column_span, project_out
 from goals.mixed_model._reml import restricted_deviance
 from goals.models._task import some_rows
@@ -63,13 +66,11 @@ class Nuisance:
     def _unexplained(self, F: Array, related: Array) -> Array:
         """By the related variables' lines, as fixed effects, and a ridge on their curves and their
         surface. Rows count as they do in the test. Where lines suffice, the ridge does nothing."""
-        bases = [self.model.bases[k] for k in related]
-        lines = np.hstack([np.ones((len(F), 1)), *(basis.plain for basis in bases)])
-        bends = [basis.columns[:, basis.plain.shape[1] :] / len(related) ** 0.5 for basis in bases]
-        design = np.hstack([lines, *bends, self._surface(related), F])
-        white = self.noise.apply(design)
-        gram = white.T @ white
-        count = lines.shape[1]
+        design = _Design(
+            F, [self.model.bases[k] for k in related], [self._places[k] for k in related]
+        )
+        gram = design.gram(self.noise)
+        count = design.lines
         slopes = np.linalg.lstsq(gram[:count, :count], gram[:count, count:], 1e-10)[0]
         gram = gram[count:, count:] - gram[count:, :count] @ slopes
         width = len(gram) - F.shape[1]
@@ -80,18 +81,13 @@ class Nuisance:
         penalties = np.maximum(UNDERSMOOTHING * penalties, self._least_penalty)
         fitted = vectors @ (scores / (values[:, None] + penalties))
         weights = np.vstack([-fitted, np.eye(F.shape[1])])
-        return design @ np.vstack([-slopes @ weights, weights])
-
-    def _surface(self, related: Array) -> Array:
-        places = np.hstack([self._places[k] for k in related]) * np.sqrt(3 / len(related))
-        centres = places[some_rows(len(places), INDUCING_POINTS)]
-        return matern(places, centres) @ whitening(matern(centres, centres))
+        return design.times(np.vstack([-slopes @ weights, weights]))
 
     @cached_property
     def _least_penalty(self) -> float:
         outcome = self.model.data.outcome
         spread = outcome.observed.var() if outcome.is_continuous else 1
-        return self.model.gam.full.tau / (GREATEST_ERROR * spread)
+        return float(self.model.gam.full.tau / (GREATEST_ERROR * spread))
 
     @cached_property
     def _places(self) -> list[Array]:
@@ -112,6 +108,38 @@ class Nuisance:
         dof = np.maximum(np.outer(widths, widths), 1)
         with np.errstate(divide="ignore"):
             return np.maximum(np.log(chdtrc(dof, trace)), -trace)
+
+
+class _Design:
+    """An intercept and lines, bends, a Matérn surface, and last the targets F. It is long and wide,
+    and so is made a block of rows at a time."""
+
+    def __init__(self, F: Array, bases: list[SmoothBasis], places: list[Array]) -> None:
+        lines = [np.ones((len(F), 1)), *(basis.plain for basis in bases)]
+        bends = [basis.columns[:, basis.plain.shape[1] :] for basis in bases]
+        self._parts, self._targets = [*lines, *bends], F
+        self._places = np.hstack(places) * np.sqrt(3 / len(bases))
+        self._centres = self._places[some_rows(len(F), INDUCING_POINTS)]
+        self.lines = sum(x.shape[1] for x in lines)
+        # From the raw columns to those whose coefficients are independent, with one variance.
+        self._scaling = block_diag(
+            np.eye(self.lines),
+            np.eye(sum(x.shape[1] for x in bends)) / np.sqrt(len(bases)),
+            whitening(matern(self._centres, self._centres)),
+            np.eye(F.shape[1]),
+        )
+
+    def gram(self, noise: Whitener) -> Array:
+        blocks = noise.in_blocks(self._raw)
+        return self._scaling.T @ sum(white.T @ white for _, white in blocks) @ self._scaling
+
+    def times(self, coefficients: Array) -> Array:
+        scaled = self._scaling @ coefficients
+        return np.vstack([self._raw(rows) @ scaled for rows in row_blocks(len(self._targets))])
+
+    def _raw(self, rows: slice) -> Array:
+        kernel = matern(self._places[rows], self._centres)
+        return np.hstack([*(x[rows] for x in self._parts), kernel, self._targets[rows]])
 
 
 def _reml_penalties(values: Array, scores: Array, totals: Array, dof: int) -> Array:

@@ -78,6 +78,7 @@ class TableModel:
             admitted = [self._admit_leads(), self._admit_curves(), self._admit_pairs()]
             if not any(admitted):
                 break
+            del self.gam  # or two long designs would be held at once
             self.gam = self._fitted()
 
     def without(self, members: Array) -> GamNull:

@@ -5,6 +5,7 @@ Diggle (1988). With both, each cluster has a process of its own. Multiplying by 
 the rows independent, which gives generalised least squares (GLS) at O(N) a column.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -17,6 +18,7 @@ from scipy.special import expit
 from goals.mixed_model._reml import restricted_deviance
 from goals.utils._types import Array
 
+BLOCK_ROWS = 2000  # of a long matrix; so few stay near the processor's cache
 LOG_LIMIT = (
     9  # of a variance over the rows' own, and of φ's log-odds: from none to all of the noise
 )
@@ -86,6 +88,10 @@ class Dependence:
         return at(minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=options).x)
 
 
+def row_blocks(count: int) -> list[slice]:
+    return [slice(start, start + BLOCK_ROWS) for start in range(0, count, BLOCK_ROWS)]
+
+
 class Whitener:
     """T, with TᵀT = V⁻¹ at these weights. It acts on matrices with a row for each sample."""
 
@@ -104,6 +110,15 @@ class Whitener:
         if self.is_identity:
             return M
         return self._shrink_cluster_means(self._whiten_series(M))
+
+    def in_blocks(self, rows_of: Callable[[slice], Array]) -> Iterator[tuple[slice, Array]]:
+        """T times a long matrix, without a copy of it. Rows that share noise come as one block."""
+        if self.dependence:
+            yield slice(None), self.apply(rows_of(slice(None)))
+            return
+        for rows in row_blocks(len(self.weights)):
+            block = rows_of(rows)
+            yield rows, block if self.is_identity else block * np.sqrt(self.weights[rows, None])
 
     def apply_transposed(self, M: Array) -> Array:
         M = self._shrink_cluster_means(M)
