@@ -26,7 +26,7 @@ from goals.mixed_model._pvalues import as_z, normal_log_p, sidak, t_log_p, weigh
 from goals.models._data import Data
 from goals.models._settings import MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.utils._errors import HiddenSet, examples
-from goals.utils._parallel import Result, in_parallel
+from goals.utils._parallel import Item, Result, in_parallel
 from goals.utils._types import Array
 
 MOST_DOSAGES = 100  # more features than this that all lie between 0 and 2 are taken for a genome
@@ -94,7 +94,7 @@ class TableTests:
             )
         check_table(given, self.model)
 
-    def each(self, test: Callable[[int], Result], items: Iterable[int]) -> Iterator[Result]:
+    def each(self, test: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """As `map`, on several threads where the model is large enough to repay them."""
         is_large = self.model.gam.design.size >= LEAST_CELLS_FOR_THREADS
         return in_parallel(test, items) if is_large else map(test, items)
@@ -212,13 +212,10 @@ class TableTests:
         if not exactly:
             rest = rest[: min(PAIR_WORK // model.data.rows, MOST_PAIRS_TESTED)]
 
-        size = max(BATCH_CELLS // (model.data.rows * model.pair_width), 1)
+        def of_batch(batch: Array) -> Array:
+            return block_log_p(full, list(map(columns, batch)))
 
-        def of_batch(start: int) -> Array:
-            return block_log_p(full, list(map(columns, rest[start : start + size])))
-
-        batches = self.each(of_batch, range(0, len(rest), size))
-        log_p[rest] = np.concatenate([[], *batches])
+        log_p[rest] = np.concatenate([[], *self.each(of_batch, self._in_batches(rest))])
         return log_p
 
     def _best_pair(self, null: GamNull, tested: dict[int, Array], within: bool) -> Interaction:
@@ -232,12 +229,18 @@ class TableTests:
             return Interaction(0.0, -1)
         best = np.argsort(screen, axis=None, kind="stable")[: min(PARTNERS_TESTED, count)]
         places, partners = np.unravel_index(best, screen.shape)
-        blocks = [
-            self.model.pair_columns(j, k, tested[j])
-            for j, k in zip(members[places], partners, strict=True)
-        ]
-        log_p = block_log_p(null, blocks)
+
+        def of_batch(batch: Array) -> Array:
+            blocks = [self.model.pair_columns(j, k, tested[j]) for j, k in batch]
+            return block_log_p(null, blocks)
+
+        batches = self._in_batches(np.column_stack([members[places], partners]))
+        log_p = np.concatenate(list(map(of_batch, batches)))
         return Interaction(float(sidak(log_p.min(), count)), int(partners[log_p.argmin()]))
+
+    def _in_batches(self, pairs: Array) -> list[Array]:
+        size = max(BATCH_CELLS // (self.model.data.rows * self.model.pair_width), 1)
+        return [pairs[start : start + size] for start in range(0, len(pairs), size)]
 
     def _most_columns(self, null: GamNull) -> int:
         """In a block, so that most of the residual degrees of freedom still measure the noise."""

@@ -95,12 +95,12 @@ def note_support(fit: Fit, scored: Scored, table: pd.DataFrame) -> None:
     leading = table[:LEADING]
     if "q_any" in table:  # or a large score that the data cannot vouch for
         leading = leading[(leading["q_any"] < 0.05) | (leading["rms"] > leading["rms"].max() / 4)]
-    plan = origin.plan.only(origin.plan.names.get_indexer(leading.index))
-    inward = replace(plan, limits=origin.scorer.observed_range())
-    shares = pd.Series(supported(origin.scorer, inward).mean(axis=0), plan.names)
-    if len(
-        few := leading["support"][(shares < LEAST_SUPPORT) & (leading["support"] < LEAST_SUPPORT)]
-    ):
+    few = leading["support"][leading["support"] < LEAST_SUPPORT]
+    if len(few):
+        plan = origin.plan.only(origin.plan.names.get_indexer(few.index))
+        inward = replace(plan, limits=origin.scorer.observed_range())
+        few = few[supported(origin.scorer, inward).mean(axis=0) < LEAST_SUPPORT]
+    if len(few):
         named = ", ".join(f"{name!r} ({share:.0%})" for name, share in few.items())
         fit.data.log.notice(
             f"Few shifts stay among the data for {named}. Given the other features, such rows do "
