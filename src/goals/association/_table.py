@@ -206,7 +206,7 @@ class TableTests:
         def of_admitted(i: int) -> float:
             return block_log_p(model.without_pairs({keys[i]}, set()), [columns(i)])[0]
 
-        log_p[admitted] = list(self.each(of_admitted, np.flatnonzero(admitted)))
+        log_p[admitted] = list(self.each(of_admitted, np.flatnonzero(admitted).tolist()))
         rest = np.flatnonzero(~admitted)
         rest = rest[np.argsort(log_p[rest], kind="stable")]
         if not exactly:
