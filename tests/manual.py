@@ -2,7 +2,6 @@
 
 A block marked `file=NAME` is saved, a block of `sh` is run, and a block of `text` is what the
 commands before it print. Those marked `sh long` work at the paper's size, and so get a dry run.
-Output marked `text sampled` has the Monte Carlo error of the adaptive kernel's sampler.
 """
 
 import os
@@ -20,8 +19,7 @@ from configs import ROOT
 
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*\.?\d*(?:e[-+]\d+)?(?!\w)")
-# How far another processor or number of threads may move a number, by the mark of its block.
-TOLERANCES = {"": 0.15, "sampled": 0.4}
+TOLERANCE = 0.15  # how far another processor or number of threads may move a number
 DOWNLOADS = "https://raw.githubusercontent.com"
 
 
@@ -73,7 +71,7 @@ def follow(text, folder, data=None):
                 script = f"{body.rstrip()} --dry-run" if mark == "long" else body
                 printed.append(_run(script.replace(DOWNLOADS, address), folder))
             elif language == "text":
-                check_output(body, printed[-1], mark)
+                check_output(body, printed[-1])
     return "".join(printed)
 
 
@@ -90,21 +88,21 @@ def _run(script, folder):
     return done.stdout
 
 
-def check_output(shown, printed, mark=""):
+def check_output(shown, printed):
     """Every line that is shown must have been printed, in that order. `...` skips some."""
     lines = iter(printed.splitlines())
     for line in shown.splitlines():
         if line != "...":
-            found = any(_agree(line, other, TOLERANCES[mark]) for other in lines)
+            found = any(_agree(line, other) for other in lines)
             assert found, f"{line}\n{printed}"
 
 
-def _agree(first, second, tolerance):
-    """In their words, and in their numbers up to that share."""
+def _agree(first, second):
+    """In their words, and in their numbers up to the tolerance."""
     if NUMBER.sub("#", first).split() != NUMBER.sub("#", second).split():
         return False
     shown, printed = (
         [float(number.replace(",", "")) for number in NUMBER.findall(line)]
         for line in (first, second)
     )
-    return np.allclose(shown, printed, rtol=tolerance, atol=0)
+    return np.allclose(shown, printed, rtol=TOLERANCE, atol=0)
