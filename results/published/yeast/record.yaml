@@ -1,11 +1,11 @@
 format_version: 1
 parts:
-  yeast: 0c42fe5da7bcb2226df2d073a278446a90219601
+  yeast: 2d0d8330424fc4d5610a2e73194c70719277caeb
 inputs:
   BYxRM_GenoData.txt.gz: 0925daa1f071da707b7b9abefeea9488d57e515a1e6e1d4801bf76d574562204
   BYxRM_PhenoData.txt.gz: d73b630b0d6b13d5b1209d1d2ea0354c6ec4434aa4d48ffe176a9981159180b6
 commits:
-  0c42fe5da7bcb2226df2d073a278446a90219601:
+  2d0d8330424fc4d5610a2e73194c70719277caeb:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
@@ -23,6 +23,7 @@ commits:
     openpyxl: 3.1.5
     pandas: 3.1.2
     pgenlib: 0.95.1
+    platformdirs: 4.16.0
     pooch: 1.9.0
     psutil: 7.2.2
     pyarrow: 26.0.1
