@@ -17,6 +17,7 @@ from goals.study.writing._page import write_page
 from goals.study.writing._results import Results
 from goals.study.writing._traits_page import write_traits_page
 from goals.utils._files import load_arrays
+from goals.utils._tables import read_parquet
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 VERSION_1 = REFERENCE / "explanation-v1.zip"
@@ -93,3 +94,10 @@ def test_later_versions_and_damaged_files_are_refused(tmp_path):
             load(newer)
         with pytest.raises(ValueError, match="damaged"):
             load(damaged)
+
+
+def test_version_1_of_a_stages_replicates_opens_whole():
+    values = read_parquet(Path(__file__).parents[1] / "reference/replicates-v1.parquet")
+    assert values.shape == (600, 13) and not values["failed"].any()
+    errors = values.groupby("method")["type_i"].mean()
+    assert errors["least_squares"] == pytest.approx(0.377, abs=1e-3)
