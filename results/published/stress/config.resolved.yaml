@@ -625,6 +625,8 @@ methods:
     noise: auto, xi: 1.0, summary: rms, feature_weights: learn, outcome: continuous}
   goals_adaptive: {method: goals, title: 'GOALS, adaptive (ours)', kernel: adaptive,
     theta: median, noise: auto, xi: 1.0, summary: rms, feature_weights: equal, outcome: continuous}
+  goals_test: {method: goals_test, title: GOALS test (ours), test: p_any, outcome: continuous}
+  least_squares: {method: least_squares, title: Least squares}
   rate: {method: rate, title: 'RATE, least squares', kernel: rbf, theta: median, noise: auto,
     projection: least_squares}
   rate_covariance: {method: rate, title: 'RATE, covariance', kernel: rbf, theta: median,
@@ -698,10 +700,28 @@ learnt_weights:
   methods: [goals_learnt, goals, scanone, gbm]
   replicates: 3
   reference: goals_learnt
+attribution:
+  scenarios: [accuracy_example]
+  methods: [goals_rms, tree_shap]
+  replicates: 5
+  reference: goals_rms
+pair_ranking:
+  scenarios: [accuracy_example]
+  methods: [goals_rms, tree_shap]
+  replicates: 5
+  reference: goals_rms
+selection:
+  scenarios: [accuracy_example]
+  methods: [goals_test, least_squares, lasso]
+  replicates: 20
+  reference: goals_test
+  level: 0.05
+  fdr: 0.1
 local_accuracy:
   scenarios: [accuracy_example]
   methods: [goals, goals_learnt]
   replicates: 3
+  reference: goals
   xi: 1.0
   shift: inward
 proof_of_concept:

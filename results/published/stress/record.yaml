@@ -1,9 +1,9 @@
 format_version: 1
 parts:
-  calibration/recommended: 0c42fe5da7bcb2226df2d073a278446a90219601
+  calibration/recommended: 2d0d8330424fc4d5610a2e73194c70719277caeb
 inputs: {}
 commits:
-  0c42fe5da7bcb2226df2d073a278446a90219601:
+  2d0d8330424fc4d5610a2e73194c70719277caeb:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
@@ -21,6 +21,7 @@ commits:
     openpyxl: 3.1.5
     pandas: 3.1.2
     pgenlib: 0.95.1
+    platformdirs: 4.16.0
     pooch: 1.9.0
     psutil: 7.2.2
     pyarrow: 26.0.1
