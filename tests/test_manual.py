@@ -58,7 +58,8 @@ def test_the_guide_to_a_method(title, tmp_path):
 
 def test_the_guide_to_a_table(tmp_path):
     follow(section("docs/guide-data.md", "A table"), tmp_path)
-    assert "Its effect depends on sex" in (tmp_path / "diabetes/summary.html").read_text("utf-8")
+    page = (tmp_path / "diabetes/summary.html").read_text("utf-8")
+    assert "bmi: a rise of" in page and "Few shifts stay among the data" in page
 
 
 def test_the_guide_to_a_genome_finds_the_published_loci(tmp_path, yeast_folder):
