@@ -96,11 +96,14 @@ class TableModel:
         kept = np.array([term.variables not in pairs for term in self.gam.terms])
         return self.gam.refitted(kept & (self.gam.active | self._lines_of(members)))
 
-    def pair_columns(self, first: int, second: int, *residuals: Array) -> Array:
-        """`residuals` take the place of the first variable's columns, and then of the second's."""
+    def pair_columns(
+        self, first: int, second: int, left: Array | None = None, right: Array | None = None
+    ) -> Array:
+        """`left` and `right` take the place of the first variable's columns and the second's."""
         mine, theirs = self.bases[first], self.bases[second]
-        factors = [*residuals, *[mine.columns, theirs.columns][len(residuals) :]]
-        return mine.times(theirs, self.pair_width, (factors[0], factors[1]))
+        left = mine.columns if left is None else left
+        right = theirs.columns if right is None else right
+        return mine.times(theirs, self.pair_width, (left, right))
 
     def screen_pairs(self, null: GamNull, members: Array | None = None) -> Array:
         """Members × variables: a rough ln p for each pair, from a few thin products."""

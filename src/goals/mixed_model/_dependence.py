@@ -88,8 +88,8 @@ class Dependence:
         return at(minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=options).x)
 
 
-def row_blocks(count: int) -> list[slice]:
-    return [slice(start, start + BLOCK_ROWS) for start in range(0, count, BLOCK_ROWS)]
+def row_blocks(count: int, size: int = BLOCK_ROWS) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 class Whitener:

@@ -16,6 +16,7 @@ from goals.importance.scorers._drawn import DrawnScorer
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._switches import level_switches
+from goals.mixed_model._dependence import row_blocks
 from goals.models._fitting import solve
 from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
 from goals.models.adaptive._chain import BLOCK_ROWS
@@ -96,7 +97,7 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         return Evaluated(self._X)
 
     def _blocks(self) -> list[slice]:
-        return [slice(start, start + BLOCK_ROWS) for start in range(0, self.rows.count, BLOCK_ROWS)]
+        return row_blocks(self.rows.count, BLOCK_ROWS)
 
     @cached_property
     def _recent(self) -> dict[tuple, list[tuple[slice, Array]]]:

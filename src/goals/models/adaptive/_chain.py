@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from goals.mixed_model._dependence import Dependence, Whitener
+from goals.mixed_model._dependence import Dependence, Whitener, row_blocks
 from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._precision import squared_lengths
 from goals.models.adaptive._proposals import Residuals
@@ -157,7 +157,7 @@ class Chain:
         self.now = self.sampler.conditional(self.data)
 
     def _blocks(self) -> list[slice]:
-        return [slice(start, start + BLOCK_ROWS) for start in range(0, len(self.X), BLOCK_ROWS)]
+        return row_blocks(len(self.X), BLOCK_ROWS)
 
     def _columns_of(self, rows: Array | slice) -> Array:
         at = Evaluated(self.X[rows])
