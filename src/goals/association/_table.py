@@ -111,11 +111,16 @@ class TableTests:
         lines = {
             j: columns[:, : self.model.bases[j].plain.shape[1]] for j, columns in tested.items()
         }
-        z = _average_z(null, [lines[j] for j in members], signs)
+        z = alone = _average_z(null, [lines[j] for j in members], signs)
         if len(together) > len(members):
-            z = np.copysign(_levels_z(null, np.hstack(list(lines.values()))), z)
+            z = alone = np.copysign(_levels_z(null, np.hstack(list(lines.values()))), z)
+        elif len(self.nuisance.related_to(members)):
+            # Each of the two has a bias of its own, so p needs both (Berger 1982). In p_any, the
+            # line has only a third of the level.
+            plain = _average_z(null, [self.model.bases[j].plain for j in members], signs)
+            alone = np.copysign(min(abs(z), abs(plain)), z)
         if not whole:
-            return Effect(z, np.nan)
+            return Effect(alone, np.nan)
 
         # A lone feature's line has had its test. A group's lines may cancel, and so count again.
         basis = self.model.bases[together[0]]
@@ -127,7 +132,7 @@ class TableTests:
             block_log_p(null, [curves], beside=parabola)[0],
             np.array(self._best_pair(null, tested, within=True).log_p),
         ]
-        return Effect(z, float(weighted_min_p(parts, [1, 1, 1])))
+        return Effect(alone, float(weighted_min_p(parts, [1, 1, 1])))
 
     def warn_of_hidden_sets(self, log_p: Array) -> None:
         """`log_p` is each feature's. Nearly collinear ones may matter though none passes alone."""

@@ -23,6 +23,7 @@ from goals.utils._types import Array
 WEIGHT_ROWS = 700  # on which the kernel is learnt, in about a second
 STEPS = 25  # of L-BFGS
 WEIGHT_SPREAD = 2.0  # the prior sd of a log weight about their mean
+OWN_SHARE = 0.02  # of that prior's variance, which even two copies of a feature do not share
 MOST_USED_WHOLE = 1000  # rows; up to here every one is an inducing point
 INDUCING_POINTS = 500
 ROUGH_COLUMNS = 800  # for all features together
@@ -88,6 +89,7 @@ def _learn(other: Chain, rows: Array, places: list[Shape], roughs: list[Shape]) 
     U, place_owner = _stacked(places, X)
     R, rough_owner = _stacked(roughs, X)
     count = len(places)
+    prior = _prior_precision(U, place_owner)
 
     def objective(logs: Array) -> tuple[float, Array]:
         weights = np.exp(logs[:count])
@@ -111,9 +113,9 @@ def _learn(other: Chain, rows: Array, places: list[Shape], roughs: list[Shape]) 
         by_rough = np.bincount(rough_owner, np.sum(columns * (W @ columns), axis=0))
         of_weights = np.bincount(place_owner, by_place) + by_rough - shares * by_rough.sum()
         rest = np.sum(W * smooth), by_rough.sum(), noise * np.sum(W * noises)
-        gaps = (logs[:count] - logs[:count].mean()) / WEIGHT_SPREAD
-        value = y @ alpha / 2 + np.log(np.diag(lower)).sum() + gaps @ gaps / 2
-        return value, np.append(of_weights / 2 + gaps / WEIGHT_SPREAD, np.divide(rest, 2))
+        pull = prior @ logs[:count]
+        value = y @ alpha / 2 + np.log(np.diag(lower)).sum() + logs[:count] @ pull / 2
+        return value, np.append(of_weights / 2 + pull, np.divide(rest, 2))
 
     level = np.log(spread)
     noises_range = (0, 0) if other.sampler.known else (level + np.log(10 * LEAST_NOISE), level + 2)
@@ -122,6 +124,20 @@ def _learn(other: Chain, rows: Array, places: list[Shape], roughs: list[Shape]) 
     options = {"maxfun": STEPS, "maxiter": STEPS}
     found = minimize(objective, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return _Learnt(np.exp(found.x[:count]), *np.exp(found.x[count:]))
+
+
+def _prior_precision(U: Array, owner: Array) -> Array:
+    """Of the log weights, whose mean is free. Two are as correlated as their features' r² (the RV
+    coefficient, for categories). Or chance would give one of two near copies all the weight."""
+    centred = U - U.mean(axis=0)
+    owners = np.eye(owner.max() + 1)[owner]
+    shared = owners.T @ (centred.T @ centred) ** 2 @ owners
+    sizes = np.sqrt(np.maximum(np.diag(shared), 1e-12))
+    correlation = (1 - OWN_SHARE) * shared / np.outer(sizes, sizes)
+    np.fill_diagonal(correlation, 1)
+    precision = np.linalg.inv(correlation) / WEIGHT_SPREAD**2
+    sums = precision.sum(axis=0)
+    return precision - np.outer(sums, sums) / sums.sum()
 
 
 def _stacked(shapes: list[Shape], X: Array) -> tuple[Array, Array]:
