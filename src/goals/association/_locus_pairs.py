@@ -127,7 +127,8 @@ def _with_leads(tests: GenomeTests) -> Pairs:
     z = best_z[tested]
     columns = np.column_stack([leads[np.nonzero(tested)[1]], best_column[tested]]).astype(int)
     bonferroni = Pairs(columns, z, normal_log_p(z) + np.log(max(count * len(leads), 1)))
-    return _counted(tests, bonferroni, by_chance) if flips else bonferroni
+    pairs = _counted(tests, bonferroni, by_chance) if flips else bonferroni
+    return replace(pairs, log_expected=pairs.log_expected - np.log(1 - SCAN_SHARE))
 
 
 def _counted(tests: GenomeTests, pairs: Pairs, by_chance: Array) -> Pairs:

@@ -137,14 +137,17 @@ class TableTests:
     def warn_of_hidden_sets(self, log_p: Array) -> None:
         """`log_p` is each feature's. Nearly collinear ones may matter though none passes alone."""
         level = np.log(LEVEL / len(log_p))
+        doubtful = []
         for members, determined in nearly_determined(self.nuisance, len(self.names)):
             if any(np.isin(members, known).all() for known in self.dependent_sets):
                 determined = determined[:0]  # which has been said
             is_hidden = log_p[members].min() >= level
             determined = determined[log_p[determined] >= level]
-            if not is_hidden and not len(determined):
-                continue
-            together = self.effect(members, np.ones(len(members)), True).any_effect
+            if is_hidden or len(determined):
+                doubtful.append((members, determined, is_hidden))
+        tests = self.each(lambda one: self.effect(one[0], np.ones(len(one[0])), True), doubtful)
+        for (members, determined, is_hidden), effect in zip(doubtful, list(tests), strict=True):
+            together = effect.any_effect
             named = examples(self.names[members], 12)
             p = f"p = {np.exp(np.maximum(together, -700)):.1g}"
             if is_hidden and together < level + np.log(SET_SHARE):

@@ -33,10 +33,13 @@ def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None)
     ordered = np.array(
         [sorted(pair, key=lambda j: len(levels.get(j, ()))) for pair in pairs[rest]]
     ).reshape(-1, 2)
+    scored = np.unique(ordered[:, 1])
+    before = dict(zip(scored, _states(scorer, plan, scored), strict=True))
     with progress_bar(len(rest), "Pairs", progress) as bar:
         for moving in np.unique(ordered[:, 0]):
             chosen = ordered[:, 0] == moving
-            found[:, rest[chosen]] = _when_moved(scorer, plan, moving, ordered[chosen, 1])
+            others = {j: before[j] for j in ordered[chosen, 1]}
+            found[:, rest[chosen]] = _when_moved(scorer, plan, moving, others)
             bar.update(chosen.sum())
     return found * [[scorer.sign], [1]]
 
@@ -47,19 +50,19 @@ def _local(scorer: Scorer, plan: Plan, units: Array) -> Array:
     )[1]
 
 
-def _when_moved(scorer: Scorer, plan: Plan, moving: int, others: Array) -> Array:
-    levels = scorer.encoding.levels
+def _states(scorer: Scorer, plan: Plan, features: Array) -> list[Array]:
+    """A number's local scores, or the predictions at each of a category's levels."""
+    numeric = features[~np.isin(features, list(scorer.encoding.levels))]
+    local = dict(zip(numeric, _local(scorer, plan, numeric[:, None]).T, strict=True))
+    return [local[j] if j in local else scorer.at_levels(j) for j in features]
+
+
+def _when_moved(scorer: Scorer, plan: Plan, moving: int, before: dict[int, Array]) -> Array:
+    others = np.array(list(before))
     found = np.zeros((2, len(others)))
-    numeric = others[~np.isin(others, list(levels))]
-
-    def states(at: Scorer) -> list[Array]:
-        local = dict(zip(numeric, _local(at, plan, numeric[:, None]).T, strict=True))
-        return [local[j] if j in local else at.at_levels(j) for j in others]
-
-    before = states(scorer)
     for values, signed, shares in _moves(scorer, plan, moving):
-        for i, after in enumerate(states(scorer.with_values(moving, values))):
-            if (change := after - before[i]).ndim == 1:
+        for i, after in enumerate(_states(scorer.with_values(moving, values), plan, others)):
+            if (change := after - before[others[i]]).ndim == 1:
                 found[:, i] += np.mean(signed * change), np.mean(shares * change**2)
                 continue
             codes = scorer.values(others[[i]])[:, 0].astype(int)

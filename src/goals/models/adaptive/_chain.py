@@ -16,6 +16,7 @@ from goals.models.adaptive._terms import Term
 from goals.utils._types import Array
 
 BLOCK_ROWS = 10_000  # so that a long table's columns never exist all at once
+HELD_OUT_ROWS = 3000  # enough to weigh two models
 LONGEST_STEP = 2.5  # of the log-odds between two sets of weights, against overshooting
 SAME_DEPENDENCE = 0.07  # in a correlation; GLS loses almost nothing by such an error
 MOST_LEVERAGE = 0.99
@@ -91,8 +92,8 @@ class Chain:
 
     def held_out(self) -> Array:
         """Whitened leave-one-out residuals, at the present variances. A long table gives some."""
-        rows = slice(None, None, 1 if self.dependence else -(-len(self.X) // BLOCK_ROWS))
-        columns = self._columns_of(rows) if self._columns is None else self._columns
+        rows = slice(None, None, 1 if self.dependence else -(-len(self.X) // HELD_OUT_ROWS))
+        columns = self._columns_of(rows) if self._columns is None else self._columns[rows]
         both = np.column_stack([columns[:, self.now.active], self.outcome.working_response[rows]])
         white = Whitener(self.dependence, self.outcome.weights[rows]).apply(both)
         half = solve_triangular(self.now.lower, white[:, :-1].T, lower=True, check_finite=False)
@@ -132,15 +133,20 @@ class Chain:
         active = self._columns.take(now.active, axis=1)
         prior_sd = np.sqrt(np.repeat(self.sampler.variances, self.sampler.widths)[now.active])
 
+        def explained(M: Array) -> Array:
+            return solve_triangular(now.lower, active.T @ self.noise.solve(M), lower=True)
+
         def whiten(M: Array) -> Array:
-            half = solve_triangular(now.lower, active.T @ self.noise.solve(M), lower=True)
-            slopes = solve_triangular(now.lower, half, "T", lower=True)
+            slopes = solve_triangular(now.lower, explained(M), "T", lower=True)
             return np.vstack([self.noise.apply(M - active @ slopes), slopes / prior_sd[:, None]])
+
+        def information(M: Array) -> Array:
+            return squared_lengths(self.noise.apply(M)) - squared_lengths(explained(M))
 
         unexplained = self.outcome.working_response - self.predictor(self.mean)
         values = self.noise.solve(unexplained[:, None])[:, 0] / np.sqrt(self.sampler.noise)
         shared = 1 + self.dependence.cluster + self.dependence.serial
-        return Residuals(values, self.outcome.weights / shared, whiten)
+        return Residuals(values, self.outcome.weights / shared, whiten, information)
 
     def _weigh(self) -> None:
         weights = self.outcome.weights

@@ -17,7 +17,7 @@ from goals.models.adaptive._chain import Chain, Member
 from goals.models.adaptive._sampler import FLAT, LEAST_NOISE, Sampler
 from goals.models.adaptive._shapes import Evaluated, Line, Rough, Shape, Warped
 from goals.models.adaptive._terms import Product, Surface, Term
-from goals.models.kernels._warped import distances
+from goals.models.kernels._warped import distance_blocks
 from goals.utils._types import Array
 
 WEIGHT_ROWS = 700  # on which the kernel is learnt, in about a second
@@ -96,7 +96,7 @@ def _learn(other: Chain, rows: Array, places: list[Shape], roughs: list[Shape]) 
         surface, rough, noise = np.exp(logs[count:])
         shares = weights / weights.sum()
         scaled = U * np.sqrt(3 * weights[place_owner])
-        distance = distances(scaled, scaled)
+        distance = np.vstack(list(distance_blocks(scaled, scaled)))
         decay = np.exp(-distance)
         smooth = surface * (1 + distance) * decay
         columns = R * np.sqrt(rough * shares[rough_owner])

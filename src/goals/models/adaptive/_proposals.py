@@ -27,11 +27,12 @@ Shapes = tuple[Shape, ...]
 
 @dataclass(frozen=True)
 class Residuals:
-    """Py over its sd, the rows' weights, and columns whose inner products are MᵀPM."""
+    """Py over its sd, the rows' weights, a root of MᵀPM, and the diagonal of MᵀPM alone."""
 
     values: Array
     weights: Array
     whiten: Callable[[Array], Array]
+    information: Callable[[Array], Array]
 
 
 def coarse_steps(feature: int, column: int, x: Array) -> list[Step]:
@@ -62,7 +63,7 @@ def propose(
         return []
     columns = np.column_stack([_column(product, X) for product in shortlist])
     white = residuals.whiten(columns)
-    lengths = _lengths(white, columns, residuals)
+    lengths = _lengths(squared_lengths(white), columns, residuals)
     candidates = Candidates.from_z(residuals.values @ columns / lengths, white / lengths, 10**9)
     chosen = forward_select(candidates, PROPOSAL_Z, MOST_IN_ROUND).chosen
     return [_with_steps_placed(shortlist[i], X, residuals) for i in chosen]
@@ -74,14 +75,17 @@ def propose_steps(X: Array, shapes: list[Shape], residuals: Residuals) -> list[S
     if not steps:
         return []
     columns = np.hstack([step(X) for step in steps])
-    z = np.abs(residuals.values @ columns) / _lengths(residuals.whiten(columns), columns, residuals)
+    z = np.abs(_z(columns, residuals))
     best = {steps[i].feature: steps[i] for i in np.argsort(z, kind="stable") if z[i] > PROPOSAL_Z}
     return [_with_steps_placed((step,), X, residuals) for step in best.values()]
 
 
-def _lengths(white: Array, columns: Array, residuals: Residuals) -> Array:
+def _z(columns: Array, residuals: Residuals) -> Array:
+    return residuals.values @ columns / _lengths(residuals.information(columns), columns, residuals)
+
+
+def _lengths(information: Array, columns: Array, residuals: Residuals) -> Array:
     """Infinite for a column that the model already holds."""
-    information = squared_lengths(white)
     return np.sqrt(
         np.where(information > 1e-4 * (residuals.weights @ columns**2), information, np.inf)
     )
@@ -141,7 +145,7 @@ def _with_steps_placed(product: Shapes, X: Array, residuals: Residuals) -> Shape
         columns = (above - above.mean(axis=0)) * _column((*shapes[:i], *shapes[i + 1 :]), X)[
             :, None
         ]
-        z = residuals.values @ columns / _lengths(residuals.whiten(columns), columns, residuals)
+        z = _z(columns, residuals)
         posterior = np.cumsum(np.exp((z**2 - np.max(z**2)) / 2))
         first, last = thresholds[np.searchsorted(posterior / posterior[-1], LIKELY)]
         shapes[i] = _step(step.feature, step.column, x, first, last)

@@ -27,7 +27,7 @@ class Evaluated(dict[Shape, Array]):
 
     def __init__(self, X: Array) -> None:
         self.X = X
-        self.with_centres: Array | None = None  # the surface's kernel, once it has been made
+        self.surfaces: dict[int, Array] = {}  # the surface's values, by the number of its draws
 
     def __missing__(self, shape: Shape) -> Array:
         self[shape] = np.asfortranarray(shape(self.X))

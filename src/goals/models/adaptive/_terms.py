@@ -5,8 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
+from goals.mixed_model._dependence import row_blocks
 from goals.models.adaptive._shapes import Evaluated, Shape
-from goals.models.kernels._warped import matern, whitening
+from goals.models.kernels._warped import matern, matern_blocks, whitening
+from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
 MOST_TENSOR_COLUMNS = 60  # of a product of bases; the rest have very little prior variance
@@ -126,9 +128,15 @@ class Surface:
         return matern(_scaled(self.places, self.roots, at), self.centres) @ self.projection
 
     def times(self, at: Evaluated, coefficients: Array) -> Array:
-        if at.with_centres is None:
-            at.with_centres = matern(_scaled(self.places, self.roots, at), self.centres)
-        return at.with_centres @ (self.projection @ coefficients)
+        if (width := coefficients.shape[1]) not in at.surfaces:
+            weights = self.projection @ coefficients
+            U = _scaled(self.places, self.roots, at)
+
+            def of_rows(rows: slice) -> Array:
+                return np.vstack([part @ weights for part in matern_blocks(U[rows], self.centres)])
+
+            at.surfaces[width] = np.vstack(list(in_parallel(of_rows, row_blocks(len(U), 1024))))
+        return at.surfaces[width]
 
 
 def _scaled(places: list[Shape], roots: Array, at: Evaluated) -> Array:

@@ -1,5 +1,6 @@
 """A Matérn kernel on features whose skew is tamed, as columns on inducing points (Nyström)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,12 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
+from goals.mixed_model._dependence import row_blocks
 from goals.utils._types import Array
 
 KNOTS = 21  # quantiles between which a warp is straight
 JITTER = 1e-6
+CACHED_ROWS = 128  # of a kernel; so few stay in the processor's cache, which halves the time
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +38,26 @@ class Warp:
         return ((x - self.centre) / self.spread + np.interp(x, self.knots, self.scores)) / 2
 
 
-def distances(rows: Array, centres: Array) -> Array:
+def distance_blocks(rows: Array, centres: Array) -> Iterator[Array]:
     """Two more columns let one product give their squares, which saves passes over them."""
     left = np.column_stack([-2 * rows, (rows**2).sum(axis=1), np.ones(len(rows))])
-    right = np.column_stack([centres, np.ones(len(centres)), (centres**2).sum(axis=1)])
-    squares = left @ right.T
-    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+    right = np.vstack([centres.T, np.ones(len(centres)), (centres**2).sum(axis=1)])
+    for block in row_blocks(len(rows), CACHED_ROWS):
+        squares = left[block] @ right
+        yield np.sqrt(np.abs(squares, out=squares), out=squares)
+
+
+def matern_blocks(rows: Array, centres: Array) -> Iterator[Array]:
+    """Of smoothness 3/2: (1 + d) exp(−d) at a distance d."""
+    for kernel in distance_blocks(rows, centres):
+        decay = np.negative(kernel)
+        kernel += 1
+        kernel *= np.exp(decay, out=decay)
+        yield kernel
 
 
 def matern(rows: Array, centres: Array) -> Array:
-    """Of smoothness 3/2: (1 + d) exp(−d) at a distance d."""
-    kernel = distances(rows, centres)
-    decay = np.negative(kernel)
-    kernel += 1
-    kernel *= np.exp(decay, out=decay)
-    return kernel
+    return np.vstack(list(matern_blocks(rows, centres)))
 
 
 def whitening(kernel: Array) -> Array:
