@@ -7,8 +7,8 @@ import numpy as np
 from benchmarks.common import seconds, show
 
 from goals.data._spec import DataSpec
-from goals.mixed_model._likelihood import Gaussian
 from goals.mixed_model._null_model import NullModel
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.study.analysis._chunks import score_chunk
 from goals.study.analysis._stored_fit import StoredFit
 from goals.study.writing._listing import read_listing, write_listing

@@ -8,9 +8,9 @@ from goals.association._leads import find_leads
 from goals.association._products import Products
 from goals.evaluate import _interaction_peers
 from goals.evaluate._interaction_peers import best_pair, pair_regressions
-from goals.mixed_model._likelihood import Gaussian
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._pvalues import benjamini_hochberg, chi2_mixture_logsf, sidak, weighted_min_p
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.utils._columns import ArrayColumns
 
 

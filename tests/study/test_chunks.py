@@ -8,8 +8,8 @@ from files import write_plink
 from pgenlib import PgenWriter
 
 from goals.data._spec import DataSpec
-from goals.mixed_model._likelihood import Gaussian
 from goals.mixed_model._null_model import NullModel
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.pipeline._sizes import variant_count
 from goals.study.analysis._chunks import score_chunk
 from goals.study.analysis._stored_fit import StoredFit

@@ -25,6 +25,7 @@ $defs:
   texts: &texts {type: array, items: *text}
   correlation: &correlation {type: number, exclusiveMinimum: -1, exclusiveMaximum: 1}
   formula: &formula {type: [string, "null"], minLength: 1}
+  outcome: &outcome {enum: [continuous, binary, count, survival, classes]}
   named: &named {type: object, propertyNames: *name}
   record: &record {type: object, additionalProperties: false}
   bound: &bound
@@ -74,6 +75,13 @@ $defs:
       structure: *share
       environment: *share
       prevalence: {type: [number, "null"], exclusiveMinimum: 0, exclusiveMaximum: 1}
+      outcome: *outcome
+      exposure: &positive_formula {type: [string, number], minLength: 1}
+      dispersion: {type: number, minimum: 0}
+      censoring: *positive_formula
+      time_step: {type: number, minimum: 0, maximum: 1}
+      classes: {type: integer, minimum: 3, maximum: 20}
+      sampling: *formula
       causal:
         anyOf: [{type: integer, minimum: 0}, {const: all}, *features]
         description: a count, "all", or a list of distinct features
@@ -286,8 +294,12 @@ properties:
         group: {type: [string, "null"], default: null}
         models: {<<: *some_names, default: [recommended]}
         methods: {<<: *names, default: []}
-        outcome: {enum: [continuous, binary], default: continuous}
-        scale: {enum: [probability, log_odds, null], default: null}
+        outcome: {<<: *outcome, default: continuous}
+        exposure: {type: [string, "null"], default: null}
+        event: {type: [string, "null"], default: null}
+        horizon: {type: [number, "null"], exclusiveMinimum: 0, default: null}
+        weights: {type: [string, "null"], default: null}
+        scale: {enum: [probability, log_odds, link, null], default: null}
         scan:
           <<: *record
           required: [files]

@@ -57,7 +57,7 @@ def block_log_p(
     by_model, by_null_residuals, by_own_residuals = f_mixture_logsf(
         Q, np.maximum(weights, 0), dof
     ).T
-    if not null.likelihood.is_continuous:
+    if not null.family.has_dispersion:
         robust = by_null_residuals
     elif lines:
         robust = by_own_residuals
@@ -71,8 +71,11 @@ def _laws(null: GamNull, white: Array, fitted: Array, scores: Array) -> list[_La
     """By the model; by the null's residuals; and by those left by the `fitted` columns."""
     samples = len(null.residuals)
     rows, priors = np.split(white, [samples])
-    information = white.T @ white
+    variances = null.family.white_variances
     from_priors = priors.T @ priors
+    information = white.T @ white
+    if null.family.is_weighted:
+        information = rows.T @ (variances[:, None] * rows) + from_priors
 
     def robust(residuals: Array, leverage: Array, tau: float | Array) -> Array:
         """HC2 (MacKinnon and White 1985)."""
@@ -80,7 +83,7 @@ def _laws(null: GamNull, white: Array, fitted: Array, scores: Array) -> list[_La
         return terms.T @ terms + tau * from_priors
 
     by_null = robust(null.white_residuals, null.leverage, null.tau)
-    if not null.likelihood.is_continuous:
+    if not null.family.has_dispersion:
         dof = with_clusters(null, white, KNOWN_SCALE)
         return [_Law(information, dof), _Law(by_null, dof), _Law(by_null, dof)]
 
@@ -94,12 +97,12 @@ def _laws(null: GamNull, white: Array, fitted: Array, scores: Array) -> list[_La
     residual_dof = null.residual_dof - added_leverage.sum()
     if residual_dof < 1 - 1e-6:  # the block leaves nothing to measure the noise by
         return [_Law(0 * information, 1)] * 3
-    tau = max(residuals @ residuals / residual_dof, 1e-14)
+    tau = null.family.dispersion(max(residuals @ residuals / residual_dof, 1e-14), null.tau)
     dof = with_clusters(null, white, residual_dof)
 
     # Satterthwaite's degrees of freedom for the robust variance (Bell and McCaffrey 2002).
     leverage = np.minimum(null.leverage + added_leverage, MOST_LEVERAGE)
-    shares = np.einsum("ij,ij->i", rows, rows)
+    shares = variances * np.einsum("ij,ij->i", rows, rows)
     robust_dof = shares.sum() ** 2 / (shares**2 / (1 - leverage)).sum()
     trust = robust_dof / (robust_dof + PRIOR_ROWS)
     moderated = trust * robust(residuals, leverage, tau) + (1 - trust) * tau * information

@@ -45,7 +45,7 @@ def check_table(given: Data, model: TableModel) -> None:
         )
     residuals = null.white_residuals
     if not _warn_of_clusters(given, model, residuals):
-        _warn_of_series(residuals, sampling.y)
+        _warn_of_series(residuals, sampling.y, model.data.outcome.observed)
 
 
 def check_genome(posterior: Posterior) -> None:
@@ -55,7 +55,7 @@ def check_genome(posterior: Posterior) -> None:
     source = posterior.training.source
     if not (found := repeated_samples(source, sampling.names)):
         return
-    if identical_rows(source, sampling.y) is not None and posterior.likelihood.is_continuous:
+    if identical_rows(source, sampling.y) is not None and posterior.family.is_linear:
         _unreliable(f"{found} They repeat its target too. Name their line or subject (--cluster).")
     elif posterior.approximation is not None:
         _unreliable(
@@ -78,10 +78,10 @@ def _unreliable(message: str) -> None:
     warnings.warn(message, UnreliableTests, stacklevel=3)
 
 
-def _warn_of_series(residuals: Array, y: Array) -> None:
-    steps = np.diff(y)
-    if (steps >= 0).all() or (steps <= 0).all():  # the file is merely sorted by its target
-        return
+def _warn_of_series(residuals: Array, *targets: Array) -> None:
+    for steps in map(np.diff, targets):
+        if (steps >= 0).all() or (steps <= 0).all():  # the file is merely sorted by its outcome
+            return
     centred = residuals - residuals.mean()
     correlation = centred[1:] @ centred[:-1] / (centred @ centred or 1)
     if correlation > max(LEAST_SERIAL, SERIAL_Z / np.sqrt(len(centred))):
@@ -134,7 +134,7 @@ def _linear_residuals(model: TableModel) -> Array:
     data = model.data
     lines = [model.bases[j].plain for j in model.leads]
     span = column_span(np.hstack([np.ones((data.rows, 1)), data.covariates, *lines]), 1e-8)
-    return project_out(span, data.outcome.observed)
+    return project_out(span, data.outcome.score)
 
 
 def _intraclass_correlation(values: Array, groups: Array) -> tuple[float, float]:

@@ -12,14 +12,15 @@ from scipy.linalg import blas, lapack
 
 from goals.mixed_model._dependence import Dependence, Whitener
 from goals.mixed_model._irls import Step, irls
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import RidgePrecision
+from goals.mixed_model.families._family import Family
 from goals.utils._types import Array
 
 MOST_ROUNDS = 30  # the variances usually settle in five
 TOLERANCE = 0.15  # in a log variance; a test hardly moves with less
-SETTLED_STEP = 0.01  # of the log-odds, in their noise's sds
+SETTLED_STEP = 0.01  # of the linear predictor, by the outcome's own measure
+MOST_TURNS = 4  # between the fit and the noise that it assumes
 # The least variance of a term's prior, over its estimate's sampling variance. A shrunken term
 # leaves part of its effect for a correlated feature to claim, so lines are shrunk least.
 LEAST_VARIANCE = 4
@@ -69,7 +70,7 @@ class Gam:
         terms: list[Term],
         active: Array,
         covariates: Array,
-        outcome: Likelihood,
+        outcome: Family,
         dependence: Dependence,
     ) -> None:
         self.terms = terms
@@ -80,21 +81,26 @@ class Gam:
         self.owner = np.repeat(np.arange(len(terms)), [term.columns.shape[1] for term in terms])
         is_line = np.array([term.is_line for term in terms])
         self._least = np.where(is_line, LEAST_FOR_LINES, LEAST_VARIANCE)
-        # A continuous outcome's lines are fixed effects, so that without curves a test is that of
-        # least squares. A binary outcome's need a prior, or few rows would separate.
-        self._fixed = (is_line & outcome.is_continuous)[self.owner] | (self.owner == 0)
+        # A linear model's lines are fixed effects, so that without curves a test is that of least
+        # squares. Other outcomes' need a prior, or few rows would separate.
+        self._fixed = (is_line & outcome.is_linear)[self.owner] | (self.owner == 0)
         self._leverage = np.zeros(len(self.design))
         self._between_dof = np.inf
         self._gram: tuple[Array, Array] | None = None
 
         penalty = np.where(self._fixed, FLAT, len(self.design) / 100)
         fit = self._fit(active, penalty, outcome, np.zeros(len(penalty)))
-        # A binary fit's weights move with its random effects, so those take turns.
-        for _ in range((2 if outcome.is_continuous else 4) if dependence else 0):
-            self._estimate_dependence(fit)
-            fit = self._fit(active, fit.precision.penalty, fit.likelihood, fit.coefficients)
+        # The weights of IRLS move with the random effects and the spread, so those take turns.
+        for _ in range(2 if outcome.is_linear else MOST_TURNS):
+            used = len(self.design) - fit.residual_dof + fit.noise.cluster_dof
+            family = fit.family.with_spread(used)
+            if dependence:
+                self._estimate_dependence(fit, family)
+            elif family is fit.family:
+                break
+            fit = self._fit(active, fit.precision.penalty, family, fit.coefficients)
         self._measure_leverage(fit)
-        self.full = self._fit(active, fit.precision.penalty, fit.likelihood, fit.coefficients, 1)
+        self.full = self._fit(active, fit.precision.penalty, fit.family, fit.coefficients, 1)
 
     def refitted(self, kept: Array) -> GamNull:
         """With only these terms. It changes nothing here, so several may run at once."""
@@ -102,15 +108,15 @@ class Gam:
         if (kept == self.active).all():
             return full
         beta = full.coefficients * kept[self.owner]
-        latent = full.likelihood.latent + self.design @ (beta - full.coefficients)
+        latent = full.family.latent + self.design @ (beta - full.coefficients)
         # A fit replaces the cached Gram matrix, so each works on a shallow copy of its own.
-        return copy(self)._fit(kept, full.precision.penalty, full.likelihood.at(latent), beta)  # noqa: SLF001
+        return copy(self)._fit(kept, full.precision.penalty, full.family.at(latent), beta)  # noqa: SLF001
 
     def _fit(
         self,
         kept: Array,
         penalty: Array,
-        outcome: Likelihood,
+        outcome: Family,
         beta: Array,
         rounds: int = MOST_ROUNDS,
     ) -> GamNull:
@@ -160,17 +166,16 @@ class Gam:
                 self._between_dof = len(means) - np.einsum("ij,ij->", means @ covariance, means)
         self._leverage = np.minimum(self._leverage, MOST_LEVERAGE)
 
-    def _estimate_dependence(self, fit: GamNull) -> None:
+    def _estimate_dependence(self, fit: GamNull, outcome: Family) -> None:
         """In a wide design the least penalised columns stay free, and the rest keep their fit."""
         penalty = fit.precision.penalty
         in_use = np.flatnonzero(self.active[self.owner])
         affordable = max(int(np.sqrt(DEPENDENCE_WORK / len(self.design))), 10)
         order = in_use[np.argsort(penalty[in_use], kind="stable")]
         free, held = np.split(order, [affordable])
-        outcome = fit.likelihood
         y = outcome.working_response - self.design[:, held] @ fit.coefficients[held]
         self.dependence = self.dependence.fitted(
-            y, self.design[:, free], penalty[free], outcome.weights, not outcome.is_continuous
+            y, self.design[:, free], penalty[free], outcome.weights, not outcome.is_linear
         )
         self._gram = None
 
@@ -186,10 +191,10 @@ class _Updates:
         self.smooth = gam.design @ beta
         self.noise: Whitener = None  # type: ignore[assignment]
 
-    def regress(self, outcome: Likelihood) -> Step:
+    def regress(self, outcome: Family) -> Step:
         gam = self.gam
         self.penalty = penalty = self.next_penalty
-        if self.noise is None or not outcome.is_continuous:
+        if self.noise is None or not outcome.is_linear:
             self.noise = Whitener(gam.dependence, outcome.weights)
         gram = gam.gram(self.noise)
         inside = np.flatnonzero(self.kept)

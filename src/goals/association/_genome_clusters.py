@@ -40,8 +40,8 @@ def averaged_posterior(posterior: Posterior) -> Posterior | None:
     y = posterior.sampling.y
     if clusters is None or y is None:
         return None
-    outcome = posterior.likelihood
-    replicated = outcome.is_continuous and _between_share(posterior.training, clusters) > REPLICATED
+    outcome = posterior.family
+    replicated = outcome.is_linear and _between_share(posterior.training, clusters) > REPLICATED
     if not replicated and not is_constant_within(y, clusters):
         return None
     means = cluster_means(clusters)
@@ -58,7 +58,7 @@ def averaged_posterior(posterior: Posterior) -> Posterior | None:
         noise=None,
         covariates=covariates,
         residual=project_out(covariates, residual - residual.mean()),
-        likelihood=outcome.on_rows(np.unique(clusters, return_index=True)[1]),
+        family=outcome.on_rows(np.unique(clusters, return_index=True)[1]),
     )
     return solve(task, exact=posterior.approximation is None).posterior
 

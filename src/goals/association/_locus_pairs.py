@@ -61,7 +61,7 @@ def locus_pairs(tests: GenomeTests, extra: Array, least: int) -> pd.DataFrame:
     first, second = tests.owner[pairs.columns].T
     table = pd.DataFrame({"first": first, "second": second, "z": pairs.z})
     table = table.assign(p=normal_log_p(pairs.z), q=log_q[listed])
-    if tests.null.likelihood.is_continuous and len(table):
+    if tests.null.family.is_linear and len(table):
         rescaled = _on_normal_scores(tests, pairs)
         table["p_normal_scores"] = normal_log_p(rescaled)
         table["survives"] = np.abs(rescaled) >= np.minimum(KEPT_SHARE * np.abs(pairs.z), SURE_Z)

@@ -30,7 +30,7 @@ PENALTIES = np.geomspace(1e-3, 1e5, 33)[:, None]
 # REML's penalty predicts best, but leaves behind the shrunken part, which is what biases a test.
 UNDERSMOOTHING = 0.2
 # That bias is harmless where y is too noisy to show it. So the ridge is no rougher than it would be
-# for an error of the null model with so many times y's variance, or this variance in log-odds.
+# for an error of the null model with so many times y's variance, or this variance in its link.
 GREATEST_ERROR = 5
 
 
@@ -86,7 +86,7 @@ class Nuisance:
     @cached_property
     def _least_penalty(self) -> float:
         outcome = self.model.data.outcome
-        spread = outcome.observed.var() if outcome.is_continuous else 1
+        spread = outcome.observed.var() if outcome.is_linear else 1
         return float(self.model.gam.full.tau / (GREATEST_ERROR * spread))
 
     @cached_property

@@ -56,7 +56,7 @@ def loco_null_models(
     if not numbers:
         nulls = []
     elif len(numbers) == 1 and len(without[0]) == len(set_of_column):
-        nulls = [NullModel.regression(y, posterior.covariates, posterior.likelihood)]
+        nulls = [NullModel.regression(y, posterior.covariates, posterior.family)]
     elif sparse and sets.any():
         targets = sparse_targets(standardised(posterior), y, posterior.covariates, without)
         nulls = posterior.null_models(without, targets)

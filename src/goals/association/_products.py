@@ -39,7 +39,7 @@ class Products:
 
     def __init__(self, null: NullModel, partners: Array) -> None:
         residuals = null.residuals / (null.residuals.std() or 1)
-        expected = null.likelihood.relative_variances(len(residuals))
+        expected = null.family.relative_variances(len(residuals))
         self.partners = partners.astype(np.float32)
         self.residuals = residuals.astype(np.float32)
         self.noises = (null.inflation * np.array([expected, residuals**2])).astype(np.float32)

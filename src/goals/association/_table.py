@@ -61,7 +61,8 @@ def is_table(data: Data) -> bool:
     features = len(data.encoding.names)
     if features > MOST_TABLE_FEATURES or columns > MOST_TABLE_COLUMNS:
         return False
-    if features <= min(MOST_DOSAGES, samples / 2) or data.encoding.levels:
+    is_narrow = features <= min(MOST_DOSAGES, samples / 2)
+    if is_narrow or data.encoding.levels or not data.family.serves_genomes:
         return True
     values = data.source.take(slice(None))
     whole = np.abs(values - values.round()) < 1e-6
@@ -171,18 +172,17 @@ class TableTests:
         null = model.gam.full
         if not model.gam.dependence:  # each cluster has become one row
             return np.full(len(self.names), len(self.given.residual) / model.data.rows)
-        weights = null.noise.weights
-        independent = (
-            np.mean(1 / weights) + model.gam.dependence.cluster + model.gam.dependence.serial
-        )
+        weights = null.noise.weights[:, None]
+        in_common = model.gam.dependence.cluster + model.gam.dependence.serial
         effects = np.ones(len(self.names))
         for j, basis in enumerate(model.bases[: len(effects)]):
             if basis.plain.size:
-                shared = null.noise.covariance_forms(basis.plain).sum()
-                effects[j] = max(shared / independent / np.sum(basis.plain**2), 1)
-        if null.likelihood.is_continuous:
+                x = weights * (basis.plain - np.sum(weights * basis.plain, axis=0) / weights.sum())
+                independent = np.sum(x**2 * (1 / weights + in_common))
+                effects[j] = max(null.noise.covariance_forms(x).sum() / independent, 1)
+        if null.family.is_linear:
             # The process may have taken part of that noise for signal.
-            noise = null.tau * independent * self.given.residual.var()
+            noise = null.tau * (1 + in_common) * self.given.residual.var()
             effects *= np.clip(noise / max(assumed_noise, 1e-300), 1, MOST_HIDDEN_NOISE)
         return effects
 
@@ -289,7 +289,7 @@ def _average_z(null: GamNull, lines: list[Array], signs: Array) -> float:
     moved = [line * sign for line, sign in zip(lines, signs, strict=True)]
     x = np.hstack(moved).sum(axis=1, keepdims=True)
     score = null.scores(x)
-    if null.likelihood.is_continuous:
+    if not null.family.has_exact_tails:
         return float((np.sign(score) * as_z(block_log_p(null, [x], lines=True)))[0])
 
     # A probability fixes its own variance, so only the tails need mending.
@@ -297,5 +297,5 @@ def _average_z(null: GamNull, lines: list[Array], signs: Array) -> float:
     if not white.any():
         return 0.0
     unexplained = null.noise.apply_transposed(white[: len(x)]) / null.noise.weights[:, None]
-    z = null.likelihood.calibrated_z(score / np.linalg.norm(white), unexplained, null.covariates)
+    z = null.family.calibrated_z(score / np.linalg.norm(white), unexplained, null.covariates)
     return float((np.sign(z) * as_z(t_log_p(z, with_clusters(null, white, KNOWN_SCALE))))[0])

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from goals.mixed_model._dependence import Dependence, cluster_means
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._precision import column_span
 from goals.mixed_model._selection import Candidates, forward_select
+from goals.mixed_model.families._family import Family
 from goals.models._data import Data
 from goals.models._sampling import identical_rows
 from goals.utils._types import Array
@@ -32,7 +32,7 @@ class TableData:
     variables: list[Array]
     covariates: Array
     curved_covariates: list[Array]
-    outcome: Likelihood
+    outcome: Family
     dependence: Dependence
     gaps: dict[int, Array]
     origins: Array
@@ -50,7 +50,7 @@ class TableData:
             [*variables, *others],
             given.covariates,
             sampling.covariates,
-            given.likelihood.starting_at_zero(y / (y.std() or 1)),
+            given.family.starting_at_zero(y / (y.std() or 1)),
             sampling.dependence,
             sampling.gaps,
             np.arange(len(y)),
@@ -88,7 +88,8 @@ class TableData:
         clusters = self.dependence.clusters
         if y is None:
             return self
-        if clusters is not None and is_constant_within(y, clusters):
+        whole = y if given.family.is_linear else np.column_stack([y, given.family.observed])
+        if clusters is not None and is_constant_within(whole, clusters):
             means = cluster_means(clusters)
             return self._mapped(lambda values: means @ values, Dependence())
         copies = identical_rows(given.source, y)
@@ -96,13 +97,14 @@ class TableData:
 
     def _mapped(self, rows_of: Callable[[Array], Array], dependence: Dependence) -> "TableData":
         covariates = rows_of(self.covariates)
-        observed = rows_of(self.outcome.observed).round(12)  # a mean of ones may fall short of 1
+        # Rounded, since a mean of ones may fall short of 1.
+        outcome = self.outcome.mapped(lambda values: rows_of(values).round(12))
         gaps = {j: rows_of(1.0 * rows) > 0.99 for j, rows in self.gaps.items()}
         return TableData(
             [rows_of(x) for x in self.variables],
             column_span(covariates - covariates.mean(axis=0), 1e-8),
             [rows_of(x) for x in self.curved_covariates],
-            replace(self.outcome, observed=observed, latent=0 * observed),
+            outcome,
             dependence,
             {j: rows for j, rows in gaps.items() if rows.any()},
             rows_of(self.origins).astype(int),

@@ -23,8 +23,7 @@ ROWS_PER_PAIR_COLUMN = 40
 SCREENED = 4  # the roughness up to which curves and pairs are screened
 MOST_WITH_CURVES = 100  # features; beyond it, only those that pass the screen get one
 ROWS_PER_CURVE = 25  # with fewer, idle curves would use up the residual degrees of freedom
-# Every line is in the model if there are so many rows for each. A binary outcome counts its rarer
-# class, since logistic regression is biased where that is small.
+# Every line is in the model if there are so many rows for each, and so many events.
 ROWS_PER_LINE = 2
 EVENTS_PER_LINE = 4
 # A term that gets in by chance makes the noise look smaller. One such term is harmless with this
@@ -52,13 +51,12 @@ class TableModel:
         self._line_owner = np.repeat(np.arange(count), [b.plain.shape[1] for b in self.bases])
         self._fixed = np.column_stack([np.ones(rows), data.covariates * np.sqrt(rows)])
 
-        outcome = data.outcome
-        events = min(outcome.observed.sum(), rows - outcome.observed.sum())
-        room = rows / ROWS_PER_LINE if outcome.is_continuous else events / EVENTS_PER_LINE
+        events = data.outcome.events
+        room = min(rows / ROWS_PER_LINE, events / EVENTS_PER_LINE)
         self.is_wide = self._lines.shape[1] + data.covariates.shape[1] > max(room, 2)
         # The rows that are left to measure the noise by.
         self._spare = rows - self._fixed.shape[1] - self._lines.shape[1] * (not self.is_wide)
-        self._spare = self._spare if outcome.is_continuous else min(self._spare, 2 * events)
+        self._spare = int(min(self._spare, 2 * events))
         self.pair_width = int(
             np.clip(rows / ROWS_PER_PAIR_COLUMN, min(5, max(self._spare // 8, 1)), MOST_SHAPES)
         )
@@ -172,7 +170,7 @@ class TableModel:
     def _admit_leads(self) -> bool:
         if not self.is_wide:
             return False
-        new = self._predictors(self.gam.full.likelihood.working_response, set()) - self.leads
+        new = self._predictors(self.gam.full.family.working_response, set()) - self.leads
         self.leads |= new
         return bool(new)
 
@@ -181,7 +179,7 @@ class TableModel:
         those that predict what is tested. A cause can then hardly hide behind its proxy."""
         targets = [self.bases[j].plain[:, :1].sum(axis=1) for j in tested]
         if tested & self.leads:
-            targets.append(self.gam.full.likelihood.working_response)
+            targets.append(self.gam.full.family.working_response)
         return set().union(*(self._predictors(target, tested) for target in targets))
 
     def _predictors(self, target: Array, excluded: set[int]) -> set[int]:

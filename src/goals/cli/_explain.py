@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from goals.data.genotypes._paths import genotype_files
+from goals.mixed_model.families._registry import FAMILIES, SCALES, check_analysis
 from goals.models._settings import (
     ADAPTIVE,
     MODEL_SETTINGS,
@@ -31,14 +32,10 @@ LIST_OPTIONS = (
     "--interact-with",
 )
 MANY_FEATURES = 100  # from about here, one feature moves the kernel too little to bend it
-MEASURES = {
-    "loo_r2": "Leave-one-out R²",
-    "cv_r2": "Cross-validated R²",
-    "cv_auc": "Held-out AUC",
-    "cv_log_loss": "Held-out log loss",
-    "trees_r2": "For comparison, boosted trees' R²",
-    "trees_auc": "For comparison, boosted trees' AUC",
-}
+OF_OUTCOME = (
+    *("outcome", "case", "exposure", "event", "horizon", "weights"),
+    *("cluster", "time", "transform"),
+)
 CODE = re.compile(r"-[\d.,]*|--")
 
 
@@ -120,15 +117,26 @@ def _zero_or_from(least: int) -> Any:
 @click.option("--extract", metavar="FILE", help="Use only these features.")
 @click.option(
     "--outcome",
-    type=click.Choice(["continuous", "binary"]),
+    type=click.Choice(list(FAMILIES)),
     default="continuous",
-    help="binary models the chance of being a case.",
+    help="What the target holds. For survival, it is the time of follow-up.",
 )
-@click.option("--case", metavar="LABEL", help="The label of the cases, for a binary outcome.")
+@click.option(
+    "--case", metavar="LABEL", help="The label of the cases, the event, or a class to plot."
+)
+@click.option("--exposure", metavar="COLUMN", help="For counts: the time or number at risk.")
+@click.option("--event", metavar="COLUMN", help="For survival: whether the event was seen.")
+@click.option(
+    "--horizon",
+    type=click.FloatRange(0, min_open=True),
+    metavar="T",
+    help="For survival: score the risk by this time.  [default: the median follow-up]",
+)
+@click.option("--weights", metavar="COLUMN", help="Sampling weights, as in a survey.")
 @click.option(
     "--scale",
-    type=click.Choice(["probability", "log_odds"]),
-    help="Of a binary outcome's scores.  [default: probability]",
+    type=click.Choice(SCALES),
+    help="link scores the log odds, log rate or log hazard, and not a probability, rate or risk.",
 )
 @click.option("--features-in-rows", is_flag=True, help="DATA has a column per sample.")
 @click.option("--missing", multiple=True, metavar="CODE …", help="Cells that mean missing.")
@@ -244,6 +252,7 @@ def explain(
     from goals.study.analysis._fit import ModelSpec, Options
     from goals.study.analysis._one_trait import analyse
     from goals.study.analysis.many._routes import check_options
+    from goals.study.writing._effects import fit_measures, quantity
     from goals.study.writing._findings import findings
     from goals.study.writing._folder import replacing
     from goals.study.writing._page import write_page
@@ -260,12 +269,7 @@ def explain(
         raise click.UsageError("Give either --target or --all-targets.")
     if many := len(target) != 1:
         check_options(build(Options), group)
-    if given["outcome"] != "binary" and (given["case"] or given["scale"]):
-        raise InputError("--case and --scale need --outcome binary.")
-    if given["outcome"] == "binary" and given["permutations"]:
-        raise InputError("--permutations: there is no threshold for a binary outcome. Use p or q.")
-    if given["outcome"] == "binary" and given["transform"] and not many:
-        raise InputError("--transform is for a continuous target, not for --outcome binary.")
+    check_analysis(given, "--{}".format, many)
     if given["permutations"] and (given["cluster"] or given["time"]):
         raise InputError(f"--permutations: {NO_PERMUTATIONS}")
     check_adaptive(given, "--kernel adaptive: ")
@@ -283,12 +287,8 @@ def explain(
             adjust_for,
             group,
             others=target * many,
-            outcome=given["outcome"],
-            case=given["case"],
             environments=given["interact_with"],
-            cluster=given["cluster"],
-            time=given["time"],
-            transform=given["transform"],
+            **{key: given[key] for key in OF_OUTCOME},
         )
         needs = MemoryEstimate(
             all_local=given["all_local"],
@@ -322,15 +322,16 @@ def explain(
         write_page(folder)
     click.echo(data.log.text())
     click.echo()
-    for key, name in MEASURES.items():
-        if key in analysis.facts and not (key == "cv_r2" and "cv_auc" in analysis.facts):
-            click.echo(f"{name} = {analysis.facts[key]:.3f}")
-    if weights == "learn" and given["outcome"] != "binary" and not given["folds"]:
+    for name, value in fit_measures(analysis.facts).items():
+        click.echo(f"{name} = {value:.3f}")
+    if weights == "learn" and data.family.is_linear and not given["folds"]:
         click.echo("For R², add --folds 5, which learns the weights afresh in each fold.")
     shown = analysis.table.head(10).drop(
         columns=["sd", "lfsr", "q_any", "q_interaction"] * ("p_any" in analysis.table),
         errors="ignore",
     )
+    if data.roles.kind.ratio:
+        click.echo(f"A score is a change in the {quantity(analysis.facts)}.")
     click.echo(as_text(shown.reset_index()))
     click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
     for sentence in findings(

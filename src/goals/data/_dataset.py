@@ -10,16 +10,19 @@ from goals.data import _roles
 from goals.data._confounding import note_selective_gaps, note_sex
 from goals.data._lists import extracted
 from goals.data._log import QualityLog
+from goals.data._outcome import Outcome
 from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import Sources, open_sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._traits import FEWEST_SAMPLES, Traits, read_traits
 from goals.data._transform import transformed
+from goals.data._undeclared import note_undeclared
 from goals.data._variables import MISSING_LEVEL, read_features
 from goals.data.genotypes._genotypes import Genotypes
 from goals.data.genotypes._map import place_features
 from goals.data.tables._table import Table
+from goals.mixed_model.families._family import TARGET, Family
 from goals.utils._columns import ArrayColumns, Stream, Subset
 from goals.utils._duration import announce_if_long
 from goals.utils._errors import InputError
@@ -91,6 +94,13 @@ class Dataset:
     traits: Traits | None = None  # in place of y, where the roles have no one target
     dependence: pd.DataFrame = field(default_factory=pd.DataFrame)  # "clusters" and "time"
     labels: pd.DataFrame = field(default_factory=pd.DataFrame)  # that might be clusters
+    beside: pd.DataFrame = field(default_factory=pd.DataFrame)  # such as y's exposure and weights
+
+    @property
+    def family(self) -> Family:
+        """Before any fit."""
+        columns = {str(name): values.to_numpy() for name, values in self.beside.items()}
+        return self.roles.kind.of(columns | {TARGET: self.y.to_numpy()}, self.roles.horizon)
 
     @property
     def positions(self) -> pd.DataFrame | None:
@@ -119,6 +129,7 @@ class Dataset:
             reader=reader,
             dependence=self.dependence.iloc[rows],
             labels=self.labels.iloc[rows],
+            beside=self.beside.iloc[rows],
         )
 
     def of_trait(self, name: str) -> "Dataset":
@@ -174,6 +185,7 @@ def read_dataset(
     covariates = _roles.covariates(samples, sources, roles, log)
     _keep_complete(covariates, samples, f"{y.name!r}", target_path)
     dependence = _roles.clusters_and_time(samples, roles, log)
+    outcome = Outcome(samples, roles, log)
     if spec.drop_near_duplicates:
         samples.keep(~y.index.isin(duplicates), "near-duplicate")
     group = samples.labels(roles.group, "group")
@@ -186,10 +198,10 @@ def read_dataset(
         traits = traits.on_rows(rows)
         traits = traits.transformed(roles.transform, log) if roles.transform else traits
     else:
-        _check_target(y, target_path, roles, log)
+        y, roles = outcome.checked(y, rows, target_path)
         y = transformed(y, roles.transform, log) if roles.transform else y
     targets = traits.values if traits else y.to_frame()
-    if traits or not roles.binary:
+    if traits or not roles.kind.ratio:
         _note_scales(traits.continuous if traits else targets, roles, log)
     _roles.note_lone_levels(covariates.iloc[rows], log)
     log.count("samples analysed", len(rows))
@@ -212,7 +224,12 @@ def read_dataset(
         traits=traits,
         dependence=dependence.iloc[rows],
         labels=_roles.possible_clusters(samples, spec, roles).iloc[rows],
+        beside=outcome.beside.iloc[rows],
     )
+    if not traits and not data.is_table and not (kind := data.family).serves_genomes:
+        raise kind.refusal(f"{samples.main.path}: a genome")
+    if not traits and isinstance(data.X, pd.DataFrame) and data.is_table:
+        note_undeclared(data.X, y, roles, log)
     if data.positions is not None and targets.size:
         note_sex(targets, data.covariates, samples.main, rows, data.positions["chromosome"], log)
         note_selective_gaps(targets, log)
@@ -310,15 +327,3 @@ def read_genotypes(
     small = len(rows) * len(annotation) <= IN_MEMORY_CELLS
     source = ArrayColumns(cleaned.take(slice(None))) if small else cleaned
     return Stream(source, index, annotation.index), annotation
-
-
-def _check_target(y: pd.Series, path: str, roles: Roles, log: QualityLog) -> None:
-    if len(y) < FEWEST_SAMPLES:
-        raise InputError(
-            f"{path}: only {len(y)} samples are left with {y.name!r}, and {FEWEST_SAMPLES} "
-            f"are needed.\n{log.text()}"
-        )
-    if y.nunique() == 1:
-        raise InputError(f"{path}, column {y.name!r}: the target is constant.")
-    if roles.binary:
-        log.count("cases", y.sum())

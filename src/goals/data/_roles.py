@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from goals.data._binary import read_binary
+from goals.data._labels import read_binary, read_classes
 from goals.data._log import QualityLog
 from goals.data._matching import names_subjects
 from goals.data._samples import Samples
@@ -17,15 +17,18 @@ from goals.utils._errors import InputError, examples
 
 
 def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str, Roles]:
-    """y, the file that it is from, and the roles with the cases' label settled."""
+    """y, the file that it is from, and the roles with the target's labels settled."""
     assert roles.target
-    table, column = _find(samples.tables, roles.target, "target", log)
-    if roles.binary:
+    table, column = find_used(samples.tables, roles.target, "target", log)
+    if (most := roles.kind.most_labels) > 2:
+        values, classes = read_classes(table, column, roles.case, most, log)
+        roles = replace(roles, classes=classes)
+    elif most:
         values, case = read_binary(table, column, roles.case, log)
+        roles = replace(roles, case=case)
     else:
         values = read_target(table, column, log)
-        case = None
-    return samples.aligned(table, values).rename(column), table.path, replace(roles, case=case)
+    return samples.aligned(table, values).rename(column), table.path, roles
 
 
 def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog) -> pd.DataFrame:
@@ -45,7 +48,7 @@ def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog
     tables = sorted(samples.tables, key=lambda table: table is not covariate_table)
     columns = {}
     for name in names if roles.adjust else []:
-        table, column = _find(tables, name, "covariate", log)
+        table, column = find_used(tables, name, "covariate", log)
         columns[column] = samples.aligned(table, read_variable(table, column, log))
     return pd.DataFrame(columns, index=samples.index)
 
@@ -56,7 +59,7 @@ def clusters_and_time(samples: Samples, roles: Roles, log: QualityLog) -> pd.Dat
     if roles.cluster:
         columns["clusters"] = samples.labels(roles.cluster, "cluster")
     if roles.time:
-        table, column = _find(samples.tables, roles.time, "time", log)
+        table, column = find_used(samples.tables, roles.time, "time", log)
         values = read_variable(table, column, log)
         if values.dtype == object:
             row = int(pd.notna(values).argmax())
@@ -120,7 +123,7 @@ def note_idle_options(
             log.notice(f"No column of {table.path} is used. It only limits the samples.")
 
 
-def _find(tables: list[Table], name: str, role: str, log: QualityLog) -> tuple[Table, str]:
+def find_used(tables: list[Table], name: str, role: str, log: QualityLog) -> tuple[Table, str]:
     table, column = find_column(tables, name, role)
     log.used.add(f"file {table.path}")
     if any(other.path != table.path and other.find(name) is not None for other in tables):

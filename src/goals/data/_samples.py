@@ -45,6 +45,9 @@ class Samples:
             roles.group,
             roles.cluster,
             roles.time,
+            roles.exposure,
+            roles.event,
+            roles.weights,
             spec.family,
             *spec.ignore,
         ]
@@ -83,6 +86,9 @@ class Samples:
     def aligned(self, table: Table, values: Array) -> pd.Series:
         rows = self._rows[id(table)]
         return pd.Series(values[rows], self.index).where(rows >= 0)
+
+    def place(self, table: Table, column: str, sample: int) -> str:
+        return table.place(column, int(self._rows[id(table)][sample]))
 
     def labels(self, name: str | None, role: str) -> pd.Series | None:
         if name is None:

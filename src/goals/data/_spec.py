@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from goals.mixed_model.families._family import Family
+from goals.mixed_model.families._registry import FAMILIES
+
 
 @dataclass(frozen=True)
 class DataSpec:
@@ -48,7 +51,12 @@ class Roles:
     cluster: str | None = None
     time: str | None = None
     transform: str | None = None  # of a continuous target: "log" or "rank"
+    exposure: str | None = None
+    event: str | None = None
+    horizon: float | None = None
+    weights: str | None = None
+    classes: Sequence[str] = ()  # the target's labels, once they are read, if there are several
 
     @property
-    def binary(self) -> bool:
-        return self.outcome == "binary"
+    def kind(self) -> type[Family]:
+        return FAMILIES[self.outcome]

@@ -86,13 +86,13 @@ def read_traits(samples: Samples, sources: Sources, roles: Roles, log: QualityLo
             table, _ = find_column(samples.tables, name, "target")
             # A third label may spell a gap, and its error says so. A third number is a grade.
             most_values = 3 if table.numbers(name) is None else 2
-            binary = roles.binary and _distinct_values(table, name) <= most_values
+            binary = roles.kind.most_labels > 0 and _distinct_values(table, name) <= most_values
             trait_roles = replace(roles, target=name, outcome="binary" if binary else "continuous")
             values[name], _, trait_roles = _roles.target(samples, trait_roles, log)
             cases |= {name: trait_roles.case} if binary else {}
         except InputError as error:
             failed[name] = str(error)
-    if roles.binary and len(cases) < len(values):
+    if roles.kind.most_labels > 0 and len(cases) < len(values):
         log.notice("Traits with more than two values are modelled as continuous.")
     return Traits(pd.DataFrame(values, samples.index), cases, failed)
 

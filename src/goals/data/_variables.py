@@ -36,7 +36,7 @@ def read_target(table: Table, name: str, log: QualityLog) -> Array:
         if len(levels) != 2:
             raise InputError(
                 f"{table.path}, column {name!r}: a target must hold numbers or two labels, "
-                f"but this holds {examples(levels)}."
+                f"but this holds {examples(levels)}. For several classes, add --outcome classes."
             )
         log.notice(f"The target is coded 0 for {levels[0]!r} and 1 for {levels[1]!r}.")
         return np.where(pd.isna(labels), np.nan, labels == levels[1])

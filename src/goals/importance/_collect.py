@@ -24,7 +24,7 @@ def collect(
             scores = block.local if sign > 0 else -block.local
             if keep:
                 local[:, as_slice(block.units)] = scores
-            found = {"mean": scores.mean(axis=0, dtype=float), "rms": scorer.sizes(plan, block)}
+            found = {"mean": scorer.average(scores), "rms": scorer.sizes(plan, block)}
             spreads = {"sd": block.sd, "null_sd": block.null_sd, "centred_sd": block.centred_sd}
             for name, values in (found | spreads).items():
                 if values is not None:

@@ -21,17 +21,19 @@ from goals.importance._scored import Origin, Scored, has_sd
 from goals.importance._significance import check_request, chromosome_labels, run_test
 from goals.importance._tester import Tester
 from goals.importance.scorers._adaptive import AdaptiveScorer
+from goals.importance.scorers._classes import ClassScorer
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._model_columns import in_model_order
 from goals.importance.scorers._network import NetworkScorer
 from goals.importance.scorers._outputs import best_of, class_position
 from goals.importance.scorers._prediction import PredictionScorer
-from goals.importance.scorers._probability import ProbabilityScorer
 from goals.importance.scorers._refits import RefitScorer
+from goals.importance.scorers._response import ResponseScorer
 from goals.importance.scorers._scorer import Scorer
+from goals.mixed_model.families._bernoulli import Bernoulli
 from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
-from goals.models._posterior import KernelModel, posterior_of
+from goals.models._posterior import KernelModel, parts_of, posterior_of
 from goals.models.adaptive._fit import AdaptivePosterior
 from goals.utils._errors import InputError, examples
 from goals.utils._frames import as_pandas
@@ -105,7 +107,9 @@ def explain(
     local : keep the local scores of all features (True), none (False) or this many top ones
     xi_unit : "input" or "sd". The default is "sd" for this package's models that standardise.
     target_class : the class whose probability is explained; by default the second of two
-    scale : for a classifier, "probability" (the default) or "log_odds"
+    scale : "link" gives changes in the log odds, the log rate or the log hazard
+        By default they are changes in what is predicted: a probability, a rate or a risk. For a
+        classifier, these scales are also named "log_odds" and "probability".
     batch_size : rows per call to the model's `predict`
     progress : show a progress bar; by default only for long work on a terminal
 
@@ -143,8 +147,10 @@ def explain(
     if y is None and (refits or clusters is not None or time is not None):
         raise InputError("refits, clusters and time need y, the outcome at the rows X.")
     if y is not None and (
-        clusters is not None or time is not None or not _was_fitted_to(scorer, y)
+        clusters is not None or time is not None or not _was_fitted_to(scorer, y, target_class)
     ):
+        if isinstance(scorer, KernelScorer) and (family := scorer.posterior.family).takes:
+            raise family.refusal_for("A test of another y than the model's", is_weighted=False)
         if test != "auto" or chromosomes is not None:
             raise InputError("test and chromosomes concern a Gaussian process and its own y.")
         if not uncertainty and not refits:
@@ -182,19 +188,20 @@ def explain(
     return Explanation(scored)
 
 
-def _was_fitted_to(scorer: Scorer, y: Any) -> bool:
+def _was_fitted_to(scorer: Scorer, y: Any, target_class: Any) -> bool:
     """Whether this is a process at its training rows, whose own tests know of its covariates."""
-    if not isinstance(scorer, KernelScorer) or not scorer.rows.training:
+    if not isinstance(scorer, KernelScorer) or scorer.rows.Z is not scorer.posterior.training:
         return False
     given = aligned_target(y, scorer.samples)
     if hasattr(scorer.model, "classes_"):
-        given = given == scorer.model.classes_[1]
+        classes = scorer.model.classes_
+        given = given == (classes[1] if len(classes) == 2 else target_class)
     return np.array_equal(given, scorer.posterior.sampling.y)  # type: ignore[arg-type]
 
 
 def _warn_of_target(tester: Tester) -> None:
     y = tester.data.sampling.y
-    if y is not None and tester.data.likelihood.is_continuous:
+    if y is not None and not tester.data.family.ratio:
         for notice in scale_notices(pd.DataFrame({"y": y})):
             warnings.warn(notice, stacklevel=3)
 
@@ -227,14 +234,23 @@ def score_plan(
         partners = {plan.names[u]: scorer.encoding.names[j] for u, j in tested.partners.items()}
         columns = {k: v for k, v in columns.items() if k not in ("null_sd", "centred_sd")}
         widening = pd.Series(np.sqrt(tester.design_effects(plan)), plan.names)
-        if with_sd:
-            columns["sd"] = columns["sd"] * widening.to_numpy()
-            columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
         columns = columns | tested.columns
         name = tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates, widening=widening)
+    if with_sd:
+        columns["sd"] = columns["sd"] * origin.widening_of(plan)
+        columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
     table = pd.DataFrame(columns | weight_columns(scorer, plan), plan.names.rename("feature"))
-    return Scored(frame, from_logs(table), origin, name, None, partners, table[p_columns(table)])
+    return Scored(
+        frame,
+        from_logs(table),
+        origin,
+        name,
+        None,
+        partners,
+        table[p_columns(table)],
+        row_weights=scorer.row_weights,
+    )
 
 
 def make_tester(scorer: Scorer, chromosomes: Any) -> Tester:
@@ -244,15 +260,17 @@ def make_tester(scorer: Scorer, chromosomes: Any) -> Tester:
         )
     if chromosomes is None:
         return Tester(scorer, None)
+    if not (family := scorer.posterior.family).serves_genomes:
+        raise family.refusal("A genome's test, by chromosomes,")
     given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
     return Tester(scorer, given[np.argsort(scorer.order)])
 
 
 def global_scores(
-    model: Any, X: Any = None, xi: Any = 1.0, xi_unit: str | None = None
+    model: Any, X: Any = None, xi: Any = 1.0, xi_unit: str | None = None, target_class: Any = None
 ) -> pd.DataFrame:
     """`mean` and `rms`, in input order."""
-    scorer = make_scorer(model, X)
+    scorer = make_scorer(model, X, target_class)
     return score_plan(scorer, plan_for(scorer, xi, xi_unit)).table
 
 
@@ -274,27 +292,20 @@ def make_scorer(
     scale: str | None = None,
     by_prediction: bool = False,
 ) -> Scorer:
-    if scale not in (None, "probability", "log_odds"):
-        raise InputError(f'scale={scale!r} is not "probability" or "log_odds".')
     model = best_of(model)
-    if scale and not hasattr(model, "classes_"):
-        raise InputError("scale applies only to a fitted classifier.")
+    on_link = _is_link(model, scale)
     X, restore = as_pandas(X)
     X, order = in_model_order(X, model)
     scorer: Scorer | None = None
     if by_prediction and isinstance(model, KernelModel | BayesianNetwork):
         raise InputError("This model has a posterior, and needs no refits. Pass uncertainty=True.")
-    if isinstance(model, KernelModel) and isinstance(posterior_of(model), AdaptivePosterior):
-        scorer = _adaptive_scorer(model, X, target_class, scale)
-    elif isinstance(model, KernelModel) and hasattr(model, "classes_"):
-        scorer = (KernelScorer if scale == "log_odds" else ProbabilityScorer).of(model, X)
-        assert scorer
-        scorer.sign = 1 if class_position(model, target_class) else -1
+    if isinstance(model, KernelModel):
+        scorer = _process_scorer(model, X, target_class, on_link)
     elif target_class is None and not by_prediction:
         network = isinstance(model, BayesianNetwork)
         scorer = NetworkScorer(model, X) if network else KernelScorer.of(model, X)
     if scorer is None:
-        scorer = PredictionScorer(model, X, target_class, batch_size, levels, restore, scale)
+        scorer = PredictionScorer(model, X, target_class, batch_size, levels, restore, on_link)
         scorer.warn_of_gaps()
     else:
         _check_idle_options(scorer.encoding, batch_size, levels)
@@ -302,14 +313,42 @@ def make_scorer(
     return scorer
 
 
-def _adaptive_scorer(model: KernelModel, X: Any, target_class: Any, scale: str | None) -> Scorer:
-    scorer = AdaptiveScorer.of(model, X)
-    assert isinstance(scorer, AdaptiveScorer)
-    if hasattr(model, "classes_"):
-        scorer.in_probability = scale != "log_odds"
-        scorer.sign = 1 if class_position(model, target_class) else -1
-    elif target_class is not None:
-        raise InputError("target_class applies only to a classifier.")
+def _is_link(model: Any, scale: str | None) -> bool:
+    if scale is None:
+        return False
+    if isinstance(model, KernelModel):
+        scales = posterior_of(model).family.scales
+    elif hasattr(model, "classes_"):
+        scales = Bernoulli.scales
+    else:
+        raise InputError("scale applies only to a fitted classifier, or a Gaussian process.")
+    if scale not in scales:
+        raise InputError(f"scale={scale!r} is not among this model's: {examples(scales)}.")
+    return scales[scale]
+
+
+def _process_scorer(model: KernelModel, X: Any, target_class: Any, on_link: bool) -> Scorer:
+    is_classifier = hasattr(model, "classes_")
+    if target_class is not None and not is_classifier:
+        raise InputError("target_class applies only to a fitted classifier.")
+    place = class_position(model, target_class) if is_classifier else 1
+    each = [_one_scorer(part, X, on_link) for part in parts_of(model)]
+    if len(each) > 1:
+        return each[place] if on_link else ClassScorer(each, place)
+    each[0].sign = 1 if place else -1
+    return each[0]
+
+
+def _one_scorer(model: KernelModel, X: Any, on_link: bool) -> KernelScorer:
+    posterior = posterior_of(model)
+    in_response = not (on_link or posterior.family.is_linear)
+    if isinstance(posterior, AdaptivePosterior):
+        scorer = AdaptiveScorer.of(model, X)
+        assert isinstance(scorer, AdaptiveScorer)
+        scorer.in_response = in_response
+    else:
+        scorer = (ResponseScorer if in_response else KernelScorer).of(model, X)
+    assert scorer
     return scorer
 
 

@@ -9,7 +9,8 @@ from goals.importance._plan import align
 from goals.importance.scorers._outputs import class_position
 from goals.importance.scorers._scorer import Scorer
 from goals.mixed_model._dependence import Dependence
-from goals.mixed_model._likelihood import Bernoulli, Gaussian
+from goals.mixed_model.families._bernoulli import Bernoulli
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.models._covariates import Covariates
 from goals.models._data import Data
 from goals.models._sampling import Sampling, dependence_of

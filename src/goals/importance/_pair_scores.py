@@ -7,8 +7,8 @@ import pandas as pd
 
 from goals.importance._collect import collect
 from goals.importance._plan import Plan
-from goals.importance.scorers._scorer import Scorer, root_mean_square
-from goals.importance.scorers._switches import level_switches, other_levels, switch_size
+from goals.importance.scorers._scorer import Scorer
+from goals.importance.scorers._switches import level_switches, other_levels, switch_squares
 from goals.utils._columns import block_width
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array
@@ -27,7 +27,7 @@ def pair_scores(scorer: Scorer, plan: Plan, pairs: Array, progress: bool | None)
         chosen = together[start : start + width]
         first, second = ends.reshape(-1, 2)[start : start + width].T
         local = _local(scorer, plan, pairs[chosen]) - alone[:, first] - alone[:, second]
-        found[:, chosen] = local.mean(axis=0), root_mean_square(local)
+        found[:, chosen] = scorer.average(local), scorer.rms(local)
     # In any other pair, the feature with fewer levels moves, and the other is scored again.
     rest = np.setdiff1d(np.arange(len(pairs)), together)
     ordered = np.array(
@@ -63,14 +63,14 @@ def _when_moved(scorer: Scorer, plan: Plan, moving: int, before: dict[int, Array
     for values, signed, shares in _moves(scorer, plan, moving):
         for i, after in enumerate(_states(scorer.with_values(moving, values), plan, others)):
             if (change := after - before[others[i]]).ndim == 1:
-                found[:, i] += np.mean(signed * change), np.mean(shares * change**2)
+                found[:, i] += scorer.average(signed * change), scorer.average(shares * change**2)
                 continue
             codes = scorer.values(others[[i]])[:, 0].astype(int)
             rows, targets, weights = level_switches(codes, change.shape[1])
             local = weights @ (change[rows, targets] - change[rows, codes[rows]])
             found[:, i] += (
-                np.mean(signed * local),
-                switch_size(change * np.sqrt(shares)[:, None], codes) ** 2,
+                scorer.average(signed * local),
+                scorer.average(shares * switch_squares(change, codes)),
             )
     return np.array([found[0], np.sqrt(found[1])])
 

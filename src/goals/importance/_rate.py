@@ -74,6 +74,8 @@ def exact_posterior(model: Any) -> ExactPosterior:
     """RATE works in K's eigenbasis, which only the exact solver has."""
     if not isinstance(model, GaussianProcess):
         raise InputError(f"RATE needs a goals.GaussianProcess, not a {type(model).__name__}.")
+    if not (family := posterior_of(model).family).is_linear:
+        raise family.refusal("RATE")
     if model.kernel == ADAPTIVE:
         raise InputError('RATE needs a kernel such as "rbf". With the adaptive one, rank by rms.')
     if not isinstance(posterior := posterior_of(model), ExactPosterior):

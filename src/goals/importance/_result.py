@@ -169,6 +169,14 @@ class Explanation:
         grouped, squared = (f.groupby(keys, dropna=False) for f in (local, local**2))
         parts = {"n": grouped.count(), "mean": grouped.mean(), "sd": grouped.std()}
         parts["rms"] = squared.mean() ** 0.5
+        if (weights := self._scored.row_weights) is not None:
+            totals, first, second = (
+                (local**power).mul(weights, axis=0).groupby(keys, dropna=False).sum()
+                for power in range(3)
+            )
+            variance = (second / totals - (first / totals) ** 2) * parts["n"] / (parts["n"] - 1)
+            parts |= {"mean": first / totals, "rms": (second / totals) ** 0.5}
+            parts["sd"] = variance.clip(lower=0) ** 0.5
         if self._origin and self._origin.has_posterior:
             groups = grouped.ngroup().to_numpy()
             effects = [subgroup_effects(self._scored, name, groups) for name in local.columns]

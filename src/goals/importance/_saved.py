@@ -31,6 +31,8 @@ def save_scores(result: Scored, path: str | Path) -> None:
         ],
     }
     arrays = {"local": result.local.to_numpy(), "values": values.matrix}
+    if result.row_weights is not None:
+        arrays["row_weights"] = result.row_weights
     if result.local_sd is not None:
         arrays["local_sd"] = result.local_sd.to_numpy()
         manifest["local_sd_rows_of_table"] = table.index.get_indexer(
@@ -60,6 +62,8 @@ def load_scores(path: str | Path) -> Scored:
                 for name in ("table", "samples")
             )
             scores, values = (np.load(archive.open(f"{name}.npy")) for name in ("local", "values"))
+            weighted = "row_weights.npy" in archive.namelist()
+            weights = np.load(archive.open("row_weights.npy")) if weighted else None
             local_sd = None
             if "local_sd_rows_of_table" in manifest:
                 named = table.index[manifest["local_sd_rows_of_table"]]
@@ -72,7 +76,14 @@ def load_scores(path: str | Path) -> Scored:
     levels = {int(column): names for column, names in manifest["levels"].items()}
     partners = {table.index[a]: table.index[b] for a, b in manifest.get("partners", []) if b >= 0}
     return Scored(
-        local, table, None, test, FeatureValues(values, levels), partners, local_sd=local_sd
+        local,
+        table,
+        None,
+        test,
+        FeatureValues(values, levels),
+        partners,
+        local_sd=local_sd,
+        row_weights=weights,
     )
 
 

@@ -41,7 +41,7 @@ class Origin:
         return self.sign is not None and has_sd(self.scorer)
 
     def widening_of(self, plan: Plan) -> Array:
-        """Of these units' sds, where rows share their noise."""
+        """Of these units' sds, where rows share their noise or count unequally."""
         if self.widening is not None:
             return self.widening.to_numpy()[self.plan.names.get_indexer(plan.names)]
         if isinstance(self.scorer, KernelScorer):
@@ -69,6 +69,7 @@ class Scored:
     partners: dict[Any, Any] = field(default_factory=dict)  # by name, where one is likely
     logs: pd.DataFrame = field(default_factory=pd.DataFrame)  # of the table's p and q
     local_sd: pd.DataFrame | None = None  # of a few features, kept for their plots
+    row_weights: Array | None = None  # sampling weights
 
     def for_files(self, table: pd.DataFrame) -> pd.DataFrame:
         """Rows of the table, in which no p or q has been rounded to 0."""

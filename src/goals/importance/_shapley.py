@@ -24,6 +24,7 @@ from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._model_columns import in_model_order
 from goals.importance.scorers._outputs import best_of
 from goals.importance.scorers._scorer import root_mean_square
+from goals.models._posterior import posterior_of
 from goals.models._process import Process
 from goals.models._settings import ADAPTIVE
 from goals.utils._columns import ArrayColumns
@@ -88,6 +89,8 @@ def shapley(
             'Exact Shapley values need kernel="rbf". With the adaptive one, use the local scores '
             "of goals.explain, or give its predict to the shap package."
         )
+    if isinstance(model, Process) and not (family := posterior_of(model).family).serves_genomes:
+        raise family.refusal("A Shapley value")
     scorer = KernelScorer.of(model, in_model_order(as_pandas(X)[0], model)[0])
     if scorer is None or scorer.rows.kernel.name != "rbf":
         raise InputError(

@@ -154,8 +154,10 @@ def run_test(
     progress: bool | None,
 ) -> Tested:
     """`scores` holds each unit's mean and its three sds."""
+    if test != "auto" and not tester.data.family.serves_genomes:
+        raise tester.data.family.refusal(f"The test {test!r}")
     if test == SPARSE:
-        check_sparse(tester.labels, tester.scorer.posterior.likelihood.is_continuous)
+        check_sparse(tester.labels, tester.scorer.posterior.family.is_linear)
     if tester.is_table and test != BACKGROUND:
         units = tester.in_table(plan, interactions, progress)
         tested = Tested(FEATURE_OUT, _from_z(sign * units.z), Association.untested(len(plan)))
@@ -255,7 +257,7 @@ def _loco_scan(
     lowest = np.minimum.reduceat(sets[plan.members], plan.bounds[:-1])
     highest = np.maximum.reduceat(sets[plan.members], plan.bounds[:-1])
     set_of_unit = np.where(lowest == highest, lowest, -1)  # a group may span chromosomes
-    sparse = test == SPARSE or (tester.has_learnt_weights and posterior.likelihood.is_continuous)
+    sparse = test == SPARSE or (tester.has_learnt_weights and posterior.family.is_linear)
     nulls = loco_null_models(posterior, sets, np.unique(set_of_unit[set_of_unit >= 0]), sparse)
     return scan(nulls, Directions(posterior, plan), set_of_unit, progress, levels)
 
@@ -287,10 +289,10 @@ def _from_posterior(
     found = Association(z, mean * prior_variance / null_sd**2, error)
 
     posterior = scorer.posterior
-    if not posterior.likelihood.is_continuous:  # whose normal tails need no pass over the features
-        null = NullModel.regression(posterior.residual, posterior.covariates, posterior.likelihood)
+    if not posterior.family.is_linear:  # whose normal tails need no pass over the features
+        null = NullModel.regression(posterior.residual, posterior.covariates, posterior.family)
         columns = Directions(posterior, plan)
         for span in columns.spans():
             x = columns.take(span)
-            found.fill(span, null.likelihood.calibrated(found.only(span), x, null.covariates, None))
+            found.fill(span, null.family.calibrated(found.only(span), x, null.covariates, None))
     return found

@@ -29,8 +29,9 @@ def subgroup_effects(scored: Scored, feature: object, groups: Array) -> Subgroup
     assert origin
     plan = origin.plan.only(origin.plan.names.get_indexer([feature]))
     members = groups == np.arange(groups.max() + 1)[:, None]
-    averages = members / members.sum(axis=1, keepdims=True)
-    weights = np.vstack([averages, averages - 1 / len(groups)])
+    counts = members * (1.0 if scored.row_weights is None else scored.row_weights)
+    averages = counts / counts.sum(axis=1, keepdims=True)
+    weights = np.vstack([averages, averages - counts.sum(axis=0) / counts.sum()])
     means, gaps = np.split(weights @ scored.local[feature].to_numpy(), 2)
     variances = np.maximum(origin.scorer.sum_variances(plan, 0, weights), 0)
     sd, gap_sd = np.split(np.sqrt(variances) * origin.widening_of(plan), 2)

@@ -18,7 +18,6 @@ from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._null_models import whole_null_model
 from goals.association._table import Effect, Interaction, TableTests, is_table
 from goals.importance._plan import Plan
-from goals.importance.scorers._drawn import DrawnScorer
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
 from goals.mixed_model._dependence import cluster_means
@@ -90,18 +89,23 @@ class Tester:
         )
 
     def design_effects(self, plan: Plan) -> Array:
-        """By what clusters or time multiply the variance of each unit's scores."""
-        # Draws have allowed for them already, and other models' sds know nothing of them.
-        if not (self.data.sampling.dependence and self.of_process) or isinstance(
-            self.scorer, DrawnScorer
-        ):
+        """By what the way in which the rows were collected multiplies each unit's variances."""
+        if not self.of_process:  # other models' sds know nothing of it
             return np.ones(len(plan))
+        by_feature = np.ones(len(self.data.encoding.names))
+        family = self.data.family
+        if not family.serves_genomes:
+            by_column = family.design_effects(self.data.source.take(slice(None)))
+            by_feature *= np.maximum.reduceat(by_column, self.data.encoding.starts[:-1])
+        if self.data.sampling.dependence and not self.scorer.allows_for_dependence:
+            by_feature *= self._effects_of_dependence()
+        return np.maximum.reduceat(by_feature[plan.members], plan.bounds[:-1])
+
+    def _effects_of_dependence(self) -> Array:
         posterior = self.scorer.posterior
         if self.is_table:
-            by_feature = self.table.design_effects(posterior.tau * posterior.noise)
-        else:
-            by_feature = self.moulton_factors * len(posterior.residual) / self.unbiased.rows.count
-        return np.maximum.reduceat(by_feature[plan.members], plan.bounds[:-1])
+            return self.table.design_effects(posterior.tau * posterior.noise)
+        return self.moulton_factors * len(posterior.residual) / self.unbiased.rows.count
 
     @cached_property
     def moulton_factors(self) -> Array:

@@ -23,12 +23,14 @@ class Design:
 
     `table` gives the same features in their own units, with NaN in the gaps. It is a function
     because most methods never ask, and a genome's table is large. A test may also use the
-    `clusters`, `time` and `chromosomes`, of which a user would tell it.
+    `clusters`, `time` and `chromosomes`, of which a user would tell it. So too a scenario's
+    `outcome`, and what comes `beside` the present y, named as the arguments of `fit`.
     """
 
     clusters: Array | None = None
     time: Array | None = None
     chromosomes: Array | None = None
+    outcome: str | None = None
 
     def __init__(
         self,
@@ -39,6 +41,7 @@ class Design:
     ) -> None:
         self.X = X
         self.encoding = encoding or Encoding.of(X)
+        self.beside: dict[str, Array] = {}
         self._shared = dict(stored or {})
         self._table = table
 

@@ -1,5 +1,6 @@
 """Compute the design-only factors that `_factor_specs` names, and fit a trait on them."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._forms import mean_weights
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
-from goals.models._classifier import GaussianProcessClassifier
+from goals.mixed_model.families._registry import FAMILIES
+from goals.models._by_name import process_for
 from goals.models._encoding import Encoded
 from goals.models._feature_weights import given_weights
 from goals.models._gaussian_process import GaussianProcess
-from goals.models._posterior import posterior_of
+from goals.models._posterior import parts_of, posterior_of
 from goals.models._sampling import dependence_of
 from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
@@ -40,19 +42,29 @@ def fit_process(
     X: Basis | Encoded = Encoded(ArrayColumns(design.X), design.encoding)
     if kernel != ADAPTIVE:
         X = _basis(design, Factor("basis", kernel, theta))
-    kind: Any = GaussianProcessClassifier if outcome == "binary" else GaussianProcess
     # The model knows the features by position alone.
     if isinstance(feature_weights, dict) and any(isinstance(k, str) for k in feature_weights):
         feature_weights = given_weights(feature_weights, design.frame.columns)
-    return kind(kernel, theta, noise, True, feature_weights).fit(X, y)
+    beside = dict(design.beside)
+    horizon = float(beside.pop("horizon")) if "horizon" in beside else None
+    kind = FAMILIES[design.outcome or outcome]
+    model = process_for(kind, horizon, kernel, theta, noise, True, feature_weights)
+    return model.fit(X, y, **beside)
+
+
+def last_class(model: Any) -> Any:
+    """The one whose probability is scored, if it is a classifier."""
+    return getattr(model, "classes_", [None])[-1]
 
 
 def fit_for_tests(design: Design, y: Array, **settings: Any) -> GaussianProcess:
     """Its tests know of the design's gaps, clusters and time."""
     model = fit_process(design, y, **settings)
-    sampling = posterior_of(model).sampling
-    sampling.gaps = design.gaps
-    sampling.dependence = dependence_of(design.clusters, design.time, len(y))
+    dependence = dependence_of(design.clusters, design.time, len(y))
+    for part in parts_of(model):
+        sampling = posterior_of(part).sampling
+        sampling.gaps = design.gaps
+        sampling.dependence = replace(dependence, sampling=sampling.dependence.sampling)
     return model
 
 

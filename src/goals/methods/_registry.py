@@ -11,6 +11,7 @@ It imports heavy libraries inside its functions, because the Snakefile reads SET
 - `predictor`, which is called as `score` and gives a `Predictor`, or else `local_scores`. Either
   lets the method's local scores be measured;
 - `factors(**settings)`, the work that depends on the design alone;
+- `TAKES_OUTCOMES`, if it heeds the design's `outcome` and what comes `beside` y;
 - `check(**settings)`, which refuses at the dry run what could not work;
 - `user_files(**settings)`, the files whose change reruns it.
 """

@@ -30,7 +30,8 @@ MOST_TRIALS = 40  # for each parameter; the simplex has by then shrunk to a few 
 class Dependence:
     """`clusters` are numbered from 0. Variances are relative to that of a row of weight 1.
 
-    `memory` is φ, the serial correlation over the typical step between rows.
+    `memory` is φ, the serial correlation over the typical step between rows. With the rows'
+    `sampling` weights, each cluster counts by their mean (Pfeffermann et al. 1998).
     """
 
     clusters: Array | None = None
@@ -38,17 +39,25 @@ class Dependence:
     cluster: float = 0.0
     serial: float = 0.0
     memory: float = 0.0
+    sampling: Array | None = None
 
     def __bool__(self) -> bool:
         return self.clusters is not None or self.time is not None
 
+    @property
+    def cluster_variances(self) -> Array | float:
+        if self.sampling is None or self.clusters is None:
+            return self.cluster
+        return self.cluster / (cluster_means(self.clusters) @ self.sampling)
+
     def on_rows(self, rows: Array) -> "Dependence":
-        clusters = (
-            None
-            if self.clusters is None
-            else np.unique(self.clusters[rows], return_inverse=True)[1]
+        clusters, time, sampling = (
+            None if values is None else values[rows]
+            for values in (self.clusters, self.time, self.sampling)
         )
-        return replace(self, clusters=clusters, time=None if self.time is None else self.time[rows])
+        if clusters is not None:
+            clusters = np.unique(clusters, return_inverse=True)[1]
+        return replace(self, clusters=clusters, time=time, sampling=sampling)
 
     def fitted(
         self, y: Array, design: Array, penalty: Array, weights: Array, known_scale: bool
@@ -101,6 +110,7 @@ class Whitener:
         self.is_identity = not dependence and bool((weights == 1).all())
         self.logdet = float(-np.log(weights).sum())  # of V
         self.between: csr_array | None = None  # a unit row for each cluster's whitened intercept
+        self.cluster_dof = 0.0  # the effective number of those intercepts
         if dependence.time is not None:
             self._factorise_series(dependence.time)
         if dependence.clusters is not None:
@@ -141,7 +151,8 @@ class Whitener:
             later = _solve_banded(differencing, ordered, "T")
             forms += dependence.serial * (1 - self._carried**2) @ later**2
         if dependence.clusters is not None:
-            forms += dependence.cluster * ((cluster_sums(dependence.clusters) @ M) ** 2).sum(axis=0)
+            sums = cluster_sums(dependence.clusters) @ M
+            forms += (dependence.cluster_variances * sums.T**2).sum(axis=1)
         return forms
 
     def _factorise_series(self, time: Array) -> None:
@@ -174,7 +185,8 @@ class Whitener:
         ones = self._whiten_series(np.ones((len(clusters), 1)))[:, 0]
         sizes = np.bincount(clusters, ones**2)
         self.between = cluster_sums(clusters, ones / np.sqrt(sizes)[clusters])
-        inflation = 1 + self.dependence.cluster * sizes
+        inflation = 1 + self.dependence.cluster_variances * sizes
+        self.cluster_dof = float(np.sum(1 - 1 / inflation))
         self._shrinkage = 1 - inflation**-0.5
         self.logdet += float(np.log(inflation).sum())
 

@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from goals.mixed_model._likelihood import CERTAIN_LOG_ODDS, Likelihood
-from goals.utils._errors import InputError
+from goals.mixed_model.families._family import Family
 from goals.utils._types import Array
 
 LOG_TAU_LIMITS = np.log([1e-4, 1e4])  # from no signal to perfect separation
-MOST_STEPS = 100  # under separation the log-odds creep to their limit, which takes dozens
-# The most that a step may move any log-odds. Long steps are quick but can cycle, so they shorten.
+MOST_STEPS = 100  # under separation the predictor creeps to its limit, which takes dozens
+# The most that a step may move any predictor. Long steps are quick but can cycle, so they shorten.
 LONG_STEP = 4
 SHORT_STEP = 1
 LONG_STEPS = 20
-SEPARATED_TAU = 100  # an sd of 10 in the log-odds, which no overlapping classes need
+MOST_SPREAD_ROUNDS = 6  # a dispersion usually settles in two
+NEARBY = 2  # in ln τ, from one such round to the next
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,18 @@ class Mode:
     """The last regression, and the outcome whose weights it used."""
 
     step: Step
-    outcome: Likelihood
+    outcome: Family
     converged: bool
 
 
 # Given the outcome at the current linear predictor, and τ.
-Regression = Callable[[Likelihood, float], Step]
+Regression = Callable[[Family, float], Step]
 
 
 def irls(
-    outcome: Likelihood,
-    regress: Callable[[Likelihood], Step],
-    has_converged: Callable[[Likelihood, Step], bool],
+    outcome: Family,
+    regress: Callable[[Family], Step],
+    has_converged: Callable[[Family, Step], bool],
     most_steps: int,
     damped: bool = False,
 ) -> Mode:
@@ -74,68 +74,64 @@ def irls(
     return Mode(step, outcome, converged)
 
 
-def find_mode(
-    outcome: Likelihood, regress: Regression, tau: float, tolerance: float = 1e-8
-) -> Step:
+def find_mode(outcome: Family, regress: Regression, tau: float, tolerance: float = 1e-8) -> Step:
     """The posterior mode at a given τ."""
 
-    def has_converged(before: Likelihood, step: Step) -> bool:
+    def has_converged(before: Family, step: Step) -> bool:
+        if not before.step_size(step.latent - before.latent):
+            return True
         return _largest_move(before, step) ** 2 < tolerance  # about the error after a Newton step
 
     mode = irls(outcome, lambda now: regress(now, tau), has_converged, MOST_STEPS, damped=True)
     if not mode.converged:
-        warnings.warn("The fit of the binary outcome did not converge.", stacklevel=2)
+        warnings.warn("The fit did not converge.", stacklevel=2)
     return mode.step
 
 
-def _largest_move(before: Likelihood, step: Step) -> float:
+def _largest_move(before: Family, step: Step) -> float:
     return float(np.abs(before.at(step.latent).latent - before.latent).max())
 
 
-def fit_fixed_effects(outcome: Likelihood, fixed: Array) -> Likelihood:
-    """A logistic regression on the covariates."""
+def fit_fixed_effects(outcome: Family, fixed: Array) -> Family:
+    """A generalised linear model of the covariates."""
 
-    def regress(now: Likelihood, tau: float) -> Step:
+    def regress(now: Family, tau: float) -> Step:
         root = np.sqrt(now.weights)
         slopes = np.linalg.lstsq(root[:, None] * fixed, root * now.working_response)[0]
         return Step(fixed @ slopes)
 
-    latent = find_mode(outcome.at(np.zeros(len(fixed))), regress, 0).latent
-    separated = np.abs(latent) > CERTAIN_LOG_ODDS - 4
-    if separated.all():
-        raise InputError(
-            "The covariates separate the cases from the controls perfectly, which leaves nothing "
-            "to explain. Is the outcome itself among them?"
-        )
-    if separated.any():
-        warnings.warn(
-            f"The covariates separate {separated.sum():,} samples perfectly, as a level with only "
-            f"cases or only controls does. Those samples inform no score.",
-            stacklevel=2,
-        )
-    return outcome.at(latent)
+    start = outcome.starting_at_zero(np.zeros(len(fixed)))
+    fitted = start.at(find_mode(start, regress, 0).latent)
+    fitted.check_covariates()
+    return fitted.with_spread(fixed.shape[1])
 
 
 def laplace(
-    outcome: Likelihood, fixed: Array, regress: Regression, tau: float | None
-) -> tuple[Step, float]:
-    """The mode and τ. Unless τ is given, it maximises the approximate marginal likelihood."""
-    start: Any = fit_fixed_effects(outcome, fixed)
+    outcome: Family, fixed: Array, regress: Regression, noise: float | None
+) -> tuple[Step, float, Family]:
+    """The mode, τ, and the outcome there. Unless `noise` fixes τ, it maximises the approximate
+    marginal likelihood. An outcome with a spread of its own takes turns with it."""
+    now = fit_fixed_effects(outcome, fixed)
 
     def deviance(log_tau: float) -> float:
-        nonlocal start
-        step = find_mode(start, regress, np.exp(log_tau), tolerance=1e-3)
-        start = start.at(step.latent)  # the next τ has a mode nearby
-        return step.penalty + step.logdet - 2 * start.log_likelihood(step.latent)
+        nonlocal now
+        step = find_mode(now, regress, np.exp(log_tau), tolerance=1e-3)
+        now = now.at(step.latent)  # the next τ has a mode nearby
+        return step.penalty + step.logdet - 2 * now.log_likelihood(step.latent)
 
-    if tau is None:
-        best = minimize_scalar(deviance, bounds=LOG_TAU_LIMITS, options={"xatol": 0.1})
-        tau = float(np.exp(best.x))
-    step = find_mode(start, regress, tau)
-    if tau > SEPARATED_TAU and ((step.latent > 0) == start.observed).all():
-        warnings.warn(
-            "The features separate the cases from the controls perfectly. The log-odds scores then "
-            "have no natural size, and p is unreliable. Is the outcome among the features?",
-            stacklevel=2,
-        )
-    return step, tau
+    limits = LOG_TAU_LIMITS
+    for _ in range(MOST_SPREAD_ROUNDS):
+        if noise:
+            tau = now.noise_unit / noise
+        else:
+            best = minimize_scalar(deviance, bounds=limits, options={"xatol": 0.1})
+            tau = float(np.exp(best.x))
+            limits = np.clip([best.x - NEARBY, best.x + NEARBY], *LOG_TAU_LIMITS)
+        step = find_mode(now, regress, tau)
+        fitted = now.at(step.latent)
+        # At the best τ, the penalty equals the effective degrees of freedom (MacKay 1992).
+        now = fitted.with_spread(fixed.shape[1] + step.penalty)
+        if now is fitted:
+            break
+    fitted.check_features(tau)
+    return step, tau, fitted

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from goals.mixed_model._krylov import TOLERANCE, Deflation, Grm, conjugate_gradients
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._packed import Packed
 from goals.mixed_model._precision import LowRankPrecision, squared_lengths
 from goals.mixed_model._reml import reml_noises_from_products
+from goals.mixed_model.families._family import Family
 from goals.utils._types import Array
 
 RANK = 96  # leading eigenvectors: enough for population structure and the larger families
@@ -57,7 +57,7 @@ class LocoSolver:
         )
 
     def null_models(
-        self, targets: Array, noises: list[float], without: list[Array], outcome: Likelihood
+        self, targets: Array, noises: list[float], without: list[Array], outcome: Family
     ) -> list[LocoModels]:
         """For each trait, without each set of features. `targets` are traits × sets × samples, or
         anything that broadcasts to that."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from goals.mixed_model._irls import fit_fixed_effects
-from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.mixed_model._precision import (
     DiagonalPrecision,
     LowRankPrecision,
@@ -13,6 +12,8 @@ from goals.mixed_model._precision import (
     squared_lengths,
 )
 from goals.mixed_model._score_test import Association, score_test
+from goals.mixed_model.families._family import Family
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.utils._types import Array
 
 
@@ -30,15 +31,15 @@ class NullModel:
     residuals: Array
     tau: float | Array
     covariates: Array
-    likelihood: Likelihood = field(default_factory=Gaussian)
+    family: Family = field(default_factory=Gaussian)
     inflation: float = field(default=1.0, kw_only=True)
 
     @classmethod
-    def regression(cls, y: Array, covariates: Array, outcome: Likelihood) -> "NullModel":
+    def regression(cls, y: Array, covariates: Array, outcome: Family) -> "NullModel":
         """Without any random effect. `y` is centred, and free of the covariates."""
         fixed = np.column_stack([np.ones(len(y)), covariates])
         outcome = outcome.starting_at_zero(y)
-        if not outcome.is_continuous:
+        if not outcome.is_linear:
             outcome = fit_fixed_effects(outcome, fixed)
         mean_square = (y**2).sum(axis=0) / (len(y) - fixed.shape[1])
         precision = LowRankPrecision.of_regression(outcome.weights, fixed)
@@ -70,7 +71,7 @@ class NullModel:
             self,
             precision=self.precision.with_whitened_fixed(left[:, new]),
             residuals=self.residuals - self.precision.solve(columns) @ scores,
-            tau=self.likelihood.dispersion(unexplained / (self.dof - new.sum()), self.tau),
+            tau=self.family.dispersion(unexplained / (self.dof - new.sum()), self.tau),
             covariates=covariates,
         )
 
@@ -94,4 +95,4 @@ class NullModel:
         if information is None:
             information = self.precision.quadratic_forms(X)
         found = score_test(self.scores(X), information, self.tau)
-        return self.likelihood.calibrated(found, X, self.covariates, found.error**-2)
+        return self.family.calibrated(found, X, self.covariates, found.error**-2)

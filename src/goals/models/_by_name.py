@@ -1,11 +1,23 @@
-"""Build a regressor that a config names by its import path."""
+"""Build the model that a config names: a process for its outcome, or a regressor by its path."""
 
 from pkgutil import resolve_name
 from typing import Any
 
+from goals.mixed_model.families._family import Family
 from goals.utils._errors import InputError
 from goals.utils._types import Settings
 from goals.utils._user_code import import_from_here
+
+
+def process_for(kind: type[Family], horizon: float | None, *settings: Any) -> Any:
+    """`settings` are the first arguments, which both estimators share."""
+    # Here, since planning a workflow must not wait for scikit-learn.
+    from goals.models._classifier import GaussianProcessClassifier
+    from goals.models._gaussian_process import GaussianProcess
+
+    if kind.most_labels:
+        return GaussianProcessClassifier(*settings)
+    return GaussianProcess(*settings).set_params(outcome=kind.name, horizon=horizon)
 
 
 def build_estimator(path: str, arguments: Settings, seed: int) -> Any:

@@ -1,4 +1,4 @@
-"""A Gaussian process for cases and controls. This is ours, not the paper's."""
+"""A Gaussian process for two or more classes. This is ours, not the paper's."""
 
 from typing import Any, Self
 
@@ -8,7 +8,8 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 
-from goals.mixed_model._likelihood import Bernoulli, Likelihood
+from goals.mixed_model.families._bernoulli import Bernoulli, Classes
+from goals.mixed_model.families._family import Family
 from goals.models._process import Process
 from goals.utils._errors import InputError, examples
 from goals.utils._types import Array
@@ -16,14 +17,16 @@ from goals.utils._types import Array
 
 class GaussianProcessClassifier(ClassifierMixin, Process):
     """The log-odds of a case are an intercept, the covariates and f ~ N(0, τK), fitted by Laplace's
-    approximation.
+    approximation. Of several classes, each is fitted against the rest, and their probabilities are
+    then scaled to add up to 1.
 
     The parameters and attributes are those of `GaussianProcess`, with `noise` standing for 1/τ.
+    With several classes, `noise_`, `tau_` and `alpha_` have an entry for each.
 
     Attributes
     ----------
-    classes_ : the two labels, sorted. `explain` takes the second to be the case, unless its
-        `target_class` names the first.
+    classes_ : the labels, sorted. Of two, `explain` takes the second to be the case, unless its
+        `target_class` names the first. Of more, `target_class` must name one.
 
     References
     ----------
@@ -49,35 +52,37 @@ class GaussianProcessClassifier(ClassifierMixin, Process):
         *,
         clusters: Any = None,
         time: Any = None,
+        sample_weight: Any = None,
     ) -> Self:
-        """y holds two labels of any kind. The rest is as for `GaussianProcess`."""
-        self._fit(X, y, covariates, clusters, time)
+        """y holds labels of any kind. The rest is as for `GaussianProcess`."""
+        by_row = {"clusters": clusters, "time": time, "sample_weight": sample_weight}
+        self._fit(X, y, None, covariates=covariates, **by_row)
         return self
 
     def decision_function(self, X: Any, covariates: Any = None) -> Array:
-        """The log-odds of the second class. Without `covariates`, they are at their averages."""
+        """The log-odds of the second of two classes, or of each of several against the rest.
+        Without `covariates`, they are at their averages."""
         return self._latent(X, covariates)
 
     def predict_proba(self, X: Any, covariates: Any = None) -> Array:
         """The chance of each class, at the posterior mean of the log-odds."""
-        return expit(np.outer(self._latent(X, covariates), [-1, 1]))
+        chances = expit(self._log_odds(X, covariates))
+        return chances / chances.sum(axis=1, keepdims=True)
 
     def predict(self, X: Any, covariates: Any = None) -> Array:
-        second = self._latent(X, covariates) > 0
-        return self.classes_[second.astype(int)]
+        likeliest = self._log_odds(X, covariates).argmax(axis=1)
+        return self.classes_[likeliest]
 
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.classifier_tags.multi_class = False
-        return tags
+    def _log_odds(self, X: Any, covariates: Any) -> Array:
+        latent = self._latent(X, covariates)
+        return latent if latent.ndim == 2 else np.outer(latent, [-1, 1])
 
-    def _target(self, y: Array) -> tuple[Array, Likelihood]:
+    def _target(self, y: Array) -> tuple[Array, type[Family]]:
         check_classification_targets(y)
         self.classes_, codes = np.unique(y, return_inverse=True)
-        if len(self.classes_) != 2:
-            count = "only one class" if len(self.classes_) == 1 else f"{len(self.classes_)} classes"
+        if not 2 <= (count := len(self.classes_)) <= Classes.most_labels:
             raise InputError(
-                f"Only binary classification is supported, but y has {count}: "
-                f"{examples(self.classes_.tolist())}."
+                f"y must have from 2 to {Classes.most_labels} classes, but has "
+                f"{'only one class' if count == 1 else count}: {examples(self.classes_.tolist())}."
             )
-        return (cases := codes.astype(float)), Bernoulli(cases, 0 * cases)
+        return codes.astype(float), Bernoulli if count == 2 else Classes

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from goals.mixed_model._likelihood import Likelihood
+from goals.mixed_model.families._family import Family
 from goals.models._encoding import Encoding
 from goals.models._sampling import Sampling
 from goals.utils._columns import Columns
@@ -16,7 +16,7 @@ class Data:
     """
     source, encoding : X in its own units, and which of its columns make up each feature
     residual, covariates : y less its mean and covariates; and those, centred and orthonormal
-    likelihood : the kind of outcome
+    family : the kind of outcome
     sampling : y as it was given, and its clusters, time and gaps
     ignored : the features that the user gave a weight of 0
     """
@@ -25,6 +25,6 @@ class Data:
     encoding: Encoding
     residual: Array
     covariates: Array
-    likelihood: Likelihood
+    family: Family
     sampling: Sampling
     ignored: Array = field(default_factory=lambda: np.empty(0, dtype=int))

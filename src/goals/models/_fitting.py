@@ -43,7 +43,7 @@ def solve(task: Task, exact: bool) -> Solved:
 def learn_and_solve(task: Task, exact: bool, standardize: bool) -> Solved:
     """The task is standardised. `standardize` says in which units to report the weights."""
     drawn = some_rows(len(task.residual), len(task.residual))
-    rows = np.sort(task.likelihood.most_informative_first(drawn)[:LEARNING_ROWS])
+    rows = np.sort(task.family.most_informative_first(drawn)[:LEARNING_ROWS])
     part = task if exact else task.on_rows(rows)
     part = replace(part, basis=(plain := part.exact_basis()))
     packed = None if exact or _suits_nystrom(task) else Packed(task.source)
@@ -110,7 +110,11 @@ def addend_rows(posterior: Posterior, rows: Scaled) -> Scaled:
 def _fit(task: Task, exact: bool) -> Posterior:
     if exact:
         return fit_exactly(task)
-    return fit_nystrom(task) if _suits_nystrom(task) else fit_iteratively(task)
+    if _suits_nystrom(task):
+        return fit_nystrom(task)
+    if not task.family.serves_genomes:
+        raise task.family.refusal(f"The approximate solver beyond {MOST_NYSTROM_COLUMNS} columns")
+    return fit_iteratively(task)
 
 
 def _suits_nystrom(task: Task) -> bool:
@@ -143,7 +147,7 @@ def _linear_and_curved(task: Task, packed: Packed, weights: Array) -> Posterior:
         replace(task, covariates=covariates, residual=task.residual - along * column)
     )
     assert posterior.fixed is not None
-    fixed = posterior.fixed + along * column * task.likelihood.is_continuous
+    fixed = posterior.fixed + along * column * task.family.is_linear
     size = column @ fixed / length
     curved.alpha = size * curved.alpha
     posterior.fixed = fixed - size * f

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.mixed_model._null_model import NullModel
+from goals.mixed_model.families._family import Family
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.models._data import Data
 from goals.models._sampling import Sampling
 from goals.models.kernels._basis import Geometry
@@ -43,7 +44,7 @@ class Posterior:
     training : the rows that were fitted, on that scale. They need not be the centres
     residual, covariates : y less its mean and covariates; and those, centred and orthonormal
     fixed : the fitted intercept and covariates, at each training row
-    likelihood : the kind of outcome, as fitted
+    family : the kind of outcome, as fitted
     approximation : a measure of the solver's error; None if it is exact
     single : whether the fit is large and noisy enough for products in single precision
     sampling : clusters, time and gaps
@@ -58,7 +59,7 @@ class Posterior:
     covariates: Array
     fixed: Array | None = None
     noise: float = np.nan
-    likelihood: Likelihood = field(default_factory=Gaussian)
+    family: Family = field(default_factory=Gaussian)
     weighting: Weighting | None = None
     approximation: float | None = None
     single: bool = False
@@ -69,7 +70,7 @@ class Posterior:
     def data(self) -> Data:
         encoding = self.geometry.encoding
         ignored = np.flatnonzero(np.isinf(self.training.scale[encoding.starts[:-1]]))
-        outcome = self.residual, self.covariates, self.likelihood, self.sampling
+        outcome = self.residual, self.covariates, self.family, self.sampling
         return Data(self.training.source, encoding, *outcome, ignored)
 
     def whiten(self, M: Array) -> Array:
@@ -89,7 +90,7 @@ class Posterior:
         It is a loss where the noise dominates: a shift lowers the kernel with every row, and a
         centred y has nothing in that direction.
         """
-        intercept = not self.likelihood.is_continuous or self.geometry.kernel.name == "linear"
+        intercept = not self.family.is_linear or self.geometry.kernel.name == "linear"
         if intercept or abs(self.residual.mean()) > 1e-6 * self.residual.std():
             return np.zeros(M.shape[1])
         solved, total = self._constant
@@ -130,12 +131,20 @@ class KernelModel:
     def _fitted_posterior(self) -> Posterior:
         raise NotImplementedError
 
+    def _fitted_parts(self) -> "list[KernelModel]":
+        return [self]
+
     def _labelled_rows(self, X: Any) -> tuple[Scaled, pd.Index]:
         raise NotImplementedError
 
 
 def posterior_of(model: KernelModel) -> Posterior:
     return model._fitted_posterior()  # noqa: SLF001
+
+
+def parts_of(model: KernelModel) -> list[KernelModel]:
+    """Itself, or else a model of each of several classes against the rest."""
+    return model._fitted_parts()  # noqa: SLF001
 
 
 def rows_of(model: KernelModel, X: Any) -> tuple[Scaled, pd.Index]:

@@ -2,6 +2,7 @@
 to a posterior."""
 
 import warnings
+from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,19 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.sparse import issparse
 from sklearn.base import BaseEstimator, is_regressor
-from sklearn.utils.validation import check_is_fitted, check_X_y, validate_data
+from sklearn.utils.validation import (
+    check_consistent_length,
+    check_is_fitted,
+    check_X_y,
+    validate_data,
+)
 
-from goals.mixed_model._likelihood import Gaussian, Likelihood
+from goals.mixed_model.families._family import WEIGHTS, Family
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded, Encoding, sample_labels
 from goals.models._feature_weights import given_weights
 from goals.models._fitting import Solved, function_at, learn_and_solve, solve
+from goals.models._outcome import check_is_built, family_of, on_rows, rows_with_weight
 from goals.models._posterior import KernelModel, Posterior
 from goals.models._sampling import Sampling, dependence_of
 from goals.models._settings import ADAPTIVE, SOLVERS, check_adaptive, check_learnable
@@ -57,24 +64,44 @@ class Process(KernelModel, BaseEstimator):
         check_is_fitted(self)
         return self._posterior
 
+    def _fitted_parts(self) -> list[KernelModel]:
+        check_is_fitted(self)
+        return list(self._parts or [self])
+
     def _labelled_rows(self, X: Any) -> tuple[Scaled, pd.Index]:
+        """If X is what was fitted, its rows of weight 0 are left out again."""
+        training = self._fitted_posterior().training
+        kept = self._kept
+        is_whole = kept is not None and X is not None and len(X) == self._rows_given
+        if is_whole and self._rows(on_rows(X, np.asarray(kept))) is training:
+            return training, self._samples
         return self._rows(X), self._samples if X is None else sample_labels(X)
 
-    def _target(self, y: Array) -> tuple[Array, Likelihood]:
-        return np.asarray(y, dtype=float), Gaussian()
+    def _target(self, y: Array) -> tuple[Array, type[Family]]:
+        """y as numbers, and its kind."""
+        raise NotImplementedError
 
-    def _fit(self, X: Any, y: ArrayLike, covariates: Any, clusters: Any, time: Any) -> Array:
+    def _fit(self, X: Any, y: Any, horizon: float | None = None, **by_row: Any) -> Array:
         """Sets the fitted attributes, and returns y as numbers."""
         learning = self._check_settings()
         X = X if issparse(X) or isinstance(X, Basis | Encoded) else as_pandas(X)[0]
-        _warn_of_other_order(X, y=y, covariates=covariates, clusters=clusters, time=time)
+        _warn_of_other_order(X, y=y, **by_row)
+        self._kept = kept = rows_with_weight(by_row[WEIGHTS], y)
+        if kept is not None:
+            self._rows_given = len(y)
+            check_consistent_length(X, y, *by_row.values())
+            X, y = on_rows(X, kept), on_rows(y, kept)
+            by_row = {name: on_rows(values, kept) for name, values in by_row.items()}
         self._column_labels = X.columns if isinstance(X, pd.DataFrame) else None
         self._source, encoding, labels = self._training_data(X, y)
-        target, likelihood = self._target(labels)
-        labelled = isinstance(X, pd.DataFrame | Stream)
-        self._samples = X.index if labelled else pd.RangeIndex(len(target))
-        self._covariates = Covariates(covariates, len(target))
-        dependence = dependence_of(clusters, time, len(target))
+        target, kind = self._target(labels)
+        self._samples = pd.RangeIndex(len(target)) if kept is None else pd.Index(kept)
+        self._samples = X.index if isinstance(X, pd.DataFrame | Stream) else self._samples
+        self._covariates = Covariates(by_row.pop("covariates"), len(target))
+        dependence = dependence_of(by_row.pop("clusters"), by_row.pop("time"), len(target))
+        family = family_of(kind, target, by_row, horizon, self._samples)
+        if family.is_weighted:
+            dependence = replace(dependence, sampling=family.sampling)
         equal = isinstance(self.feature_weights, str) and self.feature_weights == "equal"
         task = Task(
             self._source,
@@ -86,42 +113,21 @@ class Process(KernelModel, BaseEstimator):
             None if self.noise == "auto" else float(self.noise),
             self._covariates.columns,
             self._covariates.residual(target),
-            likelihood,
+            family,
             X if isinstance(X, Basis) and (equal or learning) else None,
         )
-        adaptive = self.kernel == ADAPTIVE
-        exact = not adaptive and self._is_exact(task, learning)
-        if exact:
-            task = replace(task, basis=task.exact_basis())
-        if adaptive:
-            solved = Solved(
-                fit_adaptively(replace(task, standardize=True, basis=None), dependence), np.nan
-            )
-        elif learning:
-            solved = learn_and_solve(task, exact, self.standardize)
+        check_is_built(task, learning, dependence.time is not None)
+        self.solver_ = self._solver_for(task, learning)
+        self._basis = task.exact_basis() if self.solver_ == "exact" else None
+        task = replace(task, basis=self._basis)
+        sampling = Sampling(target, self._samples, dependence, self._covariates.numbers)
+        self._parts: list[Process] = []
+        if len(parts := family.parts()) == 1:
+            self._solve(task, sampling, learning)
         else:
-            solved = solve(task, exact)
-        self._basis = task.basis if exact else None
-        self._posterior = solved.posterior
-        posterior = solved.posterior
-        posterior.sampling = Sampling(target, self._samples, dependence, self._covariates.numbers)
+            self._solve_each(parts, task, sampling)
         if not self.standardize and equal and self.kernel not in ("linear", ADAPTIVE):
-            _warn_of_scales(posterior)
-        weighting = solved.posterior.weighting
-        self.theta_ = solved.theta
-        self.noise_ = posterior.noise
-        self.tau_ = posterior.tau
-        self.alpha_ = posterior.alpha
-        self.converged_ = solved.converged
-        self.feature_weights_ = weighting.weights if weighting else np.ones(len(encoding.names))
-        self.inclusion_ = weighting.inclusion if weighting else None
-        self.solver_ = ADAPTIVE if adaptive else "exact" if exact else "approximate"
-        self.approximation_error_ = posterior.approximation or 0.0
-        fixed = np.zeros(len(target)) if posterior.fixed is None else posterior.fixed
-        if likelihood.is_continuous:  # the solver saw y without its mean and covariates
-            fixed = fixed + target - task.residual
-        self._intercept = fixed.mean()
-        self._effects = task.covariates.T @ fixed
+            _warn_of_scales(self._posterior)
         if self.solver_ == "approximate" and self.solver == "auto":
             warnings.warn(
                 f"{len(target):,} samples are too many for the exact solver in this memory, so the "
@@ -129,6 +135,44 @@ class Process(KernelModel, BaseEstimator):
                 stacklevel=3,
             )
         return target
+
+    def _solve(self, task: Task, sampling: Sampling, learning: bool) -> None:
+        exact = self.solver_ == "exact"
+        if self.solver_ == ADAPTIVE:
+            task = replace(task, standardize=True)
+            solved = Solved(fit_adaptively(task, sampling.dependence), np.nan)
+        elif learning:
+            solved = learn_and_solve(task, exact, self.standardize)
+        else:
+            solved = solve(task, exact)
+        self._posterior = posterior = solved.posterior
+        posterior.sampling = sampling
+        weighting = posterior.weighting
+        self.theta_ = solved.theta
+        self.noise_: Any = posterior.noise
+        self.tau_: Any = posterior.tau
+        self.alpha_ = posterior.alpha
+        self.converged_ = solved.converged
+        features = len(task.encoding.names)
+        self.feature_weights_ = weighting.weights if weighting else np.ones(features)
+        self.inclusion_ = weighting.inclusion if weighting else None
+        self.approximation_error_ = posterior.approximation or 0.0
+        fixed = np.zeros(len(task.residual)) if posterior.fixed is None else posterior.fixed
+        if task.family.is_linear:  # the solver saw y without its mean and covariates
+            fixed = fixed + np.asarray(sampling.y) - task.residual
+        self._intercept = fixed.mean()
+        self._effects = task.covariates.T @ fixed
+
+    def _solve_each(self, families: list[Family], task: Task, sampling: Sampling) -> None:
+        """They share the work on X."""
+        parts = [copy(self) for _ in families]
+        for part, family in zip(parts, families, strict=True):
+            own = replace(task, family=family, residual=self._covariates.residual(family.observed))
+            part._solve(own, replace(sampling, y=family.observed), learning=False)  # noqa: SLF001
+        self.__dict__.update(vars(parts[-1]), _parts=parts)
+        for name in ("noise_", "tau_", "alpha_"):
+            setattr(self, name, np.array([getattr(part, name) for part in parts]))
+        self.approximation_error_ = max(part.approximation_error_ for part in parts)
 
     def _check_settings(self) -> bool:
         """Whether the weights are to be learnt."""
@@ -147,16 +191,22 @@ class Process(KernelModel, BaseEstimator):
             check_learnable(self.kernel, self.theta)
         return learning
 
-    def _is_exact(self, task: Task, learning: bool) -> bool:
+    def _solver_for(self, task: Task, learning: bool) -> str:
+        if self.kernel == ADAPTIVE:
+            return ADAPTIVE
         if self.solver != "auto":
-            return self.solver == "exact"
+            return self.solver
         if task.basis or len(task.residual) <= ALWAYS_EXACT:
-            return True
+            return "exact"
         estimate = MemoryEstimate(solver="auto", learning=learning)
-        return estimate.choice(len(task.residual), 0, available_bytes()) == "exact"
+        is_exact = estimate.choice(len(task.residual), 0, available_bytes()) == "exact"
+        return "exact" if is_exact else "approximate"
 
     def _latent(self, X: Any, covariates: Any) -> Array:
+        """With a column for each part, if there are several."""
         check_is_fitted(self)
+        if self._parts:
+            return np.column_stack([part._latent(X, covariates) for part in self._parts])  # noqa: SLF001
         training = self._posterior.training
         encoding = self._posterior.geometry.encoding
         if encoding.levels and isinstance(frame := as_pandas(X)[0], pd.DataFrame):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from goals.mixed_model._likelihood import Likelihood
+from goals.mixed_model.families._family import Family
 from goals.models._encoding import Encoding
 from goals.models.kernels._basis import Basis
 from goals.utils._columns import Columns, RowSubset
@@ -27,7 +27,7 @@ class Task:
     noise: float | None
     covariates: Array
     residual: Array
-    likelihood: Likelihood
+    family: Family
     basis: Basis | None = None
 
     @property
@@ -54,7 +54,7 @@ class Task:
             source=RowSubset(self.source, rows),
             covariates=covariates,
             residual=residual - covariates @ (covariates.T @ residual),
-            likelihood=self.likelihood.on_rows(rows),
+            family=self.family.on_rows(rows),
             basis=None,
         )
 

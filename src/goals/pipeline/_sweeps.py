@@ -18,6 +18,7 @@ SCENARIO_NUMBERS = (
     *("v2", "rho", "structure", "environment", "prevalence", "causal", "hubs"),
     *("noise_df", "autocorrelation"),
 )
+OUTCOME_NUMBERS = ("dispersion", "time_step", "classes")
 DESIGN_NUMBERS = (
     *("samples", "features", "correlation", "flag_share", "clusters", "cluster_share", "drift"),
     *("gaps", "populations", "fst", "siblings", "segments", "min_maf"),
@@ -161,6 +162,7 @@ def _owners(scenario: Settings, design: Settings) -> dict[str, Settings]:
     """For each key that can be swept, the mapping that holds it."""
     idle = PAPER_KEYS * has_own_signal(scenario) + REAL_KEYS * bool(scenario.get("plasmode"))
     owners = {key: scenario for key in SCENARIO_NUMBERS if key not in idle}
+    owners |= {key: scenario for key in OUTCOME_NUMBERS if key in scenario}
     owners |= {key: design for key in DESIGN_NUMBERS if key in KINDS[design["kind"]].keys}
     owners |= {f"{k}.share": scenario[k] for k in SHARES if scenario.get(k) and k not in idle}
     arguments = scenario.get("arguments") or {}

@@ -36,7 +36,7 @@ def listing(table: pd.DataFrame, most: int | None = None) -> Settings:
 
 def _cell(value: Any) -> str:
     if isinstance(value, list):
-        return ", ".join(value) or "none"
+        return ", ".join(map(_cell, value)) or "none"
     if pd.isna(value):
         return ""
     if isinstance(value, bool):

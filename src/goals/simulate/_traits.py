@@ -1,33 +1,43 @@
 """Traits: a signal, population structure, an environment and noise, each at a set share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
 from goals.importance._operator import Shifts
+from goals.mixed_model.families._family import TARGET
 from goals.simulate._formula import Formula
 from goals.simulate._noise import Noise, draw_noise
+from goals.simulate._outcomes import drawn_family, family_settings, sampled
 from goals.simulate._panel import Panel
 from goals.simulate._paper_signal import PaperSignal
 from goals.simulate._plasmode import PlasmodeSignal
 from goals.simulate._shares import has_own_signal, variance_shares
 from goals.simulate._signals import ROUNDING, Signal, UserSignal, scale_factor
-from goals.utils._types import Array, Settings
+from goals.utils._types import Array, Arrays, Settings
 
 TRIED = 21  # values of a number, from its least to its greatest
 
 
 @dataclass(frozen=True)
 class Trait:
-    """A trait's terms and its truth. `causal` marks the features that have an effect."""
+    """A trait's terms and its truth. `causal` marks the features that have an effect.
+
+    An outcome that is drawn, and not a sum of the terms, is in `columns` with whatever goes with
+    it. If it has a link, `response` is the inverse.
+    """
 
     terms: dict[str, Array]
     causal: Array
     signal: Signal
     noise: Noise | None
     prevalence: float | None = None
+    columns: Arrays = field(default_factory=dict)
+    response: Callable[[Array], Array] | None = None
 
     @property
     def pairs(self) -> Array:
@@ -36,9 +46,11 @@ class Trait:
     @property
     def y(self) -> Array:
         """With a prevalence, the terms add up to a liability, and its highest share are cases."""
-        if self.prevalence is None:
-            return self._total
-        return (self._total >= self._threshold).astype(float)
+        return self.columns[TARGET] if self.columns else self._observed(self._total)
+
+    def with_new_noise(self, rng: Generator) -> Arrays:
+        noise = self.terms.get("noise", np.zeros(1))
+        return {TARGET: self._observed(self._total - noise + rng.choice(noise, len(noise)))}
 
     def local_scores(self, X: pd.DataFrame, shifts: Shifts) -> Array:
         """The true local scores at the rows X. Those of a binary trait are changes in the chance
@@ -49,6 +61,8 @@ class Trait:
                 change = self.signal.change(feature, move.applied_to(X))
                 if self.prevalence is not None:
                     change = self._chance(change) - self._chance(0.0)
+                elif self.response:
+                    change = self.response(self._total + change) - self.response(self._total)
                 scores[:, feature] += move.weights * change
         return scores
 
@@ -65,6 +79,9 @@ class Trait:
                 moved = pd.Series(value, X.index, column.dtype, column.name)
                 acts[:, feature] |= np.abs(self.signal.change(feature, moved)) > least
         return acts
+
+    def _observed(self, total: Array) -> Array:
+        return total if self.prevalence is None else (total >= self._threshold).astype(float)
 
     @property
     def _total(self) -> Array:
@@ -99,8 +116,11 @@ def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
         add_term("structure", panel.components @ rng.standard_normal(panel.components.shape[1]))
     if "environment" in shares:
         add_term("environment", rng.standard_normal(panel.population.max() + 1)[panel.population])
+    family = drawn_family(scenario)
     noise = None
-    if isinstance(signal, PlasmodeSignal):
+    if family:  # which has no noise but its own, and may have no signal either
+        terms.setdefault("signal", np.zeros(len(panel.values)))
+    elif isinstance(signal, PlasmodeSignal):
         noise = signal.noise
     elif "noise" in shares:
         noise = draw_noise(panel, scenario, shares["noise"], rng)
@@ -110,4 +130,12 @@ def simulate_trait(panel: Panel, scenario: Settings, rng: Generator) -> Trait:
         # A wider noise changes the chance of passing the threshold, so these have an effect too.
         widening = Formula(scenario["noise_scale"], scenario.get("arguments"))
         causal[list(widening.features(panel.labels).values())] = True
-    return Trait(terms, causal, signal, noise, scenario.get("prevalence"))
+    trait = Trait(terms, causal, signal, noise, scenario.get("prevalence"))
+    draw: Callable[[], Arrays] = partial(trait.with_new_noise, rng)
+    if family:
+        settings = family_settings(family, scenario, panel.frame)
+        draw = partial(family.simulated, np.sum(list(terms.values()), axis=0), settings, rng)
+        trait = replace(trait, response=partial(family.true_response, scenario=settings))
+    if scenario.get("sampling"):
+        return replace(trait, columns=sampled(draw, scenario, panel.frame, rng))
+    return replace(trait, columns=draw()) if family else trait

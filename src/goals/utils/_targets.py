@@ -30,7 +30,8 @@ def scale_notices(targets: pd.DataFrame) -> Iterator[str]:
     if few.any():
         yield (
             f"{_subject(targets.columns[few])} taken as a number, though it has only a few values. "
-            f"Classes are not modelled, so their codes must be in order and evenly spaced."
+            f"Unless they are in order and evenly spaced, use --outcome classes. For a number of "
+            f"events, use --outcome count."
         )
 
     low, median, high = np.nanquantile(targets.to_numpy(float), [0.25, 0.5, 0.75], axis=0)
@@ -39,15 +40,16 @@ def scale_notices(targets: pd.DataFrame) -> Iterator[str]:
     counts = judged & whole & (targets.min() >= 0) & (skew > SKEWED_COUNT)
     skewed = judged & ~counts & (skew.abs() > SKEWED)
     far = ((targets - median).abs().max() > OUTLYING * (high - low)) & (high > low)
-    for kind, which in (
-        ("a skewed count", counts),
-        ("skewed, or has outliers", skewed | (judged & ~counts & far)),
+    for kind, which, remedy in (
+        ("a skewed count", counts, "--outcome count (in a table), "),
+        ("skewed, or has outliers", skewed | (judged & ~counts & far), ""),
     ):
         if which.any():
             yield (
                 f"{_subject(targets.columns[which])} {kind}. On such a scale, effects that add up "
                 f"on another seem to interact, and the p of a rare variant or flag is too small. "
-                f"Try its logarithm or its normal scores (--transform log, --transform rank)."
+                f"Try {remedy}its logarithm (--transform log) or its normal scores "
+                f"(--transform rank)."
             )
 
 

@@ -28,8 +28,11 @@ FUNCTION_SCHEMA: Settings = {
 }
 
 
-def check_function(reference: str, inputs: tuple[str, ...], arguments: Settings) -> None:
-    """Refuse a function that is not there, or cannot take these `inputs` and `arguments`."""
+def check_function(
+    reference: str, inputs: tuple[str, ...], arguments: Settings, perhaps: tuple[str, ...] = ()
+) -> None:
+    """Refuse a function that is not there, or cannot take these `inputs` and `arguments`. It may
+    also ask for what the workflow `perhaps` gives."""
     location, _, name = reference.rpartition(":")
     path = source_file(location)
     if path is None:
@@ -43,16 +46,16 @@ def check_function(reference: str, inputs: tuple[str, ...], arguments: Settings)
         raise InputError(f"{location} has no function {name!r}. {suggestion(name, functions)}")
     for node in tree.body:
         if isinstance(node, ast.FunctionDef) and node.name == name and not node.decorator_list:
-            _check_parameters(reference, node.args, inputs, arguments)
+            _check_parameters(reference, node.args, inputs, arguments, perhaps)
 
 
-def call_function(reference: str, *inputs: Any, seed: int, arguments: Settings) -> Any:
-    """The function gets `seed` if it has a use for one."""
+def call_function(reference: str, *inputs: Any, arguments: Settings, **offered: Any) -> Any:
+    """The function gets what is `offered`, such as a seed, if it has a use for it."""
     function = _load_function(reference)
     parameters = inspect.signature(function).parameters
     takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
-    seeded = {"seed": seed} if "seed" in parameters or takes_any else {}
-    return function(*inputs, **seeded, **arguments)
+    taken = {name: value for name, value in offered.items() if name in parameters or takes_any}
+    return function(*inputs, **taken, **arguments)
 
 
 def source_file(location: str) -> Path | None:
@@ -128,7 +131,11 @@ def _defined_names(tree: ast.Module) -> Iterator[str]:
 
 
 def _check_parameters(
-    reference: str, declared: ast.arguments, inputs: tuple[str, ...], arguments: Settings
+    reference: str,
+    declared: ast.arguments,
+    inputs: tuple[str, ...],
+    arguments: Settings,
+    perhaps: tuple[str, ...],
 ) -> None:
     positional = [each.arg for each in (*declared.posonlyargs, *declared.args)]
     if len(positional) < len(inputs) and not declared.vararg:
@@ -144,7 +151,7 @@ def _check_parameters(
     defaults = zip(keyword_only, declared.kw_defaults, strict=True)
     required += [name for name, default in defaults if default is None]
     for name in required:
-        if name != "seed" and name not in arguments:
+        if name not in ("seed", *perhaps, *arguments):
             raise InputError(f"{reference} needs {name!r}. Give it under `arguments`.")
 
 

@@ -10,6 +10,7 @@ from goals.utils._types import Array
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # Meant as a number, but with a unit, a bound, a currency or grouped digits.
 DRESSED_NUMBER = re.compile(r"[-+−<>~=$€£(' ]*[.,]?\d[\d.,'’\s]*([%$€£)-]|\s\S{1,8})?")
+BAND = re.compile(r"\d+(\.\d+)? ?(-|–|to) ?\d+(\.\d+)?[^\d.:/-]*")  # such as 25-29
 GROUPED = {
     mark: re.compile(
         rf"[-+]?[1-9]\d?\d?([{other}'’\s])\d{{3}}(\1\d{{3}})*(\{mark}\d+)?", re.UNICODE

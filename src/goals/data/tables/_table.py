@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from goals.data._log import QualityLog
-from goals.data.tables._numbers import DRESSED_NUMBER, NUMBER, parse_numbers, proves_grouping
+from goals.data.tables._numbers import BAND, DRESSED_NUMBER, NUMBER, parse_numbers, proves_grouping
 from goals.utils._errors import InputError, suggestion
 from goals.utils._types import Array
 
@@ -146,6 +146,8 @@ class Table:
                 )
             return values[codes]
         dressed = np.array([bool(DRESSED_NUMBER.fullmatch(cell)) for cell in distinct])
+        if any(map(BAND.fullmatch, distinct)):  # beside a band, <25 is the first band
+            dressed &= [cell[:1] not in "<>" for cell in distinct]
         numeric = present & (dressed | ~stray)
         if numeric[codes].sum() < present[codes].sum() / 2 and numeric.sum() <= (~numeric).sum():
             return None

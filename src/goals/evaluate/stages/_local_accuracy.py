@@ -21,7 +21,7 @@ def coverage(found: Settings, truth: Array, causal: Array) -> float:
 
 
 def mean_coverage(found: Settings, truth: Array, causal: Array) -> float:
-    return _held(found["mean_intervals"], truth[:, causal].mean(axis=0))
+    return _held(found["mean_intervals"], np.average(truth[:, causal], 0, found.get("weights")))
 
 
 def width(found: Settings, truth: Array, causal: Array) -> float:

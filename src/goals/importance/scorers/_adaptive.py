@@ -2,14 +2,12 @@
 posterior's draws give every interval, at a cost that is linear in the rows."""
 
 from collections.abc import Iterable, Iterator
-from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit
 
 from goals.importance._plan import Plan
 from goals.importance.scorers._drawn import DrawnScorer
@@ -22,8 +20,6 @@ from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
 from goals.models.adaptive._chain import BLOCK_ROWS
 from goals.models.adaptive._fit import AdaptivePosterior
 from goals.models.adaptive._shapes import Evaluated
-from goals.models.kernels._scaled import Scaled
-from goals.utils._columns import Replaced
 from goals.utils._errors import InputError
 from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
@@ -34,10 +30,10 @@ MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need
 
 
 class AdaptiveScorer(DrawnScorer, KernelScorer):
-    """With `in_probability`, each draw of the log-odds is carried over to the probability."""
+    """With `in_response`, each draw on the link's scale is carried over to the response."""
 
     posterior: AdaptivePosterior
-    in_probability = False
+    in_response = False
 
     @property
     def has_cheap_intervals(self) -> bool:
@@ -53,16 +49,10 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         )
 
     def with_values(self, feature: int, values: Array) -> KernelScorer:
-        columns = self.encoding.columns_of(feature)
-        Z = self.rows.Z
-        new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
-        other = copy(self)
-        vars(other).update(_fixed=self._fixed)
+        other = self._on_other_rows(feature, values)
+        vars(other).update(_covariates=self._covariates)
         for name in ("_X", "_whole", "_recent"):
             vars(other).pop(name, None)
-        other.rows = Rows(
-            self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
-        )
         return other
 
     def unbiased(self) -> KernelScorer:
@@ -82,8 +72,8 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         return self.rows.Z.take(slice(None))
 
     @cached_property
-    def _fixed(self) -> Array:
-        """The training rows keep their own covariates. Other rows get the averages."""
+    def _covariates(self) -> Array:
+        """With the intercept. The training rows keep their own, and other rows get the averages."""
         covariates = self.posterior.covariates * np.sqrt(len(self.posterior.covariates))
         if self.rows.Z is not self.posterior.training:
             covariates = np.zeros((self.rows.count, covariates.shape[1]))
@@ -116,7 +106,7 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
     def _shifted(self, plan: Plan, unit: int, draws: bool) -> Iterator[tuple[slice, Array]]:
         features = plan.features_of(unit)
         if features[0] in self.encoding.levels:
-            yield from self._switched(int(features[0]), draws)
+            yield from self._switched_in_blocks(int(features[0]), draws)
             return
         columns = self.encoding.starts[features]
         ways = self.ways(plan.only(np.array([unit])))
@@ -127,7 +117,7 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
             before, after = self._predicted(rows, [self._evaluated(rows).X, moved], features, draws)
             yield rows, ways[rows] * (after - before)
 
-    def _switched(self, feature: int, draws: bool) -> Iterator[tuple[slice, Array]]:
+    def _switched_in_blocks(self, feature: int, draws: bool) -> Iterator[tuple[slice, Array]]:
         codes = self._codes(feature)
         levels = len(self.encoding.levels[feature])
         for rows in self._blocks():
@@ -161,8 +151,8 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
             )
 
         parts = list(each(predict, copies))
-        if not self.in_probability:
+        if not self.in_response:
             return parts
         rest = posterior.function(at, draws) - posterior.function(at, draws, moving)
-        rest += self._fixed[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
-        return [expit(rest + part) for part in parts]
+        rest += self._covariates[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
+        return [posterior.family.response(rest + part) for part in parts]

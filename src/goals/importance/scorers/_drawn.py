@@ -12,18 +12,21 @@ from goals.utils._types import Array
 
 
 class DrawnScorer(Scorer):
+    allows_for_dependence = True
+
     @abstractmethod
     def _local(self, plan: Plan, unit: int, draws: bool) -> Iterable[tuple[slice, Array]]:
         """Blocks of rows × the local scores and, if asked, their draws."""
 
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
+        weights = np.ones(len(self.samples)) if self.row_weights is None else self.row_weights
         for unit in range(len(plan)):
             local = np.empty((len(self.samples), 1))
             totals = np.zeros(1)
             for rows, values in self._local(plan, unit, draws=uncertainty):
                 local[rows] = values[:, :1]
-                totals = totals + values.sum(axis=0)
-            sd = np.linalg.norm(_deviations(totals[None]), axis=1) / len(local)
+                totals = totals + weights[rows] @ values
+            sd = np.linalg.norm(_deviations(totals[None]), axis=1) / weights.sum()
             yield Scores(np.array([unit]), local, sd if uncertainty else None)
 
     def local_variances(self, plan: Plan, unit: int) -> Array:
@@ -39,7 +42,7 @@ class DrawnScorer(Scorer):
         return squared_lengths(_deviations(sums).T)
 
     def covariance(self, plan: Plan) -> Array:
-        root = np.array([self.local_root(plan, unit).mean(axis=0) for unit in range(len(plan))])
+        root = np.array([self.average(self.local_root(plan, unit)) for unit in range(len(plan))])
         return root @ root.T
 
 

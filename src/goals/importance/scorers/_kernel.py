@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -19,13 +19,13 @@ from goals.importance.scorers._forms import (
     as_slice,
     effects,
     effects_by_rows,
-    mean_weights,
     move_of,
     row_blocks,
 )
 from goals.importance.scorers._scorer import Scorer, Scores, model_frame
+from goals.importance.scorers._switches import level_switches
 from goals.models._encoding import Encoding
-from goals.models._fitting import addend_rows
+from goals.models._fitting import addend_rows, function_at
 from goals.models._posterior import KernelModel, Posterior, needs_exact, posterior_of, rows_of
 from goals.models._settings import NO_PERMUTATIONS, NO_THRESHOLDS
 from goals.models._sklearn import from_sklearn
@@ -49,6 +49,8 @@ class KernelScorer(Scorer):
         self.encoding = encoding
         self.samples = samples
         self.weighting = posterior.weighting
+        if posterior.family.is_weighted and rows.Z is posterior.training:
+            self.row_weights = posterior.family.sampling
         rows.single = posterior.single and rows.training
         self.default_unit = "sd" if getattr(model, "standardize", False) else "input"
 
@@ -111,7 +113,11 @@ class KernelScorer(Scorer):
             units, effect = block
             view = None if out is None else out[:, as_slice(units)]
             scores = Scores(units, effect.local(posterior.alpha, view))
-            if uncertainty:
+            if uncertainty and self.row_weights is not None:
+                shares = self.row_weights[None] / self.row_weights.sum()
+                each = [KernelScorer.sum_variances(self, plan, unit, shares) for unit in units]
+                scores.sd = np.sqrt(np.concatenate(each))
+            elif uncertainty:
                 variances = posterior.variances(
                     weights := effect.mean_weights, effect.prior_variance
                 )
@@ -215,15 +221,18 @@ class KernelScorer(Scorer):
         )
 
     def covariance(self, plan: Plan) -> Array:
-        white = self.posterior.whiten(mean_weights(self.rows, self.encoding, plan))
         moves = [move_of(self.rows, self.encoding, plan, unit) for unit in range(len(plan))]
+        # A move keeps its change, which is as large as K, so copies serve here.
+        means = np.column_stack([self.average(replace(move).change) for move in moves])
+        white = self.posterior.whiten(means)
         prior = np.empty((len(plan), len(plan)))
         for a, b in combinations_with_replacement(range(len(plan)), 2):
-            prior[a, b] = prior[b, a] = moves[a].prior_covariance(moves[b]).mean()
+            between = moves[a].prior_covariance(moves[b])
+            prior[a, b] = prior[b, a] = self.average(self.average(between))
         return self.posterior.tau * (prior - white.T @ white)
 
     def unbiased(self) -> "KernelScorer":
-        """A scorer to test on: of the log-odds, and with nothing chosen by y."""
+        """A scorer to test on: on the link's scale, and with nothing chosen by y."""
         posterior = self.posterior
         rows = self.rows
         if self.weighting and self.weighting.unweighted:
@@ -240,11 +249,7 @@ class KernelScorer(Scorer):
     def with_values(self, feature: int, values: Array) -> "KernelScorer":
         columns = self.encoding.columns_of(feature)
         Z = self.rows.Z
-        other = copy(self)
-        new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
-        other.rows = Rows(
-            self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
-        )
+        other = self._on_other_rows(feature, values)
         if self.posterior.approximation is None:  # which spares a pass over all the features
             z = Z.take(columns)
             x = self.rows.X.take(columns)
@@ -253,12 +258,43 @@ class KernelScorer(Scorer):
             )
         return other
 
+    def _on_other_rows(self, feature: int, values: Array) -> "KernelScorer":
+        """They keep their covariates."""
+        columns = self.encoding.columns_of(feature)
+        Z = self.rows.Z
+        new = np.eye(len(columns))[values] if feature in self.encoding.levels else values[:, None]
+        other = copy(self)
+        vars(other).update(_fixed=self._fixed)
+        vars(other).pop("latent", None)
+        other.rows = Rows(
+            self.rows.geometry, Scaled(Replaced(Z.source, columns, new), Z.centre, Z.scale)
+        )
+        return other
+
+    @cached_property
+    def latent(self) -> Array:
+        """Each row's linear predictor, where the outcome has a link."""
+        return self._fixed + function_at(self.posterior, self.rows.Z)
+
+    @cached_property
+    def _fixed(self) -> Array:
+        """The training rows keep their own covariates. Other rows get the averages."""
+        fixed = np.zeros(1) if self.posterior.fixed is None else self.posterior.fixed
+        return fixed if self.rows.Z is self.posterior.training else fixed.mean(keepdims=True)
+
+    def _switched(self, feature: int) -> Array:
+        """A category's local scores, from the predictions at each of its levels."""
+        codes = self._codes(feature)
+        at_levels = self.at_levels(feature)
+        origins, targets, weights = level_switches(codes, at_levels.shape[1])
+        return weights @ (at_levels[origins, targets] - at_levels[origins, codes[origins]])
+
     def null_maxima(
         self, plan: Plan, count: int, rng: Generator, y: Any, rms: bool, progress: bool | None
     ) -> Array:
         """Every permutation reuses the one factorisation, at the fitted θ and σ²."""
-        if not self.posterior.likelihood.is_continuous:
-            raise InputError("There is no permutation threshold for a binary outcome. Use p or q.")
+        if not self.posterior.family.is_linear:
+            raise self.posterior.family.refusal("A permutation threshold")
         if self.posterior.sampling.dependence:
             raise InputError(f"There is no threshold: {NO_PERMUTATIONS}")
         if self.weighting and self.weighting.unweighted:

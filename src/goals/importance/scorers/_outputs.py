@@ -29,7 +29,7 @@ def best_of(model: Any) -> Any:
     return model
 
 
-def prediction_function(model: Any, target_class: Any, scale: str | None, rows: Any) -> Function:
+def prediction_function(model: Any, target_class: Any, on_link: bool, rows: Any) -> Function:
     """`rows` are a few that the model can predict."""
     if not hasattr(model, "classes_"):
         if target_class is not None:
@@ -53,7 +53,7 @@ def prediction_function(model: Any, target_class: Any, scale: str | None, rows: 
             f"Pass a function that picks it, such as lambda rows: model.predict_proba(rows){pick}."
         )
     position = class_position(model, target_class)
-    if scale != "log_odds":
+    if not on_link:
         return lambda rows: model.predict_proba(rows)[:, position]
     logs = _margins(model, rows, chances) or partial(_log_chances, model)
 

@@ -32,7 +32,7 @@ class PredictionScorer(Scorer):
         batch_size: int | None,
         levels: Mapping[Any, Any] | None,
         restore: Restore | None,
-        scale: str | None = None,
+        on_link: bool = False,
     ) -> None:
         """`restore` turns rows back into the kind of table that the user passed."""
         frame = model_frame(model, X)
@@ -43,7 +43,7 @@ class PredictionScorer(Scorer):
         self.target_class = target_class
         self.batch_size = batch_size or max(1, BLOCK_CELLS // frame.shape[1])
         self._restore = restore
-        self.scale = scale
+        self.on_link = on_link
         self.encoding = feature_levels(model, frame, levels)
         self._numeric = np.setdiff1d(np.arange(frame.shape[1]), list(self.encoding.levels))
         if self.encoding.levels:
@@ -61,7 +61,7 @@ class PredictionScorer(Scorer):
         self._takes_frames = fitted_with_names or not unnamed or bool(self.encoding.levels)
         self._was_sparse = restore is not None and not isinstance(X, pd.DataFrame)
         first = self._given(self.X.iloc[:FIRST_ROWS])
-        self._function = prediction_function(model, target_class, scale, first)
+        self._function = prediction_function(model, target_class, on_link, first)
         self._baseline = self._predict_all(self.X)
 
     def with_values(self, feature: int, values: Array) -> Scorer:
@@ -152,7 +152,7 @@ class PredictionScorer(Scorer):
             for feature, named_levels in self.encoding.levels.items()
         }
         return PredictionScorer(
-            model, X, self.target_class, self.batch_size, levels, self._restore, self.scale
+            model, X, self.target_class, self.batch_size, levels, self._restore, self.on_link
         )
 
     def _column(self, feature: int) -> Array:

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from goals.importance._plan import Plan, align
 from goals.importance.scorers._model_columns import feature_names
-from goals.importance.scorers._switches import switch_size
+from goals.importance.scorers._switches import switch_squares
 from goals.models._encoding import Encoding
 from goals.models._posterior import Weighting
 from goals.utils._errors import InputError
@@ -43,6 +43,8 @@ class Scorer(ABC):
     default_unit = "input"
     sign = 1  # −1 where the scores are those of the other class
     weighting: Weighting | None = None
+    row_weights: Array | None = None  # sampling weights, by which all averages over rows are taken
+    allows_for_dependence = False  # whether its sds know of clusters and time
 
     @abstractmethod
     def unit_size(self, unit: str) -> Array:
@@ -68,6 +70,17 @@ class Scorer(ABC):
     def with_values(self, feature: int, values: Array) -> "Scorer":
         """At rows whose feature has these values, which are given as `values` gives them."""
 
+    def average(self, values: Array) -> Array:
+        """Over the rows."""
+        if self.row_weights is None:
+            return values.mean(axis=0, dtype=float)
+        return np.average(values, axis=0, weights=self.row_weights)
+
+    def rms(self, local: Array) -> Array:
+        if self.row_weights is None:
+            return root_mean_square(local)
+        return np.sqrt(self.average(local**2))
+
     def in_full_precision(self) -> "Scorer":
         """For differences between scores."""
         return self
@@ -80,12 +93,13 @@ class Scorer(ABC):
         self, plan: Plan, block: Scores, at_levels: Callable[[int], Array] | None = None
     ) -> Array:
         """The rms of each of the block's units."""
-        sizes = root_mean_square(block.local)
+        sizes = self.rms(block.local)
         levels = self.encoding.levels
         for i, feature in enumerate(plan.members[plan.bounds[block.units]] if levels else []):
             if len(levels.get(feature, ())) > 2:
                 codes = self.values(np.array([feature]))[:, 0].astype(int)
-                sizes[i] = switch_size((at_levels or self.at_levels)(feature), codes)
+                squares = switch_squares((at_levels or self.at_levels)(feature), codes)
+                sizes[i] = np.sqrt(self.average(squares))
         return sizes
 
     def peak(

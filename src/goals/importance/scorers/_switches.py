@@ -4,7 +4,7 @@ Every switch compares another level with the reference (the first), signed as ot
 A sample at another level is compared with itself at the reference. A sample at the reference is
 compared with itself at every other level, weighted by how common each is.
 
-That makes the size of the scores depend on the reference, so `switch_size` gives the rms.
+That makes the size of the scores depend on the reference, so `switch_squares` give the rms.
 """
 
 import numpy as np
@@ -39,8 +39,8 @@ def other_levels(codes: Array, levels: int) -> Array:
     return (others / others.sum(axis=1, keepdims=True))[codes]
 
 
-def switch_size(at_levels: Array, codes: Array) -> float:
-    """From each row's prediction at every level: the rms change when a row switches to another,
-    which is drawn by how common it is. With two levels that is the rms of the local scores."""
+def switch_squares(at_levels: Array, codes: Array) -> Array:
+    """From each row's prediction at every level: its mean squared change on switching to another,
+    which is drawn by how common it is. With two levels that is its local score, squared."""
     changes = at_levels - at_levels[np.arange(len(codes)), codes, None]
-    return float(np.sqrt(np.sum(other_levels(codes, at_levels.shape[1]) * changes**2) / len(codes)))
+    return np.sum(other_levels(codes, at_levels.shape[1]) * changes**2, axis=1)

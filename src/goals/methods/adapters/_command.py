@@ -33,6 +33,7 @@ SETTINGS = {
     "files": {"type": "array", "items": {"type": "string"}, "default": []},
     "gaps": choice("fill", "keep"),
 }
+TAKES_OUTCOMES = True
 GIVES = ("p", "selected", "attributions", "pairs")
 # By key: the placeholders of what it is given, and those of the files that it may write.
 INPUTS = {
@@ -112,7 +113,7 @@ def predictor(design: Design, y: Array, *, local: list[str], **options: Any) -> 
 
 def _training(design: Design, y: Array, options: Settings) -> dict[str, pd.DataFrame]:
     features = design.with_gaps if options["gaps"] == "keep" else design.frame
-    return {"features": features, "target": pd.DataFrame({"y": y})}
+    return {"features": features, "target": pd.DataFrame({"y": y} | design.beside)}
 
 
 def _by_feature(table: pd.DataFrame) -> Settings:

@@ -8,6 +8,8 @@ import pandas as pd
 
 from goals.methods._design import Design, Predictor, predictions_of
 from goals.methods._returned import as_arrays
+from goals.mixed_model.families._family import WEIGHTS
+from goals.mixed_model.families._registry import OPTIONS
 from goals.utils._errors import InputError
 from goals.utils._schema import choice
 from goals.utils._types import Array, Arrays, Settings
@@ -21,6 +23,7 @@ SETTINGS = {
     "arguments": {"type": "object", "x-free": True, "default": {}},
     "gaps": choice("fill", "keep"),
 }
+TAKES_OUTCOMES = True
 GIVES = ("p", "selected", "attributions", "pairs")
 
 
@@ -28,7 +31,7 @@ def check(*, arguments: Settings, **options: Any) -> None:
     if not _references(options):
         raise InputError("it needs `function`, such as mine.py:score.")
     for reference in _references(options):
-        check_function(reference, ("X", "y"), arguments)
+        check_function(reference, ("X", "y"), arguments, (*OPTIONS, WEIGHTS))
 
 
 def user_files(**options: Any) -> list[Path]:
@@ -57,4 +60,7 @@ def _references(options: Settings) -> list[str]:
 def _call(reference: str, design: Design, y: Array, seed: int, options: Settings) -> Any:
     """On copies, since the next replicate shares the design."""
     X: pd.DataFrame = design.with_gaps if options["gaps"] == "keep" else design.frame
-    return call_function(reference, X.copy(), y.copy(), seed=seed, arguments=options["arguments"])
+    beside = {name: values.copy() for name, values in design.beside.items() if values.ndim}
+    arguments = options["arguments"] | beside
+    offered = {name: float(value) for name, value in design.beside.items() if not value.ndim}
+    return call_function(reference, X.copy(), y.copy(), seed=seed, arguments=arguments, **offered)

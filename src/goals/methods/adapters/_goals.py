@@ -19,6 +19,7 @@ TITLE = "GOALS"
 CITATION = "Winn-Nuñez, Griffin and Crawford (2023)"
 SETTINGS = MODEL_SETTINGS | SHIFT_SETTINGS | WEIGHT_SETTINGS
 SETTINGS |= {"outcome": choice("continuous", "binary")}
+TAKES_OUTCOMES = True
 GIVES = ("attributions", "pairs")
 PAPERS = "equal", "continuous"
 
@@ -60,7 +61,8 @@ def result(
 ) -> Arrays:
     from goals.importance._explain import explain, global_scores
     from goals.importance._interactions import interactions
-    from goals.methods._factors import factor, fit_process
+    from goals.methods._factors import factor, fit_process, last_class
+    from goals.models._posterior import posterior_of
 
     model = fit_process(
         design,
@@ -71,17 +73,18 @@ def result(
         feature_weights=feature_weights,
         outcome=outcome,
     )
-    if (
-        summary == "mean" and (feature_weights, outcome) == PAPERS and kernel != ADAPTIVE
-    ):  # linear in α, so a trait needs one matrix–vector product
+    case = last_class(model)
+    is_linear = posterior_of(model).family.is_linear and kernel != ADAPTIVE
+    if summary == "mean" and feature_weights == "equal" and is_linear:
+        # The mean is linear in α, so a trait needs one matrix–vector product.
         scores = model.alpha_ @ factor(design, Factor("mean", kernel, theta, xi))["weights"]
     else:
-        scores = global_scores(model, xi=xi)[summary].to_numpy()
+        scores = global_scores(model, xi=xi, target_class=case)[summary].to_numpy()
     found = {"scores": np.abs(scores)}
     if "attributions" in wanted:
-        found["attributions"] = explain(model, xi=xi).local.to_numpy()
+        found["attributions"] = explain(model, xi=xi, target_class=case).local.to_numpy()
     if "pairs" in wanted:
-        table = interactions(model, xi=xi)
+        table = interactions(model, xi=xi, target_class=case)
         found["pairs"] = np.zeros((len(scores), len(scores)))
         size = table["rms" if summary == "rms" else "score"].abs()
         found["pairs"][table["first"], table["second"]] = size
@@ -96,11 +99,12 @@ def local_scores(
 
     from goals.importance._explain import make_scorer, plan_for, score_plan
     from goals.importance._result import Explanation
-    from goals.methods._factors import fit_process
+    from goals.methods._factors import fit_process, last_class
     from goals.methods._local import QUANTILES, LocalScores
 
     model_keys = (*MODEL_SETTINGS, *WEIGHT_SETTINGS, "outcome")
-    scorer = make_scorer(fit_process(design, y, **{key: options[key] for key in model_keys}), None)
+    model = fit_process(design, y, **{key: options[key] for key in model_keys})
+    scorer = make_scorer(model, None, last_class(model))
     plan = plan_for(scorer, shifts.xi, shift=shifts.shift)
     scored = score_plan(scorer, plan, uncertainty=True, local=True)
     scores = scored.local.to_numpy()

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import lapack, solve_triangular
 
 from goals.mixed_model._dependence import Dependence, Whitener, row_blocks
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._precision import squared_lengths
+from goals.mixed_model.families._family import Family
 from goals.models.adaptive._proposals import Residuals
 from goals.models.adaptive._sampler import FLAT, CrossProducts, Sampler
 from goals.models.adaptive._shapes import Evaluated
@@ -17,7 +17,7 @@ from goals.utils._types import Array
 
 BLOCK_ROWS = 10_000  # so that a long table's columns never exist all at once
 HELD_OUT_ROWS = 3000  # enough to weigh two models
-LONGEST_STEP = 2.5  # of the log-odds between two sets of weights, against overshooting
+LONGEST_STEP = 2.5  # of the linear predictor between two sets of weights, against overshooting
 SAME_DEPENDENCE = 0.07  # in a correlation; GLS loses almost nothing by such an error
 MOST_LEVERAGE = 0.99
 MOST_FREE_LINES = 30  # in the REML fit of clusters and time; the other terms keep their fit there
@@ -34,7 +34,7 @@ class Chain:
         terms: list[Term],
         X: Array,
         fixed: Array,
-        outcome: Likelihood,
+        outcome: Family,
         dependence: Dependence,
     ) -> None:
         self.sampler = sampler
@@ -108,11 +108,12 @@ class Chain:
     def reweigh(self) -> None:
         """Follow the present fit: by a step of IRLS, and by REML for the noise that rows share."""
         outcome = self.outcome
-        if outcome.is_continuous and not self.dependence:
+        if outcome.is_linear and not self.dependence:
             return
         fitted = self.predictor(self.mean)
         change = np.clip(fitted - outcome.latent, -LONGEST_STEP, LONGEST_STEP)
-        self.outcome = outcome = outcome.at(outcome.latent + change)
+        outcome = outcome.at(outcome.latent + change)
+        self.outcome = outcome = outcome.with_spread(self._used_dof())
         if before := self.dependence:
             free = np.hstack([self.fixed, self.X[:, : min(MOST_FREE_LINES, len(self.X) // 10)]])
             self.dependence = self.dependence.fitted(
@@ -120,9 +121,9 @@ class Chain:
                 free,
                 np.full(free.shape[1], 100 / FLAT),
                 outcome.weights,
-                not outcome.is_continuous,
+                not outcome.is_linear,
             )
-            if outcome.is_continuous and _is_near(before, self.dependence):
+            if outcome.is_linear and _is_near(before, self.dependence):
                 self.dependence = before
                 return
         self._weigh()
@@ -147,6 +148,12 @@ class Chain:
         values = self.noise.solve(unexplained[:, None])[:, 0] / np.sqrt(self.sampler.noise)
         shared = 1 + self.dependence.cluster + self.dependence.serial
         return Residuals(values, self.outcome.weights / shared, whiten, information)
+
+    def _used_dof(self) -> float:
+        now = self.now
+        variances = np.repeat(self.sampler.variances, self.sampler.widths)[now.active]
+        root = lapack.dtrtri(now.lower, lower=1)[0]
+        return float(np.sum(1 - squared_lengths(root) / variances))
 
     def _weigh(self) -> None:
         weights = self.outcome.weights

@@ -79,8 +79,8 @@ def fit_adaptively(task: Task, dependence: Dependence) -> AdaptivePosterior:
     training, spread = scaled_features(source, task.encoding, standardize=True)
     X = training.take(slice(None))
     fixed = task.fixed * np.sqrt(len(X))
-    outcome = task.likelihood.starting_at_zero(task.residual)
-    if not outcome.is_continuous:
+    outcome = task.family.starting_at_zero(task.residual)
+    if not outcome.is_linear:
         outcome = fit_fixed_effects(outcome, fixed)
 
     rows = np.sort(outcome.most_informative_first(some_rows(len(X), len(X)))[:BLOCK_ROWS])
@@ -104,7 +104,7 @@ def fit_adaptively(task: Task, dependence: Dependence) -> AdaptivePosterior:
         covariates=task.covariates,
         fixed=fixed @ of_fixed[:, 0],
         noise=(share * sparse.noise + (1 - share) * matern.noise) / variance,
-        likelihood=outcome.at(latent),
+        family=sparse.chain.outcome.at(latent),
         terms=terms + more_terms,
         fixed_coefficients=of_fixed,
         task=task,

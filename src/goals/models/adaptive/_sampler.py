@@ -55,7 +55,7 @@ class Sampler:
     """Block 0 holds the fixed effects. `variances` are the blocks' priors, over the noise's.
 
     `log_choices` has, for each kind, ln of the prior odds against its first term.
-    `spread` is the variance of y, or of a binary outcome's log-odds, whose noise is `known`.
+    `spread` is the variance of y, or of a linear predictor under a link, whose noise is `known`.
     """
 
     def __init__(

@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from goals.mixed_model._dependence import Dependence
-from goals.mixed_model._likelihood import Likelihood
+from goals.mixed_model.families._family import Family
 from goals.models.adaptive._chain import Chain, Member
 from goals.models.adaptive._proposals import propose, propose_steps
 from goals.models.adaptive._sampler import Sampler
@@ -20,7 +20,7 @@ from goals.utils._types import Array
 # Of many features, the likeliest get curves and join products. The others keep their lines.
 MOST_CURVED = 30
 MOST_LINE_PAIRS = 150  # up to here every pair of lines is offered, whatever the residuals say
-LOG_ODDS_VARIANCE = 3.0  # about that of the logistic distribution: the scale of a binary signal
+LINK_VARIANCE = 3.0  # about that of the logistic distribution: the scale of a signal under a link
 MOST_ROUNDS = 6  # of growth, which ends sooner if no proposal gets in
 SWEEPS_IN_ROUND = 3
 MOST_OFFERED_COLUMNS = 1800  # beyond it no further surfaces are offered, to bound a sweep's time
@@ -37,13 +37,13 @@ def fit_sparse(
     rows: Array,
     X: Array,
     fixed: Array,
-    outcome: Likelihood,
+    outcome: Family,
     dependence: Dependence,
     draws: int,
 ) -> Member:
     """Terms are sought on these `rows`, and then weighed on all."""
-    known_noise = not outcome.is_continuous
-    variance = LOG_ODDS_VARIANCE if known_noise else outcome.observed.var() or 1
+    known_noise = not outcome.is_linear
+    variance = LINK_VARIANCE if known_noise else outcome.observed.var() or 1
     sampler = Sampler(vocabulary.log_choices(), variance, known_noise, np.random.default_rng(0))
     sampler.widths.append(fixed.shape[1])
     chain = Chain(
@@ -169,7 +169,7 @@ class _Growth:
 
 
 def _on_all_rows(
-    chain: Chain, X: Array, fixed: Array, outcome: Likelihood, dependence: Dependence
+    chain: Chain, X: Array, fixed: Array, outcome: Family, dependence: Dependence
 ) -> Chain:
     """With the terms that have a chance, or that cost only a column."""
     sampler = chain.sampler
@@ -178,9 +178,10 @@ def _on_all_rows(
     columns = np.repeat(np.isin(np.arange(-1, len(likely)), [-1, *kept]), sampler.widths)
     coefficients = chain.mean[columns]
     sampler.keep(np.append(0, kept + 1))
-    fitted = replace(chain.dependence, clusters=dependence.clusters, time=dependence.time)
+    found = chain.dependence
+    fitted = replace(dependence, cluster=found.cluster, serial=found.serial, memory=found.memory)
     whole = Chain(sampler, [chain.terms[i] for i in kept], X, fixed, outcome, fitted)
-    if not outcome.is_continuous:
+    if not outcome.is_linear:
         whole.outcome = outcome.at(whole.predictor(coefficients))
         whole.reweigh()
     return whole

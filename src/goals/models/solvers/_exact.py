@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from goals.mixed_model._irls import Regression, Step, find_mode, laplace
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import CholeskyPrecision, SpectralPrecision, factorise
 from goals.mixed_model._reml import reml_noise, reml_noise_by_quadrature, reml_noise_from_spectrum
+from goals.mixed_model.families._family import Family
 from goals.models._posterior import Posterior
 from goals.models._task import Task
 from goals.models.kernels._basis import Basis, Geometry
@@ -46,12 +46,10 @@ class ExactPosterior(Posterior):
     def null_model(self, K: Array, covariates: Array, y: Array) -> NullModel:
         """σ² is estimated again, since signal that K has lost is now noise. A binary τ is kept."""
         fixed = np.column_stack([np.ones(len(K)), covariates])
-        if not self.likelihood.is_continuous:
-            mode = find_mode(self.likelihood, _regression(K, fixed), self.tau, tolerance=1e-3)
+        if not self.family.is_linear:
+            mode = find_mode(self.family, _regression(K, fixed), self.tau, tolerance=1e-3)
             precision, alpha = mode.solution
-            return NullModel(
-                precision, alpha, self.tau, covariates, self.likelihood.at(mode.latent)
-            )
+            return NullModel(precision, alpha, self.tau, covariates, self.family.at(mode.latent))
         noise = (reml_noise_by_quadrature if self.single else reml_noise)(K, fixed, y)
         precision = CholeskyPrecision(factorise(K, noise), fixed)
         precision.single = self.single
@@ -68,8 +66,8 @@ class ExactPosterior(Posterior):
 def fit_exactly(task: Task) -> ExactPosterior:
     basis = task.exact_basis()
     y = task.residual
-    outcome = task.likelihood
-    if outcome.is_continuous:
+    outcome = task.family
+    if outcome.is_linear:
         fixed = _fixed_effects(basis, task.covariates)
         precision, noise = _precision_and_noise(basis, fixed, task)
         alpha = precision.solve(y[:, None])[:, 0]
@@ -77,18 +75,17 @@ def fit_exactly(task: Task) -> ExactPosterior:
         latent = y - noise * alpha
     else:
         regress = _regression(basis.K, task.fixed)
-        mode, tau = laplace(outcome, task.fixed, regress, task.noise and 1 / task.noise)
+        mode, tau, outcome = laplace(outcome, task.fixed, regress, task.noise)
         precision, alpha = mode.solution
         latent = mode.latent
-        noise = 1 / tau
-        outcome = outcome.at(latent)
+        noise = outcome.noise_unit / tau
 
     samples, columns = basis.features.shape
     large = columns > samples > SINGLE_SAMPLES
     single = large and noise > SINGLE_NOISE * np.diag(basis.K).mean()
     if isinstance(precision, CholeskyPrecision):
         precision.single = single
-    has_fixed_effects = task.covariates.size or not outcome.is_continuous
+    has_fixed_effects = task.covariates.size or not outcome.is_linear
     return ExactPosterior(
         single=single,
         geometry=basis,
@@ -99,7 +96,7 @@ def fit_exactly(task: Task) -> ExactPosterior:
         covariates=task.covariates,
         fixed=latent - basis.K @ alpha if has_fixed_effects else None,
         noise=noise,
-        likelihood=outcome,
+        family=outcome,
         precision=precision,
     )
 
@@ -125,9 +122,9 @@ def _precision_and_noise(
 
 
 def _regression(K: Array, fixed: Array) -> Regression:
-    """A binary sample is an observation of the log-odds, with a noise of one over its weight."""
+    """Each row is an observation of the linear predictor, with a noise of one over its weight."""
 
-    def regress(outcome: Likelihood, tau: float) -> Step:
+    def regress(outcome: Family, tau: float) -> Step:
         working = outcome.working_response
         noise = 1 / (tau * outcome.weights)
         precision = CholeskyPrecision(factorise(K.copy(), noise), fixed)

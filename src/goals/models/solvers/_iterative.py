@@ -11,11 +11,12 @@ import numpy as np
 
 from goals.mixed_model._irls import Step, fit_fixed_effects, irls
 from goals.mixed_model._krylov import Grm, conjugate_gradients
-from goals.mixed_model._likelihood import Gaussian, Likelihood
 from goals.mixed_model._loco import LocoModels, LocoSolver
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._packed import Packed
 from goals.mixed_model._precision import LowRankPrecision
+from goals.mixed_model.families._family import Family
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.models._encoding import Encoding
 from goals.models._posterior import Posterior
 from goals.models._task import Task
@@ -42,9 +43,7 @@ class LinearFit:
     whole: LocoModels
 
     @classmethod
-    def of(
-        cls, solver: LocoSolver, target: Array, ridge: float, outcome: Likelihood
-    ) -> "LinearFit":
+    def of(cls, solver: LocoSolver, target: Array, ridge: float, outcome: Family) -> "LinearFit":
         return cls(
             solver, target, ridge, solver.null_models(target, [ridge], [NOTHING], outcome)[0]
         )
@@ -80,7 +79,7 @@ class IterativePosterior(Posterior):
         if targets is not None:
             return iter(sparse_null_models(solver, targets[None], without)[0].nulls)
         if new := [columns for columns in without if columns.tobytes() not in self.known]:
-            (found,) = solver.null_models(self.fit.target, [self.fit.ridge], new, self.likelihood)
+            (found,) = solver.null_models(self.fit.target, [self.fit.ridge], new, self.family)
             self.known.update(zip(map(np.ndarray.tobytes, new), found.nulls, strict=True))
         return (self.known[columns.tobytes()] for columns in without)
 
@@ -129,8 +128,8 @@ def linear_geometry(
 
 def fit_iteratively(task: Task) -> IterativePosterior:
     geometry, peak = linear_geometry(*task.design)
-    outcome = task.likelihood
-    if outcome.is_continuous:
+    outcome = task.family
+    if outcome.is_linear:
         y = task.residual
         solver = loco_solver(geometry, task.fixed, np.ones(len(y)))
         ridge = task.noise + peak if task.noise else solver.reml_noises(y[None])[0]
@@ -155,7 +154,7 @@ def fit_iteratively(task: Task) -> IterativePosterior:
         covariates=task.covariates,
         fixed=latent - unweighted.times(alpha[:, None])[:, 0],
         noise=noise,
-        likelihood=fit.null.likelihood,
+        family=fit.null.family,
         approximation=fit.whole.error,
         fit=fit,
         known={NOTHING.tobytes(): fit.null},
@@ -165,7 +164,7 @@ def fit_iteratively(task: Task) -> IterativePosterior:
 def _penalised_quasi_likelihood(task: Task, geometry: Geometry) -> Step:
     """τ comes from REML on each working regression (Breslow and Clayton 1993), as in GMMAT."""
 
-    def regress(outcome: Likelihood) -> Step:
+    def regress(outcome: Family) -> Step:
         working = outcome.working_response
         root = np.sqrt(outcome.weights)
         solver = loco_solver(geometry, task.fixed, root)
@@ -174,11 +173,11 @@ def _penalised_quasi_likelihood(task: Task, geometry: Geometry) -> Step:
         fit = LinearFit.of(solver, target, ridge, outcome)
         return Step(working - ridge * fit.null.residuals / outcome.weights, fit)
 
-    def has_converged(before: Likelihood, step: Step) -> bool:
+    def has_converged(before: Family, step: Step) -> bool:
         change = np.average((step.latent - before.latent) ** 2, weights=before.weights)
         return bool(np.sqrt(change) < PQL_TOLERANCE)
 
-    start = fit_fixed_effects(task.likelihood, task.fixed)
+    start = fit_fixed_effects(task.family, task.fixed)
     return irls(start, regress, has_converged, MOST_PQL_ROUNDS).step
 
 

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack, solve_triangular
 
 from goals.mixed_model._irls import Step, laplace
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import squared_lengths
 from goals.mixed_model._reml import NOISE_GRID, minimise_deviance, restricted_deviance
+from goals.mixed_model.families._family import Family
 from goals.models._posterior import Posterior
 from goals.models._task import Task, some_rows
 from goals.models.kernels._basis import Geometry, fitted_kernel, scaled_features, weighted
@@ -28,7 +28,7 @@ from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
 INDUCING_POINTS = 5000  # they span the quadratic terms of about 100 features, in 200 MB
-BINARY_INDUCING_POINTS = 1500  # a binary outcome says less, and needs a regression for each step
+IRLS_INDUCING_POINTS = 1500  # for an outcome that needs a regression at each step
 BLOCK_ROWS = 4000  # 160 MB of kernel values at a time
 MEDIAN_ROWS = 2000  # their pairs give the median distance to well within 1%
 REDUNDANT = 1e-9  # the variance that an inducing point must add to those before it
@@ -156,11 +156,7 @@ class NystromPosterior(Posterior):
 
 def fit_nystrom(task: Task) -> NystromPosterior:
     design = _design(task)
-    fit = (
-        _fit_continuous(task, design)
-        if task.likelihood.is_continuous
-        else _fit_binary(task, design)
-    )
+    fit, family = (_fit_linear if task.family.is_linear else _fit_by_irls)(task, design)
     half_of_points = design.fixed_count + (len(design.lower) + 1) // 2
     coefficients = np.column_stack([fit.coefficients(), fit.coefficients(half_of_points)])
     alpha = design.alpha(coefficients)
@@ -174,8 +170,8 @@ def fit_nystrom(task: Task) -> NystromPosterior:
         residual=task.residual,
         covariates=task.covariates,
         fixed=fixed,
-        noise=fit.noise,
-        likelihood=task.likelihood.at(fixed + whole),
+        noise=fit.noise * family.noise_unit,
+        family=family.at(fixed + whole),
         approximation=float(np.std(whole - halved) / (whole.std() or 1)),
         task=task,
         design=design,
@@ -183,7 +179,7 @@ def fit_nystrom(task: Task) -> NystromPosterior:
     )
 
 
-def _fit_continuous(task: Task, design: NystromDesign) -> RidgeFit:
+def _fit_linear(task: Task, design: NystromDesign) -> tuple[RidgeFit, Family]:
     y = task.residual
     equations = design.normal_equations(np.column_stack([y, task.fixed[:, 0]]))
     moments, with_mean = equations.moments.T
@@ -195,7 +191,9 @@ def _fit_continuous(task: Task, design: NystromDesign) -> RidgeFit:
         noise = _reml_noise(design, gram, moments, float(y @ y), len(y) - task.fixed.shape[1])
     factor = design.factor(equations.gram, noise)
     unexplained = max(float(y @ y - moments @ cho_solve((factor, True), moments)), 0)
-    return RidgeFit(factor, moments, noise, unexplained / (len(y) - design.fixed_count))
+    return RidgeFit(
+        factor, moments, noise, unexplained / (len(y) - design.fixed_count)
+    ), task.family
 
 
 def _reml_noise(
@@ -211,8 +209,8 @@ def _reml_noise(
     return minimise_deviance(deviance, NOISE_GRID[[0, -1]] * np.trace(gram) / dof, tolerance=0.05)
 
 
-def _fit_binary(task: Task, design: NystromDesign) -> RidgeFit:
-    def regress(outcome: Likelihood, tau: float) -> Step:
+def _fit_by_irls(task: Task, design: NystromDesign) -> tuple[RidgeFit, Family]:
+    def regress(outcome: Family, tau: float) -> Step:
         equations = design.normal_equations(outcome.working_response[:, None], outcome.weights)
         fit = RidgeFit(design.factor(equations.gram, 1 / tau), equations.moments[:, 0], 1 / tau, 1)
         coefficients = fit.coefficients()
@@ -224,8 +222,8 @@ def _fit_binary(task: Task, design: NystromDesign) -> RidgeFit:
             logdet=design.logdet(fit.factor, fit.noise),
         )
 
-    mode, _ = laplace(task.likelihood, task.fixed, regress, task.noise and 1 / task.noise)
-    return mode.solution
+    mode, _, family = laplace(task.family, task.fixed, regress, task.noise)
+    return mode.solution, family
 
 
 def _design(task: Task) -> NystromDesign:
@@ -238,8 +236,8 @@ def _design(task: Task) -> NystromDesign:
     if task.weights is not None:
         training = weighted(training, task.encoding, task.weights)
 
-    continuous = task.likelihood.is_continuous
-    drawn = some_rows(len(task.residual), INDUCING_POINTS if continuous else BINARY_INDUCING_POINTS)
+    linear = task.family.is_linear
+    drawn = some_rows(len(task.residual), INDUCING_POINTS if linear else IRLS_INDUCING_POINTS)
     candidates = training.of_rows(drawn)
     base = Kernel(task.kernel).base(candidates, candidates)
     kernel = fitted_kernel(task.kernel, task.theta, base[:MEDIAN_ROWS, :MEDIAN_ROWS], task.encoding)
@@ -250,7 +248,7 @@ def _design(task: Task) -> NystromDesign:
     centres = training.like(ArrayColumns(source.take_rows(chosen, slice(None))))
     geometry = Geometry(task.encoding, centres, spread, kernel, np.empty((0, 0)))
     # As in the exact solver, a regression has its mean taken out, and needs no intercept.
-    fixed = task.covariates if continuous and kernel.name != "linear" else task.fixed
+    fixed = task.covariates if linear and kernel.name != "linear" else task.fixed
     return NystromDesign(
         geometry, np.asfortranarray(np.tril(factor[:rank, :rank])), training, fixed
     )

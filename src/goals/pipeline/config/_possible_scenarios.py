@@ -10,6 +10,7 @@ from goals.pipeline.config._possible_designs import design_names, example_row, p
 from goals.simulate._formula import CONSTANTS, Formula
 from goals.simulate._kinds import KINDS, design_options
 from goals.simulate._names import locate, numbered
+from goals.simulate._outcomes import OUTCOME_FORMULAS, OUTCOME_KEYS, drawn_family
 from goals.simulate._shares import SOURCES, has_own_signal, uses_causal, variance_shares
 from goals.utils._errors import InputError
 from goals.utils._types import Settings
@@ -27,6 +28,7 @@ def check_scenario(scenario: Settings, design: Settings) -> None:
         )
     if scenario.get("noise_scale"):
         formula_features(scenario, design, "noise_scale")
+    _check_outcome(scenario, design)
     if len(sources := list(filter(scenario.get, SOURCES))) > 1:
         raise InputError(f"give either `{sources[0]}` or `{sources[1]}`.")
     if scenario.get("plasmode"):
@@ -66,7 +68,7 @@ def formula_features(scenario: Settings, design: Settings, key: str) -> set[int]
     """The positions of the features that a formula names. It is tried on a row, to find faults."""
     arguments = scenario.get("arguments") or {}
     try:
-        formula = Formula(scenario[key], arguments)
+        formula = Formula(str(scenario[key]), arguments)
         for name in set(formula.names) & set(arguments):
             if isinstance(arguments[name], bool) or not isinstance(arguments[name], int | float):
                 raise InputError(f"the argument {name!r} is not a number.")
@@ -104,6 +106,26 @@ def causal_count(scenario: Settings, design: Settings) -> int:
     if causal == "all":
         return design_shape(design)[1]
     return causal if isinstance(causal, int) else len(causal)
+
+
+def _check_outcome(scenario: Settings, design: Settings) -> None:
+    family = drawn_family(scenario)
+    if family is None and scenario.get("outcome", "continuous") != "continuous":
+        raise InputError("outcome: for cases and controls, give a `prevalence` instead.")
+    if family and scenario["prevalence"]:
+        raise InputError("give either `outcome` or `prevalence`.")
+    for key, owner in OUTCOME_KEYS.items():
+        if key in scenario and owner is not family:
+            raise InputError(f"`{key}` needs `outcome: {owner.name}`.")
+        if key in scenario and key in OUTCOME_FORMULAS:
+            formula_features(scenario, design, key)
+    if scenario.get("sampling"):
+        if scenario.get("noise_scale") or scenario["autocorrelation"] or design.get("drift"):
+            raise InputError(
+                "`sampling` cannot go with `noise_scale`, `autocorrelation` or `drift`."
+            )
+        with_y = (scenario.get("arguments") or {}) | {"y": 0.0}
+        formula_features(scenario | {"arguments": with_y}, design, "sampling")
 
 
 def _check_plasmode(target: str, design: Settings) -> None:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from goals.mixed_model.families._registry import FAMILIES, check_analysis
 from goals.models._settings import ADAPTIVE, NO_ADAPTIVE_THRESHOLDS, NO_PERMUTATIONS, NO_THRESHOLDS
 from goals.pipeline._sizes import data_files
 from goals.utils._errors import InputError
@@ -71,17 +72,24 @@ def check_study(name: str, config: Settings) -> None:
 
 
 def _check_outcome(place: str, study: Settings, config: Settings) -> None:
-    if study["outcome"] != "binary":
-        if study["scale"] or any("case" in trait for trait in study["traits"].values()):
-            raise InputError(f"{place}: `case` and `scale` need `outcome: binary`.")
-        return
-    refused = [key for key in ("permutations", "robustness") if study[key]]
-    refused += ["transform"] if study["transform"] and not study["all_targets"] else []
-    refused += ["test: sparse"] if study["test"] == "sparse" else []
-    refused += [label for label in study["methods"] if config["methods"][label]["method"] == "rate"]
-    refused += [name for name in study["models"] if config["models"][name]["estimator"]]
-    if refused:
-        raise InputError(f"{place}: {refused[0]} is not available for a binary outcome.")
+    family = FAMILIES[study["outcome"]]
+    weighted = bool(study["weights"])
+    has_case = any("case" in trait for trait in study["traits"].values())
+    refused = []
+    if weighted or not family.is_linear:
+        refused += ["robustness"] if study["robustness"] else []
+        refused += ["test: sparse"] if study["test"] == "sparse" else []
+        refused += [m for m in study["methods"] if config["methods"][m]["method"] == "rate"]
+        refused += [name for name in study["models"] if config["models"][name]["estimator"]]
+    if weighted or not family.suits_genomes:
+        refused += [*study["methods"], *["scan"] * ("scan" in study)]
+        refused = [name for name in refused if name != "goals"]
+    try:
+        check_analysis(study | {"case": has_case}, "`{}`".format, study["all_targets"])
+        if refused:
+            raise family.refusal_for(refused[0], weighted)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _check_files(place: str, data: Settings) -> None:

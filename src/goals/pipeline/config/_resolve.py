@@ -12,6 +12,7 @@ from goals.models._settings import check_adaptive, check_learnable
 from goals.pipeline._stages import PAPERS_STUDY, STAGES, figure_names, stage_scenarios
 from goals.pipeline._sweeps import (
     COLUMNS,
+    Point,
     checked_sweep,
     stage_settings,
     sweep_points,
@@ -22,6 +23,7 @@ from goals.pipeline.config._possible_designs import check_design
 from goals.pipeline.config._possible_scenarios import check_measurable, check_scenario
 from goals.pipeline.config._possible_studies import check_study
 from goals.simulate._kinds import KINDS
+from goals.simulate._outcomes import drawn_family
 from goals.simulate._shares import SOURCES
 from goals.utils._errors import InputError, suggestion
 from goals.utils._schema import as_declared, check, with_defaults
@@ -73,7 +75,9 @@ def filled_in(config: Settings, schema: Settings) -> Settings:
     for name, scenario in config["scenarios"].items():
         replaced = SOURCES if set(SOURCES) & set(scenario) else ()
         shared = {k: v for k, v in config["scenario_defaults"].items() if k not in replaced}
-        config["scenarios"][name] = defaults | shared | {"title": name} | scenario
+        family = drawn_family(shared | scenario)
+        own = family.scenario if family else {}
+        config["scenarios"][name] = defaults | own | shared | {"title": name} | scenario
     for label, entry in config["methods"].items():
         config["methods"][label] = _resolve_method(label, entry)
     for name, study in config["studies"].items():
@@ -190,6 +194,24 @@ def _check_stage(config: Settings, stage: str, schema: Settings) -> None:
                 check_scenario(point.scenario, point.design)
             with _at(place):
                 check_measurable(stage, point)
+                _check_takers(config, options, point)
+
+
+def _check_takers(config: Settings, options: Settings, point: Point) -> None:
+    """A method that knows nothing of an outcome would misread it."""
+    if not (drawn_family(point.scenario) or point.scenario.get("sampling")):
+        return
+    cause = f"{point.name!r} has an `outcome` or a `sampling`"
+    if "methods" not in options:
+        raise InputError(f"{cause}, which only a stage with `methods` can take.")
+    for label in options["methods"]:
+        entry = config["methods"][label]
+        takes = getattr(load_method(entry["method"]), "TAKES_OUTCOMES", False)
+        if not takes or entry.get("feature_weights") == "learn":
+            raise InputError(
+                f"{cause}, which {label!r} cannot take. Those that can are goals, goals_adaptive, "
+                f"goals_test, and your own."
+            )
 
 
 def _check_model(config: Settings, stage: str) -> None:

@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 
 from goals.data.genotypes._paths import genotype_files
 from goals.data.public._bundled import BUNDLED
+from goals.mixed_model.families._registry import FAMILIES, OPTIONS
 from goals.models._settings import ADAPTIVE, suits_linear_solver
 from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
 from goals.pipeline.jobs._methods import method_slice
@@ -13,6 +14,7 @@ from goals.utils._seeds import derive_seed
 from goals.utils._types import Settings
 
 PLANNED_GB = 128  # unless a study says otherwise
+IRLS_STEPS = 5
 SAMPLING = ("cluster", "time", "transform")
 SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
@@ -118,10 +120,14 @@ class Study:
             + permutations
         )
 
+    @property
+    def _is_linear(self) -> bool:
+        return FAMILIES[self.entry["outcome"]].is_linear and not self.entry["weights"]
+
     def fit_minutes(self, model: str) -> int:
         if self._as_read(self.needs(model)).choice(*self.shape, self.limit) == "exact":
             return minutes(self.shape, products=self.products)
-        fits = (1 + self.entry["folds"]) * (5 if self.entry["outcome"] == "binary" else 1)
+        fits = (1 + self.entry["folds"]) * (1 if self._is_linear else IRLS_STEPS)
         return 10 + fits * self.shape[0] * max(self.shape[1], 10_000) // 50_000_000
 
     def method_files(self, trait: str, labels: list[str]) -> list[str]:
@@ -193,7 +199,7 @@ class Study:
             "outcome": self.entry["outcome"],
             "case": self.traits[trait].get("case"),
             "others": [] if self.modules else others,
-        } | {key: self.entry[key] for key in SAMPLING}
+        } | {key: self.entry[key] for key in (*SAMPLING, *OPTIONS, "weights")}
         return {
             "data": self.entry["data"],
             "contents": list(map(content_digest, self.sources)),

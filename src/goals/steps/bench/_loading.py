@@ -1,6 +1,6 @@
 """One replicate of a finished run, as its methods got it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
@@ -10,12 +10,12 @@ from goals.pipeline._sweeps import Point, sweep_points
 from goals.pipeline.jobs._batches import replicates_of
 from goals.pipeline.jobs._simulation import redrawing
 from goals.simulate._panel import Panel
-from goals.steps.bench._replicates import as_design, panel_of
+from goals.steps.bench._replicates import as_design, beside_y, panel_of
 from goals.utils._errors import InputError, examples, suggestion
 from goals.utils._files import load_arrays
 from goals.utils._seeds import derive_seed
 from goals.utils._tables import read_tsv
-from goals.utils._types import Array, Settings
+from goals.utils._types import Array, Arrays, Settings
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class LoadedReplicate:
     y: Array
     causal: list[str]
     seed: int
+    columns: Arrays = field(default_factory=dict)
 
 
 def load_replicate(
@@ -42,7 +43,8 @@ def load_replicate(
 
     Returns
     -------
-    An object with `X` (a DataFrame), `y`, `causal` (the causal features' names) and `seed`.
+    An object with `X` (a DataFrame), `y`, `causal` (the causal features' names) and `seed`. Its
+    `columns` has the scenario's `exposure`, `event`, `horizon` or `sample_weight`, if any.
 
     Examples
     --------
@@ -75,7 +77,9 @@ def load_replicate(
     design = as_design(panel, {})
     X = design.with_gaps if config["methods"][method].get("gaps") == "keep" else design.frame
     seed = derive_seed(config["seed"], scenario, int(replicate), method)
-    return LoadedReplicate(X, traits["y"][index], list(X.columns[traits["causal"][index]]), seed)
+    causal = list(X.columns[traits["causal"][index]])
+    beside = beside_y(point.scenario, traits, index)
+    return LoadedReplicate(X, traits["y"][index], causal, seed, beside)
 
 
 def _point(config: Settings, scenario: str, swept: Settings) -> Point:

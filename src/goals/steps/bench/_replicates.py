@@ -7,6 +7,7 @@ import numpy as np
 
 from goals.methods._design import Design
 from goals.simulate import _random_table
+from goals.simulate._outcomes import further_columns
 from goals.simulate._panel import Panel
 from goals.simulate._traits import Trait, simulate_trait
 from goals.steps._job import Job
@@ -35,7 +36,7 @@ class Replicates:
 
     def __init__(self, job: Job) -> None:
         self.job = job
-        self.traits = load_arrays(job.input["traits"])["y"]
+        self.stored = load_arrays(job.input["traits"])
         self.panel = Panel.load(job.input["design"])
 
     def __getitem__(self, index: int) -> Replicate:
@@ -45,11 +46,17 @@ class Replicates:
         design.clusters = panel.population if "clusters" in settings["dependence"] else None
         design.time = np.arange(len(panel.values)) if "time" in settings["dependence"] else None
         design.chromosomes = panel.chromosome if len(panel.chromosome) else None
-        return Replicate(panel, design, self.traits, index, settings["seeds"][index])
+        design.outcome = settings["scenario"].get("outcome")
+        design.beside = beside_y(settings["scenario"], self.stored, index)
+        return Replicate(panel, design, self.stored["y"], index, settings["seeds"][index])
 
     @cached_property
     def _shared_design(self) -> Design:
         return as_design(self.panel, stored_factors(self.job))
+
+
+def beside_y(scenario: Settings, traits: Arrays, index: int) -> Arrays:
+    return {name: traits[name][index] for name in further_columns(scenario)}
 
 
 def panel_of(settings: Settings, shared: Panel, index: int) -> Panel:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from goals.simulate._outcomes import further_columns
 from goals.simulate._panel import Panel
 from goals.steps._job import Job
 from goals.steps.bench._replicates import panel_of, trait_of
@@ -22,4 +23,6 @@ def run(job: Job) -> None:
         "causal": np.array([trait.causal for trait in traits]),
         "unlinked": np.array([shared.unlinked_to(trait.causal) for trait in traits]),
     }
+    for name in further_columns(job.settings["scenario"]):
+        arrays[name] = np.array([trait.columns[name] for trait in traits])
     save_arrays(job.output["traits"], arrays | {"pairs": pairs})

@@ -8,7 +8,9 @@ import pandas as pd
 
 from goals.importance._scored import Scored
 from goals.importance._subgroups import SubgroupEffects, subgroup_effects
+from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import level_name
+from goals.study.analysis._contrasts import ratio_of
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.writing._findings import LEVEL, PAIR_LEVEL
 from goals.utils._types import Array, Settings
@@ -25,8 +27,12 @@ def describe_effects(
     ranked: pd.DataFrame,
     pairs: pd.DataFrame | None,
     steps: pd.Series,
+    on_link: Scorer | None,
 ) -> pd.DataFrame:
-    """A row for each leading feature that the tests support. `steps` are ξ in its own units."""
+    """A row for each leading feature that the tests support. `steps` are ξ in its own units.
+
+    `on_link` scores the same fit on the scale of its link, which gives the ratios.
+    """
     supported = ranked[ranked["q_any"] < LEVEL] if "q_any" in ranked else ranked
     rows = []
     for name in supported.index[:LEADING]:
@@ -53,6 +59,8 @@ def describe_effects(
         ):
             row[f"{prefix}for"] = f"{by.name} is {labels[place]}" if differs else ""
             row |= _estimate(within, int(place), prefix)
+        if on_link and scored.origin:
+            row |= ratio_of(on_link, scored.origin, name)
         rows.append(row)
     return pd.DataFrame(rows)
 

@@ -11,8 +11,10 @@ from goals.data._dataset import Dataset
 from goals.importance._scored import Scored
 from goals.importance._significance import LEARNT
 from goals.importance._support import supported
+from goals.mixed_model.families._registry import COLUMNS
 from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
+from goals.models._posterior import posterior_of
 from goals.models._process import Process
 from goals.models._settings import ADAPTIVE
 from goals.study.analysis._fit import Fit, Options
@@ -21,12 +23,13 @@ from goals.study.analysis._validation import (
     adaptive_gain,
     boosted_trees,
     cross_validated,
+    fewest_in_stratum,
     fold_groups,
 )
 from goals.utils._errors import examples
 from goals.utils._types import Settings
 
-# Up to here a binary outcome is cross-validated unasked, since that takes only seconds.
+# Up to here a model without a leave-one-out R² is cross-validated unasked. That takes seconds.
 CHEAP_SAMPLES = 3000
 CHEAP_CELLS = 5e6
 # Boosted trees are a fair and quick yardstick from so many samples, and up to so many features.
@@ -53,9 +56,19 @@ def describe(fit: Fit, options: Options) -> Settings:
     facts |= _of_process(fit) if isinstance(fit.model, Process) else {}
     facts |= sampling_facts(data)
     facts["standardize"] = fit.unit == "sd"
-    if data.roles.binary:
-        facts |= {"case": data.roles.case, "scale": options.scale or "probability"}
+    facts |= _of_outcome(fit, options)
     return facts | _accuracy(fit, options, facts)
+
+
+def _of_outcome(fit: Fit, options: Options) -> Settings:
+    roles = fit.data.roles
+    facts: Settings = {"outcome": roles.outcome}
+    facts |= {key: name for key in (*COLUMNS, "weights") if (name := getattr(roles, key))}
+    if roles.kind.most_labels:
+        facts |= {"case": roles.case, "scale": "probability"}
+    facts |= {"scale": options.scale} if options.scale else {}
+    facts |= {"classes": list(roles.classes)} if roles.classes else {}
+    return facts | (posterior_of(fit.model).family.facts if isinstance(fit.model, Process) else {})
 
 
 def sampling_facts(data: Dataset) -> Settings:
@@ -120,7 +133,7 @@ def note_approximation(data: Dataset, error: float) -> None:
 
 
 def note_leads(data: Dataset, test: str, loci: pd.DataFrame) -> None:
-    suits = test == CHROMOSOME_OUT and not data.roles.binary
+    suits = test == CHROMOSOME_OUT and data.family.is_linear
     if suits and len(loci) >= MANY_LOCI and loci["chromosome"].nunique() > 1:
         data.log.notice(
             f"With {len(loci):,} loci, --test sparse is likely to find more. It puts the other "
@@ -134,10 +147,14 @@ def _of_process(fit: Fit) -> Settings:
     if model.kernel == ADAPTIVE:
         return (
             {"kernel": model.kernel, "unexplained_share": model.noise_}
-            if not data.roles.binary
+            if data.family.is_linear
             else {"kernel": model.kernel}
         )
-    facts = {"kernel": model.kernel, "theta": model.theta_, "noise": model.noise_}
+    facts = {
+        "kernel": model.kernel,
+        "theta": model.theta_,
+        "noise": np.asarray(model.noise_).tolist(),
+    }
     if model.solver_ == "exact" and data.X.shape[1] >= FEWEST_TO_TELL_APART:
         pairs = [" and ".join(pair) for pair in data.y.index.to_numpy()[fit.basis.near_duplicates]]
         data.log.count("pairs of near-duplicate samples kept", len(pairs))
@@ -155,7 +172,7 @@ def _of_process(fit: Fit) -> Settings:
     if r2 <= 0:
         data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
     elif r2 <= _covariates_r2(fit) or (
-        model.noise == "auto" and model.noise_ > NO_SIGNAL and model.kernel != "linear"
+        model.noise == "auto" and np.min(model.noise_) > NO_SIGNAL and model.kernel != "linear"
     ):
         data.log.notice("The features add nothing to the prediction, so the ranking may be noise.")
     if model.inclusion_ is not None:
@@ -176,26 +193,27 @@ def _covariates_r2(fit: Fit) -> float:
 def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
     data = fit.data
     samples, features = fit.data.X.shape
-    binary = "case" in facts
-    enough = not binary or min(fit.y.sum(), samples - fit.y.sum()) >= 2 * DEFAULT_FOLDS
+    family = data.family
+    enough = fewest_in_stratum(family.strata) >= 2 * DEFAULT_FOLDS
     groups = fold_groups(fit, DEFAULT_FOLDS)
     enough &= samples >= 2 * DEFAULT_FOLDS and (groups is None or groups.max() >= DEFAULT_FOLDS)
-    needs_folds = binary or groups is not None
+    needs_folds = not family.is_linear or groups is not None
     found: Settings = {}
     if options.folds:
         found = cross_validated(fit, options.folds, options.seed)
     elif needs_folds and enough and samples <= CHEAP_SAMPLES and samples * features <= CHEAP_CELLS:
         with warnings.catch_warnings(action="ignore"):  # the whole fit has given its own
             found = cross_validated(fit, DEFAULT_FOLDS, options.seed)
-    elif binary:
-        data.log.notice("For a held-out AUC and log loss, add --folds 5.")
+    elif not family.is_linear:
+        data.log.notice(f"For a held-out {' and '.join(family.measured.values())}, add --folds 5.")
     elif getattr(fit.model, "kernel", "") == ADAPTIVE:
         data.log.notice("For a held-out R², add --folds 5.")
     elif needs_folds:
         data.log.notice("For an R² that keeps clusters or periods together, add --folds 5.")
-    if data.is_table and enough and samples >= FEWEST_COMPARED and features <= MOST_COMPARED:
+    name = family.headline
+    has_yardstick = name in BETTER and not family.is_weighted and data.is_table
+    if has_yardstick and enough and samples >= FEWEST_COMPARED and features <= MOST_COMPARED:
         found |= boosted_trees(fit, options.seed)
-        name = "auc" if binary else "r2"
         ours = found.get(f"cv_{name}", facts.get(f"loo_{name}"))
         theirs = found[f"trees_{name}"]
         if getattr(fit.model, "kernel", ADAPTIVE) == ADAPTIVE or not isinstance(fit.model, Process):
@@ -204,7 +222,7 @@ def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
         if gain:
             data.log.notice(
                 f"The adaptive kernel predicts better: on {gain.rows:,} held-out rows, its "
-                f"{'AUC' if binary else 'R²'} is {gain.adaptive:.2f}, where this model's is "
+                f"{family.measured[name]} is {gain.adaptive:.2f}, where this model's is "
                 f"{gain.present:.2f}. For truer local scores, try --kernel adaptive."
             )
         elif ours is not None and theirs > max(ours, 0) + BETTER[name]:

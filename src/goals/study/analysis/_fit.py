@@ -16,10 +16,8 @@ from goals.importance._scored import Scored
 from goals.importance._tester import Tester
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
-from goals.models._by_name import build_estimator
-from goals.models._classifier import GaussianProcessClassifier
-from goals.models._gaussian_process import GaussianProcess
-from goals.models._posterior import posterior_of
+from goals.models._by_name import build_estimator, process_for
+from goals.models._posterior import parts_of, posterior_of
 from goals.models._process import basis_of
 from goals.models._sampling import dependence_of
 from goals.models._settings import ADAPTIVE
@@ -57,6 +55,7 @@ class Options:
     pairs: int = 0
     folds: int = 0
     scale: str | None = None
+    target_class: int | None = None  # its place, among several
     posterior_features: int = 0
     shapley: bool = False
     all_local: bool = False
@@ -74,8 +73,9 @@ class Fit:
         self.X: Any = None
         self.y = data.y.to_numpy()
         if spec.estimator is None:
-            kind = GaussianProcessClassifier if data.roles.binary else GaussianProcess
-            process = kind(
+            process = process_for(
+                data.roles.kind,
+                data.roles.horizon,
                 spec.kernel,
                 spec.theta,
                 spec.noise,
@@ -96,10 +96,11 @@ class Fit:
 
     def _fitted(self, process: Any, X: Any) -> Any:
         data = self.data
-        process.fit(X, self.y, data.covariates, **dict(data.dependence.items()))
-        sampling = posterior_of(process).sampling
-        sampling.gaps = data.gaps()
-        sampling.labels = {str(name): labels.to_numpy() for name, labels in data.labels.items()}
+        given = dict(data.dependence.items()) | dict(data.beside.items())
+        for part in parts_of(process.fit(X, self.y, data.covariates, **given)):
+            sampling = posterior_of(part).sampling
+            sampling.gaps = data.gaps()
+            sampling.labels = {str(name): each.to_numpy() for name, each in data.labels.items()}
         return process
 
     @property
@@ -117,7 +118,7 @@ class Fit:
         return other
 
     def scorer(self, options: Options) -> Scorer:
-        return make_scorer(self.model, self.X, scale=options.scale)
+        return make_scorer(self.model, self.X, options.target_class, scale=options.scale)
 
     def tester(self, options: Options) -> Tester | None:
         """An estimator gets a table's tests, which are about the data, and none in a genome."""

@@ -20,6 +20,7 @@ from goals.models._posterior import needs_exact
 from goals.models._process import Process
 from goals.models._settings import ADAPTIVE
 from goals.models._sklearn import from_sklearn
+from goals.study.analysis._contrasts import level_contrasts
 from goals.study.analysis._effects import describe_effects, effects_by_level
 from goals.study.analysis._facts import describe, note_leads, note_scores, note_support
 from goals.study.analysis._fit import Fit, ModelSpec, Options
@@ -54,10 +55,12 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
         raise needs_exact("posterior_features")
     if options.test == SPARSE:  # refused before the fit, which may be long
         chromosomes = None if data.positions is None else data.positions["chromosome"]
-        check_sparse(chromosomes, not data.roles.binary)
+        check_sparse(chromosomes, data.family.is_linear)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        analysis = _analyse(data, Fit(data, spec, options.seed), options)
+        fit = Fit(data, spec, options.seed)
+        analysis = _of_classes(fit, options) if data.roles.classes else _analyse(fit, options)
+        analysis.facts = describe(fit, options) | analysis.facts
     for warning in caught:
         data.log.notice(str(warning.message))
     for key, kind in (("unreliable", UnreliableTests), ("together", HiddenSet)):
@@ -66,7 +69,29 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
     return analysis
 
 
-def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
+def _of_classes(fit: Fit, options: Options) -> Analysis:
+    """The analysis of the class `case`, with every class's tables among its extras."""
+    roles = fit.data.roles
+    each = {
+        label: _analyse(fit, replace(options, target_class=place))
+        for place, label in enumerate(roles.classes)
+    }
+    tables = {
+        label: {"classes": one.table.reset_index(), "local": with_index(one.scored.local, "sample")}
+        | one.extras
+        for label, one in each.items()
+    }
+    main = each[str(roles.case)]
+    for name in ("classes", "local", "effects", "contrasts", "pairs"):
+        if parts := {label: own[name] for label, own in tables.items() if name in own}:
+            stacked = pd.concat(parts, names=["class", None])
+            stacked = stacked.reset_index("class", allow_duplicates=True)
+            main.extras[name if name == "classes" else f"classes_{name}"] = stacked
+    return main
+
+
+def _analyse(fit: Fit, options: Options) -> Analysis:
+    data = fit.data
     model = fit.model
     bayesian = isinstance(model, Process | BayesianNetwork) or bool(from_sklearn(model))
     streamed = data.solver != "exact" and fit.X is None
@@ -118,7 +143,7 @@ def _analyse(data: Dataset, fit: Fit, options: Options) -> Analysis:
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
     if data.is_table and tester and tester.is_table:
         scored = _with_effects(fit, options, scored, table, extras)
-    facts = describe(fit, options)
+    facts: Settings = {}
     note_scores(fit, scored, table.index)
     if data.is_table and scored.origin and not why_unknown(scored.origin.scorer):
         support = result.support()
@@ -165,9 +190,12 @@ def _with_effects(
         return scored
     with np.errstate(invalid="ignore", divide="ignore"):  # a weight of 0 has no scale
         steps = pd.Series(origin.plan.mean_shift / origin.scorer.unit_size("input"), data.X.columns)
-    effects = describe_effects(data.frame(), scored, ranked, extras.get("pairs"), steps)
+    on_link = fit.scorer(replace(options, scale="link")) if data.roles.kind.ratio else None
+    effects = describe_effects(data.frame(), scored, ranked, extras.get("pairs"), steps, on_link)
     if len(effects):
         extras["effects"] = effects
+    if len(contrasts := level_contrasts(origin, on_link)):
+        extras["contrasts"] = contrasts
     return replace(scored, local_sd=Explanation(scored).local_sd(ranked.index[:PLOTTED]))
 
 
@@ -202,6 +230,7 @@ def _top_local(fit: Fit, result: Explanation, features: pd.Index, options: Optio
     model = fit.model
     group = fit.data.group
     compared = options.shapley and isinstance(model, GaussianProcess) and model.kernel == "rbf"
+    compared = compared and fit.data.family.is_linear
     if compared and model.solver_ != "exact":
         fit.data.log.notice("Shapley values are left out: they need the exact solver.")
         compared = False

@@ -10,9 +10,9 @@ from sklearn.base import clone
 
 from goals.association._null_models import loco_null_models, pooled
 from goals.association._scan import CHROMOSOME_OUT, SPARSE
-from goals.mixed_model._likelihood import Likelihood
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import LowRankPrecision
+from goals.mixed_model.families._registry import of_stored_fit
 from goals.models._posterior import posterior_of
 from goals.study.analysis._fit import Fit
 from goals.utils._chromosomes import HUMAN, chromosome_keys, could_be_human
@@ -79,12 +79,12 @@ class StoredFit:
             "tau": np.array([null.tau for null in self.nulls]),
             "covariates": first.covariates,
         }
-        save_arrays(path, arrays | first.likelihood.to_arrays() | {"test": np.array(self.test)})
+        save_arrays(path, arrays | first.family.to_arrays() | {"test": np.array(self.test)})
 
     @classmethod
     def load(cls, path: str | Path) -> "StoredFit":
         got: Any = load_arrays(path)
-        outcome = Likelihood.from_arrays(got)
+        outcome = of_stored_fit(got)
         shared = (got["root"], got["fixed"], got["vectors"])
         nulls = []
         for i, tau in enumerate(got["tau"]):

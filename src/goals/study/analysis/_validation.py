@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 from sklearn.ensemble import HistGradientBoostingRegressor
-from sklearn.metrics import log_loss, roc_auc_score
 from sklearn.model_selection import KFold, StratifiedGroupKFold, StratifiedKFold, cross_val_predict
 
 from goals.models._covariates import Covariates
@@ -35,29 +34,36 @@ PERIODS_PER_FOLD = 4  # few enough to part neighbours in time, and enough to spr
 
 
 def cross_validated(fit: Fit, folds: int, seed: int) -> dict[str, float]:
-    """R², and for a binary outcome AUC and log loss."""
+    """The measures of its family."""
+    family = fit.data.family
     y = fit.y
     source, encoding = encoded(fit.data)
     if 2 * folds > len(y):
         raise InputError(f"{folds} folds are too many for {len(y)} samples.")
     # As numbers, so that a level which one fold lacks is no error.
     covariates = Covariates(fit.data.covariates, len(y)).columns
-    predicted = np.empty(len(y))
+    splits = _splits(len(y), family.strata, fold_groups(fit, folds), folds, seed)
+    parts = []
     with progress_bar(folds, "Folds") as bar:
-        for train, test in _splits(y, fit.data.roles.binary, fold_groups(fit, folds), folds, seed):
+        for train, test in splits:
             model = clone(fit.model)
             if fit.X is not None:
-                predicted[test] = model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test])
+                parts.append(model.fit(fit.X.iloc[train], y[train]).predict(fit.X.iloc[test]))
             else:
                 X = Encoded(source, encoding)
-                predicted[test] = _held_out(model, X, y, covariates, train, test)
+                parts.append(_held_out(fit, model, X, covariates, train, test))
             bar.update()
-    return {f"cv_{name}": value for name, value in _measures(fit, y, predicted).items()}
+    predicted = np.concatenate(parts)[np.argsort(np.concatenate([test for _, test in splits]))]
+    return {f"cv_{name}": value for name, value in family.measures(y, predicted).items()}
+
+
+def fewest_in_stratum(strata: Array | None) -> float:
+    return np.inf if strata is None else int(np.unique(strata, return_counts=True)[1].min())
 
 
 @dataclass(frozen=True)
 class Gain:
-    """R², or AUC for a binary outcome, on so many held-out rows."""
+    """The family's first measure, on so many held-out rows."""
 
     rows: int
     present: float
@@ -67,16 +73,15 @@ class Gain:
 def adaptive_gain(fit: Fit, seed: int) -> Gain | None:
     """Both models on one split of some rows; None unless the adaptive kernel is clearly better."""
     source, encoding = encoded(fit.data)
-    binary = fit.data.roles.binary
     if source.shape[1] > MOST_TABLE_COLUMNS:
         return None
     rows = np.sort(some_rows(len(fit.y), TRIAL_ROWS))
     groups = fold_groups(fit, DEFAULT_FOLDS)
-    if binary and min(fit.y[rows].sum(), (1 - fit.y[rows]).sum()) < 2 * DEFAULT_FOLDS:
+    strata = fit.data.family.on_rows(rows).strata
+    if fewest_in_stratum(strata) < 2 * DEFAULT_FOLDS or np.ptp(fit.y[rows]) == 0:
         return None
-    split = _splits(
-        fit.y[rows], binary, None if groups is None else groups[rows], TRIAL_FOLDS, seed
-    )[0]
+    among = None if groups is None else groups[rows]
+    split = _splits(len(rows), strata, among, TRIAL_FOLDS, seed)[0]
     train, test = (rows[part] for part in split)
     covariates = Covariates(fit.data.covariates, len(fit.y)).columns
     y = fit.y[test]
@@ -84,34 +89,41 @@ def adaptive_gain(fit: Fit, seed: int) -> Gain | None:
         return None
     with warnings.catch_warnings(action="ignore"):  # the whole fit has given its own
         present, adaptive = (
-            _held_out(model, Encoded(source, encoding), fit.y, covariates, train, test)
+            _held_out(fit, model, Encoded(source, encoding), covariates, train, test)
             for model in (clone(fit.model).set_params(solver="auto"), type(fit.model)(ADAPTIVE))
         )
     savings = (y - present) ** 2 - (y - adaptive) ** 2
-    name = "auc" if binary else "r2"
-    gain = Gain(len(y), _measures(fit, y, present)[name], _measures(fit, y, adaptive)[name])
+    family = fit.data.family.on_rows(test)
+    gain = Gain(
+        len(y), *(family.measures(y, each)[family.headline] for each in (present, adaptive))
+    )
     clear = savings.mean() > CLEAR_Z * savings.std() / np.sqrt(len(y))
     return gain if clear and gain.adaptive > max(gain.present, 0) + LEAST_GAIN else None
 
 
 def _held_out(
-    model: Any, X: Encoded, y: Array, covariates: Array, train: Array, test: Array
+    fit: Fit, model: Any, X: Encoded, covariates: Array, train: Array, test: Array
 ) -> Array:
-    """Predictions, or the probabilities of being a case."""
-    model.fit(Encoded(RowSubset(X.source, train), X.encoding), y[train], covariates[train])
+    """Predictions; or the probabilities of being a case, or of each of several classes."""
+    y = fit.y[train]
+    if horizon := getattr(fit.model, "horizon_", None):  # or each fold would choose its own
+        model.set_params(horizon=min(horizon, y.max()))
+    beside = {name: values.to_numpy()[train] for name, values in fit.data.beside.items()}
+    model.fit(Encoded(RowSubset(X.source, train), X.encoding), y, covariates[train], **beside)
     given = (
         Encoded(RowSubset(X.source, test), X.encoding),
         covariates[test] if covariates.size else None,
     )
-    return (
-        model.predict_proba(*given)[:, 1] if hasattr(model, "classes_") else model.predict(*given)
-    )
+    if not hasattr(model, "classes_"):
+        return model.predict(*given)
+    chances = np.zeros((len(test), int(fit.y.max()) + 1))  # a fold of clusters may lack a class
+    chances[:, model.classes_.astype(int)] = model.predict_proba(*given)
+    return chances if fit.data.roles.classes else chances[:, 1]
 
 
 def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
     """A quick yardstick, on the same features and covariates."""
     source, _ = encoded(fit.data)
-    binary = fit.data.roles.binary
     rows = np.sort(some_rows(len(fit.y), MOST_COMPARED_ROWS))
     covariates = Covariates(fit.data.covariates, len(fit.y)).columns
     X = np.hstack([source.take_rows(rows, slice(None)), covariates[rows]])
@@ -124,10 +136,11 @@ def boosted_trees(fit: Fit, seed: int) -> dict[str, float]:
         learning_rate=0.15,
     )
     groups = fold_groups(fit, DEFAULT_FOLDS)
-    splits = _splits(y, binary, None if groups is None else groups[rows], DEFAULT_FOLDS, seed)
+    family = fit.data.family.on_rows(rows)
+    among = None if groups is None else groups[rows]
+    splits = _splits(len(y), family.strata, among, DEFAULT_FOLDS, seed)
     predicted = cross_val_predict(trees, X, y, cv=splits)
-    name = "auc" if binary else "r2"
-    return {f"trees_{name}": _measures(fit, y, predicted)[name]}
+    return {f"trees_{family.headline}": family.measures(y, predicted)[family.headline]}
 
 
 def fold_groups(fit: Fit, folds: int) -> Array | None:
@@ -142,23 +155,15 @@ def fold_groups(fit: Fit, folds: int) -> Array | None:
 
 
 def _splits(
-    y: Array, binary: bool, groups: Array | None, folds: int, seed: int
+    samples: int, strata: Array | None, groups: Array | None, folds: int, seed: int
 ) -> list[tuple[Array, Array]]:
-    if binary and (fewest := int(min(y.sum(), len(y) - y.sum()))) < folds:
+    if (fewest := fewest_in_stratum(strata)) < folds:
         raise InputError(f"{folds} folds are too many for a class of {fewest} sample(s).")
+    labels = np.zeros(samples) if strata is None else strata
     if groups is None:
-        kind = StratifiedKFold if binary else KFold
-        return list(kind(folds, shuffle=True, random_state=seed).split(y, y))
+        kind = KFold if strata is None else StratifiedKFold
+        return list(kind(folds, shuffle=True, random_state=seed).split(labels, labels))
     if (count := len(np.unique(groups))) < folds:
         raise InputError(f"{folds} folds are too many for {count} clusters or periods.")
-    strata = y if binary else np.zeros(len(y))
-    splits = StratifiedGroupKFold(folds, shuffle=True, random_state=seed).split(y, strata, groups)
-    return [(train, test) for train, test in splits if len(test)]
-
-
-def _measures(fit: Fit, y: Array, predicted: Array) -> dict[str, float]:
-    found = {"r2": float(1 - np.mean((y - predicted) ** 2) / y.var())}
-    if not fit.data.roles.binary:
-        return found
-    loss = log_loss(y, np.clip(predicted, 1e-9, 1 - 1e-9))
-    return found | {"auc": float(roc_auc_score(y, predicted)), "log_loss": float(loss)}
+    splits = StratifiedGroupKFold(folds, shuffle=True, random_state=seed)
+    return [(train, test) for train, test in splits.split(labels, labels, groups) if len(test)]

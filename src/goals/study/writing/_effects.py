@@ -1,39 +1,82 @@
-"""The leading features' effects, in words and in the user's units."""
+"""The leading features' effects and the held-out fit, in words and in the user's units."""
 
 import pandas as pd
 
+from goals.mixed_model.families._registry import of_summary
 from goals.utils._types import Settings
 
-
-def effect_sentences(effects: pd.DataFrame | None, facts: Settings) -> list[str]:
-    if effects is None:
-        return []
-    outcome = f"predicted {facts['target']}"
-    if "case" in facts:
-        outcome = (
-            f"{'log-odds' if facts['scale'] == 'log_odds' else 'probability'} of “{facts['case']}”"
-        )
-    elif "transform" in facts:
-        outcome += f" (on the {facts['transform']} scale)"
-    return [_sentence(row, outcome) for _, row in effects.fillna("").iterrows()]
+MOST_LEVELS_NAMED = 6
 
 
-def _sentence(row: pd.Series, outcome: str) -> str:
-    def estimate(prefix: str) -> str:
-        mean, lower, upper = (row[prefix + key] for key in ("mean", "lower", "upper"))
-        return f"{_number(mean)} ({_number(lower)} to {_number(upper)})"
+def quantity(facts: Settings) -> str:
+    """What a score is a change in."""
+    family = of_summary(facts)
+    return family.quantity(facts, family.scales.get(facts.get("scale", ""), False))
 
-    text = f"{row['feature']}: {row['change']} changes the {outcome} by {estimate('')} on average."
+
+def fit_measures(facts: Settings) -> dict[str, float]:
+    """By their names in words."""
+    measured = of_summary(facts).measured
+    prefixes = {"loo": "Leave-one-out", "cv": "Held-out", "trees": "For comparison, boosted trees'"}
+    return {
+        f"{'Cross-validated' if (how, key) == ('cv', 'r2') else prefix} {name}": value
+        for how, prefix in prefixes.items()
+        for key, name in measured.items()
+        if (value := facts.get(f"{how}_{key}")) is not None
+    }
+
+
+def effect_sentences(
+    effects: pd.DataFrame | None, contrasts: pd.DataFrame | None, facts: Settings
+) -> list[str]:
+    sentences = []
+    for _, row in [] if effects is None else effects.fillna("").iterrows():
+        levels = [] if contrasts is None else contrasts[contrasts["feature"] == row["feature"]]
+        by_level = 1 < len(levels) <= MOST_LEVELS_NAMED
+        first = _by_level(levels, facts) if by_level else _on_average(row, facts)
+        sentences.append(f"{row['feature']}: {first}{_details(row, by_level)}")
+    return sentences
+
+
+def _on_average(row: pd.Series, facts: Settings) -> str:
+    text = f"{row['change']} changes the {quantity(facts)} by {_estimate(row, '')} on average."
+    return f"{text} The {of_summary(facts).ratio} is {_ratio(row)}." if "ratio" in row else text
+
+
+def _by_level(levels: pd.DataFrame, facts: Settings) -> str:
+    rows = [row for _, row in levels.iterrows()]
+    reference = rows[0]["reference"]
+    changes = ", ".join(f"{_estimate(row, '')} for {row['level']}" for row in rows)
+    text = f"against {reference}, the {quantity(facts)} changes by {changes}."
+    if "ratio" not in levels:
+        return text
+    return f"{text} The {of_summary(facts).ratio}s are {', '.join(map(_ratio, rows))}."
+
+
+def _details(row: pd.Series, by_level: bool) -> str:
+    text = ""
     if row["shape"]:
         text += f" Along its range, the prediction {row['shape']}."
     if row["partners"]:
         text += f" Its effect depends on {row['partners']}."
-    if row["largest_for"]:
+    if row["largest_for"] and (row["partners"] or not by_level):
         text += (
-            f" The change is highest where {row['largest_for']}, at {estimate('largest_')}, and "
-            f"lowest where {row['smallest_for']}, at {estimate('smallest_')}."
+            f" The change is highest where {row['largest_for']}, at {_estimate(row, 'largest_')}, "
+            f"and lowest where {row['smallest_for']}, at {_estimate(row, 'smallest_')}."
         )
     return text
+
+
+def _estimate(row: pd.Series, prefix: str) -> str:
+    return _interval(*(row[prefix + key] for key in ("mean", "lower", "upper")))
+
+
+def _ratio(row: pd.Series) -> str:
+    return _interval(row["ratio"], row["ratio_lower"], row["ratio_upper"])
+
+
+def _interval(mean: float, lower: float, upper: float) -> str:
+    return f"{_number(mean)} ({_number(lower)} to {_number(upper)})"
 
 
 def _number(value: float) -> str:

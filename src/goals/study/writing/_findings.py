@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from goals.mixed_model._pvalues import benjamini_hochberg, sidak
 from goals.study.writing._results import Results
 from goals.utils._types import Settings
 
@@ -25,6 +27,10 @@ def findings(
         yield f"No feature is named, because the tests cannot be trusted here. {' '.join(reasons)}"
         return
     together = caveats.get("together", [])
+    if (classes := extra("classes")) is not None:
+        yield from _of_classes(classes)
+        yield from together
+        return
     matter = "These matter, given the other features"
     if not facts.get("conditional", positions is None):
         matter = "These are associated with the target, themselves or through correlated features"
@@ -67,6 +73,24 @@ def findings(
                 if len(found)
                 else f"No feature's effect can be shown to depend on {name}."
             )
+
+
+def _of_classes(table: pd.DataFrame) -> Iterator[str]:
+    """Each class's tests are against the rest. The first sentence allows for trying them all."""
+    test = "p_any" if "p_any" in table else "p"
+    best = (
+        table[test].astype(float).clip(lower=1e-300).groupby(table["feature"]).min().sort_values()
+    )
+    log_q = benjamini_hochberg(sidak(np.log(best.to_numpy()), table["class"].nunique()))
+    if not len(found := best.index[log_q < np.log(LEVEL)]):
+        yield "No feature can be shown to matter."
+        return
+    yield f"These matter to some class, given the other features (q < {LEVEL}): {_listed(found)}."
+    for label, own in table.groupby("class", sort=False):
+        own = own[own[test.replace("p", "q")].astype(float) < LEVEL].sort_values(
+            test, kind="stable"
+        )
+        yield f"For “{label}” against the rest: {_listed(own['feature']) or 'none'}."
 
 
 def _listed(names: Iterable[str], most: int = MOST_NAMED, mark: str = ", ") -> str:

@@ -9,15 +9,17 @@ import pandas as pd
 
 from goals.importance._result import Explanation
 from goals.importance._significance import DESCRIPTIONS
+from goals.mixed_model.families._registry import of_summary
 from goals.plots._arcs import arcs
 from goals.plots._bars import bars
+from goals.plots._classes import TOP, class_means
 from goals.plots._groups import by_group
 from goals.plots._html import embedded, listing, render
 from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
 from goals.plots._qq import FEWEST_TESTS, qq
 from goals.plots._style import saved_figure
-from goals.study.writing._effects import effect_sentences
+from goals.study.writing._effects import effect_sentences, fit_measures, quantity
 from goals.study.writing._findings import PAIR_LEVEL, findings_of
 from goals.study.writing._folder import write_summary
 from goals.study.writing._results import Results
@@ -47,9 +49,10 @@ def write_page(folder: Path) -> None:
         else listing(loci.drop(columns=IN_FILES, errors="ignore"), PAGE_ROWS),
         sets=None if sets is None else listing(sets.drop(columns="members"), PAGE_ROWS),
         findings=findings_of(results),
-        effects=[]
-        if results.summary.get("caveats", {}).get("unreliable")
-        else effect_sentences(results.extra("effects"), results.summary["fit"]),
+        quantity=quantity(results.summary["fit"]),
+        ratio=of_summary(results.summary["fit"]).ratio,
+        measures=fit_measures(results.summary["fit"]),
+        effects={} if results.summary.get("caveats", {}).get("unreliable") else _effects(results),
         pairs=_tested(results.extra("pairs")),
         environment=_tested(results.extra("environment")),
         test=DESCRIPTIONS.get(results.scored.test or "", ""),
@@ -69,6 +72,20 @@ def drawn(plots: Iterable[Plot], folder: Path) -> list[Settings]:
     return figures
 
 
+def _effects(results: Results) -> dict[str, list[str]]:
+    """Under the name of each class, or of none."""
+    facts = results.summary["fit"]
+    if "classes" not in facts:
+        found = {"": effect_sentences(results.extra("effects"), results.extra("contrasts"), facts)}
+    else:
+        tables = results.extra("classes_effects"), results.extra("classes_contrasts")
+        found = {}
+        for label in facts["classes"]:
+            effects, contrasts = (None if t is None else t[t["class"] == label] for t in tables)
+            found[label] = effect_sentences(effects, contrasts, facts | {"case": label})
+    return {label: sentences for label, sentences in found.items() if sentences}
+
+
 def _tested(table: pd.DataFrame | None) -> Settings | None:
     if table is None or "q" not in table or table.empty:
         return None
@@ -83,6 +100,10 @@ def _plots(results: Results) -> Iterator[Plot]:
     summary = results.summary
     best = table.index[0]
     height = 1.2 + 0.22 * min(len(table), PAGE_ROWS)
+    if (classes := results.extra("classes")) is not None:
+        caption = "The leading features' average effects on each class."
+        rows = min(len(table), TOP) * len(summary["fit"]["classes"])
+        yield "classes", caption, 5.5, 1.8 + 0.1 * rows, partial(class_means, classes)
     if suits_manhattan(len(table), results.positions):
         yield _manhattan(results)
     if "inclusion" in table and suits_manhattan(len(table), results.positions):

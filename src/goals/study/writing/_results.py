@@ -23,6 +23,8 @@ TEXT = [
     "second",
     "members",
     "trait",
+    "class",
+    "reference",
     "covariate",
     "level",
     "change",

@@ -1,6 +1,6 @@
 """The tables of one analysis, and the summary that lists them. Nothing here draws."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import pandas as pd
@@ -48,7 +48,7 @@ def write_tables(analysis: Analysis, folder: Path) -> None:
     save_scores(analysis.scored, folder / "explanation.zip")
     summary = summary_header() | {
         "fit": analysis.facts,
-        "options": asdict(analysis.options),
+        "options": asdict(replace(analysis.options, target_class=None)),
         "group": None if data.group is None else data.group.name,
         "thresholds": analysis.thresholds,
         "caveats": analysis.caveats,

@@ -7,6 +7,7 @@ import numpy as np
 from goals.evaluate.stages._local_accuracy import OF_SCORES
 from goals.importance._operator import Shifts
 from goals.methods._local import local_scores
+from goals.mixed_model.families._family import WEIGHTS
 from goals.steps._isolated import JobFault, NoResult
 from goals.steps.bench._replicates import Replicate, trait_of
 from goals.utils._types import Array, Arrays, Settings
@@ -30,7 +31,8 @@ def fit(replicate: Replicate, settings: Settings) -> Arrays:
     if not np.isfinite(found.scores).all():
         raise NoResult("some of its local scores are missing or infinite.")
     drawn = [_some(truth[:, among], found.scores[:, among]) for among in (causal, ~causal)]
-    measured = {name: np.array(of(vars(found), truth, causal)) for name, of in OF_SCORES.items()}
+    given = vars(found) | {"weights": replicate.design.beside.get(WEIGHTS)}
+    measured = {name: np.array(of(given, truth, causal)) for name, of in OF_SCORES.items()}
     return measured | {"drawn": np.array(drawn)}
 
 

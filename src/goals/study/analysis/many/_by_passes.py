@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from goals.data._traits import gap_patterns
-from goals.mixed_model._likelihood import Gaussian
 from goals.mixed_model._loco import CALIBRATION_VARIANTS, LocoSolver
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import LowRankPrecision, column_span
 from goals.mixed_model._score_test import score_test
+from goals.mixed_model.families._gaussian import Gaussian
 from goals.models.kernels._basis import Geometry
 from goals.models.solvers._iterative import (
     NOTHING,

@@ -1,0 +1,1 @@
+"""The kinds of outcome. Each is one class, and no other code asks which it has."""
