@@ -21,6 +21,8 @@ MOST_STEPS = 100  # under separation the predictor creeps to its limit, which ta
 LONG_STEP = 4
 SHORT_STEP = 1
 LONG_STEPS = 20
+FREE_STEPS = 4  # in which Newton's method converges, or nearly
+OVERSHOOT = 0.5  # the share of a step that the next would undo
 MOST_SPREAD_ROUNDS = 6  # a dispersion usually settles in two
 NEARBY = 2  # in ln τ, from one such round to the next
 
@@ -61,6 +63,8 @@ def irls(
     damped: bool = False,
 ) -> Mode:
     """Regress, and reweight at the result, until that changes little."""
+    length = 1.0
+    before = np.zeros(len(outcome.latent))
     for count in range(most_steps):
         step = regress(outcome)
         converged = has_converged(outcome, step)
@@ -69,8 +73,12 @@ def irls(
         change = step.latent - outcome.latent
         if damped:
             limit = LONG_STEP if count < LONG_STEPS else SHORT_STEP
-            change *= min(1, limit / _largest_move(outcome, step))
-        outcome = outcome.at(outcome.latent + change)
+            # Fisher scoring can overshoot for ever. The secant rule then gives the right length.
+            turned = -(change @ before) / (before @ before) if count >= FREE_STEPS else 0
+            length = length / (1 + turned) if turned > OVERSHOOT else 1
+            length = min(length, limit / _largest_move(outcome, step))
+        outcome = outcome.at(outcome.latent + length * change)
+        before = change
     return Mode(step, outcome, converged)
 
 

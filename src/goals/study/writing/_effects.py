@@ -30,7 +30,7 @@ def effect_sentences(
     effects: pd.DataFrame | None, contrasts: pd.DataFrame | None, facts: Settings
 ) -> list[str]:
     sentences = []
-    for _, row in [] if effects is None else effects.fillna("").iterrows():
+    for _, row in [] if effects is None else effects.astype(object).fillna("").iterrows():
         levels = [] if contrasts is None else contrasts[contrasts["feature"] == row["feature"]]
         by_level = 1 < len(levels) <= MOST_LEVELS_NAMED
         first = _by_level(levels, facts) if by_level else _on_average(row, facts)
