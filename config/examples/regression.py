@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
+from scipy.optimize import minimize_scalar
 
 import goals
 
@@ -27,8 +28,12 @@ def test(
     if event is not None:
         fit = sm.PHReg(y, columns, status=event, ties="efron").fit()
     elif exposure is not None:
-        alpha = sm.NegativeBinomial(y, design, exposure=exposure).fit(disp=False).params[-1]
-        family = sm.families.NegativeBinomial(alpha=max(alpha, 1e-6))
+        mean = sm.GLM(y, design, sm.families.Poisson(), exposure=exposure).fit().mu
+
+        def deviance(alpha: float) -> float:
+            return -sm.families.NegativeBinomial(alpha=alpha).loglike(y, mean)
+
+        family = sm.families.NegativeBinomial(alpha=minimize_scalar(deviance, bounds=(1e-4, 20)).x)
         fit = sm.GLM(y, design, family, exposure=exposure).fit()
     elif sample_weight is not None:
         fit = sm.WLS(y, design, sample_weight).fit(cov_type="HC2")

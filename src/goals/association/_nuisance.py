@@ -104,7 +104,9 @@ class Nuisance:
         widths = np.array([span.shape[1] for span in spans])
         owners = np.repeat(np.eye(len(spans)), widths, axis=0)
         columns = np.hstack(spans, dtype=np.float32)
-        trace = len(columns) * owners.T @ (columns.T @ columns) ** 2 @ owners
+        weights = self.noise.weights
+        effective_rows = weights.sum() ** 2 / (weights @ weights)  # Kish's
+        trace = effective_rows * owners.T @ (columns.T @ columns) ** 2 @ owners
         dof = np.maximum(np.outer(widths, widths), 1)
         with np.errstate(divide="ignore"):
             return np.maximum(np.log(chdtrc(dof, trace)), -trace)
