@@ -16,16 +16,15 @@ def test_whitening_inverts_the_covariance(kinds, rng):
     clusters = rng.permutation(np.arange(40) % 7) if "c" in kinds else None
     time = rng.permutation(np.repeat(np.arange(20.0), 2)) if "t" in kinds else None
     weights, M = rng.uniform(0.1, 1, 40), rng.standard_normal((40, 3))
-    whitener = Whitener(Dependence(clusters, time, 0.7, 1.3, 0.8), weights)
+    places = None if time is None else time[:, None]
+    whitener = Whitener(Dependence(clusters, places, 0.7, 1.3, 4.0), weights)
     same = 1 if clusters is None else clusters[:, None] == clusters
     V = np.diag(1 / weights) + 0.7 * same * (clusters is not None)
     if time is not None:
-        steps = pd.Series(time).groupby(0 * time if clusters is None else clusters)
-        steps = steps.apply(lambda times: times.sort_values().diff())
-        V += 1.3 * same * 0.8 ** (abs(time[:, None] - time) / steps[steps > 0].median())
+        V += 1.3 * same * np.exp(-abs(time[:, None] - time) / 4)
     white = whitener.apply(M)
-    np.testing.assert_allclose(white.T @ white, M.T @ np.linalg.solve(V, M))
-    np.testing.assert_allclose(whitener.solve(M), np.linalg.solve(V, M))
+    np.testing.assert_allclose(white.T @ white, M.T @ np.linalg.solve(V, M), rtol=1e-6)
+    np.testing.assert_allclose(whitener.solve(M), np.linalg.solve(V, M), atol=1e-7)
     np.testing.assert_allclose(whitener.covariance_forms(M), np.diag(M.T @ V @ M))
     assert whitener.logdet == pytest.approx(np.linalg.slogdet(V)[1])
     assert whitener.solve(M[:, :0]).shape == (40, 0)

@@ -85,9 +85,19 @@ def test_weights_are_no_feature_and_their_zeros_are_counted(patients, command):
     ("column", "value", "options", "message"),
     [
         ("months", -1, "--outcome count", "line 7, column 'months': a count cannot be negative"),
-        ("w", 0, "--outcome count --exposure w", "line 7, column 'w': an exposure must be positive"),
+        (
+            "w",
+            0,
+            "--outcome count --exposure w",
+            "line 7, column 'w': an exposure must be positive",
+        ),
         ("w", -2, "--weights w", "line 7, column 'w': a weight must be positive"),
-        ("status", "lost", "--outcome survival --event status", "'status': an event column has two"),
+        (
+            "status",
+            "lost",
+            "--outcome survival --event status",
+            "'status': an event column has two",
+        ),
         ("none", 0, "--outcome survival --event none", "'none': no row has an event"),
         ("w", 1, "--outcome survival --event arm", "which of 'new', 'old' is the event"),
         ("w", 1, "--outcome survival", "needs --event"),
@@ -107,7 +117,9 @@ def test_a_fault_is_named(column, value, options, message, patients, command):
 
 def test_a_genome_takes_no_counts(command, rng):
     samples = pd.read_csv(CASES / "cohort.fam", sep=r"\s+", header=None, dtype=str)
-    pd.DataFrame({"IID": samples[1], "y": rng.poisson(3, len(samples))}).to_csv("y.csv", index=False)
+    pd.DataFrame({"IID": samples[1], "y": rng.poisson(3, len(samples))}).to_csv(
+        "y.csv", index=False
+    )
     error = command(f"{CASES}/cohort.bed --pheno y.csv --target y --outcome count", fails=True)
     assert "a genome is not available for counts" in error
 

@@ -42,9 +42,7 @@ def fitted(outcome, X, y, kernel="rbf", solver="auto", **given):
 
 
 def explained(model, *given, **more):
-    return goals.explain(
-        model, *given, target_class=getattr(model, "classes_", [None])[-1], **more
-    )
+    return goals.explain(model, *given, target_class=getattr(model, "classes_", [None])[-1], **more)
 
 
 @pytest.mark.parametrize(
@@ -188,14 +186,16 @@ def test_the_classes_scores_add_up_to_0(rng):
     model = goals.GaussianProcessClassifier().fit(X, y)
     each = [goals.explain(model, X, target_class=label).local for label in model.classes_]
     assert np.abs(sum(each).to_numpy()).max() < 1e-9 < each[0].abs().to_numpy().max()
-    with pytest.raises(ValueError, match="Pass target_class=.*'Gentoo'"):
+    with pytest.raises(ValueError, match=r"Pass target_class=.*'Gentoo'"):
         goals.explain(model, X)
 
 
 def test_a_flags_sd_follows_the_switch_that_is_scored(rng):
     """The slope is that between the two levels, and not beyond the row's own."""
     X = pd.DataFrame({"a": rng.standard_normal(400), "flag": pd.Categorical([0, 1] * 200)})
-    model = goals.GaussianProcessClassifier().fit(X, rng.random(400) < expit(3 * X["flag"].cat.codes))
+    model = goals.GaussianProcessClassifier().fit(
+        X, rng.random(400) < expit(3 * X["flag"].cat.codes)
+    )
     result = goals.explain(model, uncertainty=True).table.loc["flag"]
     link = goals.explain(model, uncertainty=True, scale="link").table.loc["flag"]
     assert result["sd"] / link["sd"] == pytest.approx(result["mean"] / link["mean"], rel=0.05)
@@ -210,17 +210,32 @@ WITH_TWO = np.where(np.arange(12) == 7, 2, 1)
     [
         ({"outcome": "count"}, 3 - 2 * WITH_TWO, {}, "y, row 7: a count cannot be negative"),
         ({"outcome": "count"}, 1 / WITH_TWO, {}, "y, row 7: a count is a whole number"),
-        ({"outcome": "count"}, WITH_TWO, {"exposure": 2 - WITH_TWO}, "exposure, row 7: .* positive"),
+        (
+            {"outcome": "count"},
+            WITH_TWO,
+            {"exposure": 2 - WITH_TWO},
+            "exposure, row 7: .* positive",
+        ),
         ({"outcome": "count"}, 0 * ONES, {}, "no events"),
         ({"outcome": "survival"}, WITH_TWO, {}, "needs event"),
         ({"outcome": "survival"}, WITH_TWO, {"event": 0 * ONES}, "event: no row has an event"),
         ({"outcome": "survival"}, WITH_TWO, {"event": WITH_TWO}, "event, row 7: it must be 1"),
-        ({"outcome": "survival", "horizon": 9}, WITH_TWO, {"event": ONES}, "end of follow-up, at 2"),
+        (
+            {"outcome": "survival", "horizon": 9},
+            WITH_TWO,
+            {"event": ONES},
+            "end of follow-up, at 2",
+        ),
         ({}, WITH_TWO, {"exposure": ONES}, "exposure needs outcome to be count"),
         ({"horizon": 1}, WITH_TWO, {}, "horizon needs outcome to be survival"),
         ({}, WITH_TWO, {"sample_weight": 3 - 2 * WITH_TWO}, "sample_weight, row 7: a weight"),
         ({}, WITH_TWO, {"sample_weight": WITH_TWO, "time": range(12)}, "with sampling weights"),
-        ({"outcome": "count", "feature_weights": "learn"}, WITH_TWO, {}, "not available for counts"),
+        (
+            {"outcome": "count", "feature_weights": "learn"},
+            WITH_TWO,
+            {},
+            "not available for counts",
+        ),
         ({"outcome": "binary"}, WITH_TWO, {}, "GaussianProcessClassifier"),
     ],
 )
@@ -231,7 +246,7 @@ def test_what_cannot_be_fitted_is_refused(settings, y, given, message, rng):
 
 def test_what_is_not_built_for_counts_is_refused(rng):
     y = rng.poisson(2, 40)
-    with pytest.raises(ValueError, match="A genome.* not available for counts"):
+    with pytest.raises(ValueError, match=r"A genome.* not available for counts"):
         goals.GaussianProcess(outcome="count").fit(rng.integers(0, 3, (40, 400)), y)
     model = goals.GaussianProcess(outcome="count").fit(rng.standard_normal((40, 2)), y)
     for refused in (

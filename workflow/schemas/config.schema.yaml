@@ -311,6 +311,8 @@ properties:
             min_call_rate: *share
         cluster: {type: [string, "null"], default: null}
         time: {type: [string, "null"], default: null}
+        space: {<<: *texts, default: []}
+        pcs: {type: integer, minimum: 0, maximum: 100, default: 0}
         transform: {enum: [log, rank, null], default: null}
         test: {enum: [auto, sparse, background], default: auto}
         interaction_tests: {type: [boolean, "null"], default: null}

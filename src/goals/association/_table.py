@@ -29,7 +29,6 @@ from goals.utils._errors import HiddenSet, examples
 from goals.utils._parallel import Item, Result, in_parallel
 from goals.utils._types import Array
 
-MOST_DOSAGES = 100  # more features than this that all lie between 0 and 2 are taken for a genome
 PARTNERS_TESTED = 4  # of a feature's pairs, the screen's best get the exact test
 PAIR_WORK = 3_000_000  # rows × the pairs that get the exact test in a table of pairs
 MOST_PAIRS_TESTED = 600
@@ -57,16 +56,8 @@ class Interaction:
 
 def is_table(data: Data) -> bool:
     """Otherwise the features are tested as a genome's are."""
-    samples, columns = data.source.shape
     features = len(data.encoding.names)
-    if features > MOST_TABLE_FEATURES or columns > MOST_TABLE_COLUMNS:
-        return False
-    is_narrow = features <= min(MOST_DOSAGES, samples / 2)
-    if is_narrow or data.encoding.levels or not data.family.serves_genomes:
-        return True
-    values = data.source.take(slice(None))
-    whole = np.abs(values - values.round()) < 1e-6
-    return not (values.min() >= 0 and 1 < values.max() <= 2 + 1e-6 and whole.mean() > 0.5)
+    return features <= MOST_TABLE_FEATURES and data.source.shape[1] <= MOST_TABLE_COLUMNS
 
 
 class TableTests:

@@ -34,7 +34,7 @@ LIST_OPTIONS = (
 MANY_FEATURES = 100  # from about here, one feature moves the kernel too little to bend it
 OF_OUTCOME = (
     *("outcome", "case", "exposure", "event", "horizon", "weights"),
-    *("cluster", "time", "transform"),
+    *("cluster", "time", "pcs", "transform"),
 )
 CODE = re.compile(r"-[\d.,]*|--")
 
@@ -148,6 +148,15 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option(
     "--time", metavar="COLUMN", help="Rows that are near in this number or date share noise."
+)
+@click.option(
+    "--space", nargs=2, metavar="COLUMN COLUMN", help="Rows that are near on this map share noise."
+)
+@click.option(
+    "--pcs",
+    type=click.IntRange(0, 100),
+    default=0,
+    help="Add so many of a genome's principal components as covariates.",
 )
 @click.option(
     "--transform",
@@ -270,7 +279,7 @@ def explain(
     if many := len(target) != 1:
         check_options(build(Options), group)
     check_analysis(given, "--{}".format, many)
-    if given["permutations"] and (given["cluster"] or given["time"]):
+    if given["permutations"] and (given["cluster"] or given["time"] or given["space"]):
         raise InputError(f"--permutations: {NO_PERMUTATIONS}")
     check_adaptive(given, "--kernel adaptive: ")
     if (adaptive := given["kernel"] == ADAPTIVE) and given["permutations"]:
@@ -288,6 +297,7 @@ def explain(
             group,
             others=target * many,
             environments=given["interact_with"],
+            space=given["space"] or (),
             **{key: given[key] for key in OF_OUTCOME},
         )
         needs = MemoryEstimate(
@@ -319,7 +329,8 @@ def explain(
         if given["seed"] and not drawn:
             data.log.notice("--seed has no effect: only --permutations and --folds draw at random.")
         write_tables(analysis, folder)
-        write_page(folder)
+        for notice in write_page(folder):
+            data.log.notice(notice)
     click.echo(data.log.text())
     click.echo()
     for name, value in fit_measures(analysis.facts).items():

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from goals.data import _roles
-from goals.data._confounding import note_selective_gaps, note_sex
+from goals.data._confounding import note_numbered_groups, note_selective_gaps, sex_covariates
 from goals.data._lists import extracted
-from goals.data._log import QualityLog
+from goals.data._log import QUALIFIES, QualityLog
 from goals.data._outcome import Outcome
 from goals.data._quality import clean
 from goals.data._samples import Samples
 from goals.data._sources import Sources, open_sources
 from goals.data._spec import DataSpec, Roles
+from goals.data._structure import note_structure, principal_components
 from goals.data._traits import FEWEST_SAMPLES, Traits, read_traits
 from goals.data._transform import transformed
 from goals.data._undeclared import note_undeclared
@@ -27,9 +28,10 @@ from goals.utils._columns import ArrayColumns, Stream, Subset
 from goals.utils._duration import announce_if_long
 from goals.utils._errors import InputError
 from goals.utils._memory import TABLE_COPIES, MemoryEstimate
-from goals.utils._targets import class_notices, scale_notices
-from goals.utils._types import Array
+from goals.utils._targets import class_notices, scale_notices, tie_notices
+from goals.utils._types import Array, Settings
 
+MOST_IN_TABLE = 300  # features; more may well be a genome without a map
 IN_MEMORY_CELLS = 25_000_000  # fewer genotypes than this are not worth reading twice
 
 
@@ -92,8 +94,9 @@ class Dataset:
     reader: FeatureReader
     solver: str = "exact"  # the one that the memory was checked for
     traits: Traits | None = None  # in place of y, where the roles have no one target
-    dependence: pd.DataFrame = field(default_factory=pd.DataFrame)  # "clusters" and "time"
+    dependence: pd.DataFrame = field(default_factory=pd.DataFrame)  # clusters, time or space
     labels: pd.DataFrame = field(default_factory=pd.DataFrame)  # that might be clusters
+    unused: pd.DataFrame = field(default_factory=pd.DataFrame)  # that might be coordinates
     beside: pd.DataFrame = field(default_factory=pd.DataFrame)  # such as y's exposure and weights
 
     @property
@@ -101,6 +104,11 @@ class Dataset:
         """Before any fit."""
         columns = {str(name): values.to_numpy() for name, values in self.beside.items()}
         return self.roles.kind.of(columns | {TARGET: self.y.to_numpy()}, self.roles.horizon)
+
+    @property
+    def shared_noise(self) -> Settings:
+        """As the arguments of `fit`."""
+        return {"space": self.dependence} if self.roles.space else dict(self.dependence.items())
 
     @property
     def positions(self) -> pd.DataFrame | None:
@@ -115,7 +123,7 @@ class Dataset:
 
     def on_rows(self, rows: Array) -> "Dataset":
         """With the features filtered and imputed afresh, as in a run of only these samples."""
-        log = QualityLog(notices=self.log.notices, used=self.log.used)
+        log = QualityLog(ranked=self.log.ranked, used=self.log.used)
         reader = self.reader.on_rows(rows)
         features = reader.read(log)
         covariates = None if self.covariates is None else self.covariates.iloc[rows]
@@ -129,6 +137,7 @@ class Dataset:
             reader=reader,
             dependence=self.dependence.iloc[rows],
             labels=self.labels.iloc[rows],
+            unused=self.unused.iloc[rows],
             beside=self.beside.iloc[rows],
         )
 
@@ -184,7 +193,7 @@ def read_dataset(
         samples.keep(y.notna(), "missing target")
     covariates = _roles.covariates(samples, sources, roles, log)
     _keep_complete(covariates, samples, f"{y.name!r}", target_path)
-    dependence = _roles.clusters_and_time(samples, roles, log)
+    dependence = _roles.dependence(samples, roles, log)
     outcome = Outcome(samples, roles, log)
     if spec.drop_near_duplicates:
         samples.keep(~y.index.isin(duplicates), "near-duplicate")
@@ -224,16 +233,39 @@ def read_dataset(
         traits=traits,
         dependence=dependence.iloc[rows],
         labels=_roles.possible_clusters(samples, spec, roles).iloc[rows],
+        unused=_roles.possible_coordinates(samples).iloc[rows],
         beside=outcome.beside.iloc[rows],
     )
     if not traits and not data.is_table and not (kind := data.family).serves_genomes:
         raise kind.refusal(f"{samples.main.path}: a genome")
     if not traits and isinstance(data.X, pd.DataFrame) and data.is_table:
         note_undeclared(data.X, y, roles, log)
-    if data.positions is not None and targets.size:
-        note_sex(targets, data.covariates, samples.main, rows, data.positions["chromosome"], log)
-        note_selective_gaps(targets, log)
+    if targets.size:
+        _allow_for_confounders(data, targets, samples, rows)
     return data
+
+
+def _allow_for_confounders(
+    data: Dataset, targets: pd.DataFrame, samples: Samples, rows: Array
+) -> None:
+    """Adds the covariates that a genome needs, and names those that the user must choose."""
+    log = data.log
+
+    def add(more: pd.DataFrame) -> None:
+        if more.size and data.roles.adjust:
+            data.covariates = pd.concat([data.covariates, more], axis=1)
+
+    if data.covariates is not None and not data.roles.classes:
+        note_numbered_groups(targets, data.covariates, log)
+    if data.roles.pcs:
+        add(principal_components(data.X, data.roles.pcs))
+    if data.positions is not None:
+        if data.roles.adjust:
+            sexes = _roles.sex_and_direction(samples, data.roles).iloc[rows]
+            add(sex_covariates(targets, data.covariates, sexes, data.positions["chromosome"], log))
+        note_selective_gaps(targets, log)
+    if not data.is_table or data.X.shape[1] > MOST_IN_TABLE:
+        note_structure(data.X, targets, data.covariates, log)
 
 
 def _check_target_has_a_file(sources: Sources, roles: Roles) -> None:
@@ -266,9 +298,9 @@ def _note_scales(continuous: pd.DataFrame, roles: Roles, log: QualityLog) -> Non
     if not continuous.size:
         return
     for notice in class_notices(continuous):
-        log.notice(notice)
-    for notice in [] if roles.transform else scale_notices(continuous):
-        log.notice(notice)
+        log.notice(notice, QUALIFIES)
+    for notice in (tie_notices if roles.transform else scale_notices)(continuous):
+        log.notice(notice, QUALIFIES)
 
 
 def _choose_solver(

@@ -7,11 +7,15 @@ import pandas as pd
 
 from goals.utils._types import Array, Arrays
 
+# A notice says how something was read or done; or limits a finding; or may overturn one; or voids
+# them all.
+INFORMS, QUALIFIES, MISLEADS, VOIDS = range(4)
+
 
 @dataclass
 class QualityLog:
     counts: dict[str, int] = field(default_factory=dict)
-    notices: list[str] = field(default_factory=list)
+    ranked: dict[str, int] = field(default_factory=dict)  # each notice, by its gravity
     removed: list[tuple[str, str, str]] = field(default_factory=list)
     used: set[str] = field(default_factory=set)  # the options that met something to apply to
     sheets: dict[str, list[str]] = field(default_factory=dict)  # of workbooks without the one named
@@ -25,9 +29,16 @@ class QualityLog:
     def count(self, step: str, number: int) -> None:
         self.counts[step] = self.counts.get(step, 0) + int(number)
 
-    def notice(self, text: str) -> None:
-        if text not in self.notices:
-            self.notices.append(text)
+    def notice(self, text: str, gravity: int = INFORMS) -> None:
+        self.ranked.setdefault(text, gravity)
+
+    def warn(self, text: str) -> None:
+        self.notice(text, MISLEADS)
+
+    @property
+    def notices(self) -> list[str]:
+        """Those that could change the findings most come first."""
+        return sorted(self.ranked, key=self.ranked.__getitem__, reverse=True)
 
     def remove(self, kind: str, names: Iterable[object], reason: str) -> None:
         entries = [(kind, str(name), reason) for name in names]

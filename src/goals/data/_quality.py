@@ -10,10 +10,14 @@ from scipy.sparse import csr_array
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.utils._columns import Columns, Selection
+from goals.utils._errors import examples
 from goals.utils._parallel import in_parallel
 from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
+# The least and greatest value of a marker: inbred lines, diploids and polyploids, narrowest first.
+CODINGS = [(0, 1), (1, 2), (0, 2), (-1, 1), (1, 3), (0, 4), (-2, 2), (0, 6), (0, 8)]
+MOST_COLUMNS = 0.9  # of those that any coding fits
 READING = Lock()  # a file's reader has one position, so threads take turns
 
 
@@ -67,8 +71,9 @@ class Tally:
     def too_gappy(self, spec: DataSpec) -> Array:
         return self.called / self.samples < spec.min_call_rate - 1e-12
 
-    def too_rare(self, spec: DataSpec, ploidy: Array | int) -> Array:
-        return np.minimum(self.means, ploidy - self.means) / ploidy < spec.min_maf - 1e-12
+    def too_rare(self, spec: DataSpec, low: int, high: Array | int) -> Array:
+        frequency = (self.means - low) / (high - low)
+        return np.minimum(frequency, 1 - frequency) < spec.min_maf - 1e-12
 
 
 def clean(
@@ -83,7 +88,7 @@ def clean(
     ploidy: Array | int = 2,
     subsets: pd.DataFrame | None = None,
 ) -> Cleaned:
-    """Unless `dosages` says that all are, a column counts as one if it lies between 0 and 2.
+    """Unless `dosages` says that all are, a column counts as one if it fits the markers' coding.
 
     `subsets` says which samples have each of several traits. A column is kept if it passes the
     filters among all samples or in any subset, and `log.failing` lists where it does not.
@@ -116,17 +121,14 @@ def clean(
             log.gaps_by_sample += gaps
             bar.update(span.stop - span.start)
 
-    is_dosage = dosages | ((lowest >= 0) & (highest <= 2))
+    low, high = (0, ploidy) if dosages else _coding(lowest, highest)
+    is_dosage = dosages | ((lowest >= low) & (highest <= high))
     if is_dosage.any():
         log.used.add("min_maf")
-        if spec.min_maf and not dosages and highest[is_dosage].max() <= 1:
-            ploidy = 1
-            log.notice(
-                "No marker exceeds 1, so --min-maf takes each to count one allele, as in inbred "
-                "lines. Its frequency is then its mean."
-            )
+        if spec.min_maf and not dosages:
+            _note_coding(low, int(high), names[~is_dosage & (highest > lowest)], log)
     gappy = tally.too_gappy(spec)
-    rare = is_dosage & tally.too_rare(spec, ploidy)
+    rare = is_dosage & tally.too_rare(spec, low, high)
     passes_nowhere = (gappy | rare).all(axis=0)
     keep = np.ones(features, dtype=bool) if eligible is None else eligible.copy()
     for enabled, failing, reason in (
@@ -144,3 +146,29 @@ def clean(
     how = "mean" if family is None else "family mean"
     log.count(f"missing values imputed by the {how}", (samples - called)[keep].sum())
     return Cleaned(source, np.flatnonzero(keep), tally.means[0], called, family)
+
+
+def _coding(lowest: Array, highest: Array) -> tuple[int, int]:
+    """The first that most columns fit and some fill. Rare variants alone would fit a narrower."""
+    varied = highest > lowest
+    fits = {ends: varied & (lowest >= ends[0]) & (highest <= ends[1]) for ends in CODINGS}
+    enough = MOST_COLUMNS * np.any(list(fits.values()), axis=0).sum()
+    for (low, high), fitting in fits.items():
+        is_narrow = high - low == 1
+        too_narrow = is_narrow and (fits[0, 2] & ~fitting).any()
+        is_filled = is_narrow or (low, high) == (0, 2) or (fitting & (highest == high)).any()
+        if fitting.sum() >= enough and is_filled and not too_narrow:
+            return low, high
+    return 0, 2
+
+
+def _note_coding(low: int, high: int, others: pd.Index, log: QualityLog) -> None:
+    if (low, high) == (0, 1):
+        log.notice(
+            "No marker exceeds 1, so --min-maf takes each to count one allele, as in inbred "
+            "lines. Its frequency is then its mean."
+        )
+    elif (low, high) != (0, 2):
+        log.notice(f"--min-maf takes the markers to be coded from {low} to {high}.")
+    if len(others):
+        log.notice(f"--min-maf does not filter {examples(others)}, outside {low} to {high}.")

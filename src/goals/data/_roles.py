@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from goals.data._labels import read_binary, read_classes
@@ -12,8 +13,9 @@ from goals.data._sources import Sources
 from goals.data._spec import DataSpec, Roles
 from goals.data._variables import read_target, read_variable
 from goals.data.tables._numbers import NUMBER
-from goals.data.tables._table import Table, find_column
+from goals.data.tables._table import Table, find_column, name_key
 from goals.utils._errors import InputError, examples
+from goals.utils._names import coordinate_names
 
 
 def target(samples: Samples, roles: Roles, log: QualityLog) -> tuple[pd.Series, str, Roles]:
@@ -53,23 +55,45 @@ def covariates(samples: Samples, sources: Sources, roles: Roles, log: QualityLog
     return pd.DataFrame(columns, index=samples.index)
 
 
-def clusters_and_time(samples: Samples, roles: Roles, log: QualityLog) -> pd.DataFrame:
-    """With the columns "clusters" and "time", where they are named. Samples without them leave."""
+def dependence(samples: Samples, roles: Roles, log: QualityLog) -> pd.DataFrame:
+    """With the columns "clusters" and "time", or the two of space. Samples without them leave."""
     columns = {}
     if roles.cluster:
         columns["clusters"] = samples.labels(roles.cluster, "cluster")
-    if roles.time:
-        table, column = find_used(samples.tables, roles.time, "time", log)
+    named = {"time": roles.time} if roles.time else {f"space {name}": name for name in roles.space}
+    for key, name in named.items():
+        table, column = find_used(samples.tables, name, key.split()[0], log)
         values = read_variable(table, column, log)
         if values.dtype == object:
             row = int(pd.notna(values).argmax())
             raise InputError(f"{table.place(column, row)}: {values[row]!r} is no number or date.")
-        columns["time"] = samples.aligned(table, values)
+        columns[key] = samples.aligned(table, values)
     frame = pd.DataFrame(columns, samples.index)
     if lacking := int((samples.kept & frame.isna().any(axis=1)).sum()):
-        log.notice(f"{lacking:,} sample(s) without a cluster or a time are left out.")
-        samples.keep(frame.notna().all(axis=1), "missing cluster or time")
+        what = "place" if roles.space else "cluster or time"
+        log.notice(f"{lacking:,} sample(s) without a {what.replace('or', 'or a')} are left out.")
+        samples.keep(frame.notna().all(axis=1), f"missing {what}")
     return frame
+
+
+def sex_and_direction(samples: Samples, roles: Roles) -> pd.DataFrame:
+    """PLINK's SEX, or R/qtl's sex and pgm, from whichever file has them."""
+    traits = {name_key(name) for name in (roles.target, *roles.others) if name}
+    found = {}
+    for name in {"sex", "pgm"} - traits:
+        for table in reversed(samples.tables):
+            if (column := table.find(name)) and pd.notna(labels := table.labels(column)).any():
+                found[column] = samples.aligned(table, labels)
+                break
+    return pd.DataFrame(found, samples.index).sort_index(axis=1)
+
+
+def possible_coordinates(samples: Samples) -> pd.DataFrame:
+    """Those that are no features, for a check of the residuals."""
+    table = samples.main
+    names = coordinate_names([name for name in table.columns if name in samples.not_features])
+    cells = {name: np.char.replace(table.text(name).astype(str), ",", ".") for name in names}
+    return pd.DataFrame(cells, samples.index).apply(pd.to_numeric, errors="coerce")
 
 
 def possible_clusters(samples: Samples, spec: DataSpec, roles: Roles) -> pd.DataFrame:
@@ -102,9 +126,9 @@ def note_idle_options(
 ) -> None:
     causes = {
         "sheet": "no file is a workbook",
-        "encoding": "no text table without a byte-order mark was read",
+        "encoding": "no text table was read",
         "decimal": "no table was read",
-        "min_maf": "no feature lies between 0 and 2, as a dosage does",
+        "min_maf": "no feature is coded as a marker, such as from 0 to 2",
         "sample": "the data is not a BGEN file",
         "features_in_rows": "the features are not in a table",
     }

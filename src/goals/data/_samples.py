@@ -45,6 +45,7 @@ class Samples:
             roles.group,
             roles.cluster,
             roles.time,
+            *roles.space,
             roles.exposure,
             roles.event,
             roles.weights,

@@ -50,6 +50,8 @@ class Roles:
     environments: Sequence[str] = ()  # further covariates, which features are tested against
     cluster: str | None = None
     time: str | None = None
+    space: Sequence[str] = ()  # two coordinates
+    pcs: int = 0  # a genome's leading principal components, as further covariates
     transform: str | None = None  # of a continuous target: "log" or "rank"
     exposure: str | None = None
     event: str | None = None

@@ -106,7 +106,7 @@ def _note_codes(table: Table, name: str, values: Array, log: QualityLog) -> None
     for code in np.unique(values[coded]) if len(others) > 1 else []:
         gap = max(others.min() - code, code - others.max())
         if gap > FAR * others.std() or code < 0 <= others.min():
-            log.notice(
+            log.warn(
                 f"{table.path}, column {name!r}: {code:g} ({np.sum(values == code)} cell(s)) lies "
                 f"far from the other values, but is read as a number. If it means missing, pass "
                 f"--missing {code:g}."

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from goals.importance._checks import warn_of_wild_cells
 from goals.importance._collect import collect, false_sign_rate, weight_columns
 from goals.importance._observed import (
     aligned_dependence,
@@ -18,7 +19,12 @@ from goals.importance._observed import (
 from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored, has_sd
-from goals.importance._significance import check_request, chromosome_labels, run_test
+from goals.importance._significance import (
+    OF_TRAINING_ROWS,
+    check_request,
+    chromosome_labels,
+    run_test,
+)
 from goals.importance._tester import Tester
 from goals.importance.scorers._adaptive import AdaptiveScorer
 from goals.importance.scorers._classes import ClassScorer
@@ -35,7 +41,7 @@ from goals.models._encoding import Encoding
 from goals.models._network import BayesianNetwork
 from goals.models._posterior import KernelModel, parts_of, posterior_of
 from goals.models.adaptive._fit import AdaptivePosterior
-from goals.utils._errors import InputError, examples
+from goals.utils._errors import Doubtful, InputError, examples
 from goals.utils._frames import as_pandas
 from goals.utils._numbers import from_logs, p_columns
 from goals.utils._targets import scale_notices
@@ -60,6 +66,7 @@ def explain(
     refits: int = 0,
     clusters: Any = None,
     time: Any = None,
+    space: Any = None,
     shift: str = "forward",
     groups: Mapping[Any, Any] | None = None,
     sign: str = "slope",
@@ -89,7 +96,7 @@ def explain(
         They are about the data, and not about the model. A Gaussian process knows its own y.
     refits : the number of bootstrap samples of X and y to which a clone of the model is fitted
         They give sd to any scikit-learn model that was fitted to X and y. 100 is enough.
-    clusters, time : with `y`, a label and a number or date for each row, by which rows share noise
+    clusters, time, space : with `y`, what rows share their noise by, as in `GaussianProcess.fit`
     shift : "forward", as in the paper, or "inward"
         With "inward", a row whose shift would leave the feature's observed range steps the other
         way, and its score's sign is turned. Use it for flags and other bounded features.
@@ -144,11 +151,11 @@ def explain(
         model, X, target_class, batch_size, levels, scale, by_prediction=bool(refits)
     )
     tester = None
-    if y is None and (refits or clusters is not None or time is not None):
-        raise InputError("refits, clusters and time need y, the outcome at the rows X.")
-    if y is not None and (
-        clusters is not None or time is not None or not _was_fitted_to(scorer, y, target_class)
-    ):
+    shared = {"clusters": clusters, "time": time, "space": space}
+    shared = {name: values for name, values in shared.items() if values is not None}
+    if y is None and (refits or shared):
+        raise InputError("refits, clusters, time and space need y, the outcome at the rows X.")
+    if y is not None and (shared or not _was_fitted_to(scorer, y, target_class)):
         if isinstance(scorer, KernelScorer) and (family := scorer.posterior.family).takes:
             raise family.refusal_for("A test of another y than the model's", is_weighted=False)
         if test != "auto" or chromosomes is not None:
@@ -156,7 +163,7 @@ def explain(
         if not uncertainty and not refits:
             raise InputError("y serves the tests and refits. Add uncertainty=True, or refits.")
         y = aligned_target(y, scorer.samples)
-        dependence = aligned_dependence(clusters, time, scorer.samples)
+        dependence = aligned_dependence(shared, scorer.samples)
         if refits:
             scorer = RefitScorer(scorer, y, refits, dependence, progress)
         if uncertainty and (can_be_tested(scorer) or interaction_tests or not refits):
@@ -170,7 +177,10 @@ def explain(
         tester = make_tester(scorer, chromosomes)
     if tester:
         _warn_of_target(tester)
+        if tester.is_of_other_rows:
+            warnings.warn(OF_TRAINING_ROWS, stacklevel=2)
     plan = plan_for(scorer, xi, xi_unit, groups, shift)
+    warn_of_wild_cells(scorer)
     keep_all = local is True or local >= len(plan)
     scored = score_plan(
         scorer,
@@ -225,6 +235,13 @@ def score_plan(
             "a value crosses a split, so on whole-number features xi must be a whole step.",
             stacklevel=3,
         )
+    elif len(unseen := scorer.unseen_effects(plan.only(np.flatnonzero(columns["rms"] == 0)))):
+        warnings.warn(
+            f"The model uses {examples(unseen)}, but no shift crosses a split, so the scores are "
+            f"0. Use a larger xi, such as a whole step.",
+            Doubtful,
+            stacklevel=3,
+        )
     frame = pd.DataFrame(scores, scorer.samples, plan.names[: scores.shape[1]], copy=False)
     name = None
     origin = Origin(scorer, plan, sign)
@@ -237,6 +254,7 @@ def score_plan(
         columns = columns | tested.columns
         name = tested.name
         origin = replace(origin, scan=tested.scan, estimates=tested.estimates, widening=widening)
+        origin = replace(origin, tests_training_rows=tester.is_of_other_rows)
     if with_sd:
         columns["sd"] = columns["sd"] * origin.widening_of(plan)
         columns["lfsr"] = false_sign_rate(columns["mean"], columns["sd"])
@@ -382,6 +400,8 @@ def plan_for(
     if xi is DEFAULT_XI and xi_unit is None and scorer.default_unit == "input":
         _warn_of_scale(scorer)
     unit = scorer.unit_size(xi_unit or scorer.default_unit)
+    if xi_unit == "sd":
+        scorer.check_spreads()
     plan = make_plan(scorer.encoding, scorer.samples, xi, unit, groups, scorer.order)
     return replace(plan, limits=scorer.observed_range()) if shift == "inward" else plan
 

@@ -17,7 +17,7 @@ from goals.models._sampling import Sampling, dependence_of
 from goals.models._settings import MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.utils._columns import ArrayColumns
 from goals.utils._errors import InputError, examples
-from goals.utils._types import Array
+from goals.utils._types import Array, Settings
 
 
 def can_be_tested(scorer: Scorer) -> bool:
@@ -34,10 +34,9 @@ def aligned_target(y: Any, samples: pd.Index) -> Array:
     return values
 
 
-def aligned_dependence(clusters: Any, time: Any, samples: pd.Index) -> Dependence:
-    clusters = None if clusters is None else align(clusters, samples, "clusters")
-    time = None if time is None else align(time, samples, "time")
-    return dependence_of(clusters, time, len(samples))
+def aligned_dependence(given: Settings, samples: pd.Index) -> Dependence:
+    aligned = {name: align(values, samples, name) for name, values in given.items()}
+    return dependence_of(len(samples), **aligned)
 
 
 def feature_columns(scorer: Scorer) -> tuple[list[Array], dict[int, Array]]:

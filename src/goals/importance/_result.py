@@ -12,7 +12,7 @@ import pandas as pd
 from goals.importance._plan import Plan, align, locate
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
-from goals.importance._significance import LEARNT
+from goals.importance._significance import LEARNT, OF_TRAINING_ROWS
 from goals.importance._subgroups import INTERVAL_Z, subgroup_effects
 from goals.importance._support import supported
 from goals.importance.scorers._kernel import KernelScorer
@@ -63,6 +63,8 @@ class Explanation:
         note = f"\n{LEARNT}" if {"inclusion", "sd"} <= set(self.table) else ""
         if self.test and self._origin and not isinstance(self._origin.scorer, KernelScorer):
             note = "\nThe p values are about the data, and are the same for every model."
+        if self._origin and self._origin.tests_training_rows:
+            note += f"\n{OF_TRAINING_ROWS}"
         return f"Explanation of {size}{test}\n{self.table.head(10)}{note}"
 
     def covariance(self, features: Any) -> pd.DataFrame:

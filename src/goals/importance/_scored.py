@@ -35,6 +35,7 @@ class Origin:
     scan: Scan | None = None
     estimates: Association | None = None
     widening: pd.Series | None = None  # of each unit's sds, by clusters or time
+    tests_training_rows: bool = False  # where other rows are scored
 
     @property
     def has_posterior(self) -> bool:

@@ -51,6 +51,9 @@ MARGINAL = (
     "are marginal: a feature that is only correlated with a cause can pass."
 )
 TESTS = ("auto", SPARSE, BACKGROUND)
+OF_TRAINING_ROWS = (
+    "The p values are those of the training rows, and only the scores are those of the new rows."
+)
 LEARNT = (
     "The weights were learnt from y. sd and lfsr are conditional on them, and so too confident; "
     "the tests are not biased by them."

@@ -64,6 +64,11 @@ class Tester:
         self.is_table = labels is None and (data is not None or is_table(self.data))
 
     @property
+    def is_of_other_rows(self) -> bool:
+        """Than those that are scored."""
+        return self.of_process and self.scorer.rows.Z is not self.scorer.posterior.training
+
+    @property
     def has_learnt_weights(self) -> bool:
         return self.scorer.weighting is not None and self.scorer.weighting.inclusion is not None
 
@@ -74,10 +79,11 @@ class Tester:
         sampling = scorer.posterior.sampling = self.scorer.posterior.sampling
         if self.is_table:
             return scorer
-        if sampling.dependence.time is not None:
+        if sampling.dependence.places is not None:
             raise InputError(
-                f"time serves the tests of a table, of up to {MOST_TABLE_FEATURES} features and "
-                f"no chromosomes. For a genome, name batches as clusters, or time as a covariate."
+                f"time and space serve the tests of a table, of up to {MOST_TABLE_FEATURES} "
+                f"features and no chromosomes. For a genome, name batches as clusters, or time as "
+                f"a covariate."
             )
         check_genome(scorer.posterior)
         averaged = averaged_posterior(scorer.posterior)

@@ -60,7 +60,7 @@ def last_class(model: Any) -> Any:
 def fit_for_tests(design: Design, y: Array, **settings: Any) -> GaussianProcess:
     """Its tests know of the design's gaps, clusters and time."""
     model = fit_process(design, y, **settings)
-    dependence = dependence_of(design.clusters, design.time, len(y))
+    dependence = dependence_of(len(y), design.clusters, design.time)
     for part in parts_of(model):
         sampling = posterior_of(part).sampling
         sampling.gaps = design.gaps

@@ -52,10 +52,16 @@ class GaussianProcessClassifier(ClassifierMixin, Process):
         *,
         clusters: Any = None,
         time: Any = None,
+        space: Any = None,
         sample_weight: Any = None,
     ) -> Self:
         """y holds labels of any kind. The rest is as for `GaussianProcess`."""
-        by_row = {"clusters": clusters, "time": time, "sample_weight": sample_weight}
+        by_row = {
+            "clusters": clusters,
+            "time": time,
+            "space": space,
+            "sample_weight": sample_weight,
+        }
         self._fit(X, y, None, covariates=covariates, **by_row)
         return self
 

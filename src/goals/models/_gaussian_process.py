@@ -94,6 +94,7 @@ class GaussianProcess(RegressorMixin, Process):
         *,
         clusters: Any = None,
         time: Any = None,
+        space: Any = None,
         exposure: Any = None,
         event: Any = None,
         sample_weight: Any = None,
@@ -102,7 +103,7 @@ class GaussianProcess(RegressorMixin, Process):
 
         `covariates` (samples × any number) are fixed effects. Text columns are dummy-coded.
         `clusters` has a label for each row, such as its subject, and `time` a number or a date.
-        They change no score, but tests and intervals then allow for the noise that rows share.
+        `space` has two coordinates. Tests and intervals then allow for the noise that rows share.
 
         A count may have an `exposure`, such as years at risk. For survival, y is the time of
         follow-up, and `event` is 1 where that ended in the event and 0 where it was censored.
@@ -118,7 +119,12 @@ class GaussianProcess(RegressorMixin, Process):
         check_options(self._kind, columns | {"horizon": self.horizon}, str)
         if self.horizon is not None and not is_positive(self.horizon):
             raise InputError(f"horizon={self.horizon!r} is not a positive number.")
-        by_row = {"clusters": clusters, "time": time, "sample_weight": sample_weight} | columns
+        by_row = {
+            "clusters": clusters,
+            "time": time,
+            "space": space,
+            "sample_weight": sample_weight,
+        } | columns
         target = self._fit(X, y, self.horizon, covariates=covariates, **by_row)
         posterior = self._posterior
         self.horizon_ = posterior.family.facts.get("horizon")

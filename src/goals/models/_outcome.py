@@ -45,7 +45,7 @@ def family_of(
     return kind.of(columns, horizon)
 
 
-def check_is_built(task: Task, learning: bool, has_time: bool) -> None:
+def check_is_built(task: Task, learning: bool, has_places: bool) -> None:
     family = task.family
     if family.serves_genomes:
         return
@@ -57,8 +57,8 @@ def check_is_built(task: Task, learning: bool, has_time: bool) -> None:
         )
     if learning:
         raise family.refusal("Learning the features' weights")
-    if has_time and family.is_weighted:
-        raise family.refusal("Correlation over time")
+    if has_places and family.is_weighted:
+        raise family.refusal("Correlation in time or space")
 
 
 def _numbers(values: Any, name: str, samples: pd.Index) -> Array:

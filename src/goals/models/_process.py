@@ -98,7 +98,7 @@ class Process(KernelModel, BaseEstimator):
         self._samples = pd.RangeIndex(len(target)) if kept is None else pd.Index(kept)
         self._samples = X.index if isinstance(X, pd.DataFrame | Stream) else self._samples
         self._covariates = Covariates(by_row.pop("covariates"), len(target))
-        dependence = dependence_of(by_row.pop("clusters"), by_row.pop("time"), len(target))
+        dependence = dependence_of(len(target), *map(by_row.pop, ("clusters", "time", "space")))
         family = family_of(kind, target, by_row, horizon, self._samples)
         if family.is_weighted:
             dependence = replace(dependence, sampling=family.sampling)
@@ -116,7 +116,7 @@ class Process(KernelModel, BaseEstimator):
             family,
             X if isinstance(X, Basis) and (equal or learning) else None,
         )
-        check_is_built(task, learning, dependence.time is not None)
+        check_is_built(task, learning, dependence.places is not None)
         self.solver_ = self._solver_for(task, learning)
         self._basis = task.exact_basis() if self.solver_ == "exact" else None
         task = replace(task, basis=self._basis)

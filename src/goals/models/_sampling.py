@@ -12,8 +12,11 @@ from goals.mixed_model._dependence import Dependence
 from goals.utils._columns import Columns, Subset
 from goals.utils._dates import days, parse_dates
 from goals.utils._errors import InputError
+from goals.utils._frames import as_pandas
+from goals.utils._names import LATITUDE, spaced
 from goals.utils._types import Array, Arrays
 
+MOST_SITES = 10_000  # the work grows as their square
 FEWEST_CLUSTERS = 3  # a mean and a variance between clusters, with one to spare
 # A column this distinct has no ties by chance, so rows that agree in everything are copies.
 NEARLY_ALL_DISTINCT = 0.9
@@ -28,6 +31,7 @@ class Sampling:
     covariates : the numeric ones, in their own units, for their curves
     gaps : by feature, the rows whose value was filled in
     labels : by name, groupings of the rows that might be clusters
+    unused : by name, columns that are no features, and might be coordinates
     """
 
     y: Array | None = None
@@ -36,10 +40,19 @@ class Sampling:
     covariates: list[Array] = field(default_factory=list)
     gaps: dict[int, Array] = field(default_factory=dict)
     labels: Arrays = field(default_factory=dict)
+    unused: Arrays = field(default_factory=dict)
 
 
-def dependence_of(clusters: Any, time: Any, samples: int) -> Dependence:
-    """From a label and a number or date for each row, either of which may be None."""
+def dependence_of(
+    samples: int, clusters: Any = None, time: Any = None, space: Any = None
+) -> Dependence:
+    """From a label, a number or date, or two coordinates for each row."""
+    if space is not None:
+        if clusters is not None or time is not None:
+            raise InputError(
+                "space cannot go with clusters or time. Rows at one place share their noise anyway."
+            )
+        return Dependence(places=coordinates(space, samples))
     codes = None
     if clusters is not None:
         codes = pd.factorize(_per_row(clusters, "clusters", samples))[0]
@@ -50,7 +63,31 @@ def dependence_of(clusters: Any, time: Any, samples: int) -> Dependence:
             )
         if count == samples:
             raise InputError("clusters: every row has a label of its own, so none share anything.")
-    return Dependence(codes, None if time is None else _times(_per_row(time, "time", samples)))
+    places = None if time is None else _times(_per_row(time, "time", samples))[:, None]
+    return Dependence(codes, places)
+
+
+def coordinates(space: Any, samples: int) -> Array:
+    """Columns that are named as degrees are projected onto a plane."""
+    frame = pd.DataFrame(as_pandas(space)[0])
+    if frame.shape != (samples, 2):
+        raise InputError(f"space must have two columns, and a row for each of the {samples:,}.")
+    if samples > MOST_SITES:
+        raise InputError(
+            f"space takes up to {MOST_SITES:,} rows. Name regions as clusters instead."
+        )
+    frame = frame.apply(pd.to_numeric, errors="coerce")
+    if (wrong := ~np.isfinite(places := frame.to_numpy(float, copy=True)).all(axis=1)).any():
+        raise InputError(f"space, row {frame.index[wrong.argmax()]}: it is not two finite numbers.")
+    if not np.ptp(places, axis=0).any():
+        raise InputError("space is the same in every row.")
+    for north, name in enumerate(frame.columns):
+        if LATITUDE.search(spaced(name)) and np.abs(places[:, north]).max() <= 90:
+            east = np.exp(1j * np.radians(places[:, 1 - north]))  # which knows no date line
+            from_middle = np.degrees(np.angle(east / (east.sum() or 1)))
+            places[:, 1 - north] = from_middle * np.cos(np.radians(places[:, north]))
+            break
+    return places
 
 
 def _per_row(values: Any, name: str, samples: int) -> pd.Series:

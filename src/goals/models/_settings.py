@@ -39,7 +39,7 @@ WEIGHT_SETTINGS: Settings = {
 }
 SOLVERS = "auto", "exact", "approximate"
 SOLVER_SETTINGS: Settings = {"solver": choice(*SOLVERS)}
-NO_PERMUTATIONS = "rows in clusters or in time cannot be permuted freely. Use p or q instead."
+NO_PERMUTATIONS = "rows in clusters, time or space cannot be permuted freely. Use p or q instead."
 NO_ADAPTIVE_THRESHOLDS = "the adaptive kernel has chosen its terms by y. Use q_any instead."
 NO_THRESHOLDS = (
     "learnt weights have seen y, so a permutation threshold at those weights would be too low. "

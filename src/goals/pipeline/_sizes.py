@@ -85,13 +85,23 @@ def design_notices(design: Settings) -> list[str]:
 def study_shape(data: Settings) -> Shape:
     if data["source"] in BUNDLED:
         return BUNDLED[data["source"]][1]
-    shapes = [
-        _file_shape(path)[
-            :: -1 if data.get("features_in_rows") or re.search(r"\.(traw|hmp)", path) else 1
-        ]
-        for path in distinct_sets(data["path"])
-    ]
+    shapes = [_oriented(path, data) for path in distinct_sets(data["path"])]
     return shapes[0][0], sum(shape[1] for shape in shapes)
+
+
+def _oriented(path: str, data: Settings) -> Shape:
+    """A table's samples are on the side whose length is nearer to one of the phenotypes'."""
+    rows, columns = _file_shape(path)
+    in_rows = data.get("features_in_rows") or re.search(r"\.(traw|hmp)", path)
+    is_table = not genotype_files(path) and not re.search(r"\.(vcf|bcf)", path)
+    if is_table and Path(data.get("phenotypes", "")).is_file():
+        lengths = _file_shape(data["phenotypes"])
+
+        def gap(length: int) -> float:
+            return min(abs(math.log(length / other)) for other in lengths)
+
+        in_rows = in_rows or gap(columns) < min(gap(rows), math.log(1.5))
+    return (columns, rows) if in_rows else (rows, columns)
 
 
 def memory_mb(shape: Shape, *, squares: float = 0, matrices: float = 0) -> int:

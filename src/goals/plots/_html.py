@@ -35,7 +35,7 @@ def listing(table: pd.DataFrame, most: int | None = None) -> Settings:
 
 
 def _cell(value: Any) -> str:
-    if isinstance(value, list):
+    if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value)) or "none"
     if pd.isna(value):
         return ""

@@ -11,6 +11,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
+from goals.plots._fonts import use_fonts_with_every_letter
 from goals.utils._files import atomic
 
 # Okabe and Ito's colour-blind-safe palette.
@@ -46,6 +47,7 @@ def saved_figure(width: float, height: float, *paths: str | Path) -> Iterator[Fi
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
+        use_fonts_with_every_letter(figure)
         for path in paths:
             with atomic(path) as scratch:
                 figure.savefig(scratch, dpi=200)

@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A mistake that the user can put right. Commands print it without a traceback."""
 
 
+class Doubtful(UserWarning):
+    """The findings may be wrong until the user acts."""
+
+
 def examples(values: Iterable[object], most: int = 5) -> str:
     """List the first few values, and count the rest."""
     shown = [repr(str(value)) if isinstance(value, str) else str(value) for value in values]

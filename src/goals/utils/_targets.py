@@ -53,6 +53,18 @@ def scale_notices(targets: pd.DataFrame) -> Iterator[str]:
             )
 
 
+def tie_notices(transformed: pd.DataFrame) -> Iterator[str]:
+    """No change of scale can part equal values."""
+    at_median = transformed.eq(transformed.median()).sum() / transformed.count()
+    judged = (_distinct(transformed) > 2) & (transformed.count() >= FEWEST_ROWS)
+    if (tied := judged & (at_median > 0.5)).any():
+        yield (
+            f"{_subject(transformed.columns[tied])} mostly ties at one value, such as zeros, which "
+            f"no transform can spread out. The p of a rare variant or flag is then too small. "
+            f"Analyse whether it differs from that value (--outcome binary), or raise --min-maf."
+        )
+
+
 def _distinct(targets: pd.DataFrame) -> np.ndarray:
     ordered = np.sort(targets.to_numpy(float), axis=0)
     return 1 + (np.diff(ordered, axis=0) > 0).sum(axis=0)

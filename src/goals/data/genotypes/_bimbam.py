@@ -9,6 +9,7 @@ import pandas as pd
 
 from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
+from goals.data.tables._decimal_mark import COMMA_NUMBER
 from goals.data.tables._numbers import NUMBER
 from goals.data.tables._readers import Cells
 from goals.data.tables._table import MISSING, Table
@@ -16,7 +17,7 @@ from goals.data.tables._text import read_text
 from goals.utils._errors import InputError
 from goals.utils._types import Array
 
-ALLELE = re.compile(r"[A-Z]+|[-0]")
+ALLELE = re.compile(r"[A-Z]+|[-0-4]")
 LEADING = 3  # the name, the counted allele and the other
 FEWEST_SAMPLES = 5
 
@@ -51,7 +52,7 @@ def read_bimbam(cells: Cells, log: QualityLog) -> Table | None:
 
 def read_bimbam_side(path: str, stem: str, main: Table, spec: DataSpec, log: QualityLog) -> Table:
     """Phenotypes or covariates, whose columns become PHENO1 or COVAR1, and so on."""
-    lines, grid = _grid(path, _rows(path, spec, log))
+    lines, grid = _grid(path, _rows(path, spec, log, are_values=True))
     if len(grid) != len(main):
         raise InputError(
             f"{path}: it has {len(grid):,} rows, but {main.path} has {len(main):,} samples. In "
@@ -76,7 +77,9 @@ def _is_variant(cells: list[str]) -> bool:
     dosages = [cell for cell in cells[LEADING:] if cell]
     if len(dosages) < FEWEST_SAMPLES or not all(map(ALLELE.fullmatch, cells[1:LEADING])):
         return False
-    numbers = all(map(_is_number, dosages)) and cells[1:LEADING] != ["0", "0"]
+    if all(map(str.isdigit, cells[1:LEADING])) and (cells[1] == cells[2] or _is_number(cells[0])):
+        return False
+    numbers = all(map(_is_number, dosages))
     return numbers and all(0 <= float(cell) <= 2 for cell in dosages if cell not in MISSING)
 
 
@@ -84,12 +87,31 @@ def _is_number(cell: str) -> bool:
     return cell in MISSING or bool(NUMBER.fullmatch(cell))
 
 
-def _rows(path: str, spec: DataSpec, log: QualityLog) -> list[tuple[int, list[str]]]:
+def _rows(
+    path: str, spec: DataSpec, log: QualityLog, are_values: bool = False
+) -> list[tuple[int, list[str]]]:
     if not Path(path).is_file():
         raise InputError(f"{path}: there is no such file.")
-    numbered = enumerate(read_text(path, spec.encoding, log).split("\n"), 1)
+    whole = read_text(path, spec.encoding, log)
+    if are_values and _has_decimal_commas(path, whole, spec.decimal, log):
+        whole = whole.replace(",", ".")
+    numbered = enumerate(whole.split("\n"), 1)
     rows = [(line, re.findall(r'[^\s,;"]+', text)) for line, text in numbered]
     return [(line, cells) for line, cells in rows if cells]
+
+
+def _has_decimal_commas(path: str, text: str, decimal: str | None, log: QualityLog) -> bool:
+    """In this format a comma may also part two columns, such as an intercept from a covariate."""
+    cells = [cell for cell in re.findall(r'[^\s;"]+', text) if "," in cell]
+    if not cells or "." in text or not all(map(COMMA_NUMBER.fullmatch, cells)):
+        return False
+    log.used.add("decimal")
+    if decimal is None and not all(cell.startswith("1,") for cell in cells):
+        raise InputError(
+            f"{path}: in {cells[0]!r} the comma could be a decimal comma, or part two columns. "
+            f"Name the decimal mark (--decimal , or --decimal .)."
+        )
+    return decimal == ","
 
 
 def _grid(path: str, rows: list[tuple[int, list[str]]]) -> tuple[Array, Array]:

@@ -16,7 +16,10 @@ from goals.utils._chromosomes import checked_chromosomes
 from goals.utils._errors import InputError, examples
 
 SPELLINGS = {
-    "feature": ("feature", "marker", "snp", "variant", "rsid", "rs#", "rs", "id", "name"),
+    "feature": (
+        *("feature", "marker", "snp", "variant", "rsid", "rs#", "rs", "id", "name"),
+        *("snpid", "snp_id", "variant_id", "marker_id"),
+    ),
     "chromosome": ("chromosome", "chrom", "chr"),
     "position": ("position", "pos", "bp"),
 }

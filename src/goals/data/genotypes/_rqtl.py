@@ -10,15 +10,16 @@ from goals.data._log import QualityLog
 from goals.data._spec import DataSpec
 from goals.data.genotypes._allele_letters import letter_dosages
 from goals.data.tables._decimal_mark import set_decimal_mark
+from goals.data.tables._layout import refuse_summary_row
 from goals.data.tables._numbers import NUMBER
 from goals.data.tables._readers import Cells
 from goals.data.tables._table import Table, name_key
 from goals.utils._chromosomes import checked_chromosomes
-from goals.utils._errors import InputError
+from goals.utils._errors import InputError, examples
 from goals.utils._types import Array
 
 FEWEST_MARKERS = 3  # fewer filled cells below a header are likelier to be a first row with gaps
-MOST_CODES = 10  # of genotypes: five in an intercross, and some spellings of a gap
+MOST_CODES = 18  # of genotypes: 14 in a four-way cross, and some spellings of a gap
 MOST_TITLE_ROWS = 20
 DOMINANT = ("C", "D")  # "not AA" and "not BB", beside A, H and B
 
@@ -31,15 +32,16 @@ def read_rqtl(
         return None
     start = _first_full_row([row for _, row in cells.content])
     content = cells.content[start:]
-    if len(content) < FEWEST_MARKERS:
+    if len(content) <= FEWEST_MARKERS:
         return None
     lines = np.array([line for line, _ in content])
     rows = [row for _, row in content]
     rotated = [[row[i] if i < len(row) else "" for row in rows] for i in range(4)]
-    if not _has_map(rows) and not _has_map(rotated):
+    if not _has_map(rows[:-1]) and not _has_map(rotated):
         return None
-    grid = _rectangle(cells.path, rows, lines)
     word = "line" if cells.separator else "row"
+    refuse_summary_row(cells.path, content, word)
+    grid = _rectangle(cells.path, rows, lines)
     if start:
         log.notice(f"{cells.path}: skipped {start} {word}(s) above the header.")
     if not _has_map(rows):
@@ -69,6 +71,7 @@ def read_rqtl(
 
     markers = Table(cells.path, {"IID": ids}, lines[body], word)
     features = pd.Index(names[is_marker], name="feature")
+    _refuse_four_way(grid[body, is_marker], cells.path)
     calls = _without_dominant(grid[body, is_marker].T, cells.path, log)
     dosages, alleles = letter_dosages(calls, features, None, codes | {"-"}, markers.place, log)
     markers.columns |= dosages
@@ -120,9 +123,18 @@ def _rectangle(path: str, rows: list[list[str]], lines: Array) -> Array:
     return np.array([row[:width] for row in rows], dtype=object)
 
 
+def _refuse_four_way(calls: Array, path: str) -> None:
+    codes = set(calls.ravel())
+    if len(codes & {"AC", "AD", "BC", "BD"}) > 2 or codes >= {"1", "2", "3", "4"}:
+        raise InputError(
+            f"{path}: its calls, such as {examples(sorted(codes))}, are those of a four-way cross "
+            f"or of dominant markers, and give no dosage. Code each marker by two alleles."
+        )
+
+
 def _without_dominant(calls: Array, path: str, log: QualityLog) -> Array:
     partial = np.isin(calls, DOMINANT)
-    if not partial.any() or not (calls == "H").any() or not (calls == "B").any():
+    if not partial.any() or not all((calls == letter).any() for letter in "AHB"):
         return calls
     log.notice(f"{path}: {partial.sum():,} calls of C or D give no dosage, and count as missing.")
     return np.where(partial, "NA", calls)

@@ -62,17 +62,21 @@ def build_table(
     header = [header[0].removeprefix("#").strip(), *header[1:]]
     if not samples_in_header:
         body = _without_units(f"{path}, {row_word}", body, samples, log)
-    if (label := body[-1][1][0]).casefold().rstrip(":") in SUMMARY_ROWS and (
-        sum(cells[0] == label for _, cells in body) == 1
-    ):
-        raise InputError(
-            f"{path}, {row_word} {body[-1][0]}: the last row, {label!r}, looks like a summary and "
-            f"not a sample. Remove it, or rename the sample."
-        )
+    refuse_summary_row(path, body, row_word)
     cells = _rectangle(path, header, body, row_word)
     lines = np.array([number for number, _ in body])
     columns = _name_columns(f"{path}, {row_word} {line}", header, cells)
     return Table(path, columns, lines, row_word, plink=plink and headed_by_ids)
+
+
+def refuse_summary_row(path: str, body: list[Row], row_word: str) -> None:
+    line, (label, *_) = body[-1]
+    is_alone = sum(cells[0] == label for _, cells in body) == 1
+    if label.casefold().rstrip(":") in SUMMARY_ROWS and is_alone:
+        raise InputError(
+            f"{path}, {row_word} {line}: the last row, {label!r}, looks like a summary and not a "
+            f"sample. Remove it, or rename the sample."
+        )
 
 
 def find_header(path: str, rows: list[Row]) -> tuple[int, int]:

@@ -32,10 +32,12 @@ def share_a_header_of_samples(main: Cells, side: Cells) -> bool:
 def turned(side: Cells, spec: DataSpec, log: QualityLog) -> Table:
     table = side.table(spec, log, samples_in_header=True)
     header = list(table.columns)
-    keys = [name_key(name) for name in header]
-    # A phenotype BED begins with a place and a name. QTLtools adds a group and a strand.
-    is_bed = keys[0] in ("chr", "chrom", "chromosome") and len(header) > 4
-    names = table.text(header[3 if is_bed else 0])
+    keys = [name_key(name).lstrip("#") for name in header]
+    # A phenotype BED begins with a place and a name, which Parquet may store as the index, in
+    # front. QTLtools adds a group and a strand.
+    places = [i for i, key in enumerate(keys[:2]) if key in ("chr", "chrom", "chromosome")]
+    is_bed = bool(places) and len(header) > 4
+    names = table.text(header[3 if is_bed and places == [0] else 0])
     first = (6 if keys[5:6] == ["strand"] else 4) if is_bed else 1
     seen = {"IID"}
     for row, name in enumerate(names):

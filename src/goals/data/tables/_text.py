@@ -3,13 +3,13 @@
 import codecs
 import csv
 import io
-import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
-from charset_normalizer import from_bytes
+import chardetng_py
+import webencodings
 
 from goals.data._log import QualityLog
 from goals.data.tables._compression import unpacked
@@ -21,14 +21,6 @@ Row = tuple[int, list[str]]  # a line number and its cells
 WHITESPACE = " "
 # On a tie the earlier wins: semicolons go with decimal commas, and commas with stray spaces.
 SEPARATORS = ("\t", ";", ",", "|", WHITESPACE)
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "big5"]
 
 
 def read_text(path: str, encoding: str | None, log: QualityLog) -> str:
@@ -36,21 +28,31 @@ def read_text(path: str, encoding: str | None, log: QualityLog) -> str:
     with unpacked(path) as stream:
         content = stream.read()
     check_table(path, len(content))
-    marked = next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
-    if not marked or (encoding or "").lower().startswith("utf"):
-        log.used.add("encoding")
-    encoding = marked or encoding or _guess_encoding(path, content, log)
+    log.used.add("encoding")
+    name = encoding or chardetng_py.detect(content, allow_utf8=True)
     try:
-        text = content.decode(encoding)
+        assumed = webencodings.Encoding(name, codecs.lookup(name))
+        text, used = webencodings.decode(content, assumed, "strict")  # a byte-order mark wins
     except LookupError as error:
-        raise InputError(f"{encoding!r} is not a known encoding.") from error
+        raise InputError(f"{name!r} is not a known encoding.") from error
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}, line {line}: the text is not {encoding}. Name its encoding (--encoding)."
+            f"{path}, line {line}: the text is not {error.encoding}. Name its encoding "
+            f"(--encoding)."
         ) from error
     if "\0" in text:
-        raise InputError(f"{path}: this is not a text table, nor any other format that is read.")
+        raise InputError(
+            f"{path}: this is not a text table, nor any other format that is read. If it is UTF-16 "
+            f"without a byte-order mark, name that (--encoding utf-16-le)."
+        )
+    if encoding and used.codec_info.name != assumed.codec_info.name and "utf" not in name.lower():
+        log.notice(f"--encoding has no effect on {path}, whose byte-order mark says {used.name}.")
+    elif not encoding and not used.codec_info.name.startswith("utf"):
+        log.notice(
+            f"{path} is not UTF-8, and was read as {used.codec_info.name}. Numbers are unaffected; "
+            f"if names look wrong, name the encoding (--encoding)."
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
@@ -91,27 +93,3 @@ def _rows(path: str, text: str, separator: str, strict: bool) -> Iterator[Row]:
         if any(stripped):
             yield start, stripped
         start = reader.line_num + 1
-
-
-def _guess_encoding(path: str, content: bytes, log: QualityLog) -> str:
-    start = content[:2000]
-    even = start[0::2].count(0)
-    odd = start[1::2].count(0)
-    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        lenient = content.decode("utf-8", errors="replace")
-        if len(re.findall(r"[^\x00-\x7f]", lenient)) > 2 * lenient.count("\ufffd"):
-            return "utf-8"  # but for a stray byte, whose line the caller names
-        guess = "cp1252"
-        if words := re.findall(rb"[\x80-\xff]{4,}", content):  # whole words in another alphabet
-            best = from_bytes(b" ".join(words), cp_isolation=OTHER_CODE_PAGES).best()
-            guess = best.encoding if best else guess
-        log.notice(
-            f"{path} is not UTF-8, and was read as {guess}. Numbers are unaffected; "
-            f"if names look wrong, name the encoding (--encoding)."
-        )
-        return guess
-    return "utf-8"

@@ -20,6 +20,7 @@ from goals.utils._frames import Restore
 from goals.utils._types import Array
 
 FIRST_ROWS = 200  # on which a model shows what kind it is
+MOST_TRIED = 100  # features whose scores are all 0
 NOTABLE = 0.1  # of the sd of the predictions
 
 
@@ -134,6 +135,8 @@ class PredictionScorer(Scorer):
             features = plan.features_of(unit)
             if features[0] in self.encoding.levels:
                 local = self._switch(features[0])
+            elif len(features) == 1 and (slopes := self._across_flag(features[0])) is not None:
+                local = slopes * plan.shifts_of(unit)[:, 0]
             else:
                 values = self.X.iloc[:, features].to_numpy()
                 ways = plan.only(np.array([unit])).ways(values)
@@ -142,6 +145,47 @@ class PredictionScorer(Scorer):
                     np.arange(len(self.X)), features, list(shifted.T)
                 )
             yield Scores(np.array([unit]), local[:, None])
+
+    def check_spreads(self) -> None:
+        rows = np.arange(min(len(self.X), FIRST_ROWS))
+        for feature in self._numeric[~(self.X.iloc[:, self._numeric].std(ddof=0) > 0)]:
+            values = self._column(feature)[rows]
+            moved = (self._changes(rows, np.array([feature]), [values + way]) for way in (-1, 1))
+            if len(self.X) == 1 or any(change.any() for change in moved):
+                raise InputError(
+                    f"{self.X.columns[feature]!r} does not vary in these rows, so it has no sd to "
+                    f'shift by. Give xi in its own units (xi_unit="input"), or explain more rows.'
+                )
+
+    def unseen_effects(self, plan: Plan) -> pd.Index:
+        rows = np.arange(min(len(self.X), FIRST_ROWS))
+        found = []
+        for unit in range(min(len(plan), MOST_TRIED)):
+            features = plan.features_of(unit)
+            if features[0] in self._numeric and plan.shifts_of(unit).any():
+                ends = self.observed_range()[:, features, None] + 0 * rows
+                if any(self._changes(rows, features, list(end)).any() for end in ends):
+                    found.append(unit)
+        return plan.names[found]
+
+    def _across_flag(self, feature: int) -> Array | None:
+        """Each row's slope between a feature's only two values, if the model is flat beyond them.
+
+        Trees are, and a shift from either value would cross their split only by luck.
+        """
+        values = self._column(feature)
+        if len(ends := pd.unique(values[~np.isnan(values)])) != 2:
+            return None
+        low, high = np.sort(ends)
+
+        def at(value: float, count: int) -> Array:
+            rows = np.arange(count)
+            return self._changes(rows, np.array([feature]), [np.full(count, value)])
+
+        few = min(len(values), FIRST_ROWS)
+        if not np.array_equal(at(high, few), at(high + (high - low) / 100, few)):
+            return None
+        return (at(high, len(values)) - at(low, len(values))) * ~np.isnan(values) / (high - low)
 
     def refitted(self, y: Array, rows: Array | slice = slice(None)) -> "PredictionScorer":
         """Fitted to this y at these rows, and still explained at all of them."""

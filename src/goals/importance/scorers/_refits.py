@@ -27,9 +27,10 @@ class RefitScorer(DrawnScorer, PredictionScorer):
         """`fit` is the model's `PredictionScorer`. Whole clusters are drawn, if there are any."""
         if not isinstance(count, int | np.integer) or count < 2:
             raise InputError(f"refits={count!r} is not a number of bootstrap samples, such as 100.")
-        if dependence.time is not None and dependence.clusters is None:
+        if dependence.places is not None and dependence.clusters is None:
             raise InputError(
-                "refits cannot draw single rows of a series. Give periods as clusters."
+                "refits cannot draw single rows of a series or a map. Give periods or regions as "
+                "clusters."
             )
         if not hasattr(fit.model, "get_params"):
             raise InputError("refits needs a scikit-learn estimator, which can be fitted again.")

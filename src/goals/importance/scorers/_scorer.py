@@ -133,6 +133,13 @@ class Scorer(ABC):
     def check_exact(self, what: str) -> None:  # noqa: B027 (only a kernel model may be approximate)
         """Refuse work that takes a matrix of all samples with all samples, if it cannot."""
 
+    def check_spreads(self) -> None:  # noqa: B027 (only a model without an sd of its own)
+        """Refuse a shift in sds of rows that have none."""
+
+    def unseen_effects(self, plan: Plan) -> pd.Index:
+        """Of these units, whose scores are all 0, those that the model does respond to."""
+        return plan.names[:0]
+
     def no_posterior(self) -> InputError:
         return InputError(
             f"{getattr(self.model, '__name__', type(self.model).__name__)} has no posterior, so it "

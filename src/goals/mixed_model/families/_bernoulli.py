@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
+from scipy.optimize import linprog
 from scipy.special import expit, log_expit, softmax
 
 from goals.mixed_model._firth import firth_estimates
@@ -14,10 +15,12 @@ from goals.mixed_model._saddlepoint import saddlepoint_z
 from goals.mixed_model._score_test import Association
 from goals.mixed_model.families._family import TARGET, Family
 from goals.mixed_model.families._likelihood import LATENT_LIMIT
-from goals.utils._errors import InputError
+from goals.utils._errors import Doubtful, InputError
 from goals.utils._types import Array, Arrays, Settings
 
 SEPARATED_TAU = 100  # an sd of 10 in the log-odds, which no overlapping classes need
+NEARLY_SEPARATED = 0.95  # the share of rows on the right side
+MOST_CONSTRAINTS = 5000  # rows; the others lie far on the right side
 LEAST_CHANCE = 1e-9  # or one sure mistake would make the log loss infinite
 
 
@@ -90,7 +93,21 @@ class Bernoulli(Family):
 
     def check_features(self, tau: float) -> None:
         if tau > SEPARATED_TAU and ((self.latent > 0) == self.observed).all():
-            warnings.warn(self._separation, stacklevel=2)
+            warnings.warn(self._separation, Doubtful, stacklevel=2)
+
+    def check_separation(self, X: Array) -> None:
+        """By a linear programme (Albert and Anderson 1984), if the fit comes close to it."""
+        if (
+            np.mean((self.latent > 0) == self.observed) < NEARLY_SEPARATED
+            or self.events < 2 * X.shape[1]
+        ):
+            return
+        columns = np.column_stack([np.ones(len(X)), X, self.latent])
+        doubtful = np.argsort((2 * self.observed - 1) * self.latent)[:MOST_CONSTRAINTS]
+        margins = ((2 * self.observed - 1)[:, None] * columns)[doubtful]
+        free = (None, None)
+        if linprog(0 * margins[0], -margins, -np.ones(len(margins)), bounds=free).success:
+            warnings.warn(self._separation, Doubtful, stacklevel=2)
 
     def most_informative_first(self, rows: Array) -> Array:
         """The classes take turns, so that any first rows are as balanced as they can be."""

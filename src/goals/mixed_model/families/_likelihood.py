@@ -149,7 +149,10 @@ class Likelihood(ABC):
         """At the fit of the covariates alone."""
 
     def check_features(self, tau: float) -> None:  # noqa: B027
-        """At the whole fit."""
+        """At the whole fit, whose prior has this variance."""
+
+    def check_separation(self, X: Array) -> None:  # noqa: B027
+        """At any fit to a table with these columns."""
 
     def mapped(self, rows_of: Callable[[Array], Array]) -> Self:
         """With this applied to all that it holds for each row."""

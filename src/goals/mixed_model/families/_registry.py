@@ -45,8 +45,14 @@ def check_analysis(given: Settings, named: Callable[[str], str], many: bool) -> 
         )
     if given["transform"] and family.ratio and not many:
         raise family.refusal_for(named("transform"), is_weighted=False)
-    if weighted and given["time"]:
-        raise family.refusal_for(named("time"), weighted)
+    for key in ("time", "space"):
+        if weighted and given[key]:
+            raise family.refusal_for(named(key), weighted)
+    if given["space"] and (given["time"] or given["cluster"] or len(set(given["space"])) != 2):
+        raise InputError(
+            f"{named('space')} takes two different columns, and cannot go with {named('time')} or "
+            f"{named('cluster')}. Rows at one place share their noise anyway."
+        )
     asked = {"permutations": named("permutations")} if weighted or not family.is_linear else {}
     if weighted or not family.suits_genomes:
         asked |= {"test": f"{named('test')} {given['test']}"} if given["test"] != "auto" else {}

@@ -19,6 +19,7 @@ BLOCK_ROWS = 10_000  # so that a long table's columns never exist all at once
 HELD_OUT_ROWS = 3000  # enough to weigh two models
 LONGEST_STEP = 2.5  # of the linear predictor between two sets of weights, against overshooting
 SAME_DEPENDENCE = 0.07  # in a correlation; GLS loses almost nothing by such an error
+SAME_LOG_REACH = 0.4
 MOST_LEVERAGE = 0.99
 MOST_FREE_LINES = 30  # in the REML fit of clusters and time; the other terms keep their fit there
 
@@ -196,6 +197,7 @@ def _is_near(first: Dependence, second: Dependence) -> bool:
 
     def shares(dependence: Dependence) -> list[float]:
         total = 1 + dependence.cluster + dependence.serial
-        return [dependence.cluster / total, dependence.serial / total, dependence.memory]
+        reach = np.log(dependence.reach) * SAME_DEPENDENCE / SAME_LOG_REACH
+        return [dependence.cluster / total, dependence.serial / total, reach]
 
     return bool(np.abs(np.subtract(shares(first), shares(second))).max() < SAME_DEPENDENCE)

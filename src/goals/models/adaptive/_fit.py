@@ -95,6 +95,8 @@ def fit_adaptively(task: Task, dependence: Dependence) -> AdaptivePosterior:
     of_fixed += more_fixed
     variance = sparse.chain.sampler.spread
     latent = share * sparse.fitted + (1 - share) * matern.fitted
+    family = sparse.chain.outcome.at(latent)
+    family.check_separation(X)
     return AdaptivePosterior(
         geometry=Geometry(task.encoding, training, spread, Kernel("linear"), np.empty((0, 0))),
         alpha=np.zeros(len(X)),
@@ -104,7 +106,7 @@ def fit_adaptively(task: Task, dependence: Dependence) -> AdaptivePosterior:
         covariates=task.covariates,
         fixed=fixed @ of_fixed[:, 0],
         noise=(share * sparse.noise + (1 - share) * matern.noise) / variance,
-        family=sparse.chain.outcome.at(latent),
+        family=family,
         terms=terms + more_terms,
         fixed_coefficients=of_fixed,
         task=task,

@@ -24,9 +24,6 @@ WEIGHT_ROWS = 700  # on which the kernel is learnt, in about a second
 STEPS = 25  # of L-BFGS
 WEIGHT_SPREAD = 2.0  # the prior sd of a log weight about their mean
 OWN_SHARE = 0.02  # of that prior's variance, which even two copies of a feature do not share
-# The prior sd of the log noise about the sparse model's. In a short table a rough surface can pass
-# for the noise, and the likelihood hardly tells them apart.
-NOISE_SPREAD = 0.1
 MOST_USED_WHOLE = 1000  # rows; up to here every one is an inducing point
 INDUCING_POINTS = 500
 ROUGH_COLUMNS = 800  # for all features together
@@ -118,10 +115,7 @@ def _learn(other: Chain, rows: Array, places: list[Shape], roughs: list[Shape]) 
         rest = np.sum(W * smooth), by_rough.sum(), noise * np.sum(W * noises)
         pull = prior @ logs[:count]
         value = y @ alpha / 2 + np.log(np.diag(lower)).sum() + logs[:count] @ pull / 2
-        gradient = np.append(of_weights / 2 + pull, np.divide(rest, 2))
-        apart = (logs[-1] - np.log(other.sampler.noise)) / NOISE_SPREAD
-        gradient[-1] += apart / NOISE_SPREAD
-        return value + apart**2 / 2, gradient
+        return value, np.append(of_weights / 2 + pull, np.divide(rest, 2))
 
     level = np.log(spread)
     noises_range = (0, 0) if other.sampler.known else (level + np.log(10 * LEAST_NOISE), level + 2)

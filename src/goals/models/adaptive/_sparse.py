@@ -179,7 +179,7 @@ def _on_all_rows(
     coefficients = chain.mean[columns]
     sampler.keep(np.append(0, kept + 1))
     found = chain.dependence
-    fitted = replace(dependence, cluster=found.cluster, serial=found.serial, memory=found.memory)
+    fitted = replace(dependence, cluster=found.cluster, serial=found.serial, reach=found.reach)
     whole = Chain(sampler, [chain.terms[i] for i in kept], X, fixed, outcome, fitted)
     if not outcome.is_linear:
         whole.outcome = outcome.at(whole.predictor(coefficients))

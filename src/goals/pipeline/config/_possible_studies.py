@@ -44,11 +44,11 @@ def check_study(name: str, config: Settings) -> None:
     if "scan" in study and config["models"][first]["estimator"]:
         raise InputError(f"{place}.scan: it needs a Gaussian process as the first model.")
     _check_outcome(place, study, config)
-    if study["cluster"] or study["time"]:
+    if study["cluster"] or study["time"] or study["space"]:
         if study["permutations"]:
             raise InputError(f"{place}.permutations: {NO_PERMUTATIONS}")
         if "scan" in study:
-            raise InputError(f"{place}.scan: a stored fit cannot allow for `cluster` or `time`.")
+            raise InputError(f"{place}.scan: a stored fit cannot allow for shared noise.")
     if study["xi_by_group"] and not study["group"]:
         raise InputError(f"{place}: `xi_by_group` needs a `group` column.")
     if 0 < study["permutations"] < 19:

@@ -15,7 +15,7 @@ from goals.utils._types import Settings
 
 PLANNED_GB = 128  # unless a study says otherwise
 IRLS_STEPS = 5
-SAMPLING = ("cluster", "time", "transform")
+SAMPLING = ("cluster", "time", "space", "pcs", "transform")
 SHIFT_OPTIONS = ("rank_by", "shift", "xi", "xi_by_feature", "xi_by_group")
 MORE_OPTIONS = (
     "test",

@@ -8,6 +8,7 @@ import pandas as pd
 
 from goals.association._scan import CHROMOSOME_OUT, REGRESSION
 from goals.data._dataset import Dataset
+from goals.data._log import QUALIFIES
 from goals.importance._scored import Scored
 from goals.importance._significance import LEARNT
 from goals.importance._support import supported
@@ -57,7 +58,11 @@ def describe(fit: Fit, options: Options) -> Settings:
     facts |= sampling_facts(data)
     facts["standardize"] = fit.unit == "sd"
     facts |= _of_outcome(fit, options)
-    return facts | _accuracy(fit, options, facts)
+    facts |= _accuracy(fit, options, facts)
+    measures = (facts.get(key) for key in ("loo_r2", "cv_r2", "cv_deviance_explained"))
+    if next((value for value in measures if value is not None), 1) <= 0:
+        data.log.warn("The model predicts no better than the mean, so the ranking may be noise.")
+    return facts
 
 
 def _of_outcome(fit: Fit, options: Options) -> Settings:
@@ -72,7 +77,7 @@ def _of_outcome(fit: Fit, options: Options) -> Settings:
 
 
 def sampling_facts(data: Dataset) -> Settings:
-    keys = ("cluster", "time", "transform")
+    keys = ("cluster", "time", "space", "pcs", "transform")
     return {key: value for key in keys if (value := getattr(data.roles, key))}
 
 
@@ -97,7 +102,8 @@ def note_scores(fit: Fit, scored: Scored, ranked: pd.Index) -> None:
     if len(named) and getattr(fit.model, "kernel", "") != "linear":
         log.notice(
             f"For {examples(named)} the shift takes over a quarter of the rows beyond the "
-            f"observed range, where the fit is a guess. --shift inward keeps them inside."
+            f"observed range, where the fit is a guess. --shift inward keeps them inside.",
+            QUALIFIES,
         )
 
 
@@ -118,7 +124,8 @@ def note_support(fit: Fit, scored: Scored, table: pd.DataFrame) -> None:
         fit.data.log.notice(
             f"Few shifts stay among the data for {named}. Given the other features, such rows do "
             f"not occur, so those scores are the model's guess. support.tsv marks the rows, and a "
-            f"smaller --xi keeps more of them among the data."
+            f"smaller --xi keeps more of them among the data.",
+            QUALIFIES,
         )
 
 
@@ -169,12 +176,9 @@ def _of_process(fit: Fit) -> Settings:
     r2 = np.nan if data.dependence.size else getattr(model, "loo_r2_", np.nan)
     if not np.isnan(r2):
         facts["loo_r2"] = r2
-    if r2 <= 0:
-        data.log.notice("The model predicts no better than the mean, so the ranking may be noise.")
-    elif r2 <= _covariates_r2(fit) or (
-        model.noise == "auto" and np.min(model.noise_) > NO_SIGNAL and model.kernel != "linear"
-    ):
-        data.log.notice("The features add nothing to the prediction, so the ranking may be noise.")
+    no_signal = model.noise == "auto" and np.min(model.noise_) > NO_SIGNAL
+    if not r2 <= 0 and (r2 <= _covariates_r2(fit) or (no_signal and model.kernel != "linear")):
+        data.log.warn("The features add nothing to the prediction, so the ranking may be noise.")
     if model.inclusion_ is not None:
         data.log.notice(LEARNT)
         facts |= {"feature_weights": "learnt", "converged": model.converged_}

@@ -19,7 +19,7 @@ from goals.importance.scorers._scorer import Scorer
 from goals.models._by_name import build_estimator, process_for
 from goals.models._posterior import parts_of, posterior_of
 from goals.models._process import basis_of
-from goals.models._sampling import dependence_of
+from goals.models._sampling import Sampling, dependence_of
 from goals.models._settings import ADAPTIVE
 from goals.models.kernels._basis import Basis
 from goals.study.analysis._data import adjusted_target
@@ -96,12 +96,17 @@ class Fit:
 
     def _fitted(self, process: Any, X: Any) -> Any:
         data = self.data
-        given = dict(data.dependence.items()) | dict(data.beside.items())
+        given = data.shared_noise | dict(data.beside.items())
         for part in parts_of(process.fit(X, self.y, data.covariates, **given)):
-            sampling = posterior_of(part).sampling
-            sampling.gaps = data.gaps()
-            sampling.labels = {str(name): each.to_numpy() for name, each in data.labels.items()}
+            self._describe(posterior_of(part).sampling)
         return process
+
+    def _describe(self, sampling: Sampling) -> None:
+        """With what the file showed of the rows, for the checks."""
+        data = self.data
+        sampling.gaps = data.gaps()
+        sampling.labels = {str(name): each.to_numpy() for name, each in data.labels.items()}
+        sampling.unused = {str(name): each.to_numpy() for name, each in data.unused.items()}
 
     @property
     def basis(self) -> Basis:
@@ -129,10 +134,9 @@ class Fit:
             return make_tester(scorer, None if places is None else places["chromosome"])
         if not (data.is_table and can_be_tested(scorer)):
             return None
-        shared = data.dependence
-        dependence = dependence_of(shared.get("clusters"), shared.get("time"), len(data.y))
+        dependence = dependence_of(len(data.y), **data.shared_noise)
         observed = observed_data(scorer, data.y.to_numpy(), None, dependence, data.covariates)
-        observed.sampling.gaps = data.gaps()
+        self._describe(observed.sampling)
         return Tester(scorer, None, observed)
 
     def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:

@@ -8,6 +8,8 @@ import pandas as pd
 
 from goals.association._scan import SPARSE
 from goals.data._dataset import Dataset
+from goals.data._log import MISLEADS, QUALIFIES, VOIDS
+from goals.importance._checks import warn_of_wild_cells
 from goals.importance._explain import keep_local
 from goals.importance._result import Explanation
 from goals.importance._scored import Scored
@@ -25,10 +27,11 @@ from goals.study.analysis._effects import describe_effects, effects_by_level
 from goals.study.analysis._facts import describe, note_leads, note_scores, note_support
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.analysis._interactions import interaction_tables, partners_in
-from goals.utils._errors import HiddenSet, UnreliableTests
+from goals.utils._errors import Doubtful, HiddenSet, UnreliableTests
 from goals.utils._types import Settings
 
 LEVEL = 0.05
+GRAVITY: dict[type, int] = {UnreliableTests: VOIDS, Doubtful: MISLEADS}
 PLOTTED = 3  # leading features, of which the page draws one with its intervals
 FEW_FEATURES = 1000  # up to here, a spreadsheet can still open all the local scores
 TOP_LOCAL = 100  # beyond it, only so many leading features keep theirs
@@ -62,7 +65,7 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
         analysis = _of_classes(fit, options) if data.roles.classes else _analyse(fit, options)
         analysis.facts = describe(fit, options) | analysis.facts
     for warning in caught:
-        data.log.notice(str(warning.message))
+        data.log.notice(str(warning.message), GRAVITY.get(warning.category, QUALIFIES))
     for key, kind in (("unreliable", UnreliableTests), ("together", HiddenSet)):
         messages = [str(warning.message) for warning in caught if warning.category is kind]
         analysis.caveats[key] = list(dict.fromkeys(messages))
@@ -108,6 +111,8 @@ def _analyse(fit: Fit, options: Options) -> Analysis:
     elif options.interaction_tests or data.dependence.size:
         data.log.notice("In a genome only a Gaussian process has tests, so this model has none.")
     scored = fit.score(options, local=everything, **testing)
+    assert scored.origin
+    warn_of_wild_cells(scored.origin.scorer)
     table = scored.for_files(Explanation(scored).table).sort_values(
         options.rank_by, key=np.abs, ascending=False, kind="stable"
     )
@@ -156,7 +161,7 @@ def _analyse(fit: Fit, options: Options) -> Analysis:
         facts["test"] = result.test
         facts["conditional"] = bool(tester and tester.is_table)
         if tester and not tester.is_table and data.is_table:
-            data.log.notice(MARGINAL)
+            data.log.notice(MARGINAL, QUALIFIES)
     if result.test and data.positions is not None:
         extras["loci"], facts["genome_wide_p"] = scored.loci(data.positions)
         if tester and not tester.has_learnt_weights:

@@ -148,6 +148,10 @@ def fold_groups(fit: Fit, folds: int) -> Array | None:
     dependence = fit.data.dependence
     if "clusters" in dependence:
         return pd.factorize(dependence["clusters"])[0]
+    if fit.data.roles.space:  # squares of the map, with about as many rows in each
+        side = int(np.ceil(np.sqrt(PERIODS_PER_FOLD * folds)))
+        places = (dependence.rank(method="min").to_numpy() - 1) * side // len(dependence)
+        return pd.factorize(places @ [side, 1])[0]
     if "time" in dependence:
         share = (dependence["time"].rank(method="min").to_numpy() - 1) / len(dependence)
         return pd.factorize((share * PERIODS_PER_FOLD * folds).astype(int))[0]

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,10 +11,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from goals.utils._errors import InputError
-from goals.utils._files import write_text
+from goals.utils._files import take_lock, write_text
 from goals.utils._types import Settings
 
 SUMMARY = "summary.json"
+WORK = ".goals-"
+SWAPPING = "swapping"
 FORMAT = "goals-results"
 FORMAT_VERSION = 1
 
@@ -23,21 +26,46 @@ def replacing(folder: Path) -> Iterator[Path]:
     """Yield an empty folder, whose files become the results if the block succeeds."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: this is a file, but the results need a folder.")
-    previous = _previous_results(folder)
     created = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
-    work = Path(tempfile.mkdtemp(prefix=".goals-", dir=folder))
+    with _alone_in(folder):
+        previous = _previous_results(folder)
+        work = Path(tempfile.mkdtemp(prefix=WORK, dir=folder))
+        try:
+            (work / "new").mkdir()
+            (work / "old").mkdir()
+            yield work / "new"
+            _swap(folder, work, previous)
+            shutil.rmtree(work / "old")
+        finally:
+            if not any(work.glob("old/*")):  # else even putting them back failed, so keep them
+                shutil.rmtree(work)
+            if created and not any(folder.iterdir()):
+                folder.rmdir()
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """While no other run can write there, what a killed one has left is cleared away."""
+    if sys.platform == "win32":
+        yield
+        return
+    descriptor = os.open(folder, os.O_RDONLY)
     try:
-        (work / "new").mkdir()
-        (work / "old").mkdir()
-        yield work / "new"
-        _swap(folder, work, previous)
-        shutil.rmtree(work / "old")
-    finally:
-        if not any(work.glob("old/*")):  # else even putting them back failed, so keep them
+        for work in folder.glob(f"{WORK}*/") if take_lock(descriptor) else []:
+            if (work / SWAPPING).exists():  # its results were complete
+                for path in sorted(work.glob("new/*"), key=lambda path: path.name == SUMMARY):
+                    os.replace(path, folder / path.name)
             shutil.rmtree(work)
-        if created and not any(folder.iterdir()):
-            folder.rmdir()
+    except BlockingIOError:
+        os.close(descriptor)
+        raise InputError(
+            f"{folder}: another run is writing there. Wait for it, or use another folder (--out)."
+        ) from None
+    try:
+        yield
+    finally:
+        os.close(descriptor)
 
 
 def _swap(folder: Path, work: Path, previous: list[str]) -> None:
@@ -49,6 +77,7 @@ def _swap(folder: Path, work: Path, previous: list[str]) -> None:
     moves = [(folder / name, work / "old" / name) for name in previous]
     moves += [(work / "new" / name, folder / name) for name in fresh]
     done = []
+    (work / SWAPPING).touch()
     try:
         for source, target in moves:
             os.replace(source, target)

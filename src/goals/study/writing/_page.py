@@ -1,5 +1,6 @@
 """Draw a results folder's plots and its page, from its tables alone."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from goals.mixed_model.families._registry import of_summary
 from goals.plots._arcs import arcs
 from goals.plots._bars import bars
 from goals.plots._classes import TOP, class_means
+from goals.plots._fonts import MissingFont
 from goals.plots._groups import by_group
 from goals.plots._html import embedded, listing, render
 from goals.plots._manhattan import manhattan, of_table, suits_manhattan
@@ -34,8 +36,12 @@ IN_FILES = ["test", "lfsr", "z", "p_any", "p_interaction", "other_allele", "ploi
 Plot = tuple[str, str, float, float, Callable[..., Any]]
 
 
-def write_page(folder: Path) -> None:
-    figures = drawn(_plots(results := Results(folder)), folder)
+def write_page(folder: Path) -> list[str]:
+    """Gives the notices that drawing has added."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        figures = drawn(_plots(results := Results(folder)), folder)
+    added = [str(each.message) for each in caught or [] if each.category is MissingFont][:1]
+    results.summary["notices"] += added
     loci = results.extra("loci")
     sets = results.extra("sets")
     page = render(
@@ -60,6 +66,7 @@ def write_page(folder: Path) -> None:
     )
     write_text(folder / "summary.html", page)
     write_summary(folder, results.summary)
+    return added
 
 
 def drawn(plots: Iterable[Plot], folder: Path) -> list[Settings]:

@@ -1,0 +1,29 @@
+"""What a column's name suggests that it holds."""
+
+import re
+from collections.abc import Iterable
+
+
+def words(*patterns: str) -> re.Pattern[str]:
+    """It matches whole words of a `spaced` name."""
+    return re.compile(rf"(?:^| )(?:{'|'.join(patterns)})(?: |$)")
+
+
+LATITUDE = words(r"lat|latitude")
+EAST = words(r"lon|long|lng|longitude|easting|^x$|x ?coord\w*|(?:coord\w*|utm) ?(?:x|e)")
+NORTH = words(r"lat|latitude|northing|^y$|y ?coord\w*|(?:coord\w*|utm) ?(?:y|n)")
+
+
+def spaced(name: object) -> str:
+    """In lower case, with single spaces between its words."""
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|[\W_]+", " ", str(name)).casefold()
+
+
+def first_match(pattern: re.Pattern[str], names: Iterable[str]) -> str | None:
+    return next((name for name in names if pattern.search(spaced(name))), None)
+
+
+def coordinate_names(names: list[str]) -> list[str]:
+    """Two, or none."""
+    east, north = first_match(EAST, names), first_match(NORTH, names)
+    return [east, north] if east and north and east != north else []
