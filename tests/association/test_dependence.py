@@ -109,3 +109,24 @@ def test_dates_in_any_order_are_a_time(rng):
 def test_faulty_clusters_and_times_are_named(given, message, rng):
     with pytest.raises(ValueError, match=message):
         goals.GaussianProcess().fit(rng.standard_normal((20, 2)), rng.standard_normal(20), **given)
+
+
+def test_twelve_neighbours_nearly_whiten_a_map(rng):
+    places = np.repeat(rng.uniform(size=(150, 2)) * [1, 3], 2, axis=0)
+    weights, M = rng.uniform(0.5, 2, 300), rng.standard_normal((300, 3))
+    V = np.diag(1 / weights) + 2 * np.exp(-np.linalg.norm(places[:, None] - places, axis=2) / 0.3)
+    whitener = Whitener(Dependence(places=places, serial=2, reach=0.3), weights)
+    T = whitener.apply(np.eye(300))
+    assert np.abs(T @ V @ T.T - np.eye(300)).mean() < 0.005
+    np.testing.assert_allclose(whitener.solve(M), T.T @ T @ M)
+    np.testing.assert_allclose(
+        whitener.covariance_forms(M), np.diag(M.T @ np.linalg.solve(T.T @ T, M))
+    )
+
+
+def test_the_reach_is_found_across_bursts_that_are_days_apart(rng):
+    time = np.repeat(np.cumsum(rng.uniform(1, 5, 60)), 5) * 86400 + rng.uniform(0, 9, 300)
+    root = np.linalg.cholesky(np.exp(-abs(time[:, None] - time) / 1e6) + 0.1 * np.eye(300))
+    y, ones = root @ rng.standard_normal(300), np.ones(300)
+    found = Dependence(places=time[:, None]).fitted(y, ones[:, None], np.full(1, 1e-6), ones, False)
+    assert 3e5 < found.reach < 3e6

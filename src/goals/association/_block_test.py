@@ -38,6 +38,7 @@ def block_log_p(
     """
     widths = [block.shape[1] for block in blocks]
     F = np.hstack(blocks if beside is None else [*blocks, beside])
+    F = jackknifed(null, F)
     white = null.whiten(F)
     scores = null.scores(F)
 
@@ -65,6 +66,15 @@ def block_log_p(
         shares = [NULL_RESIDUALS_SHARE, 1 - NULL_RESIDUALS_SHARE]
         robust = weighted_min_p([by_null_residuals, by_own_residuals], shares)
     return np.maximum(by_model, robust)
+
+
+def jackknifed(null: GamNull, F: Array) -> Array:
+    """A fit takes more from the residuals of heavy rows. If y decides the weights, that biases a
+    score. So with sampling weights, the columns give each row its leave-one-out residual."""
+    if not null.family.is_weighted:
+        return F
+    unexplained = null.whiten(F)[: len(F)] / np.sqrt(null.noise.weights)[:, None]
+    return F + unexplained * (null.leverage / (1 - null.leverage))[:, None]
 
 
 def _laws(null: GamNull, white: Array, fitted: Array, scores: Array) -> list[_Law]:

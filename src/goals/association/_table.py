@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from goals.association._block_test import KNOWN_SCALE, block_log_p, with_clusters
+from goals.association._block_test import KNOWN_SCALE, block_log_p, jackknifed, with_clusters
 from goals.association._collinear import (
     EXACT_VIF,
     collinear_sets,
@@ -279,7 +279,7 @@ def _average_z(null: GamNull, lines: list[Array], signs: Array) -> float:
         return _levels_z(null, lines[0])
     moved = [line * sign for line, sign in zip(lines, signs, strict=True)]
     x = np.hstack(moved).sum(axis=1, keepdims=True)
-    score = null.scores(x)
+    score = null.scores(jackknifed(null, x))
     if not null.family.has_exact_tails:
         return float((np.sign(score) * as_z(block_log_p(null, [x], lines=True)))[0])
 

@@ -1,7 +1,7 @@
 """GOALS for the adaptive kernel. A shift changes only the terms of its own feature, and the
 posterior's draws give every interval, at a cost that is linear in the rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -13,18 +13,19 @@ from goals.importance._plan import Plan
 from goals.importance.scorers._drawn import DrawnScorer
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
-from goals.importance.scorers._switches import level_switches
+from goals.importance.scorers._switches import other_levels
 from goals.mixed_model._dependence import row_blocks
 from goals.models._fitting import solve
 from goals.models._settings import NO_ADAPTIVE_THRESHOLDS
 from goals.models.adaptive._chain import BLOCK_ROWS
 from goals.models.adaptive._fit import AdaptivePosterior
 from goals.models.adaptive._shapes import Evaluated
+from goals.utils._columns import Selection
 from goals.utils._errors import InputError
 from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
-LEAST_ROWS_FOR_THREADS = 3000  # with fewer, starting them costs more than they save
+LEAST_CELLS_FOR_THREADS = 50_000  # with fewer, starting them costs more than they save
 REMEMBERED = 6  # features whose draws are kept, since a summary asks for each several times
 MOST_FOR_EXACT = 5000  # rows of the equal-weights fit that some tests need
 
@@ -40,13 +41,9 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         return True
 
     def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
-        levels = len(self.encoding.levels[feature])
-        return np.vstack(
-            [
-                np.hstack(self._at(rows, feature, range(levels), draws=False))
-                for rows in self._blocks()
-            ]
-        )
+        levels = range(len(self.encoding.levels[feature]))
+        blocks = (self._at(rows, feature, levels, draws=False) for rows in self._blocks())
+        return np.vstack([np.hstack(list(at_levels)) for at_levels in blocks])
 
     def with_values(self, feature: int, values: Array) -> KernelScorer:
         other = self._on_other_rows(feature, values)
@@ -79,8 +76,9 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
             covariates = np.zeros((self.rows.count, covariates.shape[1]))
         return np.column_stack([np.ones(len(covariates)), covariates])
 
-    def _evaluated(self, rows: slice) -> Evaluated:
-        return self._whole if self.rows.count <= BLOCK_ROWS else Evaluated(self._X[rows])
+    def _evaluated(self, rows: Selection) -> Evaluated:
+        is_whole = isinstance(rows, slice) and self.rows.count <= BLOCK_ROWS
+        return self._whole if is_whole else Evaluated(self._X[rows])
 
     @cached_property
     def _whole(self) -> Evaluated:
@@ -114,45 +112,66 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         for rows in self._blocks():
             moved = self._X[rows].copy()
             moved[:, columns] += shifts[rows]
-            before, after = self._predicted(rows, [self._evaluated(rows).X, moved], features, draws)
+            before, after = self._predicted(rows, [None, moved], features, draws)
             yield rows, ways[rows] * (after - before)
 
     def _switched_in_blocks(self, feature: int, draws: bool) -> Iterator[tuple[slice, Array]]:
+        """Only the rows at the reference are needed at every level."""
         codes = self._codes(feature)
         levels = len(self.encoding.levels[feature])
+        shares = other_levels(codes, levels, of=np.zeros(1, int))[0]
+        used = np.flatnonzero(shares)
+        width = self.posterior.fixed_coefficients.shape[1] if draws else 1
         for rows in self._blocks():
-            at_levels = np.array(self._at(rows, feature, range(levels), draws))
-            origins, targets, weights = level_switches(codes[rows], levels, codes)
-            yield (
-                rows,
-                weights @ (at_levels[targets, origins] - at_levels[codes[rows][origins], origins]),
-            )
+            places = np.arange(self.rows.count)[rows]
+            is_first = codes[rows] == 0
+            local = np.zeros((len(places), width))
+            if not is_first.all():
+                own, first = self._at(places[~is_first], feature, [None, 0], draws)
+                local[~is_first] = own - first
+            if is_first.any():
+                at_levels = self._at(places[is_first], feature, [None, *used], draws)
+                terms = zip([-1, *shares[used]], at_levels, strict=True)
+                local[is_first] = sum(share * predicted for share, predicted in terms)
+            yield rows, local
 
-    def _at(self, rows: slice, feature: int, levels: range, draws: bool) -> list[Array]:
+    def _at(
+        self, rows: Selection, feature: int, levels: Sequence[int | None], draws: bool
+    ) -> Iterator[Array]:
+        """None is each row's own level."""
         columns = self.encoding.columns_of(feature)
-        copies = [self._X[rows].copy() for _ in levels]
-        for X, one_hot in zip(copies, np.eye(len(columns)), strict=True):
-            X[:, columns] = one_hot - self.rows.Z.centre[columns]
-        return self._predicted(rows, copies, np.array([feature]), draws)
+
+        def switched(level: int) -> Array:
+            X = self._X[rows].copy()
+            X[:, columns] = (np.arange(len(columns)) == level) - self.rows.Z.centre[columns]
+            return X
+
+        copies = (None if level is None else switched(level) for level in levels)
+        return self._predicted(rows, copies, np.array([feature]), draws, len(levels) > 2)
 
     def _predicted(
-        self, rows: slice, copies: list[Array], features: Array, draws: bool
-    ) -> list[Array]:
-        """At copies of these rows that differ in the `features`, up to a constant for each row."""
+        self,
+        rows: Selection,
+        copies: Iterable[Array | None],
+        features: Array,
+        draws: bool,
+        are_many: bool = False,
+    ) -> Iterator[Array]:
+        """At copies of these rows that differ in the `features`, up to a constant for each row.
+        None stands for the rows as they are."""
         posterior = self.posterior
         moving = frozenset(features.tolist())
         at = self._evaluated(rows)
-        worth_threads = len(copies) > 2 and len(at.X) >= LEAST_ROWS_FOR_THREADS
-        each = in_parallel if worth_threads else map
+        rest = np.zeros(1)
+        if self.in_response:
+            rest = posterior.function(at, draws) - posterior.function(at, draws, moving)
+            rest += self._covariates[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
 
-        def predict(X: Array) -> Array:
-            return posterior.function(
-                at if X is at.X else at.with_changes(X, moving), draws, moving
+        def predict(X: Array | None) -> Array:
+            part = posterior.function(
+                at if X is None else at.with_changes(X, moving), draws, moving
             )
+            return posterior.family.response(rest + part) if self.in_response else part
 
-        parts = list(each(predict, copies))
-        if not self.in_response:
-            return parts
-        rest = posterior.function(at, draws) - posterior.function(at, draws, moving)
-        rest += self._covariates[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]
-        return [posterior.family.response(rest + part) for part in parts]
+        each = in_parallel if are_many and at.X.size >= LEAST_CELLS_FOR_THREADS else map
+        return each(predict, copies)

@@ -32,11 +32,12 @@ def level_switches(
     return rows, targets, weights
 
 
-def other_levels(codes: Array, levels: int) -> Array:
-    """Rows × levels: the share of each level among those that are not the row's own."""
+def other_levels(codes: Array, levels: int, of: Array | None = None) -> Array:
+    """Rows × levels: the share of each level among those that are not the row's own. The rows are
+    at the levels `of`, or else are all."""
     counts = np.bincount(codes, minlength=levels)
     others = (counts if np.count_nonzero(counts) > 1 else counts + 1) * (1 - np.eye(levels))
-    return (others / others.sum(axis=1, keepdims=True))[codes]
+    return (others / others.sum(axis=1, keepdims=True))[codes if of is None else of]
 
 
 def switch_squares(at_levels: Array, codes: Array) -> Array:

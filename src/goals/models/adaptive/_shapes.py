@@ -51,7 +51,8 @@ class Line:
     contrasts: Array
 
     def __call__(self, X: Array) -> Array:
-        return X[:, self.columns] @ self.contrasts
+        are_own = self.contrasts.shape[1] == len(self.columns)  # then they are the identity
+        return X[:, self.columns] if are_own else X[:, self.columns] @ self.contrasts
 
 
 @dataclass(frozen=True)
