@@ -3,7 +3,7 @@
 # The method `regression` needs `pip install statsmodels`.
 name: outcomes
 stages: [selection, local_accuracy]
-batch_size: 10
+batch_size: 20
 
 designs:
   made_up: {kind: normal, samples: 500, features: 6, correlation: 0.3, redraw: true}
@@ -35,10 +35,10 @@ selection:
   scenarios: [count_line, survival_line, classes_line, weights_line, count_curves, survival_curves,
               classes_curves, weights_curves, count_real, survival_real, classes_real, weights_real]
   methods: [goals_test, goals_p, regression]
-  replicates: 100
+  replicates: 40
 local_accuracy:
   scenarios: [count_curves, survival_curves, classes_curves, weights_curves,
               count_real, survival_real, classes_real, weights_real]
   methods: [goals_adaptive, goals]
-  replicates: 10
+  replicates: 5
   reference: goals

@@ -12,7 +12,7 @@ from benchmarks.common import seconds, show
 from scipy.special import expit
 
 import goals
-from goals.mixed_model.families._registry import FAMILIES
+from goals.mixed_model.families._by_name import FAMILIES
 from goals.models._by_name import process_for
 
 

@@ -8,4 +8,4 @@ from benchmarks.invariance import CHANGES, differences
 def test_findings_do_not_depend_on_how_a_table_is_written(seed, kernel):
     for moved in differences(seed, kernel, list(CHANGES)):
         assert moved["z"] < 0.01 and moved["p_any"] < 0.01, moved
-        assert moved["rms"] < (0.5 if kernel == "adaptive" else 1e-3), moved
+        assert moved["rms"] < 0.01, moved

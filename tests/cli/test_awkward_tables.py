@@ -241,7 +241,7 @@ def test_small_faults_of_a_file_are_mended_or_named(command, rng):
     table.to_csv("t.csv", index=False)
     found = command("t.csv --target y --no-standardize")
     assert "column 'rownames' identifies" in found.notes and "rownames" not in found.table.index
-    assert "scales differ too much" in found.notes and "Classes are not modelled" in found.notes
+    assert "scales differ too much" in found.notes and "--outcome classes" in found.notes
     assert "separate levels" not in found.notes
 
 

@@ -147,7 +147,7 @@ def test_nearby_rows_get_a_notice_and_then_the_option(names, options, rng, comma
 
 
 @pytest.mark.parametrize(
-    ("clusters", "share", "labelled"), [(12, 0.2, 1), (25, 0.3, 0), (8, 0.5, 0)]
+    ("clusters", "share", "labelled"), [(12, 0.2, 1), (25, 0.3, 0), (8, 0.5, 1)]
 )
 def test_hidden_clusters_are_noticed_where_their_own_feature_passes(clusters, share, labelled, rng):
     noticed = []
@@ -168,6 +168,16 @@ def test_the_coding_of_few_markers_changes_no_test(recode, rng):
     y = G[:, 0] + rng.standard_normal(120) / 2
     plain, other = (warned(X, y)[0]["z"].sort_index() for X in (G, recode(G)))
     assert other.to_numpy() == pytest.approx(plain, abs=1e-3) and abs(plain[1]) < 2.5
+
+
+def test_many_dosages_are_told_how_to_get_a_tables_tests(rng):
+    G = rng.binomial(2, 0.4, (120, 101))
+    G[:, 1] = np.where(rng.random(120) < 0.9, G[:, 0], G[:, 1])
+    model = goals.GaussianProcess("linear").fit(G, G[:, 0] + rng.standard_normal(120) / 2)
+    with pytest.warns(UserWarning, match="marginal.*--test conditional"):
+        goals.explain(model, uncertainty=True, groups={"copy": [1]})
+    found = goals.explain(model, uncertainty=True, groups={"copy": [1]}, test="conditional")
+    assert found.table.loc["copy", "p"] > 0.01
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,7 @@ def test_among_relatives_it_follows_the_exact_rbf(binary, siblings):
 @pytest.mark.parametrize("features", [20, 300])
 def test_learnt_weights_find_a_pair_from_some_of_the_rows(features, binary, rng, monkeypatch):
     monkeypatch.setattr(_solvers, "LEARNING_ROWS", 600)
-    for name in ("INDUCING_POINTS", "BINARY_INDUCING_POINTS"):
+    for name in ("INDUCING_POINTS", "IRLS_INDUCING_POINTS"):
         monkeypatch.setattr(_nystrom, name, 200)
     X = pd.DataFrame(rng.binomial(2, 0.5, (1500, features))).add_prefix("rs")
     X["site"] = pd.Categorical(rng.choice(list("ns"), 1500))

@@ -17,6 +17,8 @@ from goals.mixed_model._saddlepoint import saddlepoint_z
 
 Classifier = goals.GaussianProcessClassifier
 
+NOT_COPIES = {"check_sample_weight_equivalence_on_dense_data": "A weight is no count of copies."}
+
 
 @pytest.fixture
 def patients(rng):
@@ -24,7 +26,7 @@ def patients(rng):
     return X, rng.random(200) < expit(2 * X["a"] + 2 * X["b"] * X["c"] - 0.5)
 
 
-@parametrize_with_checks([Classifier()])
+@parametrize_with_checks([Classifier()], expected_failed_checks=lambda _: NOT_COPIES)
 @pytest.mark.filterwarnings("ignore:The features separate")
 def test_it_is_a_scikit_learn_classifier(estimator, check):
     check(estimator)
@@ -110,7 +112,7 @@ def test_log_odds_of_another_librarys_classifier(patients):
 
 def test_what_cannot_be_fitted_is_named(patients):
     X, y = patients
-    for target, cause in ((np.ones(200), "only one class"), (np.arange(200) % 3, "3 classes")):
+    for target, cause in ((np.ones(200), "only one class"), (np.arange(200) % 21, "but has 21")):
         with pytest.raises(ValueError, match=cause):
             Classifier().fit(X, target)
     with pytest.raises(ValueError, match="covariates separate the cases"):

@@ -15,9 +15,14 @@ from goals import BayesianNetwork, GaussianProcess
 from goals.models.kernels._kernel import Kernel
 from goals.utils._columns import ArrayColumns
 
+NOT_COPIES = {"check_sample_weight_equivalence_on_dense_data": "A weight is no count of copies."}
+
 
 @pytest.mark.filterwarnings("ignore:.*near-duplicate")
-@parametrize_with_checks([GaussianProcess(), BayesianNetwork(hidden=(16,), epochs=30)])
+@parametrize_with_checks(
+    [GaussianProcess(), BayesianNetwork(hidden=(16,), epochs=30)],
+    expected_failed_checks=lambda _: NOT_COPIES,
+)
 def test_estimator_checks(estimator, check):
     check(estimator)
 

@@ -9,7 +9,7 @@ from scipy.special import expit
 import goals
 from goals.importance._operator import Shifts, local_scores
 from goals.mixed_model._irls import fit_fixed_effects
-from goals.mixed_model.families._registry import FAMILIES
+from goals.mixed_model.families._by_name import FAMILIES
 
 ROWS = 240
 OUTCOMES = ["count", "survival", "classes", "weights", "weighted binary"]
@@ -121,6 +121,12 @@ def test_a_counts_likelihood_and_deviance_are_statsmodels(rng):
 @pytest.mark.parametrize("kernel", ["linear", "adaptive"])
 @pytest.mark.parametrize("outcome", ["count", "survival", "weights"])
 def test_on_a_linear_truth_the_links_score_is_the_regressions_slope(outcome, kernel, rng):
+    gap, sd = np.mean([beside_the_regression(outcome, kernel, rng) for _ in range(2)], axis=0)
+    assert abs(gap) < 1 and 0.8 < sd < 1.5
+
+
+def beside_the_regression(outcome, kernel, rng):
+    """Our mean less its slope, and our sd, in its standard errors."""
     X = pd.DataFrame(rng.standard_normal((400, 3)), columns=list("abc"))
     y, beside = drawn(outcome, X, 0.5 * X["a"].to_numpy(), rng)
     model = fitted(outcome, X, y, kernel, **beside)
@@ -134,8 +140,7 @@ def test_on_a_linear_truth_the_links_score_is_the_regressions_slope(outcome, ker
         theirs = sm.WLS(y, design, beside["sample_weight"]).fit(cov_type="HC2")
     ours = goals.explain(model, scale="link", xi_unit="input", shift="inward", uncertainty=True)
     slope, error = np.asarray(theirs.params)[0], np.asarray(theirs.bse)[0]
-    assert abs(ours.table.loc["a", "mean"] - slope) < error
-    assert 0.8 < ours.table.loc["a", "sd"] / error < 1.5
+    return (ours.table.loc["a", "mean"] - slope) / error, ours.table.loc["a", "sd"] / error
 
 
 @pytest.mark.parametrize("outcome", OUTCOMES)

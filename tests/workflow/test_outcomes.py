@@ -22,11 +22,13 @@ scenarios:
   survey: {sampling: "where(x3 * y > 0, 1, 0.2)"}
 methods:
   usual: {method: function, function: "config/examples/regression.py:test"}
-selection: {scenarios: [claims, deaths, species, survey], methods: [goals_test, usual], replicates: 1}
+selection:
+  {scenarios: [claims, deaths, species, survey], methods: [goals_test, usual], replicates: 1}
 local_accuracy: {scenarios: [claims, deaths, species, survey], methods: [goals], replicates: 1}
 analyse: [trial]
 studies:
-  trial: {data: {path: t.csv}, traits: {months: {}}, outcome: survival, event: died, horizon: 1, weights: w}
+  trial: {data: {path: t.csv}, traits: {months: {}},
+          outcome: survival, event: died, horizon: 1, weights: w}
 """
 
 

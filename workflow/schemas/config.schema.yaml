@@ -314,7 +314,7 @@ properties:
         space: {<<: *texts, default: []}
         pcs: {type: integer, minimum: 0, maximum: 100, default: 0}
         transform: {enum: [log, rank, null], default: null}
-        test: {enum: [auto, sparse, background], default: auto}
+        test: {enum: [auto, conditional, sparse, background], default: auto}
         interaction_tests: {type: [boolean, "null"], default: null}
         interact_with: {type: array, items: *text, uniqueItems: true, default: []}
         shift: {enum: [forward, inward], default: forward}

@@ -29,6 +29,7 @@ LEAST_INTRACLASS = 0.1
 OWN_LEVEL = 0.01
 LEAST_DESIGN_EFFECT = 1.5
 BROAD = 3  # the roughness of a line and two bends
+CLUSTERS_FOR_BENDS = 12
 FINE = 10  # times as many possible values as occur
 FEWEST_TIED = 3
 SORTED = 0.8  # the share of steps up, less the share down
@@ -133,7 +134,7 @@ def _warn_of_space(given: Data, model: TableModel) -> bool:
     if known.sum() < FEWEST_SITES:
         return False
     coordinates = np.flatnonzero(given.encoding.names.isin(names))
-    residuals = _beyond_broad_shapes(model, coordinates)[known]
+    residuals = _beyond_broad_shapes(model, coordinates, 1)[0][known]
     two_nearest = KDTree(places[known]).query(places[known], 2)[1]
     is_self = two_nearest[:, 0] == np.arange(known.sum())
     nearest = np.where(is_self, two_nearest[:, 1], two_nearest[:, 0])
@@ -152,7 +153,11 @@ def _warn_of_clusters(given: Data, model: TableModel) -> bool:
     for description, groups in groupings:
         variables = enumerate(model.data.variables)
         own = np.array([j for j, x in variables if x.any() and is_constant_within(x, groups)], int)
-        correlation, ratio, p = _intraclass_correlation(_beyond_broad_shapes(model, own), groups)
+        if len(own) == 1 and _is_designed(model.data.variables[own[0]][:, 0]):
+            own = own[:0]
+        bends = len(own) == 1 and groups.max() >= CLUSTERS_FOR_BENDS
+        residuals, fitted = _beyond_broad_shapes(model, own, BROAD if bends else 1)
+        correlation, ratio, p = _intraclass_correlation(residuals, groups, fitted)
         # A feature that belongs to the clusters has its variance raised by the F ratio itself.
         misleads = len(own) and ratio > LEAST_DESIGN_EFFECT and p < OWN_LEVEL / len(groupings)
         if misleads or (correlation > LEAST_INTRACLASS and p < LEVEL / len(groupings)):
@@ -164,17 +169,23 @@ def _warn_of_clusters(given: Data, model: TableModel) -> bool:
     return False
 
 
-def _beyond_broad_shapes(model: TableModel, variables: Array) -> Array:
-    """The residuals, without these variables' rough curves and pairs. Those would have absorbed
-    the noise that rows share."""
+def _is_designed(x: Array) -> bool:
+    """Sorted or evenly spaced, as doses and months are. Its whole curve is then believed."""
+    gaps = np.diff(np.unique(x))
+    steps = np.diff(x)
+    is_even = len(gaps) > 1 and np.ptp(gaps) < 1e-6 * gaps.max()
+    return bool(len(gaps) > 1 and (is_even or (steps >= 0).all() or (steps <= 0).all()))
+
+
+def _beyond_broad_shapes(model: TableModel, variables: Array, roughness: int) -> tuple[Array, int]:
+    """The residuals without these variables' rough curves and pairs, which would have absorbed the
+    noise that rows share; and how many columns of theirs are still fitted."""
     if not len(variables):
-        return model.gam.full.white_residuals
+        return model.gam.full.white_residuals, 0
     null = model.without(variables)
-    roughness = BROAD if len(variables) == 1 else 1
     shapes = np.hstack([model.bases[j].up_to(roughness) for j in variables])
-    return project_out(
-        column_span(null.whiten(shapes)[: model.data.rows], 1e-8), null.white_residuals
-    )
+    span = column_span(null.whiten(shapes)[: model.data.rows], 1e-8)
+    return project_out(span, null.white_residuals), span.shape[1]
 
 
 def _groupings(given: Data, model: TableModel) -> Iterator[tuple[str, Array]]:
@@ -202,13 +213,16 @@ def _groupings(given: Data, model: TableModel) -> Iterator[tuple[str, Array]]:
             seen.add(groups.tobytes())
 
 
-def _intraclass_correlation(values: Array, groups: Array) -> tuple[float, float, float]:
+def _intraclass_correlation(
+    values: Array, groups: Array, fitted: int
+) -> tuple[float, float, float]:
     """By one-way analysis of variance, with its F ratio and p."""
     count = groups.max() + 1
     means = (cluster_means(groups) @ values)[groups]
-    between = np.sum((means - values.mean()) ** 2) / (count - 1)
+    dof = max(count - 1 - fitted, 1)
+    between = np.sum((means - values.mean()) ** 2) / dof
     within = max(np.sum((values - means) ** 2) / (len(values) - count), 1e-300)
     size = len(values) / count
     correlation = (between - within) / (between + (size - 1) * within)
     ratio = float(between / within)
-    return float(correlation), ratio, float(fdtrc(count - 1, len(values) - count, ratio))
+    return float(correlation), ratio, float(fdtrc(dof, len(values) - count, ratio))

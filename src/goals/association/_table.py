@@ -29,6 +29,7 @@ from goals.utils._errors import HiddenSet, examples
 from goals.utils._parallel import Item, Result, in_parallel
 from goals.utils._types import Array
 
+MOST_DOSAGES = 100  # more features than this that all lie between 0 and 2 are taken for a genome
 PARTNERS_TESTED = 4  # of a feature's pairs, the screen's best get the exact test
 PAIR_WORK = 3_000_000  # rows × the pairs that get the exact test in a table of pairs
 MOST_PAIRS_TESTED = 600
@@ -54,10 +55,19 @@ class Interaction:
     partner: int  # the likeliest, or −1
 
 
-def is_table(data: Data) -> bool:
-    """Otherwise the features are tested as a genome's are."""
+def fits_a_table(data: Data) -> bool:
     features = len(data.encoding.names)
     return features <= MOST_TABLE_FEATURES and data.source.shape[1] <= MOST_TABLE_COLUMNS
+
+
+def looks_like_genotypes(data: Data) -> bool:
+    """Among so many, a genome's tests have far more power to find pairs."""
+    encoding = data.encoding
+    if len(encoding.names) <= MOST_DOSAGES or encoding.levels or not data.family.serves_genomes:
+        return False
+    values = data.source.take(slice(None))
+    whole = np.abs(values - values.round()) < 1e-6
+    return bool(values.min() >= 0 and 1 < values.max() <= 2 + 1e-6 and whole.mean() > 0.5)
 
 
 class TableTests:

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from goals.data.genotypes._paths import genotype_files
-from goals.mixed_model.families._registry import FAMILIES, SCALES, check_analysis
+from goals.mixed_model.families._by_name import FAMILIES, SCALES, check_analysis
 from goals.models._settings import (
     ADAPTIVE,
     MODEL_SETTINGS,
@@ -212,10 +212,10 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option(
     "--test",
-    type=click.Choice(["auto", "sparse", "background"]),
+    type=click.Choice(["auto", "conditional", "sparse", "background"]),
     default="auto",
     help="auto leaves the feature, or its chromosome, out of the null model. sparse also puts the "
-    "other chromosomes' leads in it, for more power.",
+    "other chromosomes' leads in it, for more power. conditional tests dosages as a table.",
 )
 @click.option(
     "--interaction-tests/--no-interaction-tests",

@@ -233,7 +233,7 @@ def read_dataset(
         traits=traits,
         dependence=dependence.iloc[rows],
         labels=_roles.possible_clusters(samples, spec, roles).iloc[rows],
-        unused=_roles.possible_coordinates(samples).iloc[rows],
+        unused=_roles.possible_coordinates(samples, roles).iloc[rows],
         beside=outcome.beside.iloc[rows],
     )
     if not traits and not data.is_table and not (kind := data.family).serves_genomes:

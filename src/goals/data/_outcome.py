@@ -12,8 +12,8 @@ from goals.data._samples import Samples
 from goals.data._spec import Roles
 from goals.data._traits import FEWEST_SAMPLES
 from goals.data.tables._table import Table
+from goals.mixed_model.families._by_name import COLUMNS
 from goals.mixed_model.families._family import TARGET, WEIGHTS
-from goals.mixed_model.families._registry import COLUMNS
 from goals.utils._errors import InputError
 from goals.utils._types import Array
 

@@ -77,21 +77,21 @@ def dependence(samples: Samples, roles: Roles, log: QualityLog) -> pd.DataFrame:
 
 
 def sex_and_direction(samples: Samples, roles: Roles) -> pd.DataFrame:
-    """PLINK's SEX, or R/qtl's sex and pgm, from whichever file has them."""
+    """PLINK's SEX, or R/qtl's sex and pgm, from the file of the genotypes."""
     traits = {name_key(name) for name in (roles.target, *roles.others) if name}
     found = {}
     for name in {"sex", "pgm"} - traits:
-        for table in reversed(samples.tables):
+        for table in (each for each in samples.tables if each.path == samples.main.path):
             if (column := table.find(name)) and pd.notna(labels := table.labels(column)).any():
                 found[column] = samples.aligned(table, labels)
                 break
     return pd.DataFrame(found, samples.index).sort_index(axis=1)
 
 
-def possible_coordinates(samples: Samples) -> pd.DataFrame:
+def possible_coordinates(samples: Samples, roles: Roles) -> pd.DataFrame:
     """Those that are no features, for a check of the residuals."""
     table = samples.main
-    names = coordinate_names([name for name in table.columns if name in samples.not_features])
+    names = coordinate_names(sorted(samples.not_features - {table.find(roles.target or "")}))
     cells = {name: np.char.replace(table.text(name).astype(str), ",", ".") for name in names}
     return pd.DataFrame(cells, samples.index).apply(pd.to_numeric, errors="coerce")
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from goals.mixed_model.families._by_name import FAMILIES
 from goals.mixed_model.families._family import Family
-from goals.mixed_model.families._registry import FAMILIES
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from goals.importance._plan import Plan, locate, make_plan
 from goals.importance._result import Explanation
 from goals.importance._scored import Origin, Scored, has_sd
 from goals.importance._significance import (
+    CONDITIONAL,
     OF_TRAINING_ROWS,
     check_request,
     chromosome_labels,
@@ -105,10 +106,11 @@ def explain(
     uncertainty : add sd and lfsr, from a posterior or `refits`; and z, p and q, given a y
     interaction_tests : with `uncertainty`, add p_any (does it matter at all, given the others?)
         and p_interaction (does its effect depend on others?), each with its q
-    test : "auto", "sparse" or "background"
+    test : "auto", "conditional", "sparse" or "background"
         "auto" leaves the tested feature, or its chromosome, out of the null model. "sparse" also
         puts the other chromosomes' leads in it, which adds power, and needs `chromosomes`.
         "background" keeps the feature in, and asks whether it stands out from the others.
+        "conditional" insists on a table's tests, for features that look like genotypes.
     chromosomes : a label per feature (a sequence, or a Series or dict by name)
     levels : {feature: levels, the reference first}, where the model does not reveal them
     local : keep the local scores of all features (True), none (False) or this many top ones
@@ -174,7 +176,7 @@ def explain(
         or interaction_tests
         or (uncertainty and isinstance(scorer, KernelScorer))
     ):
-        tester = make_tester(scorer, chromosomes)
+        tester = make_tester(scorer, chromosomes, test)
     if tester:
         _warn_of_target(tester)
         if tester.is_of_other_rows:
@@ -271,17 +273,17 @@ def score_plan(
     )
 
 
-def make_tester(scorer: Scorer, chromosomes: Any) -> Tester:
+def make_tester(scorer: Scorer, chromosomes: Any, test: str = "auto") -> Tester:
     if not isinstance(scorer, KernelScorer):
         raise InputError(
             "These tests need a Gaussian process. For another model, pass y= to goals.explain."
         )
     if chromosomes is None:
-        return Tester(scorer, None)
+        return Tester(scorer, None, as_table=test == CONDITIONAL)
     if not (family := scorer.posterior.family).serves_genomes:
         raise family.refusal("A genome's test, by chromosomes,")
     given = chromosome_labels(chromosomes, scorer.encoding.names[scorer.order])
-    return Tester(scorer, given[np.argsort(scorer.order)])
+    return Tester(scorer, given[np.argsort(scorer.order)], as_table=test == CONDITIONAL)
 
 
 def global_scores(

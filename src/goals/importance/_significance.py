@@ -50,7 +50,13 @@ MARGINAL = (
     "There are too many features for a curve each, so they are tested as a genome's are. The tests "
     "are marginal: a feature that is only correlated with a cause can pass."
 )
-TESTS = ("auto", SPARSE, BACKGROUND)
+TAKEN_FOR_GENOME = (
+    "The features are many and lie between 0 and 2, so they are tested as a genome's are. Those "
+    "tests are marginal: a feature that is only correlated with a cause can pass. To test each "
+    'given the others, use --test conditional (in Python, test="conditional").'
+)
+CONDITIONAL = "conditional"
+TESTS = ("auto", CONDITIONAL, SPARSE, BACKGROUND)
 OF_TRAINING_ROWS = (
     "The p values are those of the training rows, and only the scores are those of the new rows."
 )
@@ -107,7 +113,7 @@ def check_request(
     if interactions and not uncertainty:
         raise InputError("interaction_tests needs uncertainty=True.")
     if test not in TESTS:
-        raise InputError(f'test={test!r} is not "auto", "sparse" or "background".')
+        raise InputError(f'test={test!r} is not "auto", "conditional", "sparse" or "background".')
     if not uncertainty and (test != "auto" or chromosomes is not None):
         raise InputError("test and chromosomes concern z, p and q, which need uncertainty=True.")
     if test == BACKGROUND and chromosomes is not None:
@@ -157,7 +163,9 @@ def run_test(
     progress: bool | None,
 ) -> Tested:
     """`scores` holds each unit's mean and its three sds."""
-    if test != "auto" and not tester.data.family.serves_genomes:
+    if tester.is_taken_for_genome and test == "auto":
+        warnings.warn(TAKEN_FOR_GENOME, stacklevel=4)
+    if test in (SPARSE, BACKGROUND) and not tester.data.family.serves_genomes:
         raise tester.data.family.refusal(f"The test {test!r}")
     if test == SPARSE:
         check_sparse(tester.labels, tester.scorer.posterior.family.is_linear)

@@ -16,7 +16,13 @@ from goals.association._genome_clusters import (
 )
 from goals.association._locus_pairs import locus_pairs, named_pairs
 from goals.association._null_models import whole_null_model
-from goals.association._table import Effect, Interaction, TableTests, is_table
+from goals.association._table import (
+    Effect,
+    Interaction,
+    TableTests,
+    fits_a_table,
+    looks_like_genotypes,
+)
 from goals.importance._plan import Plan
 from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._kernel import KernelScorer
@@ -55,13 +61,23 @@ class Tester:
     Every p and q that it gives is a logarithm.
     """
 
-    def __init__(self, scorer: Any, labels: Array | None, data: Data | None = None) -> None:
+    def __init__(
+        self, scorer: Any, labels: Array | None, data: Data | None = None, as_table: bool = False
+    ) -> None:
         """`data` is a table to test, beside any model. Without it, the scorer is a process's."""
         self.scorer = scorer
         self.labels = labels
         self.of_process = data is None
         self.data = data or scorer.posterior.data
-        self.is_table = labels is None and (data is not None or is_table(self.data))
+        could_be_table = labels is None and fits_a_table(self.data)
+        if as_table and not could_be_table:
+            raise InputError(
+                f"The conditional test takes up to {MOST_TABLE_FEATURES} features, and no "
+                f"chromosomes."
+            )
+        is_open = could_be_table and self.of_process and not as_table
+        self.is_taken_for_genome = is_open and looks_like_genotypes(self.data)
+        self.is_table = could_be_table and not self.is_taken_for_genome
 
     @property
     def is_of_other_rows(self) -> bool:
@@ -81,9 +97,9 @@ class Tester:
             return scorer
         if sampling.dependence.places is not None:
             raise InputError(
-                f"time and space serve the tests of a table, of up to {MOST_TABLE_FEATURES} "
-                f"features and no chromosomes. For a genome, name batches as clusters, or time as "
-                f"a covariate."
+                f"time serves the tests of a table, of up to {MOST_TABLE_FEATURES} features and "
+                f"no chromosomes, and so does space. For a genome, name batches as clusters, or "
+                f"time as a covariate."
             )
         check_genome(scorer.posterior)
         averaged = averaged_posterior(scorer.posterior)

@@ -12,7 +12,7 @@ from goals.importance.scorers._effects import Rows
 from goals.importance.scorers._forms import mean_weights
 from goals.methods._design import Design
 from goals.methods._factor_specs import Factor
-from goals.mixed_model.families._registry import FAMILIES
+from goals.mixed_model.families._by_name import FAMILIES
 from goals.models._by_name import process_for
 from goals.models._encoding import Encoded
 from goals.models._feature_weights import given_weights

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import RegressorMixin
 
+from goals.mixed_model.families._by_name import FAMILIES, check_options
 from goals.mixed_model.families._family import Family
-from goals.mixed_model.families._registry import FAMILIES, check_options
 from goals.models._process import Process
 from goals.models.kernels._basis import is_positive
 from goals.models.solvers._exact import ExactPosterior

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
+from goals.mixed_model.families._by_name import FAMILIES
 from goals.mixed_model.families._family import TARGET, WEIGHTS, Family
-from goals.mixed_model.families._registry import FAMILIES
 from goals.simulate._formula import Formula
 from goals.utils._errors import InputError
 from goals.utils._types import Arrays, Settings

@@ -10,8 +10,8 @@ def words(*patterns: str) -> re.Pattern[str]:
 
 
 LATITUDE = words(r"lat|latitude")
-EAST = words(r"lon|long|lng|longitude|easting|^x$|x ?coord\w*|(?:coord\w*|utm) ?(?:x|e)")
-NORTH = words(r"lat|latitude|northing|^y$|y ?coord\w*|(?:coord\w*|utm) ?(?:y|n)")
+EAST = words(r"lon|long|lng|longitude|easting|x ?coord\w*|(?:coord\w*|utm) ?(?:x|e)")
+NORTH = words(r"lat|latitude|northing|y ?coord\w*|(?:coord\w*|utm) ?(?:y|n)")
 
 
 def spaced(name: object) -> str:
@@ -25,5 +25,8 @@ def first_match(pattern: re.Pattern[str], names: Iterable[str]) -> str | None:
 
 def coordinate_names(names: list[str]) -> list[str]:
     """Two, or none."""
-    east, north = first_match(EAST, names), first_match(NORTH, names)
-    return [east, north] if east and north and east != north else []
+    for patterns in ((EAST, NORTH), (words("^x$"), words("^y$"))):
+        east, north = (first_match(pattern, names) for pattern in patterns)
+        if east and north and east != north:
+            return [east, north]
+    return []

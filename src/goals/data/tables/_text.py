@@ -36,7 +36,7 @@ def read_text(path: str, encoding: str | None, log: QualityLog) -> str:
     except LookupError as error:
         raise InputError(f"{name!r} is not a known encoding.") from error
     except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
+        line = error.object.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{path}, line {line}: the text is not {error.encoding}. Name its encoding "
             f"(--encoding)."

@@ -162,7 +162,7 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         posterior = self.posterior
         moving = frozenset(features.tolist())
         at = self._evaluated(rows)
-        rest = np.zeros(1)
+        rest: Array = np.zeros((1, 1))
         if self.in_response:
             rest = posterior.function(at, draws) - posterior.function(at, draws, moving)
             rest += self._covariates[rows] @ posterior.fixed_coefficients[:, : rest.shape[1]]

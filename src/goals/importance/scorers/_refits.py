@@ -29,8 +29,8 @@ class RefitScorer(DrawnScorer, PredictionScorer):
             raise InputError(f"refits={count!r} is not a number of bootstrap samples, such as 100.")
         if dependence.places is not None and dependence.clusters is None:
             raise InputError(
-                "refits cannot draw single rows of a series or a map. Give periods or regions as "
-                "clusters."
+                "refits cannot draw single rows of a series or a map. Give regions or "
+                "periods as clusters."
             )
         if not hasattr(fit.model, "get_params"):
             raise InputError("refits needs a scikit-learn estimator, which can be fitted again.")

@@ -8,8 +8,8 @@ import pandas as pd
 
 from goals.methods._design import Design, Predictor, predictions_of
 from goals.methods._returned import as_arrays
+from goals.mixed_model.families._by_name import OPTIONS
 from goals.mixed_model.families._family import WEIGHTS
-from goals.mixed_model.families._registry import OPTIONS
 from goals.utils._errors import InputError
 from goals.utils._schema import choice
 from goals.utils._types import Array, Arrays, Settings

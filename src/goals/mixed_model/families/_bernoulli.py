@@ -7,7 +7,6 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 from numpy.random import Generator
-from scipy.optimize import linprog
 from scipy.special import expit, log_expit, softmax
 
 from goals.mixed_model._firth import firth_estimates
@@ -97,6 +96,8 @@ class Bernoulli(Family):
 
     def check_separation(self, X: Array) -> None:
         """By a linear programme (Albert and Anderson 1984), if the fit comes close to it."""
+        from scipy.optimize import linprog
+
         if (
             np.mean((self.latent > 0) == self.observed) < NEARLY_SEPARATED
             or self.events < 2 * X.shape[1]

@@ -6,7 +6,6 @@ from typing import ClassVar, Self
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import brentq
 from scipy.special import xlogy
 
 from goals.mixed_model.families._family import TARGET, Family, Fault
@@ -114,6 +113,8 @@ class Counts(Family):
 
     def with_new_spread(self, used_dof: float) -> Self:
         """α maximises the normal pseudo-likelihood (Carroll and Ruppert 1982)."""
+        from scipy.optimize import brentq
+
         mean = self._mean_count(self.latent)
         squares = (self.observed - mean) ** 2 / self._unfitted(used_dof)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from goals.mixed_model.families._registry import FAMILIES, check_analysis
+from goals.mixed_model.families._by_name import FAMILIES, check_analysis
 from goals.models._settings import ADAPTIVE, NO_ADAPTIVE_THRESHOLDS, NO_PERMUTATIONS, NO_THRESHOLDS
 from goals.pipeline._sizes import data_files
 from goals.utils._errors import InputError

@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 
 from goals.data.genotypes._paths import genotype_files
 from goals.data.public._bundled import BUNDLED
-from goals.mixed_model.families._registry import FAMILIES, OPTIONS
+from goals.mixed_model.families._by_name import FAMILIES, OPTIONS
 from goals.models._settings import ADAPTIVE, suits_linear_solver
 from goals.pipeline._sizes import Shape, data_files, minutes, study_shape
 from goals.pipeline.jobs._methods import method_slice

@@ -12,7 +12,7 @@ from goals.data._log import QUALIFIES
 from goals.importance._scored import Scored
 from goals.importance._significance import LEARNT
 from goals.importance._support import supported
-from goals.mixed_model.families._registry import COLUMNS
+from goals.mixed_model.families._by_name import COLUMNS
 from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
 from goals.models._posterior import posterior_of

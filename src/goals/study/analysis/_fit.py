@@ -131,7 +131,9 @@ class Fit:
         scorer = self.scorer(options)
         if isinstance(scorer, KernelScorer):
             places = data.positions
-            return make_tester(scorer, None if places is None else places["chromosome"])
+            return make_tester(
+                scorer, None if places is None else places["chromosome"], options.test
+            )
         if not (data.is_table and can_be_tested(scorer)):
             return None
         dependence = dependence_of(len(data.y), **data.shared_noise)

@@ -160,7 +160,7 @@ def _analyse(fit: Fit, options: Options) -> Analysis:
     if result.test:
         facts["test"] = result.test
         facts["conditional"] = bool(tester and tester.is_table)
-        if tester and not tester.is_table and data.is_table:
+        if tester and not (tester.is_table or tester.is_taken_for_genome) and data.is_table:
             data.log.notice(MARGINAL, QUALIFIES)
     if result.test and data.positions is not None:
         extras["loci"], facts["genome_wide_p"] = scored.loci(data.positions)

@@ -12,7 +12,7 @@ from goals.association._null_models import loco_null_models, pooled
 from goals.association._scan import CHROMOSOME_OUT, SPARSE
 from goals.mixed_model._null_model import NullModel
 from goals.mixed_model._precision import LowRankPrecision
-from goals.mixed_model.families._registry import of_stored_fit
+from goals.mixed_model.families._by_name import of_stored_fit
 from goals.models._posterior import posterior_of
 from goals.study.analysis._fit import Fit
 from goals.utils._chromosomes import HUMAN, chromosome_keys, could_be_human

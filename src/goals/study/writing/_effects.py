@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from goals.mixed_model.families._registry import of_summary
+from goals.mixed_model.families._by_name import of_summary
 from goals.utils._types import Settings
 
 MOST_LEVELS_NAMED = 6

@@ -10,7 +10,7 @@ import pandas as pd
 
 from goals.importance._result import Explanation
 from goals.importance._significance import DESCRIPTIONS
-from goals.mixed_model.families._registry import of_summary
+from goals.mixed_model.families._by_name import of_summary
 from goals.plots._arcs import arcs
 from goals.plots._bars import bars
 from goals.plots._classes import TOP, class_means

@@ -104,7 +104,9 @@ def _alone(data: Dataset, spec: ModelSpec, options: Options) -> Block:
     """The fit and tests of a run of this one trait."""
     fit = Fit(data, spec, options.seed)
     places = data.positions
-    tester = make_tester(fit.scorer(options), None if places is None else places["chromosome"])
+    tester = make_tester(
+        fit.scorer(options), None if places is None else places["chromosome"], options.test
+    )
     # In a table, a feature may matter through its curve or its pairs alone.
     scored = fit.score(
         options,

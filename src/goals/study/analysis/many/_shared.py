@@ -15,7 +15,6 @@ from goals.association._leads import sparse_targets
 from goals.association._loci import Locus, loci_among, locus_table
 from goals.association._null_models import pooled
 from goals.association._scan import (
-    BACKGROUND,
     CHROMOSOME_OUT,
     LEVEL,
     SPARSE,
@@ -72,7 +71,9 @@ def can_share(data: Dataset, spec: ModelSpec, options: Options) -> bool:
     same_kernel = (
         spec.estimator is None and spec.feature_weights != "learn" and spec.kernel != ADAPTIVE
     )
-    plain = options.test != BACKGROUND and options.shift == "forward" and data.dependence.empty
+    plain = (
+        options.test in ("auto", SPARSE) and options.shift == "forward" and data.dependence.empty
+    )
     wide = data.solver == "exact" or data.X.shape[1] > MOST_NYSTROM_COLUMNS
     return numeric and placed and same_kernel and plain and wide
 

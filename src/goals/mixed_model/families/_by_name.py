@@ -37,7 +37,9 @@ def check_analysis(given: Settings, named: Callable[[str], str], many: bool) -> 
     weighted = bool(given["weights"])
     check_options(family, given, named)
     if given["case"] and not (family.most_labels or "event" in family.takes):
-        raise InputError(f"{named('case')} needs an outcome of labels, such as binary.")
+        raise InputError(
+            f"Labels, as in {named('case')}, need {named('outcome')} binary, classes or survival."
+        )
     if given["scale"] and given["scale"] not in family.scales:
         raise InputError(
             f"{named('scale')} cannot be {given['scale']} for {family.title}. It can be "
@@ -55,7 +57,8 @@ def check_analysis(given: Settings, named: Callable[[str], str], many: bool) -> 
         )
     asked = {"permutations": named("permutations")} if weighted or not family.is_linear else {}
     if weighted or not family.suits_genomes:
-        asked |= {"test": f"{named('test')} {given['test']}"} if given["test"] != "auto" else {}
+        is_genomes_test = given["test"] in ("sparse", "background")
+        asked |= {"test": f"{named('test')} {given['test']}"} if is_genomes_test else {}
         if many:
             raise family.refusal_for("A run of many targets", weighted)
     for key, what in asked.items():
