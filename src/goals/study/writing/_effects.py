@@ -6,6 +6,7 @@ from goals.mixed_model.families._by_name import of_summary
 from goals.utils._types import Settings
 
 MOST_LEVELS_NAMED = 6
+WIDEST_RATIO = 1000  # of an interval's ends; under separation it is wider, and says nothing
 
 
 def quantity(facts: Settings) -> str:
@@ -40,7 +41,7 @@ def effect_sentences(
 
 def _on_average(row: pd.Series, facts: Settings) -> str:
     text = f"{row['change']} changes the {quantity(facts)} by {_estimate(row, '')} on average."
-    return f"{text} The {of_summary(facts).ratio} is {_ratio(row)}." if "ratio" in row else text
+    return f"{text} The {of_summary(facts).ratio} is {_ratio(row)}." if _has_ratio(row) else text
 
 
 def _by_level(levels: pd.DataFrame, facts: Settings) -> str:
@@ -48,7 +49,7 @@ def _by_level(levels: pd.DataFrame, facts: Settings) -> str:
     reference = rows[0]["reference"]
     changes = ", ".join(f"{_estimate(row, '')} for {row['level']}" for row in rows)
     text = f"against {reference}, the {quantity(facts)} changes by {changes}."
-    if "ratio" not in levels:
+    if not all(map(_has_ratio, rows)):
         return text
     return f"{text} The {of_summary(facts).ratio}s are {', '.join(map(_ratio, rows))}."
 
@@ -69,6 +70,10 @@ def _details(row: pd.Series, by_level: bool) -> str:
 
 def _estimate(row: pd.Series, prefix: str) -> str:
     return _interval(*(row[prefix + key] for key in ("mean", "lower", "upper")))
+
+
+def _has_ratio(row: pd.Series) -> bool:
+    return "ratio" in row and row["ratio_upper"] < WIDEST_RATIO * row["ratio_lower"]
 
 
 def _ratio(row: pd.Series) -> str:

@@ -90,6 +90,9 @@ def _effects(results: Results) -> dict[str, list[str]]:
         for label in facts["classes"]:
             effects, contrasts = (None if t is None else t[t["class"] == label] for t in tables)
             found[label] = effect_sentences(effects, contrasts, facts | {"case": label})
+            found[label] = found[label] or [
+                "No one feature can be shown to matter, given the rest."
+            ]
     return {label: sentences for label, sentences in found.items() if sentences}
 
 
