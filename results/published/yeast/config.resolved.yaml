@@ -524,9 +524,15 @@ studies:
     models: [recommended]
     methods: [rate, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -558,9 +564,15 @@ studies:
     models: [published, recommended]
     methods: [rate, rate_covariance, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -600,9 +612,15 @@ studies:
     models: [recommended, learnt]
     methods: []
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null

@@ -1,11 +1,11 @@
 format_version: 1
 parts:
-  yeast: 2d0d8330424fc4d5610a2e73194c70719277caeb
+  yeast: 03d8303890eece5accce451a8b2edaaffce879b2
 inputs:
   BYxRM_GenoData.txt.gz: 0925daa1f071da707b7b9abefeea9488d57e515a1e6e1d4801bf76d574562204
   BYxRM_PhenoData.txt.gz: d73b630b0d6b13d5b1209d1d2ea0354c6ec4434aa4d48ffe176a9981159180b6
 commits:
-  2d0d8330424fc4d5610a2e73194c70719277caeb:
+  03d8303890eece5accce451a8b2edaaffce879b2:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
