@@ -768,9 +768,15 @@ studies:
     models: [recommended]
     methods: [rate, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -802,9 +808,15 @@ studies:
     models: [published, recommended]
     methods: [rate, rate_covariance, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null

@@ -1,9 +1,9 @@
 format_version: 1
 parts:
-  calibration/recommended: 2d0d8330424fc4d5610a2e73194c70719277caeb
+  calibration/recommended: 03d8303890eece5accce451a8b2edaaffce879b2
 inputs: {}
 commits:
-  2d0d8330424fc4d5610a2e73194c70719277caeb:
+  03d8303890eece5accce451a8b2edaaffce879b2:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
