@@ -74,6 +74,14 @@ def test_the_page_shows_each_class(rng, tmp_path, monkeypatch):
     assert pd.read_csv("o/global.tsv", sep="\t")["mean"][0] == each["b", "wing"]
 
 
+def test_two_classes_have_opposite_scores(patients, command):
+    patients.drop(columns="status").to_csv("t.csv", index=False)
+    found = command("t.csv --target arm --outcome classes --no-interaction-tests --folds 2")
+    months = found.read("classes", "class").query("feature == 'months'")
+    assert months.loc["new", "mean"] == pytest.approx(-months.loc["old", "mean"])
+    assert months.loc["new", "mean"] > 0 > months.loc["old", "z"]
+
+
 def test_weights_are_no_feature_and_their_zeros_are_counted(patients, command):
     patients.assign(w=np.arange(200) % 4).drop(columns="status").to_csv("t.csv", index=False)
     found = command("t.csv --target months --weights w --scale link")

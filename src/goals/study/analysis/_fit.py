@@ -144,7 +144,7 @@ class Fit:
     def score(self, options: Options, groups: Any = None, **more: Any) -> Scored:
         scorer = more["tester"].scorer if more.get("tester") else self.scorer(options)
         plan = plan_for(scorer, shifts(self.data, options), self.unit, groups, options.shift)
-        return score_plan(scorer, plan, **more)
+        return score_plan(scorer, plan, scorer.sign, **more)
 
 
 def feature_weights(data: Dataset, spec: ModelSpec) -> Any:
