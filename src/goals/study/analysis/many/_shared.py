@@ -47,6 +47,7 @@ from goals.utils._parallel import in_parallel
 from goals.utils._types import Array
 
 BLOCK_CELLS = 2_000_000  # traits × features; a dozen arrays of this size exist at a time
+TIED = 1e-9
 FEWEST_IN_BLOCK = 16  # traits, since each block repeats the work on the kernel
 
 
@@ -143,7 +144,7 @@ class SharedKernel(ABC):
         fits = fits.assign(
             genome_wide_p=2 * ndtr(-self.critical),
             test=SPARSE if self.sparse else CHROMOSOME_OUT,
-            feature=self.plan.names[np.abs(found.z).argmax(axis=1)],
+            feature=self.plan.names[_first_best(np.abs(found.z))],
             p=log_p.min(axis=1),
         )
         loci = from_logs(self._locus_table(traits, found, log_q), tiny=True)
@@ -213,6 +214,11 @@ class SharedKernel(ABC):
             effects(self.rows, self.geometry.encoding, self.plan.only(np.array([feature])))
         )
         return root_mean_square(effect.local(alpha)[seen])[0]
+
+
+def _first_best(sizes: Array) -> Array:
+    """Of markers that are copies of each other, rounding must not choose."""
+    return (sizes >= (1 - TIED) * sizes.max(axis=1, keepdims=True)).argmax(axis=1)
 
 
 def _angles(columns: Columns, span: slice) -> Array:
