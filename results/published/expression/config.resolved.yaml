@@ -514,9 +514,15 @@ studies:
     models: [recommended]
     methods: [rate, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -548,9 +554,15 @@ studies:
     models: [published, recommended]
     methods: [rate, rate_covariance, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -578,9 +590,15 @@ studies:
     models: [recommended]
     methods: []
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null

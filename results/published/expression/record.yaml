@@ -1,15 +1,15 @@
 format_version: 1
 parts:
-  expression: 2d0d8330424fc4d5610a2e73194c70719277caeb
+  expression: 9af311e504e700fac8e7551a05aeaf54fec7c505
 inputs:
   yeast.rda: 5991586650ecaa1109604187f3b028baae4bb604e35c1570c1752704ef20d0eb
 commits:
-  2d0d8330424fc4d5610a2e73194c70719277caeb:
+  9af311e504e700fac8e7551a05aeaf54fec7c505:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
     bgen: 1.10.3
-    charset-normalizer: 3.5.3
+    chardetng-py: 0.3.5
     click: 8.5.1
     cyvcf2: 0.35.0
     jinja2: 3.1.6
@@ -36,6 +36,7 @@ commits:
     stochtree: 0.4.5
     threadpoolctl: 3.8.0
     tqdm: 4.70.2
+    webencodings: 0.6.1
     xgboost-cpu: 3.2.0
     xlsxwriter: 3.3.6
     snakemake-executor-plugin-slurm: 2.8.0
