@@ -329,6 +329,8 @@ properties:
         permutations: {type: integer, minimum: 0, default: 0}
         pairs: {type: integer, minimum: 0, not: {const: 1}, description: "0, or a count of at least 2", default: 0}
         folds: {type: integer, minimum: 0, not: {const: 1}, description: "0, or a count of at least 2", default: 0}
+        rows: {<<: *texts, default: []}
+        auto: {type: boolean, default: false}
         posterior_features: {type: integer, minimum: 0, default: 0}
         shapley: {type: boolean, default: true}
         all_local: {type: boolean, default: false}

@@ -1,112 +1,27 @@
-"""`goals explain`: from a researcher's files to a folder of results."""
+"""`goals explain`: its options, and the choices that `--auto` adds to them."""
 
-import math
-import re
-from dataclasses import fields
+import shlex
 from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from goals.data.genotypes._paths import genotype_files
-from goals.mixed_model.families._by_name import FAMILIES, SCALES, check_analysis
-from goals.models._settings import (
-    ADAPTIVE,
-    MODEL_SETTINGS,
-    NO_ADAPTIVE_THRESHOLDS,
-    NO_PERMUTATIONS,
-    NO_THRESHOLDS,
-    SOLVERS,
-    check_adaptive,
-    check_learnable,
-    suits_linear_solver,
-)
-from goals.utils._errors import InputError
-
-LIST_OPTIONS = (
-    "--target",
-    "--covariates",
-    "--ignore",
-    "--categorical",
-    "--missing",
-    "--interact-with",
-)
-MANY_FEATURES = 100  # from about here, one feature moves the kernel too little to bend it
-OF_OUTCOME = (
-    *("outcome", "case", "exposure", "event", "horizon", "weights"),
-    *("cluster", "time", "pcs", "transform"),
-)
-CODE = re.compile(r"-[\d.,]*|--")
+from goals.cli._parsing import ListsCommand, WordOrNumber, nonzero, zero_or_from
+from goals.mixed_model.families._by_name import FAMILIES, SCALES
+from goals.models._settings import MODEL_SETTINGS, SOLVERS
+from goals.utils._types import Settings
 
 
-class _ListsCommand(click.Command):
-    """Reads `--covariates A B` as `--covariates A --covariates B`."""
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        expanded: list[str] = []
-        option = None
-        seen = set()
-        for argument in args:
-            # A code for "missing" is often negative, or only dashes.
-            if argument.startswith("-") and not (
-                option == "--missing" and CODE.fullmatch(argument)
-            ):
-                name = argument.partition("=")[0]
-                option = name if name in LIST_OPTIONS else None
-                if name in seen and not option and name.startswith("--"):
-                    click.echo(f"Note: {name} is given more than once; the last counts.", err=True)
-                seen.add(name)
-            elif option == "--target" and expanded[-1] != option and _is_data(argument):
-                option = None  # as in --target y cohort.csv
-            elif option and expanded[-1] != option:
-                expanded.append(option)
-            expanded.append(argument)
-        return super().parse_args(ctx, expanded)
-
-
-def _is_data(argument: str) -> bool:
-    return Path(argument).is_file() or genotype_files(argument) is not None
-
-
-class _WordOrNumber(click.ParamType):
-    name = "value"
-
-    def __init__(self, *words: str) -> None:
-        self.words = words
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if value in self.words:
-            return value
-        try:
-            if 0 < float(value) < math.inf:
-                return float(value)
-        except ValueError:
-            pass
-        self.fail(f"{value!r} is not {', '.join(self.words)} or a positive number.", param, ctx)
-
-
-def _nonzero(ctx: click.Context, param: click.Parameter, value: float) -> float:
-    if value == 0 or not math.isfinite(value):
-        raise click.BadParameter("it must be a finite number other than 0.")
-    return value
-
-
-def _zero_or_from(least: int) -> Any:
-    def check(ctx: click.Context, param: click.Parameter, value: int) -> int:
-        if value != 0 and value < least:
-            raise click.BadParameter(f"it must be 0, or at least {least}.")
-        return value
-
-    return check
-
-
-@click.command(cls=_ListsCommand, context_settings={"show_default": True})
+@click.command(cls=ListsCommand, context_settings={"show_default": True})
 @click.argument("path", metavar="DATA…", nargs=-1, required=True)
 @click.option("--target", multiple=True, metavar="NAME …", help="The columns to explain.")
 @click.option("--all-targets", is_flag=True, help="Explain every column of --pheno.")
 @click.option(
     "--out", required=True, type=click.Path(path_type=Path), help="The folder for results."
 )
+@click.option("--auto", is_flag=True, help="Make the choices that we recommend, and print them.")
+@click.option("--rows", multiple=True, metavar="ID …", help="Report on each of these samples.")
 @click.option("--pheno", "phenotypes", metavar="FILE", help="A separate table of phenotypes.")
 @click.option(
     "--covar", "covariates", metavar="FILE", help="A table of covariates; all, unless named."
@@ -141,7 +56,9 @@ def _zero_or_from(least: int) -> Any:
 @click.option("--features-in-rows", is_flag=True, help="DATA has a column per sample.")
 @click.option("--missing", multiple=True, metavar="CODE …", help="Cells that mean missing.")
 @click.option("--id", metavar="COLUMN", help="The sample identifier, if it is not recognised.")
-@click.option("--covariates", "adjust_for", multiple=True, metavar="A B …", help="Fixed effects.")
+@click.option(
+    "--covariates", "adjust_for", multiple=True, metavar="A B …", help="Adjust for these, unscored."
+)
 @click.option("--group", metavar="COLUMN", help="Summarise local scores by this label.")
 @click.option(
     "--cluster", metavar="COLUMN", help="Rows with one label, such as a subject, share noise."
@@ -184,11 +101,11 @@ def _zero_or_from(least: int) -> Any:
 )
 @click.option(
     "--theta",
-    type=_WordOrNumber("median", "inverse_features"),
+    type=WordOrNumber("median", "inverse_features"),
     default="median",
     help="median, inverse_features or a number.",
 )
-@click.option("--noise", type=_WordOrNumber("auto"), default="auto", help="σ²: auto or a number.")
+@click.option("--noise", type=WordOrNumber("auto"), default="auto", help="σ²: auto or a number.")
 @click.option("--standardize/--no-standardize", default=True, help="Make ξ a number of sds.")
 @click.option(
     "--feature-weights",
@@ -202,8 +119,8 @@ def _zero_or_from(least: int) -> Any:
     default="auto",
     help="auto is exact where that fits in memory, but for genomes of over 4,000 samples.",
 )
-@click.option("--folds", default=0, callback=_zero_or_from(2), help="Cross-validate R² in so many.")
-@click.option("--xi", default=1.0, callback=_nonzero, help="The shift ξ.")
+@click.option("--folds", default=0, callback=zero_or_from(2), help="Cross-validate R² in so many.")
+@click.option("--xi", default=1.0, callback=nonzero, help="The shift ξ.")
 @click.option(
     "--shift",
     type=click.Choice(["forward", "inward"]),
@@ -225,12 +142,17 @@ def _zero_or_from(least: int) -> Any:
 @click.option(
     "--interact-with", multiple=True, metavar="COVARIATE …", help="Test each feature against these."
 )
-@click.option("--rank-by", type=click.Choice(["rms", "mean"]), default="rms")
-@click.option("--permutations", default=0, callback=_zero_or_from(19), help="For 5% thresholds.")
+@click.option(
+    "--rank-by",
+    type=click.Choice(["rms", "mean"]),
+    default="rms",
+    help="The score that orders features.",
+)
+@click.option("--permutations", default=0, callback=zero_or_from(19), help="For 5% thresholds.")
 @click.option(
     "--pairs",
     default=0,
-    callback=_zero_or_from(2),
+    callback=zero_or_from(2),
     help="Score and test the pairs among this many top features.",
 )
 @click.option("--all-local", is_flag=True, help="Write local scores for all of many features.")
@@ -242,120 +164,35 @@ def _zero_or_from(least: int) -> Any:
     metavar="GB",
     help="The memory to plan for, instead of what is free.",
 )
-def explain(
-    target: tuple[str, ...],
-    all_targets: bool,
-    out: Path,
-    adjust_for: tuple[str, ...],
-    group: str | None,
-    **given: Any,
-) -> None:
+@click.pass_context
+def explain(ctx: click.Context, **given: Any) -> None:
     """Rank the features in DATA: a CSV, TSV, XLSX, Parquet, .bed, .pgen, BGEN or VCF file.
 
-    Genotypes may come as several files, such as one a chromosome.
+    Genotypes may come as several files, such as one a chromosome. Most tables need only:
+
+    goals explain DATA --target NAME --auto --out FOLDER
     """
-    from goals.data._spec import DataSpec, Roles
-    from goals.data._weights import read_weights
-    from goals.importance._significance import DESCRIPTIONS
-    from goals.study.analysis._data import load_dataset
-    from goals.study.analysis._fit import ModelSpec, Options
-    from goals.study.analysis._one_trait import analyse
-    from goals.study.analysis.many._routes import check_options
-    from goals.study.writing._effects import fit_measures, quantity
-    from goals.study.writing._findings import findings
-    from goals.study.writing._folder import replacing
-    from goals.study.writing._page import write_page
-    from goals.study.writing._tables import write_tables
-    from goals.study.writing._traits_page import write_traits_page
-    from goals.study.writing._traits_tables import write_traits
-    from goals.utils._memory import MemoryEstimate
-    from goals.utils._numbers import as_text
+    from goals.cli._analysis import recommended_for, run
 
-    def build(kind: Any) -> Any:
-        return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
-
-    if bool(target) == all_targets:
+    if bool(given["target"]) == given["all_targets"]:
         raise click.UsageError("Give either --target or --all-targets.")
-    if many := len(target) != 1:
-        check_options(build(Options), group)
-    check_analysis(given, "--{}".format, many)
-    if given["permutations"] and (given["cluster"] or given["time"] or given["space"]):
-        raise InputError(f"--permutations: {NO_PERMUTATIONS}")
-    check_adaptive(given, "--kernel adaptive: ")
-    if (adaptive := given["kernel"] == ADAPTIVE) and given["permutations"]:
-        raise InputError(f"--permutations: {NO_ADAPTIVE_THRESHOLDS}")
-    if (weights := given["feature_weights"]) == "learn":
-        check_learnable(given["kernel"], given["theta"], "--feature-weights learn: ")
-        if given["permutations"]:
-            raise InputError(f"--permutations: {NO_THRESHOLDS}")
-    elif weights != "equal" and not Path(weights).is_file():
-        raise InputError(f"--feature-weights: {weights!r} is not equal, learn or a file.")
-    with replacing(out) as folder:
-        roles = Roles(
-            None if many else target[0],
-            adjust_for,
-            group,
-            others=target * many,
-            environments=given["interact_with"],
-            space=given["space"] or (),
-            **{key: given[key] for key in OF_OUTCOME},
-        )
-        needs = MemoryEstimate(
-            all_local=given["all_local"],
-            solver="approximate" if adaptive else given["solver"],  # whose memory it needs
-            learning=weights == "learn",
-            by_time=suits_linear_solver(given["kernel"], given | {"group": group}),
-        )
-        data = load_dataset(build(DataSpec), roles, needs)
-        samples, features = data.X.shape
-        click.echo(f"Fitting {samples:,} samples × {features:,} features.", err=True)
-        if weights not in ("equal", "learn"):
-            given["feature_weights"] = read_weights(weights, build(DataSpec), data.log)
-        if many:
-            traits = write_traits(data, build(ModelSpec), build(Options), folder)
-            write_traits_page(folder)
-            shown = (
-                traits.sort_values("p")
-                .filter(["trait", "samples", "loo_r2", "loci", "feature", "p"])
-                .head(10)
-            )
-            click.echo(f"{data.log.text()}\n\n{as_text(shown)}")
-            click.echo(f"\nOpen {out / 'summary.html'}")
-            return
-        analysis = analyse(data, build(ModelSpec), build(Options))
-        drawn = given["permutations"] or any(
-            k.startswith(("cv_", "trees_")) for k in analysis.facts
-        )
-        if given["seed"] and not drawn:
-            data.log.notice("--seed has no effect: only --permutations and --folds draw at random.")
-        write_tables(analysis, folder)
-        for notice in write_page(folder):
-            data.log.notice(notice)
-    click.echo(data.log.text())
-    click.echo()
-    for name, value in fit_measures(analysis.facts).items():
-        click.echo(f"{name} = {value:.3f}")
-    if weights == "learn" and data.family.is_linear and not given["folds"]:
-        click.echo("For R², add --folds 5, which learns the weights afresh in each fold.")
-    shown = analysis.table.head(10).drop(
-        columns=["sd", "lfsr", "q_any", "q_interaction"] * ("p_any" in analysis.table),
-        errors="ignore",
-    )
-    if data.roles.kind.ratio:
-        click.echo(f"A score is a change in the {quantity(analysis.facts)}.")
-    click.echo(as_text(shown.reset_index()))
-    click.echo(f"\nz, p and q test each feature {DESCRIPTIONS[analysis.facts['test']]}.")
-    for sentence in findings(
-        analysis.table, analysis.extras.get, data.positions, analysis.facts, analysis.caveats
-    ):
-        click.echo(sentence)
-    if (loci := analysis.extras.get("loci")) is not None:
-        click.echo(f"loci.tsv lists {len(loci)} independent lead variant(s).")
-    if (sets := analysis.extras.get("sets")) is not None:
-        click.echo(f"sets.tsv lists {len(sets)} signal(s), with the features that could be each.")
-    if weights == "equal" and not adaptive and features > MANY_FEATURES:
-        click.echo(
-            "Among this many features, equal weights give a nearly linear fit. "
-            "--feature-weights learn finds nonlinear effects and interactions."
-        )
-    click.echo(f"\nOpen {out / 'summary.html'}")
+    if given["auto"]:
+        typed = [key for key in given if ctx.get_parameter_source(key) != ParameterSource.DEFAULT]
+        chosen = recommended_for(given, typed)
+        kept = [argument for argument in ctx.meta["arguments"] if argument != "--auto"]
+        command = shlex.join(["goals", "explain", *kept, *_as_arguments(chosen)])
+        click.echo(f"--auto does the same as:\n{command}\n")
+        given |= chosen | {"auto": shlex.join(_as_arguments(chosen)) or "nothing"}
+        given["categorical"] = (*ctx.params["categorical"], *chosen.get("categorical", ()))
+    run(given)
+
+
+def _as_arguments(chosen: Settings) -> list[str]:
+    arguments = []
+    for key, value in chosen.items():
+        values = value if isinstance(value, list) else [str(value)]
+        if any(each.startswith("-") for each in values):  # which would pass for an option
+            arguments += [f"--{key}={each}" for each in values]
+        else:
+            arguments += [f"--{key}", *values]
+    return arguments

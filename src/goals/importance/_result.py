@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from goals.importance._plan import Plan, align, locate
+from goals.importance._rows import row_places, row_reports
 from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._significance import LEARNT, OF_TRAINING_ROWS
@@ -242,6 +243,16 @@ class Explanation:
             shade,
             self._band(self.local.columns[kept[0]]),
         )
+
+    def plot_row(self, id: Any, *, top: int = 15, ax: "Axes | None" = None) -> "Axes":
+        """One row's prediction, and what changing each of its `top` features would do.
+
+        `id` is its label in the index of `local`. A flag is switched. A model with a posterior
+        gives 95% intervals, and a change that leaves the data is marked.
+        """
+        self._kept(self.local.columns)
+        report = row_reports(self._scored, row_places(self.local.index, [id], "id"), top)
+        return _plots("row").row(report, ax=ax)
 
     def plot_by_group(
         self, feature: Any, labels: Any, *, most: int = 8, ax: "Axes | None" = None

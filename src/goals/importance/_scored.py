@@ -41,6 +41,15 @@ class Origin:
     def has_posterior(self) -> bool:
         return self.sign is not None and has_sd(self.scorer)
 
+    def plan_of(self, name: Any) -> Plan:
+        return self.plan.only(self.plan.names.get_indexer([name]))
+
+    def sd_of_sums(self, name: Any, weights: Array) -> Array:
+        """Of weighted sums of a unit's local scores. `weights` has a row for each sum."""
+        plan = self.plan_of(name)
+        variances = np.maximum(self.scorer.sum_variances(plan, 0, weights), 0)
+        return np.sqrt(variances) * self.widening_of(plan)
+
     def widening_of(self, plan: Plan) -> Array:
         """Of these units' sds, where rows share their noise or count unequally."""
         if self.widening is not None:

@@ -27,14 +27,12 @@ def subgroup_effects(scored: Scored, feature: object, groups: Array) -> Subgroup
     """`groups` numbers each row's group from 0. The model must have a posterior."""
     origin = scored.origin
     assert origin
-    plan = origin.plan.only(origin.plan.names.get_indexer([feature]))
     members = groups == np.arange(groups.max() + 1)[:, None]
     counts = members * (1.0 if scored.row_weights is None else scored.row_weights)
     averages = counts / counts.sum(axis=1, keepdims=True)
     weights = np.vstack([averages, averages - counts.sum(axis=0) / counts.sum()])
     means, gaps = np.split(weights @ scored.local[feature].to_numpy(), 2)
-    variances = np.maximum(origin.scorer.sum_variances(plan, 0, weights), 0)
-    sd, gap_sd = np.split(np.sqrt(variances) * origin.widening_of(plan), 2)
+    sd, gap_sd = np.split(origin.sd_of_sums(feature, weights), 2)
 
     # Where all rows have one score, a gap and its sd are both only rounding error.
     z = np.abs(gaps) / np.maximum(gap_sd, 1e-6 * (sd.max() + np.abs(means).max()) + 1e-300)

@@ -34,7 +34,6 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
     """With `in_response`, each draw on the link's scale is carried over to the response."""
 
     posterior: AdaptivePosterior
-    in_response = False
 
     @property
     def has_cheap_intervals(self) -> bool:

@@ -37,6 +37,9 @@ class ClassScorer(KernelScorer):
         for unit in range(len(plan)):
             yield Scores(np.array([unit]), local[:, [unit]], sd[[unit]] if uncertainty else None)
 
+    def predictions(self) -> Array:
+        return self._share(self._chances)
+
     def at_levels(self, feature: int, alpha: Array | None = None) -> Array:
         return self._share(np.array([scorer.at_levels(feature) for scorer in self.each]))
 

@@ -40,6 +40,8 @@ CHEAP_ROWS = 2000  # the exact solver's local sds cost N³, which up to here is 
 
 
 class KernelScorer(Scorer):
+    in_response = False  # whether scores are carried over from the scale of the link
+
     def __init__(
         self, model: Any, posterior: Posterior, rows: Rows, encoding: Encoding, samples: pd.Index
     ) -> None:
@@ -82,6 +84,21 @@ class KernelScorer(Scorer):
         for i in np.flatnonzero(np.isin(features, list(self.encoding.levels))):
             values[:, i] = self._codes(features[i])
         return values
+
+    def predictions(self) -> Array:
+        posterior = self.posterior
+        if not isinstance(self.model, KernelModel):  # scikit-learn's, which has terms that we drop
+            X = self.rows.Z.source.take(slice(None))
+            named = hasattr(self.model, "feature_names_in_")
+            X = pd.DataFrame(X, columns=self.encoding.names) if named else X
+            return np.ravel(self.model.predict(X))
+        if posterior.family.is_linear:  # the solver saw y without its mean and covariates
+            unseen = np.asarray(posterior.sampling.y) - posterior.residual
+            return self.latent + (unseen if self.rows.Z is posterior.training else unseen.mean())
+        if not self.in_response:
+            return self.sign * self.latent
+        response = posterior.family.response(self.latent)
+        return response if self.sign > 0 else 1 - response
 
     def ways(self, plan: Plan) -> Array:
         return plan.ways(self.rows.Z.take(self.encoding.starts[plan.members]))

@@ -39,6 +39,9 @@ class NetworkScorer(Scorer):
         X.isetitem(feature, values)
         return NetworkScorer(self.model, X)
 
+    def predictions(self) -> Array:
+        return self.model.predict(self.X)
+
     def ways(self, plan: Plan) -> Array:
         return plan.ways(self._standard[:, plan.members])
 

@@ -92,6 +92,9 @@ class PredictionScorer(Scorer):
     def values(self, features: Array) -> Array:
         return np.column_stack([self._column(feature) for feature in features]).astype(float)
 
+    def predictions(self) -> Array:
+        return self._baseline
+
     def ways(self, plan: Plan) -> Array:
         return plan.ways(self.values(plan.members))
 

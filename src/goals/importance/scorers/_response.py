@@ -15,6 +15,8 @@ NEGLIGIBLE = 1e-6
 class ResponseScorer(KernelScorer):
     """Uncertainty is that of the link's scores, times the slope that carries them over."""
 
+    in_response = True
+
     def scores(self, plan: Plan, uncertainty: bool, out: Array | None = None) -> Iterator[Scores]:
         for block in super().scores(plan, uncertainty):
             slopes = self._slopes(plan, block)

@@ -59,6 +59,10 @@ class Scorer(ABC):
         """These features as the user gave them, with a level's position for a categorical one."""
 
     @abstractmethod
+    def predictions(self) -> Array:
+        """At each row, on the scale of the scores."""
+
+    @abstractmethod
     def ways(self, plan: Plan) -> Array:
         """Rows × units: −1 where an inward shift turns back, and else 1."""
 

@@ -133,7 +133,9 @@ class Bernoulli(Family):
 
     @classmethod
     def quantity(cls, facts: Settings, on_link: bool) -> str:
-        return f"{'log-odds' if on_link else 'probability'} of “{facts['case']}”"
+        case = str(facts["case"])
+        named = f"{facts['target']} = {case}" if case.isdigit() else f"“{case}”"
+        return f"{'log-odds' if on_link else 'probability'} of {named}"
 
     @property
     def _separation(self) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Callable
 from scipy.special import logit
 
 from goals.mixed_model.families._bernoulli import Bernoulli, Classes
-from goals.mixed_model.families._counts import Counts
+from goals.mixed_model.families._counts import Counts, looks_like_counts
 from goals.mixed_model.families._family import Family
 from goals.mixed_model.families._gaussian import Gaussian
 from goals.mixed_model.families._likelihood import nothing
 from goals.mixed_model.families._survival import Survival
 from goals.utils._errors import InputError
-from goals.utils._types import Arrays, Settings
+from goals.utils._types import Array, Arrays, Settings
 
 _ALL: tuple[type[Family], ...] = (Gaussian, Bernoulli, Counts, Survival, Classes)
 FAMILIES = {family.name: family for family in _ALL}
@@ -64,6 +64,20 @@ def check_analysis(given: Settings, named: Callable[[str], str], many: bool) -> 
     for key, what in asked.items():
         if given[key]:
             raise family.refusal_for(what, weighted)
+
+
+def likely_outcome(y: Array, given: Settings, is_genome: bool) -> str:
+    """From the options that are given, or else from the values, which may be labels."""
+    for family in _ALL:
+        if any(given[option] is not None for option in family.takes):
+            return family.name
+    if given["transform"] or len(y) == 0:
+        return Gaussian.name
+    if len(set(y)) == 2:
+        return Bernoulli.name
+    if y.dtype == object or given["case"]:
+        return Classes.name
+    return Counts.name if not is_genome and looks_like_counts(y) else Gaussian.name
 
 
 def of_summary(facts: Settings) -> type[Family]:

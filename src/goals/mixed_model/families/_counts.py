@@ -126,3 +126,12 @@ class Counts(Family):
         if alpha and excess(alpha) < 0:
             alpha = brentq(excess, 0, alpha, xtol=1e-9, rtol=1e-6)
         return super(Counts, replace(self, overdispersion=alpha)).with_new_spread(used_dof)
+
+
+def looks_like_counts(y: Array) -> bool:
+    """Whole numbers from 0, with most of Poisson's spread and skew, which codes and grades lack."""
+    if y.min() != 0 or (y % 1).any() or not y.any():
+        return False
+    spread = y.var() / y.mean()
+    skew = np.mean((y - y.mean()) ** 3) / y.std() ** 3 * np.sqrt(y.mean())
+    return bool(spread > 0.75 and skew > 0.5)  # Poisson's are both 1

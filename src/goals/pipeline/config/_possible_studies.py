@@ -11,6 +11,7 @@ from goals.utils._types import Settings
 ONE_TRAIT_KEYS = (
     *("methods", "group", "scan", "permutations", "pairs", "folds", "robustness", "all_local"),
     *(
+        "rows",
         "xi_by_feature",
         "feature_groups",
         "posterior_features",

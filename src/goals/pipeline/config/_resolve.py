@@ -49,6 +49,13 @@ def resolve_config(config: Settings, root: Path) -> Settings:
     # Through JSON, so that keys which YAML read as numbers are text again.
     config = as_declared(json.loads(json.dumps(config, default=str)), schema)
     check(config, schema)
+    for name in config["analyse"] if "studies" in config["stages"] else []:
+        if config["studies"].get(name, {}).get("auto"):
+            # Only here is it worth the wait for the readers of data.
+            from goals.pipeline.config._auto import choose_for_study
+
+            with _at(f"studies.{name}"):
+                choose_for_study(config["studies"][name])
     config = filled_in(config, schema)
     entries = [(f"models.{name}: ", entry) for name, entry in config["models"].items()]
     for label, entry in config["methods"].items():

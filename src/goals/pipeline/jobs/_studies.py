@@ -25,6 +25,7 @@ MORE_OPTIONS = (
     "permutations",
     "pairs",
     "folds",
+    "rows",
     "scale",
     "posterior_features",
     "all_local",

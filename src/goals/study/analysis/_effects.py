@@ -6,7 +6,8 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
-from goals.importance._scored import Scored
+from goals.importance._changes import accumulated_effects, moving, scores_of, two_values
+from goals.importance._scored import Origin, Scored
 from goals.importance._subgroups import SubgroupEffects, subgroup_effects
 from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import level_name
@@ -36,33 +37,51 @@ def describe_effects(
     supported = ranked[ranked["q_any"] < LEVEL] if "q_any" in ranked else ranked
     rows = []
     for name in supported.index[:LEADING]:
+        origin = scored.origin
+        assert origin
+        linked = None if on_link is None else replace(origin, scorer=on_link)
         column = X[name]
-        partners = _partners(name, pairs)
-        by = X[partners[0]] if partners else column
-        labels, groups = _bands(by)
-        within = subgroup_effects(scored, name, groups)
-        overall = subgroup_effects(scored, name, np.zeros(len(column), int))
+        own = scored
+        if (flag := two_values(origin.scorer, int(origin.plan_of(name).members[0]))) is not None:
+            own = scores_of(moving(origin, name, *flag))
+            linked = linked and moving(linked, name, *flag)
+            labels = [f"{value:.12g}" for value in flag]
+            codes = (column > flag.mean()).astype(int)
+            column = pd.Series(pd.Categorical.from_codes(codes, labels), name=name)
         row: Settings = {"feature": name, "change": _change(column, steps[name])}
-        row |= _estimate(overall, 0, "")
-        row["shape"] = (
-            ""
-            if column.dtype == "category"
-            else _shape(subgroup_effects(scored, name, _bands(column)[1]) if partners else within)
-        )
-        row["partners"] = ", ".join(partners)
-        differs = within.p_differ < LEVEL and (
-            bool(partners) or column.dtype != "category" or len(labels) > 2
-        )
-        for prefix, place in (
-            ("largest_", within.means.argmax()),
-            ("smallest_", within.means.argmin()),
-        ):
-            row[f"{prefix}for"] = f"{by.name} is {labels[place]}" if differs else ""
-            row |= _estimate(within, int(place), prefix)
-        if on_link and scored.origin:
-            row |= ratio_of(on_link, scored.origin, name)
-        rows.append(row)
+        row |= _effect(own, column, X[_partners(name, pairs)])
+        rows.append(row | (ratio_of(linked, name) if linked else {}))
     return pd.DataFrame(rows)
+
+
+def _effect(scored: Scored, column: pd.Series, partners: pd.DataFrame) -> Settings:
+    name = column.name
+    is_number = column.dtype != "category"
+    by = partners.iloc[:, 0] if partners.size else column
+    labels, groups = _bands(by)
+    within = subgroup_effects(scored, name, groups)
+    row = _estimate(subgroup_effects(scored, name, np.zeros(len(column), int)), 0, "")
+    row["shape"] = ""
+    if is_number:
+        along = subgroup_effects(scored, name, _bands(column)[1]) if partners.size else within
+        row["shape"] = _shape(along)
+    row["partners"] = ", ".join(partners.columns)
+    differs = within.p_differ < LEVEL and (partners.size or is_number or len(labels) > 2)
+    for prefix, place in ("largest_", within.means.argmax()), ("smallest_", within.means.argmin()):
+        row[f"{prefix}for"] = f"{by.name} is {labels[place]}" if differs else ""
+        row |= _estimate(within, int(place), prefix)
+    return row
+
+
+def curves(origin: Origin, names: pd.Index) -> pd.DataFrame:
+    """Of those features that are numbers with more than two values."""
+    scorer = origin.scorer
+    parts = [
+        accumulated_effects(origin, name)
+        for name, feature in zip(names, scorer.encoding.names.get_indexer(names), strict=True)
+        if feature not in scorer.encoding.levels and two_values(scorer, feature) is None
+    ]
+    return pd.concat(parts) if parts else pd.DataFrame()
 
 
 def effects_by_level(fit: Fit, spec: ModelSpec, options: Options, covariate: str) -> pd.DataFrame:

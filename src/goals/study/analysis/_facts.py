@@ -201,7 +201,8 @@ def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
     enough = fewest_in_stratum(family.strata) >= 2 * DEFAULT_FOLDS
     groups = fold_groups(fit, DEFAULT_FOLDS)
     enough &= samples >= 2 * DEFAULT_FOLDS and (groups is None or groups.max() >= DEFAULT_FOLDS)
-    needs_folds = not family.is_linear or groups is not None
+    is_adaptive = getattr(fit.model, "kernel", "") == ADAPTIVE
+    needs_folds = not family.is_linear or groups is not None or is_adaptive
     found: Settings = {}
     if options.folds:
         found = cross_validated(fit, options.folds, options.seed)
@@ -210,7 +211,7 @@ def _accuracy(fit: Fit, options: Options, facts: Settings) -> Settings:
             found = cross_validated(fit, DEFAULT_FOLDS, options.seed)
     elif not family.is_linear:
         data.log.notice(f"For a held-out {' and '.join(family.measured.values())}, add --folds 5.")
-    elif getattr(fit.model, "kernel", "") == ADAPTIVE:
+    elif is_adaptive:
         data.log.notice("For a held-out R², add --folds 5.")
     elif needs_folds:
         data.log.notice("For an R² that keeps clusters or periods together, add --folds 5.")

@@ -54,6 +54,7 @@ class Options:
     permutations: int = 0
     pairs: int = 0
     folds: int = 0
+    rows: Sequence[str] = ()
     scale: str | None = None
     target_class: int | None = None  # its place, among several
     posterior_features: int = 0

@@ -12,6 +12,7 @@ from goals.data._log import MISLEADS, QUALIFIES, VOIDS
 from goals.importance._checks import warn_of_wild_cells
 from goals.importance._explain import keep_local
 from goals.importance._result import Explanation
+from goals.importance._rows import row_places, row_reports
 from goals.importance._scored import Scored
 from goals.importance._shapley import shapley
 from goals.importance._significance import MARGINAL, check_sparse
@@ -23,7 +24,7 @@ from goals.models._process import Process
 from goals.models._settings import ADAPTIVE
 from goals.models._sklearn import from_sklearn
 from goals.study.analysis._contrasts import level_contrasts
-from goals.study.analysis._effects import describe_effects, effects_by_level
+from goals.study.analysis._effects import curves, describe_effects, effects_by_level
 from goals.study.analysis._facts import describe, note_leads, note_scores, note_support
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.analysis._interactions import interaction_tables, partners_in
@@ -59,6 +60,7 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
     if options.test == SPARSE:  # refused before the fit, which may be long
         chromosomes = None if data.positions is None else data.positions["chromosome"]
         check_sparse(chromosomes, data.family.is_linear)
+    row_places(data.y.index, list(options.rows), "rows")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         fit = Fit(data, spec, options.seed)
@@ -85,7 +87,7 @@ def _of_classes(fit: Fit, options: Options) -> Analysis:
         for label, one in each.items()
     }
     main = each[str(roles.case)]
-    for name in ("classes", "local", "effects", "contrasts", "pairs"):
+    for name in ("classes", "local", "effects", "contrasts", "curves", "rows", "pairs"):
         if parts := {label: own[name] for label, own in tables.items() if name in own}:
             stacked = pd.concat(parts, names=["class", None])
             stacked = stacked.reset_index("class", allow_duplicates=True)
@@ -148,6 +150,9 @@ def _analyse(fit: Fit, options: Options) -> Analysis:
         extras["local_draws"] = with_index(pd.concat(draws), "feature", "draw")
     if data.is_table and tester and tester.is_table:
         scored = _with_effects(fit, options, scored, table, extras)
+    if options.rows:
+        rows = row_places(scored.local.index, list(options.rows), "rows")
+        extras["rows"] = row_reports(scored, rows, TOP_LOCAL)
     facts: Settings = {}
     note_scores(fit, scored, table.index)
     if data.is_table and scored.origin and not why_unknown(scored.origin.scorer):
@@ -199,6 +204,8 @@ def _with_effects(
     effects = describe_effects(data.frame(), scored, ranked, extras.get("pairs"), steps, on_link)
     if len(effects):
         extras["effects"] = effects
+        if len(drawn := curves(origin, pd.Index(effects["feature"]))):
+            extras["curves"] = drawn
     if len(contrasts := level_contrasts(origin, on_link)):
         extras["contrasts"] = contrasts
     return replace(scored, local_sd=Explanation(scored).local_sd(ranked.index[:PLOTTED]))

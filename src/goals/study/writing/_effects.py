@@ -3,6 +3,7 @@
 import pandas as pd
 
 from goals.mixed_model.families._by_name import of_summary
+from goals.models._settings import ADAPTIVE
 from goals.utils._types import Settings
 
 MOST_LEVELS_NAMED = 6
@@ -16,9 +17,11 @@ def quantity(facts: Settings) -> str:
 
 
 def fit_measures(facts: Settings) -> dict[str, float]:
-    """By their names in words."""
+    """By their names in words. The trees' is given only beside the model's own."""
     measured = of_summary(facts).measured
-    prefixes = {"loo": "Leave-one-out", "cv": "Held-out", "trees": "For comparison, boosted trees'"}
+    prefixes = {"loo": "Leave-one-out", "cv": "Held-out"}
+    if any(f"{how}_{key}" in facts for how in prefixes for key in measured):
+        prefixes["trees"] = "For comparison, boosted trees'"
     return {
         f"{'Cross-validated' if (how, key) == ('cv', 'r2') else prefix} {name}": value
         for how, prefix in prefixes.items()
@@ -27,13 +30,27 @@ def fit_measures(facts: Settings) -> dict[str, float]:
     }
 
 
+def model_sentence(facts: Settings) -> str:
+    """Which model it is, and whose."""
+    if "kernel" not in facts:
+        return f"The model is a {facts['model']}."
+    if facts["kernel"] == ADAPTIVE:
+        return "The model is our adaptive kernel, which is not in the paper."
+    if facts.get("feature_weights") == "learnt":
+        return "The model is a Gaussian process with learnt weights, which are not in the paper."
+    if facts["kernel"] != "rbf":
+        return f"The model is a Gaussian process with the {facts['kernel']} kernel."
+    ours = "" if of_summary(facts).is_linear else " Its use for this outcome is ours."
+    return f"The model is the paper's Gaussian process, with the RBF kernel.{ours}"
+
+
 def effect_sentences(
     effects: pd.DataFrame | None, contrasts: pd.DataFrame | None, facts: Settings
 ) -> list[str]:
     sentences = []
     for _, row in [] if effects is None else effects.astype(object).fillna("").iterrows():
         levels = [] if contrasts is None else contrasts[contrasts["feature"] == row["feature"]]
-        by_level = 1 < len(levels) <= MOST_LEVELS_NAMED
+        by_level = len(levels) > 1
         first = _by_level(levels, facts) if by_level else _on_average(row, facts)
         sentences.append(f"{row['feature']}: {first}{_details(row, by_level)}")
     return sentences
@@ -45,13 +62,17 @@ def _on_average(row: pd.Series, facts: Settings) -> str:
 
 
 def _by_level(levels: pd.DataFrame, facts: Settings) -> str:
+    unnamed = max(len(levels) - MOST_LEVELS_NAMED, 0)
+    if unnamed:
+        ends = MOST_LEVELS_NAMED // 2
+        levels = pd.concat([levels.nlargest(ends, "mean"), levels.nsmallest(ends, "mean")[::-1]])
     rows = [row for _, row in levels.iterrows()]
     reference = rows[0]["reference"]
     changes = ", ".join(f"{_estimate(row, '')} for {row['level']}" for row in rows)
     text = f"against {reference}, the {quantity(facts)} changes by {changes}."
-    if not all(map(_has_ratio, rows)):
-        return text
-    return f"{text} The {of_summary(facts).ratio}s are {', '.join(map(_ratio, rows))}."
+    if all(map(_has_ratio, rows)):
+        text += f" The {of_summary(facts).ratio}s are {', '.join(map(_ratio, rows))}."
+    return text + f" The other {unnamed} level(s) lie between." * bool(unnamed)
 
 
 def _details(row: pd.Series, by_level: bool) -> str:
@@ -62,9 +83,11 @@ def _details(row: pd.Series, by_level: bool) -> str:
         text += f" Its effect depends on {row['partners']}."
     if row["largest_for"] and (row["partners"] or not by_level):
         text += (
-            f" The change is highest where {row['largest_for']}, at {_estimate(row, 'largest_')}, "
-            f"and lowest where {row['smallest_for']}, at {_estimate(row, 'smallest_')}."
+            f" The change runs from {_estimate(row, 'smallest_')} where {row['smallest_for']}, "
+            f"to {_estimate(row, 'largest_')} where {row['largest_for']}."
         )
+    elif not by_level and row["lower"] < 0 < row["upper"]:
+        text += " The test shows that it matters, but the sign of its average effect is unsure."
     return text
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from goals.importance._subgroups import INTERVAL_Z
 from goals.mixed_model._pvalues import benjamini_hochberg, sidak
 from goals.study.writing._results import Results
 from goals.utils._types import Settings
@@ -55,6 +56,8 @@ def findings(
                 table[table[f"q_{column}"] < LEVEL].sort_values(f"p_{column}", kind="stable").index
             )
             yield f"{some} (q < {LEVEL}): {named(found)}." if len(found) else f"{none}."
+        if facts.get("conditional") and "sd" in table:
+            yield from _of_intervals(table)
     yield from together
     if (
         (pairs := extra("pairs")) is not None
@@ -73,6 +76,16 @@ def findings(
                 if len(found)
                 else f"No feature's effect can be shown to depend on {name}."
             )
+
+
+def _of_intervals(table: pd.DataFrame) -> Iterator[str]:
+    unproven = (table["mean"].abs() > INTERVAL_Z * table["sd"]) & (table["q_any"] >= LEVEL)
+    if unproven.any():
+        yield (
+            f"For {_listed(table.index[unproven])}, the interval of the mean leaves out 0 though "
+            f"the test finds nothing. Go by the test: it allows for trying every feature, and "
+            f"does not trust the model."
+        )
 
 
 def _of_classes(table: pd.DataFrame) -> Iterator[str]:

@@ -14,14 +14,16 @@ from goals.mixed_model.families._by_name import of_summary
 from goals.plots._arcs import arcs
 from goals.plots._bars import bars
 from goals.plots._classes import TOP, class_means
+from goals.plots._curves import PANEL_WIDTH, effect_panels
 from goals.plots._fonts import MissingFont
 from goals.plots._groups import by_group
 from goals.plots._html import embedded, listing, render
 from goals.plots._manhattan import manhattan, of_table, suits_manhattan
 from goals.plots._pairs import plot_interactions
 from goals.plots._qq import FEWEST_TESTS, qq
+from goals.plots._row import row
 from goals.plots._style import saved_figure
-from goals.study.writing._effects import effect_sentences, fit_measures, quantity
+from goals.study.writing._effects import effect_sentences, fit_measures, model_sentence, quantity
 from goals.study.writing._findings import PAIR_LEVEL, findings_of
 from goals.study.writing._folder import write_summary
 from goals.study.writing._results import Results
@@ -40,6 +42,8 @@ def write_page(folder: Path) -> list[str]:
     """Gives the notices that drawing has added."""
     with warnings.catch_warnings(record=True, action="always") as caught:
         figures = drawn(_plots(results := Results(folder)), folder)
+        panels = _effect_panels(results, folder)
+        rows = drawn(_row_plots(results), folder)
     added = [str(each.message) for each in caught or [] if each.category is MissingFont][:1]
     results.summary["notices"] += added
     loci = results.extra("loci")
@@ -62,7 +66,10 @@ def write_page(folder: Path) -> list[str]:
         pairs=_tested(results.extra("pairs")),
         environment=_tested(results.extra("environment")),
         test=DESCRIPTIONS.get(results.scored.test or "", ""),
+        model=model_sentence(results.summary["fit"]),
         figures=figures,
+        panels=panels,
+        rows=rows,
     )
     write_text(folder / "summary.html", page)
     write_summary(folder, results.summary)
@@ -77,6 +84,36 @@ def drawn(plots: Iterable[Plot], folder: Path) -> list[Settings]:
         image = embedded(folder / f"{name}.png")
         figures.append({"caption": caption, "image": image, "wide": width > 7})
     return figures
+
+
+def _effect_panels(results: Results, folder: Path) -> Settings | None:
+    effects, *sources = map(results.extra, ("effects", "curves", "contrasts"))
+    if effects is None or results.summary.get("caveats", {}).get("unreliable"):
+        return None
+    known = {name: own for t in sources if t is not None for name, own in t.groupby("feature")}
+    if not (tables := {name: known[name] for name in effects["feature"] if name in known}):
+        return None
+    with saved_figure(0.9 + PANEL_WIDTH * len(tables), 2.4, folder / "effects.png") as figure:
+        effect_panels(tables, quantity(results.summary["fit"]), figure)
+    caption = (
+        "A number's curve is its accumulated local effect, about its average. A level is set "
+        "against the first. Bands and bars are 95% intervals."
+    )
+    return {"caption": caption, "image": embedded(folder / "effects.png"), "wide": True}
+
+
+def _row_plots(results: Results) -> Iterator[Plot]:
+    if (reports := results.extra("rows")) is None:
+        return
+    for number, (name, report) in enumerate(reports.groupby("sample", sort=False), 1):
+        if number > PAGE_ROWS:
+            return
+        shown = report.head(PAGE_ROWS)
+        caption = f"What changing one feature would do for {name}."
+        if len(shown) < len(results.table):
+            caption += f" These are its {len(shown)} largest changes."
+        draw = partial(row, shown, quantity(results.summary["fit"]))
+        yield f"row_{number}", caption, 5.5, 1.4 + 0.22 * len(shown), draw
 
 
 def _effects(results: Results) -> dict[str, list[str]]:

@@ -27,7 +27,7 @@ TEXT = [
     "reference",
     "covariate",
     "level",
-    "change",
+    "changed_to",
     "shape",
     "partners",
     "largest_for",
@@ -37,6 +37,7 @@ TEXT = [
     "chromosome",
     *ALLELES,
 ]
+TEXT_OF = {"effects": ["change"], "rows": ["value"]}  # which are numbers in other tables
 
 
 class Results:
@@ -52,7 +53,8 @@ class Results:
     def extra(self, name: str) -> pd.DataFrame | None:
         """A table that only some analyses have."""
         listed = f"{name}.tsv" in self.summary["files"]
-        return read_tsv(self.folder / f"{name}.tsv", *TEXT) if listed else None
+        text = TEXT_OF.get(name.removeprefix("classes_"), [])
+        return read_tsv(self.folder / f"{name}.tsv", *TEXT, *text) if listed else None
 
     @cached_property
     def table(self) -> pd.DataFrame:

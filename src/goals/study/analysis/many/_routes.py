@@ -24,6 +24,7 @@ ONE_TRAIT_ONLY = (
     "permutations",
     "pairs",
     "folds",
+    "rows",
     "interact_with",
     "all_local",
     "interaction_tests",
