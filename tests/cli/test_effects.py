@@ -34,7 +34,7 @@ def test_the_page_gives_shapes_partners_and_subgroups_in_the_users_units(
     assert dose["largest_lower"] < step / 10 < dose["largest_upper"]
     assert dose["smallest_lower"] < 0 < dose["smallest_upper"]
     page = (tmp_path / "o/summary.html").read_text(encoding="utf-8")
-    assert re.search(r"dose: a rise of .* highest where arm is old.*arm is &lt;b&gt;new", page)
+    assert re.search(r"dose: a rise of .* where arm is &lt;b&gt;new, to .* where arm is old", page)
     assert "need not be a cause" in page and not re.search(r" nan[ .,]", page)
     ax = goals.Explanation.load("o/explanation.zip").plot_dependence("age")
     assert len(ax.collections[-1].get_segments()) == 400
