@@ -40,6 +40,7 @@ def notes(*texts):
 def run_in(folder, arguments, fails=False, **environment):
     """What `python -m ARGUMENTS` printed."""
     command = [sys.executable, "-m", *map(str, arguments)]
+    environment["PYTHONDONTWRITEBYTECODE"] = ""  # or every job would compile a copied checkout
     done = subprocess.run(
         command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
     )

@@ -14,7 +14,9 @@ from goals.cli._main import main
 PROCESSES = multiprocessing.get_context("forkserver")
 PROCESSES.set_forkserver_preload(
     [
-        *("goals.cli._main", "goals.cli._run", "goals.pipeline._config"),
+        *("goals.cli._main", "goals.cli._run", "goals.pipeline.config._resolve"),
+        *("goals.pipeline.config._notes", "goals.pipeline.jobs._genome"),
+        *("goals.pipeline.jobs._simulation", "goals.pipeline._described"),
         *("snakemake.report", "smart_open"),  # which Snakemake loads only once it has started
     ]
 )

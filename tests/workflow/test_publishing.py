@@ -21,7 +21,6 @@ comparison: {scenarios: [mine], methods: [goals, scanone], replicates: 3}
 studies: {diabetes: {methods: [], permutations: 0, pairs: 0, shapley: false}}
 """
 SCANONE = "src/goals/methods/adapters/_scanone.py"
-SPARE = shutil.ignore_patterns("__pycache__")
 
 
 def git(folder, *arguments):
@@ -49,7 +48,7 @@ def edit(path, old, new):
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("checkout")
     for name in ("src", "workflow", "config", "profiles", "envs", "scripts"):
-        shutil.copytree(ROOT / name, folder / name, ignore=SPARE)
+        shutil.copytree(ROOT / name, folder / name)
     for name in ("Snakefile", ".gitignore"):
         shutil.copy(ROOT / name, folder)
     (folder / "config/tiny.yaml").write_text(TINY)
@@ -63,7 +62,7 @@ def original(tmp_path_factory):
 
 @pytest.fixture
 def checkout(original, tmp_path):
-    return Path(shutil.copytree(original, tmp_path / "copy", ignore=SPARE))
+    return Path(shutil.copytree(original, tmp_path / "copy"))
 
 
 def test_a_comment_or_a_log_line_voids_nothing(checkout):

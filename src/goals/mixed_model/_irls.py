@@ -120,26 +120,30 @@ def laplace(
     """The mode, τ, and the outcome there. Unless `noise` fixes τ, it maximises the approximate
     marginal likelihood. An outcome with a spread of its own takes turns with it."""
     now = fit_fixed_effects(outcome, fixed)
+    penalty = 0.0
 
     def deviance(log_tau: float) -> float:
-        nonlocal now
+        nonlocal now, penalty
         step = find_mode(now, regress, np.exp(log_tau), tolerance=1e-3)
         now = now.at(step.latent)  # the next τ has a mode nearby
+        penalty = step.penalty
         return step.penalty + step.logdet - 2 * now.log_likelihood(step.latent)
 
     limits = LOG_TAU_LIMITS
-    for _ in range(MOST_SPREAD_ROUNDS):
+    for turn in range(MOST_SPREAD_ROUNDS):
         if noise:
             tau = now.noise_unit / noise
+            deviance(np.log(tau))
         else:
-            best = minimize_scalar(deviance, bounds=limits, options={"xatol": 0.1})
+            best = minimize_scalar(deviance, bounds=limits, options={"xatol": 0.5 if turn else 0.1})
             tau = float(np.exp(best.x))
             limits = np.clip([best.x - NEARBY, best.x + NEARBY], *LOG_TAU_LIMITS)
-        step = find_mode(now, regress, tau)
-        fitted = now.at(step.latent)
         # At the best τ, the penalty equals the effective degrees of freedom (MacKay 1992).
-        now = fitted.with_spread(fixed.shape[1] + step.penalty)
-        if now is fitted:
+        other = now.with_spread(fixed.shape[1] + penalty)
+        if other is now or turn + 1 == MOST_SPREAD_ROUNDS:
             break
+        now = other
+    step = find_mode(now, regress, tau)
+    fitted = now.at(step.latent)
     fitted.check_features(tau)
     return step, tau, fitted

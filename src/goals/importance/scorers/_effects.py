@@ -137,9 +137,15 @@ class Move:
         return self.change.mean(axis=0)[:, None]
 
     def prior_variance(self) -> Array:
-        pairs = combinations_with_replacement([part for _, part in self.parts], 2)
-        total = sum((1 if a is b else 2) * a.block_with(b).sum() for a, b in pairs)
-        return np.array([total / self.rows.count**2])
+        return self.prior_sum_variances(np.full((1, self.rows.count), 1 / self.rows.count))
+
+    def prior_sum_variances(self, weights: Array) -> Array:
+        """Of weighted sums of the local scores, over τ. `weights` has a row for each sum."""
+        parts = [(weights[:, rows], part) for rows, part in self.parts if weights[:, rows].any()]
+        total = np.zeros(len(weights))
+        for (left, a), (right, b) in combinations_with_replacement(parts, 2):
+            total += (1 if a is b else 2) * np.einsum("gi,gi->g", left @ a.block_with(b), right)
+        return total
 
     def prior_covariance(self, other: "Move") -> Array:
         """Between this unit's local scores (rows) and another's (columns), over τ."""

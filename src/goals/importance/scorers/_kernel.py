@@ -215,7 +215,7 @@ class KernelScorer(Scorer):
             prior = rows.kernel.theta * (steps**2).sum(axis=1)
         elif self.posterior.approximation is None:
             M = (weights @ move.change).T
-            prior = np.einsum("gi,gi->g", weights @ move.prior_covariance(move), weights)
+            prior = move.prior_sum_variances(weights)
         else:  # inducing points need no prior variance, and take the rows in blocks
             prior = np.empty(0)
             M = np.zeros((rows.X.shape[0], len(weights)))

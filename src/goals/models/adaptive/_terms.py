@@ -13,6 +13,7 @@ from goals.utils._types import Array
 
 MOST_TENSOR_COLUMNS = 60  # of a product of bases; the rest have very little prior variance
 MOST_VARYING_COLUMNS = 80  # of a varying coefficient, likewise
+MOST_IN_DOUBLE = 3000  # rows; beyond it a surface's exponentials take most of the scores' time
 
 
 class Term(Protocol):
@@ -131,9 +132,11 @@ class Surface:
         if (width := coefficients.shape[1]) not in at.surfaces:
             weights = self.projection @ coefficients
             U = _scaled(self.places, self.roots, at)
+            dtype = np.float32 if len(U) > MOST_IN_DOUBLE else float
 
             def of_rows(rows: slice) -> Array:
-                return np.vstack([part @ weights for part in matern_blocks(U[rows], self.centres)])
+                blocks = matern_blocks(U[rows], self.centres, dtype)
+                return np.vstack([block @ weights for block in blocks])
 
             at.surfaces[width] = np.vstack(list(in_parallel(of_rows, row_blocks(len(U), 1024))))
         return at.surfaces[width]

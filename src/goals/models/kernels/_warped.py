@@ -38,18 +38,18 @@ class Warp:
         return ((x - self.centre) / self.spread + np.interp(x, self.knots, self.scores)) / 2
 
 
-def distance_blocks(rows: Array, centres: Array) -> Iterator[Array]:
+def distance_blocks(rows: Array, centres: Array, dtype: type = float) -> Iterator[Array]:
     """Two more columns let one product give their squares, which saves passes over them."""
     left = np.column_stack([-2 * rows, (rows**2).sum(axis=1), np.ones(len(rows))])
     right = np.vstack([centres.T, np.ones(len(centres)), (centres**2).sum(axis=1)])
     for block in row_blocks(len(rows), CACHED_ROWS):
-        squares = left[block] @ right
+        squares = (left[block] @ right).astype(dtype, copy=False)
         yield np.sqrt(np.abs(squares, out=squares), out=squares)
 
 
-def matern_blocks(rows: Array, centres: Array) -> Iterator[Array]:
+def matern_blocks(rows: Array, centres: Array, dtype: type = float) -> Iterator[Array]:
     """Of smoothness 3/2: (1 + d) exp(−d) at a distance d."""
-    for kernel in distance_blocks(rows, centres):
+    for kernel in distance_blocks(rows, centres, dtype):
         decay = np.negative(kernel)
         kernel += 1
         kernel *= np.exp(decay, out=decay)

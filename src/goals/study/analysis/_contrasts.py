@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from goals.importance._changes import moving, two_values
-from goals.importance._collect import collect
 from goals.importance._scored import Origin
 from goals.importance._subgroups import INTERVAL_Z
 from goals.importance.scorers._scorer import Scorer
@@ -50,5 +49,7 @@ def _to_level(origin: Origin, feature: int, place: int) -> Origin:
 
 def _mean_and_sd(origin: Origin, name: str) -> tuple[float, float]:
     plan = origin.plan_of(name)
-    columns, _ = collect(origin.scorer, plan, origin.scorer.sign, True, False, False)
-    return columns["mean"][0], columns["sd"][0] * origin.widening_of(plan)[0]
+    scorer = origin.scorer
+    block = next(scorer.scores(plan, uncertainty=True))
+    assert block.sd is not None
+    return scorer.sign * scorer.average(block.local)[0], block.sd[0] * origin.widening_of(plan)[0]
