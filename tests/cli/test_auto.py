@@ -11,6 +11,7 @@ from goals.cli._explain import explain
 from goals.cli._parsing import SECTIONS
 from goals.data._spec import DataSpec, Roles
 from goals.pipeline.config._auto import recommended
+from goals.utils._numbers import in_natural_order
 
 
 @pytest.fixture
@@ -118,3 +119,8 @@ def test_every_option_is_in_one_group_of_the_help():
     listed = [f"--{name}" for names in SECTIONS.values() for name in names.split()]
     options = [each.opts[0] for each in explain.params if each.opts[0].startswith("--")]
     assert sorted(listed) == sorted([*options, "--help"])
+
+
+def test_bands_are_shown_in_their_order():
+    ordered = ["<25", "25-29", "100+", "north", "east"]
+    assert in_natural_order(["north", "100+", "25-29", "east", "<25"]) == ordered

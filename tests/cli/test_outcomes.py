@@ -45,7 +45,7 @@ def test_a_survival_page_gives_risks_and_hazard_ratios(patients, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     patients.to_csv("t.csv", index=False)
     page = page_of("t.csv --target months --outcome survival --event status --horizon 24")
-    assert "old in place of new changes the risk of the event by months = 24 by 0." in page
+    assert "old in place of new changes the risk of the event (by months = 24) by 0." in page
     assert "The hazard ratio is" in page and "Held-out concordance is 0.6" in page
     arm = pd.read_csv("o/effects.tsv", sep="\t", index_col="feature").loc["arm"]
     assert arm["ratio_lower"] < 3 < arm["ratio_upper"]

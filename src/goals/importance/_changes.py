@@ -15,6 +15,7 @@ from goals.utils._types import Array
 
 MOST_STEPS = 24  # of a curve
 ROWS_PER_STEP = 8
+TAIL = 0.01  # of the rows at each end, whose few wild values would take up most of a plot
 
 
 def two_values(scorer: Scorer, feature: int) -> Array | None:
@@ -62,11 +63,14 @@ def accumulated_effects(origin: Origin, name: Any) -> pd.DataFrame:
     scorer = origin.scorer
     values = scorer.values(origin.plan_of(name).members)[:, 0]
     knots = np.unique(values)
+    drawn = np.ones(len(knots), dtype=bool)
     if len(knots) > (most := int(np.clip(len(values) // ROWS_PER_STEP, 4, MOST_STEPS))) + 1:
+        shares = np.linspace(TAIL, 1 - TAIL, most // 2 + 1)
+        inner = np.quantile(values, shares, method="inverted_cdf")
         # Quantiles alone would leave one long step in the tail of a skewed number.
-        shares = np.linspace(0, 1, most // 2 + 1)
-        even = knots[np.searchsorted(knots, np.linspace(knots[0], knots[-1], len(shares)))]
-        knots = np.union1d(np.quantile(values, shares, method="inverted_cdf"), even)
+        even = knots[np.searchsorted(knots, np.linspace(inner[0], inner[-1], len(shares)))]
+        knots = np.unique([knots[0], *inner, *even, knots[-1]])
+        drawn = (knots >= inner[0]) & (knots <= inner[-1]) | (inner[0] == inner[-1])
     step = np.maximum(np.searchsorted(knots, values), 1) - 1
     crossing = moving(origin, name, knots[step], knots[step + 1])
     members = step == np.arange(len(knots) - 1)[:, None]
@@ -78,4 +82,4 @@ def accumulated_effects(origin: Origin, name: Any) -> pd.DataFrame:
     mean = weights @ scores_of(crossing).local[name].to_numpy()
     half = INTERVAL_Z * crossing.sd_of_sums(name, weights)
     curve = {"value": knots, "mean": mean, "lower": mean - half, "upper": mean + half}
-    return pd.DataFrame({"feature": name} | curve)
+    return pd.DataFrame({"feature": name} | curve)[drawn]

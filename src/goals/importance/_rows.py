@@ -73,7 +73,7 @@ def _of_feature(scored: Scored, origin: Origin, name: Any, rows: Array) -> dict[
             scored = scores_of(origin)
             plan = origin.plan
             ways = np.ones(len(values))
-        value, to = ([f"{x:.4g}" for x in each[rows]] for each in (values, ends))
+        value, to = (list(map(_written, each[rows])) for each in (values, ends))
     assert origin.sign
     change = origin.sign * scorer.sign * (ways * scored.local[name].to_numpy())[rows]
     found = {"feature": name, "value": value, "changed_to": to, "change": change}
@@ -83,3 +83,7 @@ def _of_feature(scored: Scored, origin: Origin, name: Any, rows: Array) -> dict[
     if not why_unknown(scorer):
         found["supported"] = supported(scorer, plan)[rows, 0]
     return found
+
+
+def _written(value: float) -> str:
+    return "missing" if np.isnan(value) else f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"

@@ -124,7 +124,7 @@ def laplace(
 
     def deviance(log_tau: float) -> float:
         nonlocal now, penalty
-        step = find_mode(now, regress, np.exp(log_tau), tolerance=1e-3)
+        step = find_mode(now.for_newton(), regress, np.exp(log_tau), tolerance=1e-3)
         now = now.at(step.latent)  # the next τ has a mode nearby
         penalty = step.penalty
         return step.penalty + step.logdet - 2 * now.log_likelihood(step.latent)

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from goals.plots._style import BLACK, BLUE, GREY, null_line, plain
+from goals.utils._numbers import in_natural_order
 
 PANEL_WIDTH = 2.1
 
@@ -30,12 +31,15 @@ def _curve(table: pd.DataFrame, ax: Axes) -> None:
 
 
 def _levels(table: pd.DataFrame, ax: Axes) -> None:
-    places = np.arange(len(table) + 1)
-    labels = [plain(level, 14) for level in (table["reference"].iloc[0], *table["level"])]
-    ax.vlines(places[1:], table["lower"], table["upper"], color=BLUE, linewidth=1.2)
-    ax.plot(places[1:], table["mean"], "o", color=BLUE, markersize=4)
-    ax.plot(0, 0, "o", color=BLACK, markerfacecolor="white", markersize=4)
-    is_crowded = len(labels) * (1 + max(map(len, labels))) > 24
+    reference = table["reference"].iloc[0]
+    levels = pd.Index(in_natural_order([reference, *table["level"]]))
+    places = np.arange(len(levels))
+    labels = [plain(level, 14) for level in levels]
+    others = levels.get_indexer(table["level"])
+    ax.vlines(others, table["lower"], table["upper"], color=BLUE, linewidth=1.2)
+    ax.plot(others, table["mean"], "o", color=BLUE, markersize=4)
+    ax.plot(levels.get_loc(reference), 0, "o", color=BLACK, markerfacecolor="white", markersize=4)
+    is_crowded = len(labels) * (1 + max(map(len, labels))) > 28
     stride = -(-len(labels) // 12)
     ax.set_xticks(places[::stride], labels[::stride], rotation=90 * is_crowded)
     ax.set_xlim(-0.5, len(table) + 0.5)

@@ -5,6 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from goals.plots._style import BLACK, BLUE, VERMILION, axes, plain
+from goals.utils._numbers import readable
 
 
 def row(report: pd.DataFrame, quantity: str = "prediction", ax: Axes | None = None) -> Axes:
@@ -28,8 +29,8 @@ def row(report: pd.DataFrame, quantity: str = "prediction", ax: Axes | None = No
     title = f"Row {plain(report['sample'].iloc[0], 30)}"
     axis = "Local score"
     if "prediction" in report:
-        title += f": the {plain(quantity, 60)} is {report['prediction'].iloc[0]:.3g}"
-        axis = "Change in that" + ", with 95% interval" * ("lower" in report)
+        title += f": the {plain(quantity, 60)} is {readable(report['prediction'].iloc[0])}"
+        axis = "Change in the prediction" + ", with 95% interval" * ("lower" in report)
     ax.set_title(title, loc="right", pad=6 if inside.all() else 20)
     ax.set(xlabel=axis, ylim=(len(report) - 0.5, -0.5))
     return ax

@@ -1,5 +1,6 @@
 """Numbers for people to read, among them a p that is too small for a float."""
 
+import re
 from collections.abc import Iterable
 from decimal import MIN_EMIN, Context, Decimal
 
@@ -39,6 +40,16 @@ def with_decimals(values: Array, places: Array, decimals: Iterable[Decimal]) -> 
 def readable(value: float | Decimal) -> str:
     """Three digits, but a cost of 23,400 is not 2.34e+04."""
     return f"{value:,.0f}" if 999.5 <= abs(float(value)) < 1e12 else f"{value:.3g}"
+
+
+def in_natural_order(labels: Iterable[str]) -> list[str]:
+    """By the first number in each, so that bands such as <25, 25-29 and >35 come in that order."""
+
+    def key(label: str) -> tuple[float, bool]:
+        number = re.search(r"^[<>≤≥=\s(\[]*(-?\d+\.?\d*)", label)
+        return float(number[1]) if number else np.inf, not label.startswith(("<", "≤"))
+
+    return sorted(labels, key=key)
 
 
 def as_text(table: pd.DataFrame) -> str:

@@ -25,6 +25,7 @@ class Counts(Family):
     exposure: Array = field(default_factory=nothing)
     rate: float = 1.0
     overdispersion: float = 0.0
+    is_newtons: bool = False
 
     name = "count"
     title = "counts"
@@ -48,7 +49,13 @@ class Counts(Family):
     @property
     def information(self) -> Array:
         mean = self._mean_count(self.latent)
-        return mean / (1 + self.overdispersion * mean)
+        inflation = 1 + self.overdispersion * mean
+        if self.is_newtons:
+            return mean * (1 + self.overdispersion * self.observed) / inflation**2
+        return mean / inflation
+
+    def for_newton(self) -> Self:
+        return replace(self, is_newtons=True)
 
     def log_densities(self, latent: Array) -> Array:
         mean = self._mean_count(latent)

@@ -85,6 +85,10 @@ class Likelihood(ABC):
     def at(self, latent: Array) -> Self:
         return replace(self, latent=np.clip(latent, -self.latent_limit, self.latent_limit))
 
+    def for_newton(self) -> Self:
+        """With the observed information in place of the expected, where the two differ."""
+        return self
+
     def starting_at_zero(self, y: Array) -> Self:
         """Before any fit. `y` is the outcome as a linear model would see it."""
         return self.at(np.zeros(len(self.observed))).with_new_spread(1)

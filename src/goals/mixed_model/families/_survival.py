@@ -110,7 +110,7 @@ class Survival(Family):
     def quantity(cls, facts: Settings, on_link: bool) -> str:
         if on_link:
             return "log hazard of the event"
-        return f"risk of the event by {facts['target']} = {facts['horizon']:,.12g}"
+        return f"risk of the event (by {facts['target']} = {facts['horizon']:,.12g})"
 
     @classmethod
     def simulated(cls, latent: Array, scenario: Settings, rng: Generator) -> Arrays:

@@ -14,6 +14,7 @@ from goals.models._encoding import level_name
 from goals.study.analysis._contrasts import ratio_of
 from goals.study.analysis._fit import Fit, ModelSpec, Options
 from goals.study.writing._findings import LEVEL, PAIR_LEVEL
+from goals.utils._numbers import readable
 from goals.utils._types import Array, Settings
 
 LEADING = 5  # features that are described
@@ -134,7 +135,7 @@ def _partners(name: str, pairs: pd.DataFrame | None) -> list[str]:
 
 def _change(column: pd.Series, step: float) -> str:
     if column.dtype != "category":
-        return f"a {'rise' if step > 0 else 'fall'} of {abs(step):.3g}"
+        return f"a {'rise' if step > 0 else 'fall'} of {readable(abs(step))}"
     first, *others = map(level_name, column.cat.categories)
     return f"{others[0] if len(others) == 1 else 'another level'} in place of {first}"
 
@@ -149,7 +150,8 @@ def _bands(column: pd.Series) -> tuple[list[str], Array]:
     groups = np.unique(keys, return_inverse=True)[1]
     ends = column.groupby(groups).agg(["min", "max"]).to_numpy()
     return [
-        f"{low:.3g}" if low == high else f"{low:.3g} to {high:.3g}" for low, high in ends
+        readable(low) if low == high else f"{readable(low)} to {readable(high)}"
+        for low, high in ends
     ], groups
 
 

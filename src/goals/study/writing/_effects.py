@@ -4,6 +4,7 @@ import pandas as pd
 
 from goals.mixed_model.families._by_name import of_summary
 from goals.models._settings import ADAPTIVE
+from goals.utils._numbers import in_natural_order
 from goals.utils._types import Settings
 
 MOST_LEVELS_NAMED = 6
@@ -63,22 +64,26 @@ def _on_average(row: pd.Series, facts: Settings) -> str:
 
 def _by_level(levels: pd.DataFrame, facts: Settings) -> str:
     unnamed = max(len(levels) - MOST_LEVELS_NAMED, 0)
+    levels = levels.set_index("level", drop=False).loc[in_natural_order(levels["level"])]
     if unnamed:
         ends = MOST_LEVELS_NAMED // 2
         levels = pd.concat([levels.nlargest(ends, "mean"), levels.nsmallest(ends, "mean")[::-1]])
-    rows = [row for _, row in levels.iterrows()]
-    reference = rows[0]["reference"]
-    changes = ", ".join(f"{_estimate(row, '')} for {row['level']}" for row in rows)
-    text = f"against {reference}, the {quantity(facts)} changes by {changes}."
-    if all(map(_has_ratio, rows)):
-        text += f" The {of_summary(facts).ratio}s are {', '.join(map(_ratio, rows))}."
+    parts = [
+        f"for {row['level']} by {_estimate(row, '')}"
+        + (f", with the {of_summary(facts).ratio} {_ratio(row)}" if _has_ratio(row) else "")
+        for _, row in levels.iterrows()
+    ]
+    text = (
+        f"against {levels['reference'].iloc[0]}, the {quantity(facts)} changes {'; '.join(parts)}."
+    )
     return text + f" The other {unnamed} level(s) lie between." * bool(unnamed)
 
 
 def _details(row: pd.Series, by_level: bool) -> str:
     text = ""
     if row["shape"]:
-        text += f" Along its range, the prediction {row['shape']}."
+        # "Steadily" means only that no bend could be shown, and the curve may hint at one.
+        text += f" Along its range, the prediction {row['shape'].removesuffix(' steadily')}."
     if row["partners"]:
         text += f" Its effect depends on {row['partners']}."
     if row["largest_for"] and (row["partners"] or not by_level):

@@ -97,7 +97,7 @@ def _effect_panels(results: Results, folder: Path) -> Settings | None:
         effect_panels(tables, quantity(results.summary["fit"]), figure)
     caption = (
         "A number's curve is its accumulated local effect, about its average. A level is set "
-        "against the first. Bands and bars are 95% intervals."
+        "against the hollow one. Bands and bars are 95% intervals."
     )
     return {"caption": caption, "image": embedded(folder / "effects.png"), "wide": True}
 
