@@ -47,7 +47,7 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
     def with_values(self, feature: int, values: Array) -> KernelScorer:
         other = self._on_other_rows(feature, values)
         vars(other).update(_covariates=self._covariates)
-        for name in ("_X", "_whole", "_recent"):
+        for name in ("_X", "_whole", "_surfaces", "_recent"):
             vars(other).pop(name, None)
         return other
 
@@ -76,8 +76,16 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
         return np.column_stack([np.ones(len(covariates)), covariates])
 
     def _evaluated(self, rows: Selection) -> Evaluated:
-        is_whole = isinstance(rows, slice) and self.rows.count <= BLOCK_ROWS
-        return self._whole if is_whole else Evaluated(self._X[rows])
+        if not isinstance(rows, slice):
+            return Evaluated(self._X[rows])
+        if self.rows.count <= BLOCK_ROWS:
+            return self._whole
+        return Evaluated(self._X[rows], self._surfaces.setdefault(rows.start, {}))
+
+    @cached_property
+    def _surfaces(self) -> dict[int, dict[int, Array]]:
+        """Of each block of a long table. The other terms are too large to keep."""
+        return {}
 
     @cached_property
     def _whole(self) -> Evaluated:
@@ -112,7 +120,9 @@ class AdaptiveScorer(DrawnScorer, KernelScorer):
             moved = self._X[rows].copy()
             moved[:, columns] += shifts[rows]
             before, after = self._predicted(rows, [None, moved], features, draws)
-            yield rows, ways[rows] * (after - before)
+            after -= before
+            after *= ways[rows]
+            yield rows, after
 
     def _switched_in_blocks(self, feature: int, draws: bool) -> Iterator[tuple[slice, Array]]:
         """Only the rows at the reference are needed at every level."""

@@ -61,7 +61,8 @@ class AdaptivePosterior(Posterior):
             ) or not coefficients.any():
                 continue
             if isinstance(fitted.term, Surface):
-                total += fitted.term.times(at, coefficients)
+                own = np.flatnonzero(coefficients.any(axis=0))  # the other draws are not its
+                total[:, own] += fitted.term.times(at, coefficients[:, own])
             elif not draws:
                 total += fitted.term.columns(at) @ coefficients
             else:  # with many draws, one large product is far quicker than one for each term

@@ -25,9 +25,10 @@ class Shape(Protocol):
 class Evaluated(dict[Shape, Array]):
     """The shapes at some rows X. Many terms share each, so it is made once, on first use."""
 
-    def __init__(self, X: Array) -> None:
+    def __init__(self, X: Array, surfaces: dict[int, Array] | None = None) -> None:
+        """`surfaces` holds the surface's values, by the number of its draws."""
         self.X = X
-        self.surfaces: dict[int, Array] = {}  # the surface's values, by the number of its draws
+        self.surfaces = {} if surfaces is None else surfaces
 
     def __missing__(self, shape: Shape) -> Array:
         self[shape] = np.asfortranarray(shape(self.X))

@@ -136,7 +136,7 @@ class Surface:
 
             def of_rows(rows: slice) -> Array:
                 blocks = matern_blocks(U[rows], self.centres, dtype)
-                return np.vstack([block @ weights for block in blocks])
+                return np.vstack([block @ weights for block in blocks], dtype=dtype)
 
             at.surfaces[width] = np.vstack(list(in_parallel(of_rows, row_blocks(len(U), 1024))))
         return at.surfaces[width]

@@ -51,7 +51,7 @@ def choose_for_study(study: Settings) -> None:
     columns = {t.get("column", name): t.get("case") for name, t in study.get("traits", {}).items()}
     shared = {f.name: study[f.name] for f in fields(Roles) if f.name in study}
     shared |= {"environments": study.get("interact_with", ()), "others": list(columns)}
-    targets: Settings = {None: None} if study.get("all_targets") else columns
+    targets = {None: None} if study.get("all_targets") else columns
     given = {*study, *(["kernel"] if NEED_A_KERNEL & set(study) else [])}
     each = [recommended(spec, Roles(y, case=case, **shared), given) for y, case in targets.items()]
     if len({chosen.get("outcome") for chosen in each}) > 1:
