@@ -31,13 +31,14 @@ def chosen(table, given=(), **roles):
 
 
 def test_the_printed_command_gives_the_same_results(trial, command):
-    first = command("t.csv --target y --auto --kernel rbf --shift forward")
+    first = command("--missing -9 --auto t.csv --target y --kernel rbf --no-interaction-tests")
     printed = shlex.split(first.text.splitlines()[1])
     assert printed[-4:] == ["--folds", "5", "--categorical", "treated"]
     assert first.kernel == "rbf" and "the paper's Gaussian process" in first.text
     second = command(" ".join(printed[2:]))
     pd.testing.assert_frame_equal(first.table, second.table)
     assert first.cv_r2 == second.cv_r2
+    assert "survival needs --event" in command("t.csv --target y --auto --horizon 2", fails=True)
 
 
 def test_a_table_gets_the_adaptive_kernel_unless_an_option_rules_it_out(trial):

@@ -90,7 +90,7 @@ def test_names_stay_text_in_a_real_browser(hostile, tmp_path):
     dom = rendered(hostile / "summary.html", tmp_path)
     assert "<title>GOALS: &lt;i&gt;y</title>" in dom and '<th scope="row">&lt;b&gt;</th>' in dom
     assert not any(markup in dom for markup in ("<b>", "<i>", "<script", 'src="http'))
-    assert dom.count('src="data:image/png') == 6
+    assert dom.count('src="data:image/png') == 7
 
 
 def test_local_scores_of_many_features_are_cut_to_the_top(table, tmp_path, monkeypatch):

@@ -48,7 +48,7 @@ OF_OUTCOME = (
 def recommended_for(given: Settings, typed: list[str]) -> Settings:
     if "outcome" in typed:
         _check(given)
-    return recommended(_built(DataSpec, given), _roles(given), typed)
+    return recommended(_built(DataSpec, given), _roles(given), typed, "--{}".format)
 
 
 def run(given: Settings) -> None:

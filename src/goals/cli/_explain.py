@@ -179,20 +179,26 @@ def explain(ctx: click.Context, **given: Any) -> None:
     if given["auto"]:
         typed = [key for key in given if ctx.get_parameter_source(key) != ParameterSource.DEFAULT]
         chosen = recommended_for(given, typed)
-        kept = [argument for argument in ctx.meta["arguments"] if argument != "--auto"]
-        command = shlex.join(["goals", "explain", *kept, *_as_arguments(chosen)])
+        given["auto"] = shlex.join(_as_arguments(ctx, chosen)) or "nothing"
+        if "categorical" in chosen:
+            chosen["categorical"] = [*given["categorical"], *chosen["categorical"]]
+        given |= chosen
+        same = {key: given[key] for key in (*typed, *chosen) if key not in ("path", "auto")}
+        command = shlex.join(["goals", "explain", *given["path"], *_as_arguments(ctx, same)])
         click.echo(f"--auto does the same as:\n{command}\n")
-        given |= chosen | {"auto": shlex.join(_as_arguments(chosen)) or "nothing"}
-        given["categorical"] = (*ctx.params["categorical"], *chosen.get("categorical", ()))
     run(given)
 
 
-def _as_arguments(chosen: Settings) -> list[str]:
+def _as_arguments(ctx: click.Context, settings: Settings) -> list[str]:
+    options = {option.name: option for option in ctx.command.params}
     arguments = []
-    for key, value in chosen.items():
-        values = value if isinstance(value, list) else [str(value)]
-        if any(each.startswith("-") for each in values):  # which would pass for an option
-            arguments += [f"--{key}={each}" for each in values]
+    for key, value in settings.items():
+        name = options[key].opts[0]
+        values = list(map(str, value if isinstance(value, list | tuple) else [value]))
+        if isinstance(value, bool):
+            arguments.append(name if value else options[key].secondary_opts[0])
+        elif any(each.startswith("-") for each in values):  # which would pass for an option
+            arguments += [f"{name}={each}" for each in values]
         else:
-            arguments += [f"--{key}", *values]
+            arguments += [name, *values]
     return arguments

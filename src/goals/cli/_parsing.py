@@ -41,7 +41,6 @@ class ListsCommand(click.Command):
                 formatter.write_dl([records[f"--{n}"] or ("", "") for n in names.split()], 22)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta["arguments"] = list(args)
         expanded: list[str] = []
         option = None
         seen = set()

@@ -16,7 +16,7 @@ from goals.utils._types import Array
 
 def row_places(samples: pd.Index, wanted: list[Any], what: str) -> Array:
     """An identifier is matched as it is written."""
-    labels = samples.astype(str)
+    labels = pd.Index(list(map(str, samples)))
     places = []
     for label in dict.fromkeys(map(str, wanted)):
         found = np.flatnonzero(labels == label)

@@ -1,6 +1,6 @@
 """The choices that we recommend for a data set: `--auto`, and a study's `auto`."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import fields, replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from goals.data._spec import DataSpec, Roles
 from goals.data._traits import read_traits
 from goals.data._variables import read_target
 from goals.data.tables._table import Table, find_column
-from goals.mixed_model.families._by_name import OPTIONS, likely_outcome
+from goals.mixed_model.families._by_name import OPTIONS, check_options, likely_outcome
 from goals.models._settings import ADAPTIVE, MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.utils._errors import InputError
 from goals.utils._memory import MemoryEstimate
@@ -28,12 +28,18 @@ NOT_ADAPTIVE = {"theta", "noise", "feature_weights", "solver", "permutations"}
 NEED_A_KERNEL = {"models", "methods", "robustness", "scan"}  # of a study's keys
 
 
-def recommended(spec: DataSpec, roles: Roles, given: Collection[str]) -> Settings:
+def recommended(
+    spec: DataSpec,
+    roles: Roles,
+    given: Collection[str],
+    named: Callable[[str], str] = "`{}`".format,
+) -> Settings:
     """Values for the options that are not `given`. `categorical` adds to the given columns."""
     chosen: Settings = {}
     if "outcome" not in given and (outcome := _outcome(spec, roles)) != roles.outcome:
         chosen["outcome"] = outcome
         roles = replace(roles, outcome=outcome)
+    check_options(roles.kind, vars(roles), named)
     data = read_dataset(spec, roles, MemoryEstimate(solver="approximate"))
     if data.positions is not None:
         chromosomes = data.positions["chromosome"].nunique()

@@ -15,14 +15,17 @@ from goals.utils._types import Settings
 MOST_LEVELS = 30  # of a category whose contrasts are listed; each costs a pass over the rows
 
 
-def level_contrasts(origin: Origin, on_link: Scorer | None) -> pd.DataFrame:
-    """The mean change when every row goes from the first level, or the lower value, to another."""
+def level_contrasts(origin: Origin, on_link: Scorer | None, leading: list[str]) -> pd.DataFrame:
+    """The mean change when every row goes from the first level to another.
+
+    The `leading` features include their flags, which go from the lower value to the higher.
+    """
     linked = None if on_link is None else replace(origin, scorer=on_link)
     encoding = origin.scorer.encoding
     rows = []
     for feature, name in enumerate(encoding.names):
         levels = encoding.levels.get(feature, [])
-        if (flag := two_values(origin.scorer, feature)) is not None:
+        if name in leading and (flag := two_values(origin.scorer, feature)) is not None:
             levels = [f"{value:.12g}" for value in flag]
         for place, level in enumerate(levels[1:] if len(levels) <= MOST_LEVELS else [], 1):
             mean, sd = _mean_and_sd(_to_level(origin, feature, place), name)

@@ -206,7 +206,7 @@ def _with_effects(
         extras["effects"] = effects
         if len(drawn := curves(origin, pd.Index(effects["feature"]))):
             extras["curves"] = drawn
-    if len(contrasts := level_contrasts(origin, on_link)):
+    if len(contrasts := level_contrasts(origin, on_link, list(effects.get("feature", [])))):
         extras["contrasts"] = contrasts
     return replace(scored, local_sd=Explanation(scored).local_sd(ranked.index[:PLOTTED]))
 
