@@ -19,7 +19,7 @@ parts:
   local_accuracy/goals: 0c42fe5da7bcb2226df2d073a278446a90219601
   local_accuracy/goals_adaptive: 0c42fe5da7bcb2226df2d073a278446a90219601
   pairs/recommended: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
-  calibration/recommended: 0c42fe5da7bcb2226df2d073a278446a90219601
+  calibration/recommended: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
   mice: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
 inputs:
   mice.RData: 5aec95f7736460cbc98f90fbf02dc12693786d24353bea054768c0da8ae9e3a5
