@@ -60,6 +60,8 @@ def test_a_rows_report_is_what_the_model_predicts(kind, trial):
         changed.loc[:, line.feature] = (str if line.feature == "site" else float)(line.changed_to)
         assert line.prediction == pytest.approx(predict(row)[0], abs=1e-6)
         assert line.change == pytest.approx(predict(changed)[0] - predict(row)[0], abs=2e-3)
+        if "class" in kind:
+            assert 0 <= line.prediction + line.lower < line.prediction + line.upper <= 1
         assert line.feature != "treated" or {line.value, line.changed_to} == {"2", "7"}
 
 

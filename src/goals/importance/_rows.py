@@ -9,6 +9,8 @@ from goals.importance._changes import moving, scores_of, two_values
 from goals.importance._scored import Origin, Scored
 from goals.importance._subgroups import INTERVAL_Z
 from goals.importance._support import supported, why_unknown
+from goals.importance.scorers._kernel import KernelScorer
+from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import level_name
 from goals.utils._errors import InputError, suggestion
 from goals.utils._types import Array
@@ -79,10 +81,23 @@ def _of_feature(scored: Scored, origin: Origin, name: Any, rows: Array) -> dict[
     found = {"feature": name, "value": value, "changed_to": to, "change": change}
     if origin.has_posterior:
         half = INTERVAL_Z * origin.sd_of_sums(name, 1.0 * (rows[:, None] == np.arange(len(values))))
-        found |= {"lower": change - half, "upper": change + half}
+        least, most = _room(scorer, rows)
+        found |= {
+            "lower": np.maximum(change - half, least),
+            "upper": np.minimum(change + half, most),
+        }
     if not why_unknown(scorer):
         found["supported"] = supported(scorer, plan)[rows, 0]
     return found
+
+
+def _room(scorer: Scorer, rows: Array) -> Array:
+    """How far each row's prediction can fall and rise, as a probability can only to 0 and 1."""
+    if not (isinstance(scorer, KernelScorer) and scorer.in_response):
+        return np.array([-np.inf, np.inf])
+    family = scorer.posterior.family
+    ends = family.response(family.latent_limit * np.array([-1.0, 1.0]))
+    return ends[:, None] - scorer.predictions()[rows]
 
 
 def _written(value: float) -> str:

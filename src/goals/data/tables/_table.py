@@ -177,5 +177,5 @@ def find_column(tables: list[Table], name: str, role: str) -> tuple[Table, str]:
         if (found := table.find(name)) is not None:
             return table, found
     known = [column for table in tables for column in table.columns if column]
-    paths = " or ".join(table.path for table in tables)
+    paths = " or ".join(dict.fromkeys(table.path for table in tables))
     raise InputError(f"{paths}: there is no {role} column {name!r}. {suggestion(name, known)}")

@@ -13,6 +13,8 @@ from goals.utils._types import Array
 
 
 class ClassScorer(KernelScorer):
+    in_response = True
+
     def __init__(self, each: list[KernelScorer], place: int) -> None:
         self.each = each
         self.place = place
