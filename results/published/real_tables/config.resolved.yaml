@@ -789,6 +789,8 @@ studies:
     permutations: 199
     pairs: 10
     folds: 0
+    rows: []
+    auto: false
     posterior_features: 0
     shapley: true
     all_local: false
@@ -829,6 +831,8 @@ studies:
     permutations: 999
     pairs: 20
     folds: 0
+    rows: []
+    auto: false
     posterior_features: 0
     shapley: true
     all_local: false
