@@ -281,8 +281,7 @@ def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path, monkeypatch):
             "check_fits",
         }
 
-    errors = moved / "src/goals/utils/_errors.py"  # which every job imports
-    errors.write_text(errors.read_text("utf-8").replace('"""', '# A comment.\n"""Now ', 1), "utf-8")
+    assert reruns("utils/_errors.py", '"""The', '# A comment.\n\n"""Now the') == set()
     assert reruns("study/writing/summary.html.jinja", "Plots", "Figures") == {"study_goals"}
     drawing = {"comparison_figure", "study_goals", "study_figure", "study_local", "study_overview"}
     assert reruns("plots/_style.py", "9.5", "10") == drawing

@@ -8,7 +8,7 @@ import pandas as pd
 
 from goals.importance._collect import collect
 from goals.importance._scored import Origin, Scored
-from goals.importance._subgroups import INTERVAL_Z
+from goals.importance._subgroups import INTERVAL_Z, group_averages
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.utils._types import Array
@@ -73,10 +73,8 @@ def accumulated_effects(origin: Origin, name: Any) -> pd.DataFrame:
         drawn = (knots >= inner[0]) & (knots <= inner[-1]) | (inner[0] == inner[-1])
     step = np.maximum(np.searchsorted(knots, values), 1) - 1
     crossing = moving(origin, name, knots[step], knots[step + 1])
-    members = step == np.arange(len(knots) - 1)[:, None]
-    counts = members * (1.0 if scorer.row_weights is None else scorer.row_weights)
-    totals = counts.sum(axis=1)
-    weights = np.vstack([np.zeros(len(values)), np.cumsum(counts / totals[:, None], axis=0)])
+    averages = group_averages(step, scorer.row_weights)
+    weights = np.vstack([np.zeros(len(values)), np.cumsum(averages, axis=0)])
     heights = np.array([np.interp(values, knots, unit) for unit in np.eye(len(knots))])
     weights -= scorer.average(heights.T) @ weights
     mean = weights @ scores_of(crossing).local[name].to_numpy()

@@ -250,7 +250,7 @@ class Explanation:
         `id` is its label in the index of `local`. A flag is switched. A model with a posterior
         gives 95% intervals, and a change that leaves the data is marked.
         """
-        self._kept(self.local.columns)
+        self._kept(self.local.columns)  # refuses a result without local scores
         report = row_reports(self._scored, row_places(self.local.index, [id], "id"), top)
         return _plots("row").row(report, ax=ax)
 

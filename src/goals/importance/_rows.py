@@ -43,14 +43,18 @@ def row_reports(scored: Scored, rows: Array, most: int) -> pd.DataFrame:
     if origin is None or origin.sign is None:
         parts = [{"feature": name, "change": scored.local[name].to_numpy()[rows]} for name in names]
     else:
-        samples["prediction"] = origin.scorer.predictions()[rows]
-        parts = [_of_feature(scored, origin, name, rows) for name in names]
+        samples["prediction"] = predicted = origin.scorer.predictions()[rows]
+        room = _range(origin.scorer)[:, None] - predicted
+        parts = [_of_feature(scored, origin, name, rows, room) for name in names]
     table = pd.concat([pd.DataFrame(samples | part) for part in parts], ignore_index=True)
     order = np.lexsort((-table["change"].abs(), table.pop("place")))
     return table.iloc[order].reset_index(drop=True)
 
 
-def _of_feature(scored: Scored, origin: Origin, name: Any, rows: Array) -> dict[str, Any]:
+def _of_feature(
+    scored: Scored, origin: Origin, name: Any, rows: Array, room: Array
+) -> dict[str, Any]:
+    """`room` is how far each row's prediction can fall, and how far it can rise."""
     scorer = origin.scorer
     plan = origin.plan_of(name)
     feature = int(plan.members[0])
@@ -81,7 +85,7 @@ def _of_feature(scored: Scored, origin: Origin, name: Any, rows: Array) -> dict[
     found = {"feature": name, "value": value, "changed_to": to, "change": change}
     if origin.has_posterior:
         half = INTERVAL_Z * origin.sd_of_sums(name, 1.0 * (rows[:, None] == np.arange(len(values))))
-        least, most = _room(scorer, rows)
+        least, most = room
         found |= {
             "lower": np.maximum(change - half, least),
             "upper": np.minimum(change + half, most),
@@ -91,13 +95,12 @@ def _of_feature(scored: Scored, origin: Origin, name: Any, rows: Array) -> dict[
     return found
 
 
-def _room(scorer: Scorer, rows: Array) -> Array:
-    """How far each row's prediction can fall and rise, as a probability can only to 0 and 1."""
+def _range(scorer: Scorer) -> Array:
+    """Of any prediction, such as 0 to 1 for a probability."""
     if not (isinstance(scorer, KernelScorer) and scorer.in_response):
         return np.array([-np.inf, np.inf])
     family = scorer.posterior.family
-    ends = family.response(family.latent_limit * np.array([-1.0, 1.0]))
-    return ends[:, None] - scorer.predictions()[rows]
+    return family.response(family.latent_limit * np.array([-1.0, 1.0]))
 
 
 def _written(value: float) -> str:

@@ -23,14 +23,20 @@ class SubgroupEffects:
     p_differ: float
 
 
+def group_averages(groups: Array, row_weights: Array | None) -> Array:
+    """Groups × rows: the weights that give each group's mean."""
+    members = groups == np.arange(groups.max() + 1)[:, None]
+    counts = members * (1.0 if row_weights is None else row_weights)
+    return counts / counts.sum(axis=1, keepdims=True)
+
+
 def subgroup_effects(scored: Scored, feature: object, groups: Array) -> SubgroupEffects:
     """`groups` numbers each row's group from 0. The model must have a posterior."""
     origin = scored.origin
     assert origin
-    members = groups == np.arange(groups.max() + 1)[:, None]
-    counts = members * (1.0 if scored.row_weights is None else scored.row_weights)
-    averages = counts / counts.sum(axis=1, keepdims=True)
-    weights = np.vstack([averages, averages - counts.sum(axis=0) / counts.sum()])
+    averages = group_averages(groups, scored.row_weights)
+    overall = group_averages(np.zeros_like(groups), scored.row_weights)
+    weights = np.vstack([averages, averages - overall])
     means, gaps = np.split(weights @ scored.local[feature].to_numpy(), 2)
     sd, gap_sd = np.split(origin.sd_of_sums(feature, weights), 2)
 

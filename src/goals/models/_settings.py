@@ -10,6 +10,7 @@ ADAPTIVE = "adaptive"
 # than the number of features. A category has a column for each level.
 MOST_TABLE_FEATURES = 300
 MOST_TABLE_COLUMNS = 600
+DEFAULT_FOLDS = 5
 MODEL_SETTINGS: Settings = {
     "kernel": choice(*PROFILES, ADAPTIVE),
     "theta": {

@@ -16,12 +16,11 @@ from goals.data._traits import read_traits
 from goals.data._variables import read_target
 from goals.data.tables._table import Table, find_column
 from goals.mixed_model.families._by_name import OPTIONS, check_options, likely_outcome
-from goals.models._settings import ADAPTIVE, MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
+from goals.models._settings import ADAPTIVE, DEFAULT_FOLDS, MOST_TABLE_COLUMNS, MOST_TABLE_FEATURES
 from goals.utils._errors import InputError
 from goals.utils._memory import MemoryEstimate
 from goals.utils._types import Settings
 
-FOLDS = 5
 MOST_CODES = 4  # with more, they may be the grades of a scale, whose order helps the fit
 # Whoever gives one of these wants a kernel that has it, and the adaptive kernel has not.
 NOT_ADAPTIVE = {"theta", "noise", "feature_weights", "solver", "permutations"}
@@ -47,8 +46,7 @@ def recommended(
             chosen["test"] = SPARSE
     elif data.is_table and data.X.shape[1] <= MOST_TABLE_FEATURES:
         chosen |= _for_table(data, given)
-    chosen = {key: value for key, value in chosen.items() if key not in given}
-    return chosen | ({"categorical": coded} if (coded := _coded(data)) else {})
+    return {key: value for key, value in chosen.items() if key not in given or key == "categorical"}
 
 
 def choose_for_study(study: Settings) -> None:
@@ -90,14 +88,17 @@ def _outcome(spec: DataSpec, roles: Roles) -> str:
 
 def _for_table(data: Dataset, given: Collection[str]) -> Settings:
     X = data.frame()
-    levels = X[[*X.select_dtypes("category"), *_coded(data)]].nunique()
+    coded = _coded(data)
+    levels = X[[*X.select_dtypes("category"), *coded]].nunique()
     columns = X.shape[1] + (levels - 1).sum()
     chosen: Settings = {}
     if columns <= MOST_TABLE_COLUMNS and NOT_ADAPTIVE.isdisjoint(given):
         chosen["kernel"] = ADAPTIVE
     chosen["shift"] = "inward"
-    if data.traits is None and _fewest_to_share_out(data) >= 2 * FOLDS:
-        chosen["folds"] = FOLDS
+    if data.traits is None and _fewest_to_share_out(data) >= 2 * DEFAULT_FOLDS:
+        chosen["folds"] = DEFAULT_FOLDS
+    if coded:
+        chosen["categorical"] = coded
     return chosen
 
 
@@ -113,7 +114,7 @@ def _fewest_to_share_out(data: Dataset) -> int:
 def _coded(data: Dataset) -> list[str]:
     """Flags, and codes such as 1, 2 and 3. Their levels must come in the order of their values."""
     table = data.reader.sources.main
-    if not (data.is_table and isinstance(table, Table) and data.X.shape[1] <= MOST_TABLE_FEATURES):
+    if not isinstance(table, Table):
         return []
     numbers = data.frame().select_dtypes("number")
     coded = []

@@ -37,9 +37,9 @@ def describe_effects(
     """
     supported = ranked[ranked["q_any"] < LEVEL] if "q_any" in ranked else ranked
     rows = []
+    origin = scored.origin
+    assert origin
     for name in supported.index[:LEADING]:
-        origin = scored.origin
-        assert origin
         linked = None if on_link is None else replace(origin, scorer=on_link)
         column = X[name]
         own = scored

@@ -17,10 +17,9 @@ from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
 from goals.models._posterior import posterior_of
 from goals.models._process import Process
-from goals.models._settings import ADAPTIVE
+from goals.models._settings import ADAPTIVE, DEFAULT_FOLDS
 from goals.study.analysis._fit import Fit, Options
 from goals.study.analysis._validation import (
-    DEFAULT_FOLDS,
     adaptive_gain,
     boosted_trees,
     cross_validated,

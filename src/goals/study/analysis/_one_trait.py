@@ -60,7 +60,8 @@ def analyse(data: Dataset, spec: ModelSpec, options: Options) -> Analysis:
     if options.test == SPARSE:  # refused before the fit, which may be long
         chromosomes = None if data.positions is None else data.positions["chromosome"]
         check_sparse(chromosomes, data.family.is_linear)
-    row_places(data.y.index, list(options.rows), "rows")
+    if options.rows:  # and so is a name that no row has
+        row_places(data.y.index, list(options.rows), "rows")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         fit = Fit(data, spec, options.seed)

@@ -13,7 +13,7 @@ from sklearn.model_selection import KFold, StratifiedGroupKFold, StratifiedKFold
 from goals.models._covariates import Covariates
 from goals.models._encoding import Encoded
 from goals.models._sampling import identical_rows
-from goals.models._settings import ADAPTIVE, MOST_TABLE_COLUMNS
+from goals.models._settings import ADAPTIVE, DEFAULT_FOLDS, MOST_TABLE_COLUMNS
 from goals.models._task import some_rows
 from goals.study.analysis._data import encoded
 from goals.study.analysis._fit import Fit
@@ -23,7 +23,6 @@ from goals.utils._progress import progress_bar
 from goals.utils._types import Array
 
 MOST_COMPARED_ROWS = 10_000  # a yardstick needs no more, and stays within seconds
-DEFAULT_FOLDS = 5
 # The trial of the adaptive kernel takes a few seconds, and holds out a third of these rows.
 TRIAL_ROWS = 1200
 TRIAL_FOLDS = 3
