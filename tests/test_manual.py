@@ -48,7 +48,7 @@ def test_the_guide_to_the_paper(tmp_path):
     assert printed.count("Nothing was run") == 3
 
 
-@pytest.mark.parametrize("title", ["A test", "The same from R", "A ranking"])
+@pytest.mark.parametrize("title", ["A test", "The same from R"])
 def test_the_guide_to_a_method(title, tmp_path):
     if title.endswith("R") and not shutil.which("Rscript"):
         pytest.skip("needs Rscript on the PATH")

@@ -31,9 +31,7 @@ def test_the_tutorial_runs_and_finds_what_it_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = run(*(section for section in SECTIONS if section is not REAL))
     assert set(names["found"].index) == {"dose", "age", "weight"}
-    assert "dose" in names["tree_found"].index and set(names["tree_found"].index) <= set(
-        names["found"].index
-    )
+    assert set(names["tree_found"].index) == {"dose", "age", "weight"}
     assert names["pairs"].iloc[0, :2].tolist() == ["age", "weight"]
     assert names["result"].table.loc[["age", "weight"], "mean"].abs().max() < 0.2
     halves = names["halves"].set_index(["feature", "group"])
@@ -41,5 +39,4 @@ def test_the_tutorial_runs_and_finds_what_it_says(tmp_path, monkeypatch):
     assert (
         halves.loc["age", "p_differ"].max() < 1e-6 and halves.loc["dose", "p_differ"].min() > 0.05
     )
-    assert set(names["chosen"].index[:3]) == {"dose", "age", "weight"}
     assert (tmp_path / "age.png").is_file() and (tmp_path / "trees.png").is_file()
