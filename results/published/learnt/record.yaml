@@ -1,28 +1,28 @@
 format_version: 1
 parts:
-  learnt_weights/goals_learnt: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/goals: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/rate: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/rate_covariance: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/scanone: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/lasso: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/elastic_net: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/rf: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/gbm: 0c42fe5da7bcb2226df2d073a278446a90219601
-  learnt_weights/bart: 0c42fe5da7bcb2226df2d073a278446a90219601
-  mice_learnt: 0c42fe5da7bcb2226df2d073a278446a90219601
+  learnt_weights/goals_learnt: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/goals: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/rate: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/rate_covariance: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/scanone: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/lasso: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/elastic_net: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/rf: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/gbm: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  learnt_weights/bart: 94f33256b3541189000b55adb69a4c91f3aa5d7d
+  mice_learnt: 94f33256b3541189000b55adb69a4c91f3aa5d7d
 inputs:
   mice.RData: 5aec95f7736460cbc98f90fbf02dc12693786d24353bea054768c0da8ae9e3a5
   mouse_hs1940.fam: 8b23d60fd5f25a004b3725f6f0c66001b3ddc8a58aca07525b005529b0e1f54c
   mouse_hs1940.anno.txt: 244acf01e93b220f50c3022536bac14256379251308a4390b2d26e56008a5035
   grcm38.rda: b34e4912b7ab48d991032b43531f1d7b03bcb42ebb33b6391abfbe8797aa9158
 commits:
-  0c42fe5da7bcb2226df2d073a278446a90219601:
+  94f33256b3541189000b55adb69a4c91f3aa5d7d:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
     bgen: 1.10.3
-    charset-normalizer: 3.5.3
+    chardetng-py: 0.3.5
     click: 8.5.1
     cyvcf2: 0.35.0
     jinja2: 3.1.6
@@ -35,6 +35,7 @@ commits:
     openpyxl: 3.1.5
     pandas: 3.1.2
     pgenlib: 0.95.1
+    platformdirs: 4.16.0
     pooch: 1.9.0
     psutil: 7.2.2
     pyarrow: 26.0.1
@@ -48,6 +49,7 @@ commits:
     stochtree: 0.4.5
     threadpoolctl: 3.8.0
     tqdm: 4.70.2
+    webencodings: 0.6.1
     xgboost-cpu: 3.2.0
     xlsxwriter: 3.3.6
     snakemake-executor-plugin-slurm: 2.8.0
