@@ -15,7 +15,7 @@ from goals.importance._saved import load_scores, save_scores
 from goals.importance._scored import FeatureValues, Scored
 from goals.importance._significance import LEARNT, OF_TRAINING_ROWS
 from goals.importance._subgroups import INTERVAL_Z, subgroup_effects
-from goals.importance._support import supported
+from goals.importance._support import Support
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.utils._errors import InputError
@@ -104,7 +104,7 @@ class Explanation:
         """
         scorer, plan = self._source("Support", None)
         plan = plan if features is None else plan.only(locate(plan.names, features, "features"))
-        return pd.DataFrame(supported(scorer, plan), self.local.index, plan.names)
+        return pd.DataFrame(Support(scorer).stays(plan), self.local.index, plan.names)
 
     def local_draws(self, feature: Any, draws: int = 1000, *, seed: int = 0) -> pd.DataFrame:
         """Joint posterior draws of one feature's local scores.

@@ -8,7 +8,7 @@ import pandas as pd
 from goals.importance._changes import moving, scores_of, two_values
 from goals.importance._scored import Origin, Scored
 from goals.importance._subgroups import INTERVAL_Z
-from goals.importance._support import supported, why_unknown
+from goals.importance._support import Support, why_unknown
 from goals.importance.scorers._kernel import KernelScorer
 from goals.importance.scorers._scorer import Scorer
 from goals.models._encoding import level_name
@@ -45,14 +45,15 @@ def row_reports(scored: Scored, rows: Array, most: int) -> pd.DataFrame:
     else:
         samples["prediction"] = predicted = origin.scorer.predictions()[rows]
         room = _range(origin.scorer)[:, None] - predicted
-        parts = [_of_feature(scored, origin, name, rows, room) for name in names]
+        support = None if why_unknown(origin.scorer) else Support(origin.scorer)
+        parts = [_of_feature(scored, origin, name, rows, room, support) for name in names]
     table = pd.concat([pd.DataFrame(samples | part) for part in parts], ignore_index=True)
     order = np.lexsort((-table["change"].abs(), table.pop("place")))
     return table.iloc[order].reset_index(drop=True)
 
 
 def _of_feature(
-    scored: Scored, origin: Origin, name: Any, rows: Array, room: Array
+    scored: Scored, origin: Origin, name: Any, rows: Array, room: Array, support: Support | None
 ) -> dict[str, Any]:
     """`room` is how far each row's prediction can fall, and how far it can rise."""
     scorer = origin.scorer
@@ -90,8 +91,8 @@ def _of_feature(
             "lower": np.maximum(change - half, least),
             "upper": np.minimum(change + half, most),
         }
-    if not why_unknown(scorer):
-        found["supported"] = supported(scorer, plan)[rows, 0]
+    if support:
+        found["supported"] = support.stays(plan)[rows, 0]
     return found
 
 

@@ -28,34 +28,45 @@ def why_unknown(scorer: Scorer) -> str:
     return ""
 
 
-def supported(scorer: Scorer, plan: Plan) -> Array:
-    """Rows × units. The members of a group move together."""
-    if cause := why_unknown(scorer):
-        raise InputError(cause)
-    blocks, _ = feature_columns(scorer)
-    roomy = len(scorer.samples) >= ROWS_PER_COLUMN * BENDS * len(blocks)
-    bases = [SmoothBasis.of(x, BENDS).up_to(BENDS if roomy else 1) for x in blocks]
-    owner = np.repeat(np.arange(len(bases)), [basis.shape[1] for basis in bases])
-    design = np.hstack(bases)
-    gram = design.T @ design + ROUNDING * len(design) * np.eye(len(owner))
-    ways = scorer.ways(plan)
-    per_input_unit = scorer.unit_size("input")
-    stays = np.ones(ways.shape, dtype=bool)
-    for unit in range(len(plan)):
-        members = plan.features_of(unit)
-        x = np.hstack([blocks[j] for j in members])
-        others = ~np.isin(owner, members)
-        slopes = np.zeros((len(owner), x.shape[1]))
-        slopes[others] = np.linalg.solve(gram[others][:, others], (design.T @ x)[others])
-        predicted = design @ slopes
-        if members[0] in scorer.encoding.levels:
-            stays[:, unit] = _switch_occurs(x, predicted)
-            continue
-        with np.errstate(invalid="ignore", divide="ignore"):  # a weight of 0 has no scale
-            steps = np.nan_to_num(ways[:, [unit]] * plan.shifts_of(unit) / per_input_unit[members])
-        in_range = _within(x + steps, x, 0) & _within(x + steps - predicted, x - predicted, TAIL)
-        stays[:, unit] = in_range.all(axis=1)
-    return stays
+class Support:
+    """The features' lines and bends, which serve every plan of one scorer."""
+
+    def __init__(self, scorer: Scorer) -> None:
+        if cause := why_unknown(scorer):
+            raise InputError(cause)
+        self.scorer = scorer
+        self.blocks, _ = feature_columns(scorer)
+        roomy = len(scorer.samples) >= ROWS_PER_COLUMN * BENDS * len(self.blocks)
+        bases = [SmoothBasis.of(x, BENDS).up_to(BENDS if roomy else 1) for x in self.blocks]
+        self.owner = np.repeat(np.arange(len(bases)), [basis.shape[1] for basis in bases])
+        self.design = np.hstack(bases)
+        ridge = ROUNDING * len(self.design) * np.eye(len(self.owner))
+        self.gram = self.design.T @ self.design + ridge
+
+    def stays(self, plan: Plan) -> Array:
+        """Rows × units. The members of a group move together."""
+        ways = self.scorer.ways(plan)
+        per_input_unit = self.scorer.unit_size("input")
+        stays = np.ones(ways.shape, dtype=bool)
+        for unit in range(len(plan)):
+            members = plan.features_of(unit)
+            x = np.hstack([self.blocks[j] for j in members])
+            predicted = self._from_the_others(x, members)
+            if members[0] in self.scorer.encoding.levels:
+                stays[:, unit] = _switch_occurs(x, predicted)
+                continue
+            with np.errstate(invalid="ignore", divide="ignore"):  # a weight of 0 has no scale
+                steps = ways[:, [unit]] * plan.shifts_of(unit) / per_input_unit[members]
+            moved = x + np.nan_to_num(steps)
+            in_range = _within(moved, x, 0) & _within(moved - predicted, x - predicted, TAIL)
+            stays[:, unit] = in_range.all(axis=1)
+        return stays
+
+    def _from_the_others(self, x: Array, members: Array) -> Array:
+        others = ~np.isin(self.owner, members)
+        slopes = np.zeros((len(self.owner), x.shape[1]))
+        slopes[others] = np.linalg.solve(self.gram[others][:, others], (self.design.T @ x)[others])
+        return self.design @ slopes
 
 
 def _within(moved: Array, observed: Array, tail: float) -> Array:

@@ -11,7 +11,7 @@ from goals.data._dataset import Dataset
 from goals.data._log import QUALIFIES
 from goals.importance._scored import Scored
 from goals.importance._significance import LEARNT
-from goals.importance._support import supported
+from goals.importance._support import Support
 from goals.mixed_model.families._by_name import COLUMNS
 from goals.models._covariates import Covariates
 from goals.models._fitting import MOST_NYSTROM_COLUMNS
@@ -117,7 +117,7 @@ def note_support(fit: Fit, scored: Scored, table: pd.DataFrame) -> None:
     if len(few):
         plan = origin.plan.only(origin.plan.names.get_indexer(few.index))
         inward = replace(plan, limits=origin.scorer.observed_range())
-        few = few[supported(origin.scorer, inward).mean(axis=0) < LEAST_SUPPORT]
+        few = few[Support(origin.scorer).stays(inward).mean(axis=0) < LEAST_SUPPORT]
     if len(few):
         named = ", ".join(f"{name!r} ({share:.0%})" for name, share in few.items())
         fit.data.log.notice(
