@@ -22,6 +22,8 @@ SLOWEST = (
     "test_workflow.py",
     "test_manual.py",
     "test_bench.py",
+    "test_awkward_tables.py",
+    "test_tables.py",
 )
 
 

@@ -21,6 +21,7 @@ def command(tmp_path, monkeypatch):
     """
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(_page, "_plots", lambda results: [])
+    monkeypatch.setattr(_page, "_effect_panels", lambda results, folder: None)
     monkeypatch.setattr(_page, "render", lambda *given, **named: "")
     monkeypatch.setattr(_one_trait, "FEW_FEATURES", 100)
     monkeypatch.setattr(_one_trait, "TOP_LOCAL", 10)

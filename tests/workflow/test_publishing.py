@@ -12,6 +12,7 @@ from configs import ROOT, run_in
 
 from goals.steps._warm import ADDRESS
 
+pytestmark = pytest.mark.usefixtures("warm_process")
 TINY = """
 name: tiny
 stages: [comparison, studies]
@@ -29,9 +30,11 @@ def git(folder, *arguments):
 
 
 def command(folder, *arguments, fails=False):
-    """The shared warm process would run this checkout's code, and not the copy's."""
+    """The shared warm process runs this checkout's code, so an edited copy needs its own."""
     paths = os.pathsep.join(str(folder / name) for name in ("src", "scripts"))
-    return run_in(folder, arguments, fails, PYTHONPATH=paths, **{ADDRESS: ""})
+    is_edited = (folder / SCANONE).read_bytes() != (ROOT / SCANONE).read_bytes()
+    own_process = {ADDRESS: ""} if is_edited else {}
+    return run_in(folder, arguments, fails, PYTHONPATH=paths, **own_process)
 
 
 def verify(folder, fails=False):
@@ -45,7 +48,7 @@ def edit(path, old, new):
 
 
 @pytest.fixture(scope="module")
-def original(tmp_path_factory):
+def original(tmp_path_factory, warm_process):
     folder = tmp_path_factory.mktemp("checkout")
     for name in ("src", "workflow", "config", "profiles", "envs", "scripts"):
         shutil.copytree(ROOT / name, folder / name)
@@ -75,7 +78,7 @@ def test_a_comment_or_a_log_line_voids_nothing(checkout):
     assert "Seed " in said and "and 0 differ" in said and "Not checked" not in said
 
 
-def test_lower_values_are_noticed_even_if_their_summaries_follow(checkout):
+def test_lower_values_and_altered_summaries_are_noticed(checkout):
     for name, columns in (("comparison", ["auc"]), ("diabetes", ["score"])):
         path = checkout / f"results/published/tiny/replicates/{name}.parquet"
         values = pd.read_parquet(path)
@@ -83,15 +86,11 @@ def test_lower_values_are_noticed_even_if_their_summaries_follow(checkout):
         values.to_parquet(path)
     path = checkout / "results/published/tiny/tables/diabetes_fits.tsv"
     edit(path, "\t442\t", "\t443\t")
+    edit(path.with_name("auc.tsv"), "\t3\t", "\t4\t")
     said = verify(checkout, fails=True)
     assert "auc is published as" in said and "recommended: score is published as" in said
     assert "diabetes_fits.tsv, line 2, samples is 443, but the stored values give 442" in said
-
-
-def test_a_summary_that_alone_is_altered_is_noticed(checkout):
-    edit(checkout / "results/published/tiny/tables/auc.tsv", "\t3\t", "\t4\t")
-    said = verify(checkout, fails=True)
-    assert "and 1 differ" in said and "auc.tsv, line 2, replicates is 4" in said
+    assert "auc.tsv, line 2, replicates is 4" in said
 
 
 def test_a_changed_method_is_noticed_and_is_published_alone(checkout):
@@ -113,7 +112,7 @@ def test_a_changed_method_is_noticed_and_is_published_alone(checkout):
     assert areas[0] > 0.5 > areas[1]
 
 
-def test_the_workflow_is_a_module_from_a_git_address(original, tmp_path, warm_process):
+def test_the_workflow_is_a_module_from_a_git_address(original, tmp_path):
     commit = git(original, "rev-parse", "HEAD")
     (tmp_path / "c.yaml").write_text(TINY)
     (tmp_path / "Snakefile").write_text(

@@ -252,9 +252,8 @@ def test_a_failed_job_shows_its_cause_and_its_log(tmp_path):
     assert "Log: results/tiny/logs/studies/diabetes/progression/fits/recommended.log" in output
 
 
-def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path, monkeypatch):
+def test_only_a_change_that_can_alter_a_result_reruns_it(tmp_path):
     """A study with more settings than a command line can hold, in a checkout that then changes."""
-    monkeypatch.setenv(ADDRESS, "")  # the shared warm process would run this checkout's code
     first = tmp_path / "first"
     for name in ("src", "workflow", "config", "profiles", "envs"):
         shutil.copytree(ROOT / name, first / name)
