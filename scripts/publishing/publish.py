@@ -10,7 +10,7 @@ import yaml
 from publishing import studies
 from publishing.index import index_page
 from publishing.quotes import pages, published_tables, refreshed
-from publishing.records import checked_jobs, costs
+from publishing.records import checked_jobs, costs, label
 from publishing.runs import PUBLISHED, RECORD, ROOT, Run
 from publishing.summaries import write_claims, write_summaries
 
@@ -57,8 +57,9 @@ def publish(run: Run, only: tuple[str, ...]) -> None:
         write_claims(run, new / "tables", new / "tables")
         _write_record(run, ["/".join(filter(None, part)) for part in parts], commit, only, new)
         if only and (earlier := new / "tables/costs.tsv").exists():
-            kept = read_tsv(earlier)
-            spent = pd.concat([kept[~kept["stage"].isin(spent["stage"][:-1])], spent[:-1]])
+            others = [label(part) for part in _chosen(run, plan, ()) if part not in parts]
+            kept = read_tsv(earlier)  # its total no longer holds
+            spent = pd.concat([kept[kept["stage"].isin(others)], spent[:-1]])
         write_tsv(new / "tables/costs.tsv", spent.set_index("run").reset_index(), digits=4)
         tables = published_tables({run.name: new})
         texts = {page: refreshed(page.read_text("utf-8"), tables) for page in pages(ROOT)}

@@ -10,6 +10,10 @@ from goals.utils._digests import sha256
 from goals.utils._errors import InputError, examples
 
 
+def label(part: tuple[str, str]) -> str:
+    return ": ".join(filter(None, part))
+
+
 def checked_jobs(run: Path, files: dict[tuple[str, str], list[str]]) -> pd.DataFrame:
     """A row for each job behind these parts' files. Each file must be as its job left it.
 
@@ -27,7 +31,7 @@ def checked_jobs(run: Path, files: dict[tuple[str, str], list[str]]) -> pd.DataF
             if (job := makers.get((path, sha256(path)))) is None:
                 foreign.append(str(path))
             else:
-                jobs.setdefault(id(job), job | {"stage": ": ".join(filter(None, part))})
+                jobs.setdefault(id(job), job | {"stage": label(part)})
     if foreign:
         raise InputError(f"{run}: no job of this run made {examples(foreign)}.")
     return pd.DataFrame(jobs.values())

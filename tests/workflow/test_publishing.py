@@ -108,6 +108,8 @@ def test_a_changed_method_is_noticed_and_is_published_alone(checkout):
     second = git(checkout, "rev-parse", "HEAD")
     parts = {"comparison/goals": first, "comparison/scanone": second, "diabetes": first}
     assert yaml.safe_load((folder / "record.yaml").read_text())["parts"] == parts
+    spent = pd.read_csv(folder / "tables/costs.tsv", sep="\t")["stage"]
+    assert sorted(spent) == ["comparison: goals", "comparison: scanone", "diabetes"]
     areas = pd.read_csv(folder / "tables/auc.tsv", sep="\t")["auc"]
     assert areas[0] > 0.5 > areas[1]
 
