@@ -7,6 +7,7 @@ import pytest
 from publishing.index import index_page
 from publishing.quotes import QUOTE, pages, published_tables, refreshed
 from publishing.records import costs
+from publishing.verify import Findings, _differences
 
 ROOT = Path(__file__).parents[1]
 
@@ -28,6 +29,16 @@ def test_marks_and_means_follow_their_table(tmp_path):
     text = "**0<!--t.v p a @lead-->** none<!--t.v p b @lead--> 0.0<!--t.v @geometric a /b-->"
     wanted = "1<!--t.v p a @lead--> † **8.000<!--t.v p b @lead-->** 0.5<!--t.v @geometric a /b-->"
     assert refreshed(text, {"t": tmp_path / "t.tsv"}) == wanted
+
+
+def test_a_gap_among_names_agrees_with_its_stored_copy(tmp_path):
+    def genes(*names):
+        return pd.DataFrame({"gene": [list(names)], "score": [[2.0, 1.0, 0.5]]}, index=["hdl"])
+
+    genes(float("nan"), "Apoa2", "Fcer1g").to_parquet(tmp_path / "stored.parquet")
+    stored = pd.read_parquet(tmp_path / "stored.parquet")
+    assert not list(_differences(stored, genes(float("nan"), "Apoa2", "Fcer1g"), Findings()))
+    assert list(_differences(stored, genes("Mpz", "Apoa2", "Fcer1g"), Findings()))
 
 
 def test_the_index_is_up_to_date(monkeypatch):

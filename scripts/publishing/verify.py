@@ -162,7 +162,9 @@ def _differences(stored: pd.DataFrame, again: pd.DataFrame, found: Findings) -> 
                 yield f"{place}: {name} has {np.size(then)} values, and now {np.size(now)}."
                 continue
             tied = _tied(row["score"]) if name in studies.OF_LEADERS and np.ndim(now) else set()
-            for i, (a, b) in enumerate(zip(np.ravel(then), np.ravel(now), strict=True)):
+            # As objects, or a gap in a list of names would become the word "nan".
+            cells = (np.asarray(values, dtype=object).ravel() for values in (then, now))
+            for i, (a, b) in enumerate(zip(*cells, strict=True)):
                 if i not in tied and not _agree(a, b, RELATIVE):
                     yield f"{place}: {name} is published as {a}, and is now {b}."
                     break
