@@ -18,7 +18,7 @@ parts:
   local_example/recommended: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
   local_accuracy/goals: 94f33256b3541189000b55adb69a4c91f3aa5d7d
   local_accuracy/goals_adaptive: 94f33256b3541189000b55adb69a4c91f3aa5d7d
-  pairs/recommended: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
+  pairs/recommended: 4a84ec8899bba0ce2dd248682b0b5a074083653f
   calibration/recommended: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
   mice: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
 inputs:
@@ -77,6 +77,55 @@ commits:
     statsmodels: 0.15.0
     types-pyyaml: 6.0.12.20261217
   94f33256b3541189000b55adb69a4c91f3aa5d7d:
+    python: 3.11.7
+    goals-workflow: 0.1.0
+    bed-reader: 1.2.1
+    bgen: 1.10.3
+    chardetng-py: 0.3.5
+    click: 8.5.1
+    cyvcf2: 0.35.0
+    jinja2: 3.1.6
+    jsonschema: 4.26.0
+    matplotlib: 3.11.2
+    msprime: 1.4.4
+    narwhals: 2.31.0
+    numba: 0.68.1
+    numpy: 2.4.6
+    openpyxl: 3.1.5
+    pandas: 3.1.2
+    pgenlib: 0.95.1
+    platformdirs: 4.16.0
+    pooch: 1.9.0
+    psutil: 7.2.2
+    pyarrow: 26.0.1
+    python-glmnet: 2.6.1
+    pyyaml: 6.0.5
+    rdata: 1.1.0
+    scikit-learn: 1.9.1
+    scipy: 1.17.1
+    snakemake-interface-logger-plugins: 2.1.0
+    snakemake: 9.27.2
+    stochtree: 0.4.5
+    threadpoolctl: 3.8.0
+    tqdm: 4.70.2
+    webencodings: 0.6.1
+    xgboost-cpu: 3.2.0
+    xlsxwriter: 3.3.6
+    snakemake-executor-plugin-slurm: 2.8.0
+    build: 1.6.1
+    hypothesis: 6.177.1
+    import-linter: '2.18'
+    lightgbm: 4.7.0
+    mypy: 2.5.0
+    polars: 2.2.0
+    pytest: 9.2.0
+    pytest-xdist: 3.9.0
+    ruff: 0.17.8
+    shap: 0.51.0
+    snakefmt: 2.1.0
+    statsmodels: 0.15.0
+    types-pyyaml: 6.0.12.20261217
+  4a84ec8899bba0ce2dd248682b0b5a074083653f:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
