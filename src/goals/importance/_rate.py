@@ -37,8 +37,9 @@ def rate(model: GaussianProcess, *, projection: str = "least_squares") -> pd.Dat
     -------
     DataFrame
         Indexed by feature, best first, with columns kld and rate. Its `attrs` hold `delta`, the
-        distance Σ rate·ln(J·rate) from uniform, and `ess`, which is 100/(1 + delta). Where β's
-        covariance is singular (J ≥ N, or collinear columns), kld is the mean-shift term.
+        distance Σ rate·ln(J·rate) from uniform, and `ess`, the effective sample size in percent,
+        which is 100/(1 + delta). Where β's covariance is singular (J ≥ N, or collinear columns),
+        kld is the mean-shift term.
 
     References
     ----------
