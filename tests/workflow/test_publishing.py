@@ -78,7 +78,7 @@ def test_a_comment_or_a_log_line_voids_nothing(checkout):
     assert "Seed " in said and "and 0 differ" in said and "Not checked" not in said
 
 
-def test_lower_values_and_altered_summaries_are_noticed(checkout):
+def test_lower_values_are_noticed_even_if_their_summaries_follow(checkout):
     for name, columns in (("comparison", ["auc"]), ("diabetes", ["score"])):
         path = checkout / f"results/published/tiny/replicates/{name}.parquet"
         values = pd.read_parquet(path)
@@ -86,11 +86,15 @@ def test_lower_values_and_altered_summaries_are_noticed(checkout):
         values.to_parquet(path)
     path = checkout / "results/published/tiny/tables/diabetes_fits.tsv"
     edit(path, "\t442\t", "\t443\t")
-    edit(path.with_name("auc.tsv"), "\t3\t", "\t4\t")
     said = verify(checkout, fails=True)
     assert "auc is published as" in said and "recommended: score is published as" in said
     assert "diabetes_fits.tsv, line 2, samples is 443, but the stored values give 442" in said
-    assert "auc.tsv, line 2, replicates is 4" in said
+
+
+def test_a_summary_that_alone_is_altered_is_noticed(checkout):
+    edit(checkout / "results/published/tiny/tables/auc.tsv", "\t3\t", "\t4\t")
+    said = verify(checkout, fails=True)
+    assert "and 1 differ" in said and "auc.tsv, line 2, replicates is 4" in said
 
 
 def test_a_changed_method_is_noticed_and_is_published_alone(checkout):
