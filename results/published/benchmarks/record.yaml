@@ -1,33 +1,33 @@
 format_version: 1
 parts:
-  comparison/goals_rms: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/goals_learnt: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/goals_adaptive: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/goals: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/rate: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/scanone: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/lasso: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/elastic_net: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/rf: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/gbm: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/bart: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/permutation: 0c42fe5da7bcb2226df2d073a278446a90219601
-  comparison/tree_shap: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/goals: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/goals_learnt: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/goals_adaptive: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/lasso: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/rf: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/boosted_trees: 0c42fe5da7bcb2226df2d073a278446a90219601
-  local_accuracy/bart: 0c42fe5da7bcb2226df2d073a278446a90219601
+  comparison/goals_rms: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/goals_learnt: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/goals_adaptive: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/goals: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/rate: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/scanone: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/lasso: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/elastic_net: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/rf: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/gbm: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/bart: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/permutation: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  comparison/tree_shap: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/goals: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/goals_learnt: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/goals_adaptive: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/lasso: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/rf: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/boosted_trees: b1711ef7c6be0263b53a78531927a9fb8ec50492
+  local_accuracy/bart: b1711ef7c6be0263b53a78531927a9fb8ec50492
 inputs: {}
 commits:
-  0c42fe5da7bcb2226df2d073a278446a90219601:
+  b1711ef7c6be0263b53a78531927a9fb8ec50492:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
     bgen: 1.10.3
-    charset-normalizer: 3.5.3
+    chardetng-py: 0.3.5
     click: 8.5.1
     cyvcf2: 0.35.0
     jinja2: 3.1.6
@@ -40,6 +40,7 @@ commits:
     openpyxl: 3.1.5
     pandas: 3.1.2
     pgenlib: 0.95.1
+    platformdirs: 4.16.0
     pooch: 1.9.0
     psutil: 7.2.2
     pyarrow: 26.0.1
@@ -53,6 +54,7 @@ commits:
     stochtree: 0.4.5
     threadpoolctl: 3.8.0
     tqdm: 4.70.2
+    webencodings: 0.6.1
     xgboost-cpu: 3.2.0
     xlsxwriter: 3.3.6
     snakemake-executor-plugin-slurm: 2.8.0
