@@ -371,6 +371,8 @@ methods:
     noise: auto, xi: 1.0, summary: rms, feature_weights: learn, outcome: continuous}
   goals_adaptive: {method: goals, title: 'GOALS, adaptive (ours)', kernel: adaptive,
     theta: median, noise: auto, xi: 1.0, summary: rms, feature_weights: equal, outcome: continuous}
+  goals_test: {method: goals_test, title: GOALS test (ours), test: p_any, outcome: continuous}
+  least_squares: {method: least_squares, title: Least squares}
   rate: {method: rate, title: 'RATE, least squares', kernel: rbf, theta: median, noise: auto,
     projection: least_squares}
   rate_covariance: {method: rate, title: 'RATE, covariance', kernel: rbf, theta: median,
@@ -444,10 +446,28 @@ learnt_weights:
   methods: [goals_learnt, goals, scanone, gbm]
   replicates: 3
   reference: goals_learnt
+attribution:
+  scenarios: [accuracy_example]
+  methods: [goals_rms, tree_shap]
+  replicates: 5
+  reference: goals_rms
+pair_ranking:
+  scenarios: [accuracy_example]
+  methods: [goals_rms, tree_shap]
+  replicates: 5
+  reference: goals_rms
+selection:
+  scenarios: [accuracy_example]
+  methods: [goals_test, least_squares, lasso]
+  replicates: 20
+  reference: goals_test
+  level: 0.05
+  fdr: 0.1
 local_accuracy:
   scenarios: [accuracy_example]
   methods: [goals, goals_learnt]
   replicates: 3
+  reference: goals
   xi: 1.0
   shift: inward
 proof_of_concept:
@@ -494,9 +514,15 @@ studies:
     models: [recommended]
     methods: [rate, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -510,6 +536,8 @@ studies:
     permutations: 199
     pairs: 10
     folds: 0
+    rows: []
+    auto: false
     posterior_features: 0
     shapley: true
     all_local: false
@@ -528,9 +556,15 @@ studies:
     models: [published, recommended]
     methods: [rate, rate_covariance, rf, gbm, bart]
     outcome: continuous
+    exposure: null
+    event: null
+    horizon: null
+    weights: null
     scale: null
     cluster: null
     time: null
+    space: []
+    pcs: 0
     transform: null
     test: auto
     interaction_tests: null
@@ -544,6 +578,8 @@ studies:
     permutations: 999
     pairs: 20
     folds: 0
+    rows: []
+    auto: false
     posterior_features: 0
     shapley: true
     all_local: false

@@ -1,14 +1,14 @@
 format_version: 1
 parts:
-  interaction_tests/recommended: 0c42fe5da7bcb2226df2d073a278446a90219601
+  interaction_tests/recommended: b1711ef7c6be0263b53a78531927a9fb8ec50492
 inputs: {}
 commits:
-  0c42fe5da7bcb2226df2d073a278446a90219601:
+  b1711ef7c6be0263b53a78531927a9fb8ec50492:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
     bgen: 1.10.3
-    charset-normalizer: 3.5.3
+    chardetng-py: 0.3.5
     click: 8.5.1
     cyvcf2: 0.35.0
     jinja2: 3.1.6
@@ -21,6 +21,7 @@ commits:
     openpyxl: 3.1.5
     pandas: 3.1.2
     pgenlib: 0.95.1
+    platformdirs: 4.16.0
     pooch: 1.9.0
     psutil: 7.2.2
     pyarrow: 26.0.1
@@ -34,6 +35,7 @@ commits:
     stochtree: 0.4.5
     threadpoolctl: 3.8.0
     tqdm: 4.70.2
+    webencodings: 0.6.1
     xgboost-cpu: 3.2.0
     xlsxwriter: 3.3.6
     snakemake-executor-plugin-slurm: 2.8.0
