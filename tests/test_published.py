@@ -41,6 +41,13 @@ def test_a_gap_among_names_agrees_with_its_stored_copy(tmp_path):
     assert list(_differences(stored, genes("Mpz", "Apoa2", "Fcer1g"), Findings()))
 
 
+def test_a_fit_that_now_fails_gives_its_cause():
+    stored = pd.DataFrame({"failed": 0, "power": 0.6}, index=[("wine", "cfi")])
+    again = stored.assign(failed=1, power=float("nan"), cause="No module named 'hidimstat'")
+    said = list(_differences(stored, again, Findings()))
+    assert said == ["wine cfi now fails: No module named 'hidimstat'"]
+
+
 def test_the_index_is_up_to_date(monkeypatch):
     monkeypatch.chdir(ROOT)
     assert index_page() == (ROOT / "results/published/README.md").read_text(encoding="utf-8")
