@@ -17,6 +17,7 @@ PROCESSES.set_forkserver_preload(
         *("goals.cli._main", "goals.cli._run", "goals.pipeline.config._resolve"),
         *("goals.pipeline.config._notes", "goals.pipeline.jobs._genome"),
         *("goals.pipeline.jobs._simulation", "goals.pipeline._described"),
+        *("sklearn.compose", "sklearn.ensemble"),  # for a config that names a model
         *("snakemake.report", "smart_open"),  # which Snakemake loads only once it has started
     ]
 )

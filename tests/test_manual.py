@@ -31,11 +31,11 @@ def test_the_readmes_scenario_gives_a_rising_power_curve(tmp_path):
 
 
 def test_the_readmes_bicycles_show_the_hour_with_the_working_day(tmp_path):
-    """The server has only ten weeks' hours, which take less time."""
+    """The server has only the summer's hours: fewer would be cross-validated, and take longer."""
     hires = pd.read_csv(public_data("Bikeshare.csv", "the bicycle hires") / "Bikeshare.csv")
     served = tmp_path / "served"
     served.mkdir()
-    hires.query("150 < day < 220").to_csv(served / "Bikeshare.csv", index=False)
+    hires.query("120 < day < 250").to_csv(served / "Bikeshare.csv", index=False)
     printed = follow(section("README.md", "Data of your own"), tmp_path, served)
     pairs = pd.read_csv(tmp_path / "bike/pairs.tsv", sep="\t")
     assert pairs.loc[0, ["first", "second"]].tolist() == ["hr", "workingday"]

@@ -119,7 +119,13 @@ from goals.utils._types import Settings
     default="auto",
     help="auto is exact where that fits in memory, but for genomes of over 4,000 samples.",
 )
-@click.option("--folds", default=0, callback=zero_or_from(2), help="Cross-validate R² in so many.")
+@click.option(
+    "--folds",
+    default=0,
+    callback=zero_or_from(2),
+    help="Cross-validate in so many folds. With 0, a table of up to 3,000 rows still gets 5 "
+    "where leave-one-out predictions would mislead or do not exist.",
+)
 @click.option("--xi", default=1.0, callback=nonzero, help="The shift ξ.")
 @click.option(
     "--shift",
