@@ -1,62 +1,14 @@
 format_version: 1
 parts:
-  selection/goals_test: 03d8303890eece5accce451a8b2edaaffce879b2
-  selection/goals_p: 03d8303890eece5accce451a8b2edaaffce879b2
-  selection/regression: 03d8303890eece5accce451a8b2edaaffce879b2
-  local_accuracy/goals_adaptive: 03d8303890eece5accce451a8b2edaaffce879b2
-  local_accuracy/goals: 4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23
+  selection/goals_test: afdd2ca60591ea6c8a602863ca9d3db989d0d721
+  selection/goals_p: afdd2ca60591ea6c8a602863ca9d3db989d0d721
+  selection/regression: afdd2ca60591ea6c8a602863ca9d3db989d0d721
+  local_accuracy/goals_adaptive: afdd2ca60591ea6c8a602863ca9d3db989d0d721
+  local_accuracy/goals: afdd2ca60591ea6c8a602863ca9d3db989d0d721
 inputs:
   Auto.csv: 387b35512e265608328881d7299f768f8010e21d27acd53e5a07456ea9ee3ff7
 commits:
-  03d8303890eece5accce451a8b2edaaffce879b2:
-    python: 3.11.7
-    goals-workflow: 0.1.0
-    bed-reader: 1.2.1
-    bgen: 1.10.3
-    charset-normalizer: 3.5.3
-    click: 8.5.1
-    cyvcf2: 0.35.0
-    jinja2: 3.1.6
-    jsonschema: 4.26.0
-    matplotlib: 3.11.2
-    msprime: 1.4.4
-    narwhals: 2.31.0
-    numba: 0.68.1
-    numpy: 2.4.6
-    openpyxl: 3.1.5
-    pandas: 3.1.2
-    pgenlib: 0.95.1
-    platformdirs: 4.16.0
-    pooch: 1.9.0
-    psutil: 7.2.2
-    pyarrow: 26.0.1
-    python-glmnet: 2.6.1
-    pyyaml: 6.0.5
-    rdata: 1.1.0
-    scikit-learn: 1.9.1
-    scipy: 1.17.1
-    snakemake-interface-logger-plugins: 2.1.0
-    snakemake: 9.27.2
-    stochtree: 0.4.5
-    threadpoolctl: 3.8.0
-    tqdm: 4.70.2
-    xgboost-cpu: 3.2.0
-    xlsxwriter: 3.3.6
-    snakemake-executor-plugin-slurm: 2.8.0
-    build: 1.6.1
-    hypothesis: 6.177.1
-    import-linter: '2.18'
-    lightgbm: 4.7.0
-    mypy: 2.5.0
-    polars: 2.2.0
-    pytest: 9.2.0
-    pytest-xdist: 3.9.0
-    ruff: 0.17.8
-    shap: 0.51.0
-    snakefmt: 2.1.0
-    statsmodels: 0.15.0
-    types-pyyaml: 6.0.12.20261217
-  4b6ec28c553b7ff3a7cf6d30a1066ae12a20ab23:
+  afdd2ca60591ea6c8a602863ca9d3db989d0d721:
     python: 3.11.7
     goals-workflow: 0.1.0
     bed-reader: 1.2.1
