@@ -148,14 +148,13 @@ def _check_sample(
 
 def _differences(stored: pd.DataFrame, again: pd.DataFrame, found: Findings) -> Iterator[str]:
     published = stored.drop(columns=NOT_RESULTS, errors="ignore").to_dict("index")
-    causes = again["cause"].to_dict() if "cause" in again else {}
     for key, row in again.drop(columns=NOT_RESULTS, errors="ignore").to_dict("index").items():
         place = " ".join(map(str, key))
         if key not in published:
             yield f"{place} is not stored."
             continue
         if row.get("failed") and not published[key]["failed"]:
-            yield f"{place} now fails: {causes[key]}"
+            yield f"{place} now fails: {again.at[key, 'cause']}"
             continue
         for name, now in row.items():
             then = published[key].get(name)
